@@ -24,11 +24,20 @@ func newJointProgram(sys *System) *jointProgram { return buildJoint(sys, addFeed
 func buildJoint(sys *System, add func(*solver.Program, *grid.Feeder, conditions) *feeder) *jointProgram {
 	p := &solver.Program{}
 	j := &jointProgram{}
+	buses := len(sys.Case.Transmission.Buses)
+	for _, d := range sys.Case.DSOs {
+		buses += len(d.Feeder.Buses)
+	}
 	var surplus [][]solver.Term
 	for i, d := range sys.Case.DSOs {
 		mw := feederBase(d.Feeder) * sys.Copies[i]
 		fd := add(p, d.Feeder, conditions{load: sys.Case.Load, costScale: mw})
 		j.feeders = append(j.feeders, fd)
+		if i == 0 {
+			// The rest takes about as much room for each bus.
+			n, size := buses/len(d.Feeder.Buses), extentOf(p)
+			p.Grow(n*size.vars, n*size.rows, n*size.cones)
+		}
 		for _, h := range fd.hours {
 			j.imports = append(j.imports, term(h.imported, mw))
 			surplus = append(surplus, with(nil, h.imported, mw))

@@ -47,6 +47,13 @@ type Cone struct {
 	Lazy bool
 }
 
+// Grow makes room for so many more variables, rows and cones.
+func (p *Program) Grow(vars, rows, cones int) {
+	p.Cost, p.Quad = slices.Grow(p.Cost, vars), slices.Grow(p.Quad, vars)
+	p.Lower, p.Upper = slices.Grow(p.Lower, vars), slices.Grow(p.Upper, vars)
+	p.Integer, p.Rows, p.Cones = slices.Grow(p.Integer, vars), slices.Grow(p.Rows, rows), slices.Grow(p.Cones, cones)
+}
+
 // AddVar appends a continuous variable and returns its index.
 func (p *Program) AddVar(lower, upper, cost float64) int {
 	p.Cost = append(p.Cost, cost)

@@ -2,6 +2,8 @@ package conic
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic/cone"
@@ -51,7 +53,7 @@ type span struct {
 func (f *form) build(p *solver.Program, ps *presolve) {
 	vars := len(p.Cost)
 	f.node, f.slack = zeroed(f.node, vars+len(p.Rows)), zeroed(f.slack, len(p.Rows))
-	f.a, f.g, f.coneRows = f.a[:0], f.g[:0], f.coneRows[:0]
+	f.reserve(p, ps)
 	var next int32
 	number := func(wanted bool) int32 {
 		if !wanted {
@@ -78,7 +80,6 @@ func (f *form) build(p *solver.Program, ps *presolve) {
 	}
 	f.m = int(next) - f.n
 
-	f.cones.Reset(f.linear)
 	rows := f.linear
 	for k, r := range ps.cones {
 		if r != absent {
@@ -98,6 +99,31 @@ func (f *form) build(p *solver.Program, ps *presolve) {
 	for i, e := range f.g[:f.linear] {
 		f.gScale[i] = 1 / f.scale[e.col]
 	}
+}
+
+// reserve empties the matrices and cones, and makes room for all that build adds.
+// Growing them step by step would take a large program a tenth of its solve.
+func (f *form) reserve(p *solver.Program, ps *presolve) {
+	var a, g, bounds, cones, coneRows int
+	for _, r := range ps.roles {
+		bounds += bits.OnesCount8(uint8(r & (hasLower | hasUpper)))
+	}
+	for i, r := range ps.rows {
+		if r != absent {
+			a += len(p.Rows[i].Terms) + 1
+		}
+	}
+	for k, r := range ps.cones {
+		if r == absent {
+			continue
+		}
+		cones, coneRows = cones+1, coneRows+max(2, len(p.Cones[k].Exprs))
+		for _, e := range p.Cones[k].Exprs {
+			g += 2 * len(e.Terms)
+		}
+	}
+	f.a, f.g, f.coneRows = slices.Grow(f.a[:0], a), slices.Grow(f.g[:0], bounds+g), slices.Grow(f.coneRows[:0], cones)
+	f.cones.Reset(bounds, cones, coneRows)
 }
 
 func (f *form) addBounds(node int32, r role) {

@@ -42,7 +42,11 @@ type pair struct {
 // reorder computes the elimination order for p.
 func (k *kkt) reorder(p *solver.Program) {
 	vars := len(p.Cost)
-	var edges []ldl.Edge
+	terms := 0
+	for _, r := range p.Rows {
+		terms += len(r.Terms)
+	}
+	edges := slices.Grow(k.edges[:0], terms+6*len(p.Cones))
 	for i, r := range p.Rows {
 		for _, t := range r.Terms {
 			edges = append(edges, ldl.Edge{I: int32(vars + i), J: int32(t.Var)})
@@ -59,7 +63,7 @@ func (k *kkt) reorder(p *solver.Program) {
 		slices.Sort(members)
 		edges = appendClique(edges, slices.Compact(members))
 	}
-	k.programOrder = ldl.Order(vars+len(p.Rows), edges)
+	k.programOrder, k.edges = ldl.Order(vars+len(p.Rows), edges), edges
 }
 
 func appendClique(edges []ldl.Edge, nodes []int32) []ldl.Edge {
@@ -73,7 +77,7 @@ func appendClique(edges []ldl.Edge, nodes []int32) []ldl.Edge {
 
 // analyze does the symbolic work for f.
 func (k *kkt) analyze(f *form) {
-	k.order, k.edges = k.order[:0], k.edges[:0]
+	k.order, k.edges = slices.Grow(k.order[:0], f.n+f.m), k.edges[:0]
 	for t := f.slacks; t < f.n; t++ {
 		k.order = append(k.order, int32(t))
 	}
@@ -85,7 +89,8 @@ func (k *kkt) analyze(f *form) {
 	for _, e := range f.a {
 		k.edges = append(k.edges, ldl.Edge{I: e.row, J: e.col})
 	}
-	k.members, k.sizes, k.local = k.members[:0], k.sizes[:0], zeroed(k.local, len(f.g))
+	k.members, k.sizes = slices.Grow(k.members[:0], len(f.g)-f.linear), slices.Grow(k.sizes[:0], len(f.coneRows))
+	k.local = zeroed(k.local, len(f.g))
 	for _, sp := range f.coneRows {
 		base := len(k.members)
 		for q := sp.first; q < sp.last; q++ {
@@ -102,13 +107,14 @@ func (k *kkt) analyze(f *form) {
 	k.Analyze(k.order, k.edges)
 
 	k.least, k.work = zeroed(k.least, f.n+f.m), zeroed(k.work, f.n)
-	k.diagonal, k.aSlots, k.pairs = k.diagonal[:0], k.aSlots[:0], k.pairs[:0]
-	for i := range int32(f.n + f.m) {
-		k.diagonal = append(k.diagonal, k.Slot(i, i))
+	k.diagonal, k.aSlots = zeroed(k.diagonal, f.n+f.m), zeroed(k.aSlots, len(f.a))
+	for i := range k.diagonal {
+		k.diagonal[i] = k.Slot(int32(i), int32(i))
 	}
-	for _, e := range f.a {
-		k.aSlots = append(k.aSlots, k.Slot(e.row, e.col))
+	for q, e := range f.a {
+		k.aSlots[q] = k.Slot(e.row, e.col)
 	}
+	k.pairs = slices.Grow(k.pairs[:0], len(k.edges)-len(f.a)+len(k.members))
 	members := k.members
 	for c, sp := range f.coneRows {
 		k.addPairs(f, sp, members[:k.sizes[c]])

@@ -2,6 +2,7 @@ package conic
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -17,8 +18,15 @@ func (a *answer) grow(p *solver.Program) {
 	a.x = append(a.x, make([]float64, len(p.Cost)-len(a.x))...)
 	a.varDual = append(a.varDual, make([]float64, len(p.Cost)-len(a.varDual))...)
 	a.rowDual = append(a.rowDual, make([]float64, len(p.Rows)-len(a.rowDual))...)
-	for _, c := range p.Cones[len(a.coneDual):] {
-		a.coneDual = append(a.coneDual, make([]float64, len(c.Exprs)))
+	added, rows := p.Cones[len(a.coneDual):], 0
+	for _, c := range added {
+		rows += len(c.Exprs)
+	}
+	a.coneDual = slices.Grow(a.coneDual, len(added))
+	duals := make([]float64, rows)
+	for _, c := range added {
+		n := len(c.Exprs)
+		a.coneDual, duals = append(a.coneDual, duals[:n:n]), duals[n:]
 	}
 }
 

@@ -35,10 +35,11 @@ type block struct {
 	detS, detZ float64
 }
 
-// Reset makes k the orthant of the given dimension.
-func (k *Product) Reset(linear int) {
-	k.linear, k.blocks = linear, k.blocks[:0]
-	k.point = slices.Grow(k.point[:0], linear)[:linear]
+// Reset makes k the orthant of the given dimension, with room for so many
+// second-order cones with so many rows in all.
+func (k *Product) Reset(linear, cones, rows int) {
+	k.linear, k.blocks = linear, slices.Grow(k.blocks[:0], cones)
+	k.point = slices.Grow(k.point[:0], linear+rows)[:linear]
 }
 
 // Append adds a second-order cone of dimension at least 2.

@@ -52,7 +52,7 @@ func each(t *testing.T, f func(rng *rand.Rand, k *Product, s, z []float64)) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 200 {
 		var k Product
-		k.Reset(1)
+		k.Reset(1, 0, 0)
 		k.Append(dim)
 		s, z := interior(rng), interior(rng)
 		if !k.Scale(s, z) {

@@ -93,15 +93,23 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 	f.start = f.start[:n+1]
 	f.work = zeroed(f.work, n)
 
-	f.target = f.target[:0]
+	targets := 0
+	for k := range n {
+		if below := f.start[k+1] - f.start[k] - 1; below <= shortColumn {
+			targets += below * (below + 1) / 2
+		}
+	}
+	f.target = slices.Grow(f.target[:0], targets)
 	for k := range n {
 		rows := f.row[f.start[k]+1 : f.start[k+1]]
 		if len(rows) > shortColumn {
 			continue
 		}
 		for a, j := range rows {
+			p := f.start[j]
 			for _, i := range rows[a:] {
-				f.target = append(f.target, f.find(i, j))
+				p = f.find(i, p, f.start[j+1])
+				f.target = append(f.target, int32(p))
 			}
 		}
 	}
@@ -111,10 +119,15 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 // must be equal or joined by an edge.
 func (f *Factor) Slot(i, j int32) int32 {
 	i, j = f.tree.position[i], f.tree.position[j]
-	return f.find(max(i, j), min(i, j))
+	col := min(i, j)
+	return int32(f.find(max(i, j), f.start[col], f.start[col+1]))
 }
 
-func (f *Factor) find(row, col int32) int32 {
-	p, _ := slices.BinarySearch(f.row[f.start[col]:f.start[col+1]], row)
-	return int32(f.start[col] + p)
+// find returns the index of a row in a stretch of one column.
+func (f *Factor) find(row int32, from, to int) int {
+	if f.row[from] == row {
+		return from
+	}
+	p, _ := slices.BinarySearch(f.row[from:to], row)
+	return from + p
 }

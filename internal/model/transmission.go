@@ -93,7 +93,8 @@ func addLine(p *solver.Program, line grid.Line, base float64, from, to int) solv
 		p.AddRow(lo, inf, term(from, b), term(to, -b))
 		p.AddRow(-inf, hi, term(from, b), term(to, -b))
 	case lo > -inf || hi < inf:
-		p.AddRow(lo, hi, term(from, b), term(to, -b))
+		row := p.AddRow(lo, hi, term(from, b), term(to, -b))
+		p.Rows[row].Lazy = true
 	}
 	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}
 }

@@ -28,6 +28,10 @@ type Term struct {
 type Row struct {
 	Terms        []Term
 	Lower, Upper float64
+
+	// Lazy marks a row that seldom binds. A solver may leave it out until a
+	// solution violates it; the answer is the same.
+	Lazy bool
 }
 
 // Expr is the affine expression Const + Σ Terms.
@@ -41,10 +45,7 @@ type Expr struct {
 type Cone struct {
 	Exprs   []Expr
 	Rotated bool
-
-	// Lazy marks a cone that seldom binds. A solver may leave it out until a
-	// solution violates it; the answer is the same.
-	Lazy bool
+	Lazy    bool // as for a Row
 }
 
 // Grow makes room for so many more variables, rows and cones.

@@ -10,6 +10,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/branch"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/highs"
+	"github.com/tdbench/tdbench/internal/solver/lazy"
 	"github.com/tdbench/tdbench/internal/suggest"
 )
 
@@ -49,11 +50,11 @@ func Select(name string) (Engine, error) {
 // New returns a model of p. Under HiGHS, p must be linear.
 func (e Engine) New(p *solver.Program) solver.Model {
 	if e.Name == Embedded {
-		return &branch.Model{Program: p, Relaxation: conic.New(p)}
+		return &branch.Model{Program: p, Relaxation: lazy.New(p, conic.New)}
 	}
 	// HiGHS spends tens of milliseconds preparing any MILP, in which time a
 	// small one is settled by branching over warm LPs.
-	h := highs.New(p)
+	h := lazy.New(p, highs.New)
 	m := &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h}
 	if len(p.Rows) < smallRows {
 		m.MaxNodes = smallNodes

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )
 
@@ -34,31 +33,9 @@ type block struct {
 	price    float64 // the largest of the DG's, at least 1
 	cheapest float64 // a bound on the cost
 
-	programs [3]*blockProgram // by shape, built when first needed
-	memory   *memory          // nil with several periods
-}
-
-// shape is how much of a query a program can express. Most queries need little,
-// and the smaller program is the faster.
-type shape int
-
-const (
-	priced    shape = iota // a price on the balance link
-	penalised              // and a penalty
-	allLinks               // and charges on p↓ and p↑
-)
-
-type blockProgram struct {
-	solver.Program
-	model  solver.Model
-	feeder *feeder
-	links  []linkVars // the links that the shape can charge, by hour
-}
-
-// linkVars is a link's value and, unless the shape is priced, its deviations
-// from a centre, which is the bound of row.
-type linkVars struct {
-	value, left, right, row int
+	programs *programPool
+	history  [shapes]conic.History
+	memory   *memory // nil with several periods
 }
 
 // reply is a block's answer.
@@ -68,8 +45,8 @@ type reply struct {
 	missed      bool // the fixed values cannot be met
 	cut              // from the last solve, if there was one; a feasibility cut if missed
 
-	program *blockProgram // with x, the solution, unless it was recalled
-	x       []float64
+	feeder *feeder // with x, the solution, unless it was recalled
+	x      []float64
 }
 
 // cut says that cost ≥ intercept + slope·imports. A feasibility cut takes the cost
@@ -102,11 +79,11 @@ func (b *block) cuts(r reply) (feasibility, optimality []cut) {
 	return feasibility, optimality
 }
 
-func newBlock(sys *System, sp span) *block {
+func newBlock(sys *System, sp span, programs *programPool) *block {
 	f := sys.Case.DSOs[sp.dso].Feeder
 	base := feederBase(f)
 	b := &block{
-		feeder: f, kinds: sys.kinds, mw: base * sys.Copies[sp.dso], limit: f.InterfaceMW / base, price: 1,
+		feeder: f, kinds: sys.kinds, mw: base * sys.Copies[sp.dso], limit: f.InterfaceMW / base, price: 1, programs: programs,
 		cond: conditions{first: sp.first, load: sys.Case.Load[sp.first : sp.first+sp.periods], costScale: 1},
 	}
 	for _, g := range f.DG {
@@ -212,7 +189,11 @@ func (b *block) shapeOf(charges []charge) shape {
 // for a feasibility cut.
 func (b *block) solve(ctx context.Context, charges []charge, costWeight float64) (reply, error) {
 	sh := b.shapeOf(charges)
-	p := b.program(sh)
+	p := b.programs.take(sh)
+	if p == nil {
+		p = b.newProgram(sh)
+	}
+	defer b.programs.put(sh, p)
 	p.Offset = 0
 	for i, l := range p.links {
 		if sh != allLinks {
@@ -225,14 +206,14 @@ func (b *block) solve(ctx context.Context, charges []charge, costWeight float64)
 			p.Cost[j] = costWeight * b.feeder.DG[i].Price
 		}
 	}
-	sol, err := p.model.Solve(ctx, solver.Options{})
+	sol, err := p.workspace.Solve(ctx, &b.history[sh])
 	if err := optimal("feeder "+b.feeder.Name, sol, err); errors.Is(err, ErrInfeasible) {
 		return reply{}, explainFeeder(ctx, b.feeder, b.cond)
 	} else if err != nil {
 		return reply{}, err
 	}
 
-	r := reply{cost: costWeight * p.feeder.cost(sol.X), bound: sol.Bound, program: p, x: sol.X}
+	r := reply{cost: costWeight * p.feeder.cost(sol.X), bound: sol.Bound, feeder: p.feeder, x: sol.X}
 	imports := make([]float64, len(p.feeder.hours))
 	for t, h := range p.feeder.hours {
 		imports[t] = sol.X[h.imported]
@@ -252,45 +233,4 @@ func (b *block) solve(ctx context.Context, charges []charge, costWeight float64)
 		b.memory.confine(tangent{r.slope[0], r.intercept})
 	}
 	return r, nil
-}
-
-func (b *block) program(sh shape) *blockProgram {
-	if b.programs[sh] != nil {
-		return b.programs[sh]
-	}
-	p := &blockProgram{}
-	p.feeder = addFeeder(&p.Program, b.feeder, b.cond)
-	for _, h := range p.feeder.hours {
-		values := []int{h.imported}
-		if sh == allLinks {
-			down, up := p.AddVar(0, b.limit, 0), p.AddVar(0, b.limit, 0)
-			p.AddRow(0, 0, term(h.imported, 1), term(down, -1), term(up, 1))
-			values = append(values, down, up)
-		}
-		for _, v := range values {
-			l := linkVars{value: v, row: absent}
-			if sh != priced {
-				// The bounds never bind. They keep the problem bounded when the
-				// penalty on a link is zero.
-				l.left, l.right = p.AddVar(0, 3*b.limit, 0), p.AddVar(0, 3*b.limit, 0)
-				l.row = p.AddRow(0, 0, term(v, 1), term(l.left, 1), term(l.right, -1))
-			}
-			p.links = append(p.links, l)
-		}
-	}
-	p.model = conic.New(&p.Program)
-	b.programs[sh] = p
-	return p
-}
-
-func (p *blockProgram) setCharge(l linkVars, c charge) {
-	if l.row == absent {
-		p.Cost[l.value] = c.price
-		return
-	}
-	centre, left, right := c.split(p.Lower[l.value], p.Upper[l.value])
-	p.Rows[l.row].Lower, p.Rows[l.row].Upper = centre, centre
-	p.Cost[l.left], p.Cost[l.right] = left, right
-	p.Quad[l.left], p.Quad[l.right] = c.quad, c.quad
-	p.Offset += c.at(centre)
 }

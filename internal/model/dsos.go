@@ -15,8 +15,8 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// DSOs is all the distribution operators of a system. Each has its own programs
-// and its own memory, also where their feeders are alike.
+// DSOs is all the distribution operators of a system. Each has its own warm
+// starts and its own memory, also where their feeders are alike.
 type DSOs struct {
 	sys    *System
 	blocks []*block
@@ -32,8 +32,17 @@ func NewDSOs(sys *System) *DSOs {
 		sys: sys, answered: make([]bool, len(sys.Case.DSOs)),
 		values: make([]float64, len(sys.Links)), costs: make([]float64, len(sys.blocks)),
 	}
+	type kind struct {
+		feeder *grid.Feeder
+		first  int
+	}
+	pools := map[kind]*programPool{}
 	for _, sp := range sys.blocks {
-		d.blocks = append(d.blocks, newBlock(sys, sp))
+		k := kind{sys.Case.DSOs[sp.dso].Feeder, sp.first}
+		if pools[k] == nil {
+			pools[k] = new(programPool)
+		}
+		d.blocks = append(d.blocks, newBlock(sys, sp, pools[k]))
 	}
 	return d
 }
@@ -145,7 +154,7 @@ func (d *DSOs) States(ctx context.Context, exchanges []float64) ([][]grid.Feeder
 		})
 		if err == nil {
 			sp := d.sys.blocks[i]
-			copy(states[sp.dso][sp.first:], r.program.feeder.state(r.x))
+			copy(states[sp.dso][sp.first:], r.feeder.state(r.x))
 		}
 		return err
 	})

@@ -150,14 +150,14 @@ func TestNoPricesBoundAboveTheOptimum(t *testing.T) {
 
 func TestRecalledAnswersEqualFreshOnes(t *testing.T) {
 	sys := system(t, fixture.Case(t, "ieee118-34", nil))
-	remembering := newBlock(sys, sys.blocks[0])
+	remembering := newBlock(sys, sys.blocks[0], new(programPool))
 	rng := rand.New(rand.NewPCG(5, 6))
 	recalled := 0
 	for range 300 {
 		c := charge{price: 10 + 10*rng.Float64(), target: 0.8 + 0.2*rng.Float64(), abs: float64(rng.IntN(2)) * rng.Float64(), quad: float64(rng.IntN(2)) * 5}
 		charges := []charge{c, {}, {}}
 		got := must(remembering.respond(t.Context(), charges))
-		want := must(newBlock(sys, sys.blocks[0]).afresh(t.Context(), charges))
+		want := must(newBlock(sys, sys.blocks[0], new(programPool)).afresh(t.Context(), charges))
 		value := want.cost + c.at(want.values[0])
 		if math.Abs(got.cost+c.at(got.values[0])-value) > 3e-7 || got.bound > value+1e-8 || got.bound < value-3e-7 {
 			t.Fatalf("%+v: got %+v, want the value %v", c, got, value)

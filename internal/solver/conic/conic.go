@@ -25,23 +25,42 @@ import (
 )
 
 // New returns a model of p that treats every variable as continuous.
-func New(p *solver.Program) solver.Model { return &model{p: p} }
+func New(p *solver.Program) solver.Model { return &model{p: p, History: new(History)} }
 
-type model struct {
-	p    *solver.Program
-	size [3]int // variables, rows and cones at the last solve
-
+// History is all that one solve passes on to the next. The zero value is ready
+// for a first solve.
+type History struct {
 	use  []bool // the cones that are in the form
 	idle []int  // for each, how many solves in a row have left it slack
+
+	answer answer
+	warm   bool // answer holds an earlier solution
+}
+
+// Workspace is a model without a history: the symbolic factorisation and the
+// buffers, which take nearly all of the memory. Several series of solves can take
+// turns at it, and each gets the answers that a model of its own would give.
+type Workspace struct{ m model }
+
+// NewWorkspace returns a workspace for p.
+func NewWorkspace(p *solver.Program) *Workspace { return &Workspace{model{p: p}} }
+
+// Solve is a Model's Solve, continuing h. The solution's slices belong to h.
+func (w *Workspace) Solve(ctx context.Context, h *History) (solver.Solution, error) {
+	w.m.History = h
+	return w.m.Solve(ctx, solver.Options{})
+}
+
+type model struct {
+	*History
+	p    *solver.Program
+	size [3]int // variables, rows and cones at the last solve
 
 	presolve presolve
 	roles    []role // those for which the form was built
 	built    bool
 	form     form
 	ipm      ipm
-
-	answer answer
-	warm   bool // answer holds an earlier solution
 }
 
 const (
@@ -58,7 +77,7 @@ func (m *model) Close() {}
 
 // Solve solves the program as it now stands. No option applies to it.
 func (m *model) Solve(ctx context.Context, _ solver.Options) (solver.Solution, error) {
-	m.ipm.iterations = 0
+	m.ipm.iterations, m.ipm.rough = 0, false
 	status, err := m.solve(ctx)
 	sol := solver.Solution{Status: status, Bound: math.Inf(-1), Iterations: m.ipm.iterations}
 	if err != nil {
@@ -119,23 +138,27 @@ func (m *model) sync() error {
 	if err := checkValues(p); err != nil {
 		return err
 	}
-	size := [3]int{len(p.Cost), len(p.Rows), len(p.Cones)}
-	if size == m.size {
-		return nil
+	if size := [3]int{len(p.Cost), len(p.Rows), len(p.Cones)}; size != m.size {
+		if err := checkStructure(p); err != nil {
+			return err
+		}
+		m.ipm.kkt.reorder(p)
+		m.size, m.built = size, false
 	}
-	if size[0] < m.size[0] || size[1] < m.size[1] || size[2] < m.size[2] {
-		*m = model{p: p}
-	}
-	if err := checkStructure(p); err != nil {
-		return err
-	}
-	for _, c := range p.Cones[len(m.use):] {
-		m.use, m.idle = append(m.use, !c.Lazy), append(m.idle, 0)
-	}
-	m.answer.grow(p)
-	m.ipm.kkt.reorder(p)
-	m.size, m.built = size, false
+	m.grow(p)
 	return nil
+}
+
+// grow makes room for what has been appended to p. If p has shrunk, it starts anew.
+func (h *History) grow(p *solver.Program) {
+	if len(p.Cost) < len(h.answer.x) || len(p.Rows) < len(h.answer.rowDual) || len(p.Cones) < len(h.use) {
+		*h = History{}
+	}
+	h.idle = append(h.idle, make([]int, len(p.Cones)-len(h.idle))...)
+	for _, c := range p.Cones[len(h.use):] {
+		h.use = append(h.use, !c.Lazy)
+	}
+	h.answer.grow(p)
 }
 
 // optimize solves the form, or with feasibility set looks for any point in it.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -115,6 +116,21 @@ func TestSameCallsSameAnswers(t *testing.T) {
 	if !slices.Equal(run(), run()) {
 		t.Error("two runs differ")
 	}
+}
+
+func TestHistoriesShareNothingThroughAWorkspace(t *testing.T) {
+	eachFeeder(t, func(t *testing.T, p *solver.Program, imported int) {
+		shared, rng := conic.NewWorkspace(p), rand.New(rand.NewPCG(1, 2))
+		own, histories := []solver.Model{conic.New(p), conic.New(p), conic.New(p)}, make([]conic.History, 3)
+		for range 20 {
+			i := rng.IntN(len(own))
+			p.Cost[imported] = 30*rng.Float64() - 8 // below zero, lazy cones come in
+			got, err := shared.Solve(t.Context(), &histories[i])
+			if want := optimum(t, own[i], p); err != nil || !reflect.DeepEqual(got, want) {
+				t.Fatalf("at the price %g: %.17g (%v), but %.17g alone", p.Cost[imported], got.Objective, err, want.Objective)
+			}
+		}
+	})
 }
 
 // BenchmarkFeeder solves a feeder at unrelated prices. The time per bus and

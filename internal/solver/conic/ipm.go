@@ -80,7 +80,7 @@ func (it *ipm) start(warm bool) {
 		f.cones.Center(it.s, it.z, leastWarmMu)
 		it.residuals()
 		moved := max(it.primalNorm, it.dualNorm)
-		mu = clamp(moved*moved, leastWarmMu, 1e-2)
+		mu = clamp(moved*moved/10, leastWarmMu, 1e-2)
 	}
 	f.cones.Center(it.s, it.z, mu)
 	it.kappa = mu
@@ -173,7 +173,7 @@ func (it *ipm) direction(reg float64) float64 {
 			it.refine(1)
 		}
 		rest := 1 - min(1, it.longestStep())
-		sigma := max(rest*rest*rest, 1e-6)
+		sigma := max(rest*rest, 1e-6)
 		it.correct(sigma)
 		it.recenter(sigma)
 		worst := it.refine(1 - sigma)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/ebitengine/purego"
@@ -164,14 +165,20 @@ func (in *instance) addRows(rows []solver.Row) {
 // wrong without them is done again with them.
 func (in *instance) hurry(on bool) {
 	const choose, devex, equilibrate = -1, 1, 2
-	weights, scaling, perturbation, pivots := int32(choose), int32(equilibrate), 1.0, int32(math.MaxInt32)
-	if on {
-		weights, scaling, perturbation, pivots = devex, 0, 0, 4*longLP
+	set := func(name string, careful, hurried float64) {
+		if on {
+			careful = hurried
+		}
+		in.check(c.setString(in.handle, name, strconv.FormatFloat(careful, 'f', -1, 64)))
 	}
-	in.check(c.setInt(in.handle, "simplex_dual_edge_weight_strategy", weights))
-	in.check(c.setInt(in.handle, "simplex_scale_strategy", scaling))
-	in.check(c.setDouble(in.handle, "dual_simplex_cost_perturbation_multiplier", perturbation))
-	in.check(c.setInt(in.handle, "simplex_iteration_limit", pivots))
+	set("simplex_dual_edge_weight_strategy", choose, devex)
+	set("simplex_scale_strategy", equilibrate, 0)
+	set("dual_simplex_cost_perturbation_multiplier", 1, 0)
+	set("simplex_iteration_limit", math.MaxInt32, 4*longLP)
+	// Factorising the basis every few pivots is cheaper than testing, twice in
+	// each solve, whether that is due.
+	set("simplex_update_limit", 5000, 50)
+	set("rebuild_refactor_solution_error_tolerance", 1e-8, 0)
 }
 
 // start offers the integer values of x as a first solution.

@@ -86,7 +86,9 @@ func (f *form) normalize() {
 	scaleTo(f.cb[f.n:], 1/f.primalUnit, f.cb[f.n:])
 	scaleTo(f.h, 1/f.primalUnit, f.h)
 
-	f.dualUnit = max(normInf(f.cb[:f.n]), f.primalUnit*normInf(f.quad))
+	// A steep quadratic cost keeps its variable small, so its curvature overstates
+	// the duals. Taken in full, it would sink the other costs below the tolerance.
+	f.dualUnit = max(normInf(f.cb[:f.n]), 1e-4*f.primalUnit*normInf(f.quad))
 	if f.dualUnit == 0 {
 		f.dualUnit = 1
 	}

@@ -39,7 +39,7 @@ func TestRandomPrograms(t *testing.T) {
 
 func TestUnitsDoNotMatter(t *testing.T) {
 	for _, class := range classes {
-		for seed := range uint64(200) {
+		for seed := range uint64(800) {
 			p := solvertest.Random(seed, class, solver.Optimal, 30)
 			want := optimum(t, conic.New(p), p).Objective
 			factor := solvertest.Rescale(p, seed, 100)

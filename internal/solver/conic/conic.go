@@ -40,15 +40,27 @@ type History struct {
 // Workspace is a model without a history: the symbolic factorisation and the
 // buffers, which take nearly all of the memory. Several series of solves can take
 // turns at it, and each gets the answers that a model of its own would give.
-type Workspace struct{ m model }
+type Workspace struct {
+	// Histories with lazy cones in use have a model apart, or each turn would
+	// redo the symbolic work.
+	plain, extended model
+}
 
 // NewWorkspace returns a workspace for p.
-func NewWorkspace(p *solver.Program) *Workspace { return &Workspace{model{p: p}} }
+func NewWorkspace(p *solver.Program) *Workspace {
+	return &Workspace{model{p: p}, model{p: p}}
+}
 
 // Solve is a Model's Solve, continuing h. The solution's slices belong to h.
 func (w *Workspace) Solve(ctx context.Context, h *History) (solver.Solution, error) {
-	w.m.History = h
-	return w.m.Solve(ctx, solver.Options{})
+	m := &w.plain
+	for k, c := range m.p.Cones[:min(len(m.p.Cones), len(h.use))] {
+		if c.Lazy && h.use[k] {
+			m = &w.extended
+		}
+	}
+	m.History = h
+	return m.Solve(ctx, solver.Options{})
 }
 
 type model struct {

@@ -71,9 +71,14 @@ func newQuotient(n int, edges []Edge) *quotient {
 			q.dense = append(q.dense, int32(i))
 		}
 	}
+	const usual = 3 // elements at a variable
+	room := make([]int32, usual*n)
 	for i := int32(n) - 1; i >= 0; i-- {
 		if q.state[i] == variable {
-			q.vars[i] = slices.DeleteFunc(q.vars[i], func(j int32) bool { return q.state[j] == gone })
+			if q.dense != nil {
+				q.vars[i] = slices.DeleteFunc(q.vars[i], func(j int32) bool { return q.state[j] == gone })
+			}
+			q.elems[i], room = room[:0:usual], room[usual:]
 			q.degree[i], q.last[i] = int32(len(q.vars[i])), i
 			q.push(i)
 			q.left++
@@ -99,9 +104,16 @@ func adjacency(n int, edges []Edge) [][]int32 {
 			adj[e.J] = append(adj[e.J], e.I)
 		}
 	}
-	for i := range adj {
-		slices.Sort(adj[i])
-		adj[i] = slices.Compact(adj[i])
+	seenBy := count
+	clear(seenBy)
+	for i, all := range adj {
+		distinct := all[:0]
+		for _, j := range all {
+			if seenBy[j] != i+1 {
+				seenBy[j], distinct = i+1, append(distinct, j)
+			}
+		}
+		adj[i] = distinct
 	}
 	return adj
 }

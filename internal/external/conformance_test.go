@@ -100,14 +100,16 @@ func TestExamplesRetraceTheBuiltInSubgradientMethod(t *testing.T) {
 		t.Fatal(err)
 	}
 	// The examples' step is per MW, and each link starts with a violation of 120 MW.
-	builtIn, _, err := def.New(map[string]any{"step": 0.05 * 120, "decay": 1})
+	// This one puts no price on a unit's cost, where rounding would break the tie.
+	const step = 0.055
+	builtIn, _, err := def.New(map[string]any{"step": step * 120, "decay": 1})
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := trace(t, builtIn)
 
 	compare := func(t *testing.T, c Config) {
-		c.Params = map[string]any{"step": 0.05}
+		c.Params = map[string]any{"step": step}
 		if diff := cmp.Diff(want, trace(t, New(c)), cmpopts.EquateApprox(1e-5, 1e-6), cmpopts.IgnoreFields(result.Step{}, "WallS")); diff != "" {
 			t.Errorf("traces (-built-in +external):\n%s", diff)
 		}

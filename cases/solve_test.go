@@ -16,11 +16,16 @@ import (
 
 func central(t *testing.T, c *grid.Case) result.Outcome {
 	t.Helper()
-	e, err := engine.Select("auto")
+	return converge(t, c, engine.Auto, "central")
+}
+
+func converge(t *testing.T, c *grid.Case, solver, method string) result.Outcome {
+	t.Helper()
+	e, err := engine.Select(solver)
 	if err != nil {
 		t.Fatal(err)
 	}
-	definition, err := methods.Lookup("central")
+	definition, err := methods.Lookup(method)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,6 +138,10 @@ func TestPublicFiles(t *testing.T) {
 			near(t, "cost", *out.SystemCost, want.cost, want.tolerance*want.cost)
 		})
 	}
+	// Converging prices all but tie with the units' costs, on a network of very
+	// short lines, which stalls an interior-point method.
+	converge(t, build(t, "transmission", filepath.Join(dir, "pglib_opf_case89_pegase.m"), "dsos", 4, "periods", 3), engine.Embedded, "admm")
+
 	_, err = with(t, "feeder", filepath.Join(dir, "case70da.m")).Build()
 	wantError(t, err, "buses 1, 70 are all reference buses")
 }

@@ -40,6 +40,7 @@ type strategy struct {
 	iterations     int     // give up after this many
 	regularization float64 // √(ρδ)
 	reach          float64 // largest fraction of the way to the boundary that a step may go
+	tilt           float64 // divides ρ and multiplies δ, if above 1
 }
 
 // strategies are tried in turn until one ends in a verdict.
@@ -48,6 +49,9 @@ var strategies = []strategy{
 	{iterations: 150, regularization: 5e-9, reach: 0.999},
 	{iterations: 200, regularization: 1e-10, reach: 0.9},
 	{iterations: 200, regularization: 1e-6, reach: 0.8},
+	// Where costs all but tie, x must cross a long, nearly level face, and ρ is
+	// what holds it back.
+	{iterations: 200, regularization: 5e-9, reach: 0.9, tilt: 1e3},
 }
 
 func (it *ipm) resize(f *form) {
@@ -143,7 +147,7 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 			return nil
 		}
 		it.iterations++
-		reg = it.direction(reg)
+		reg = it.direction(reg, max(1, st.tilt))
 		if !it.advance(st.reach) {
 			return nil
 		}
@@ -161,11 +165,11 @@ func (it *ipm) patience(best verdict) int {
 
 // direction computes it.step. It raises the regularisation if the
 // factorisation breaks down, and returns the value to use next.
-func (it *ipm) direction(reg float64) float64 {
+func (it *ipm) direction(reg, tilt float64) float64 {
 	// Stability depends on the product of ρ and δ alone. Their ratio follows
 	// the iterate, which grows without limit on the way to a certificate.
 	x, y := it.xy[:it.f.n], it.xy[it.f.n:]
-	balance := max(rms(y), rms(it.z[it.f.linear:]), 1e-6*it.zNorm) / max(rms(x), 1)
+	balance := max(rms(y), rms(it.z[it.f.linear:]), 1e-6*it.zNorm) / max(rms(x), 1) / tilt
 	for try := 0; ; try++ {
 		lost := it.kkt.factorize(it.f, reg*balance, reg/balance)
 		it.predict()

@@ -194,23 +194,31 @@ func (d *DSOs) each(ctx context.Context, f func(int, *block) error) error {
 		}()
 		return f(i, d.blocks[i])
 	}
+	// The wait is for the blocks and not the workers, since remembered answers
+	// are all given before a sleeping thread has woken.
+	var pending sync.WaitGroup
+	pending.Add(len(errs))
 	work := func() {
-		for !failed.Load() && ctx.Err() == nil {
+		for {
+			stop := failed.Load() || ctx.Err() != nil
 			i := int(next.Add(1)) - 1
 			if i >= len(errs) {
 				return
 			}
-			if errs[i] = call(i); errs[i] != nil {
+			if !stop {
+				errs[i] = call(i)
+			}
+			if errs[i] != nil {
 				failed.Store(true)
 			}
+			pending.Done()
 		}
 	}
-	var wg sync.WaitGroup
 	for range min(runtime.GOMAXPROCS(0), len(errs)) - 1 {
-		wg.Go(work)
+		go work()
 	}
 	work()
-	wg.Wait()
+	pending.Wait()
 	for i, err := range errs {
 		if err != nil {
 			return fmt.Errorf("DSO %d: %w", d.sys.blocks[i].dso+1, err)

@@ -12,8 +12,9 @@ import (
 func init() {
 	Register("benders", "Benders decomposition: the TSO plans against the DSOs' cuts", func(p *Params) Method {
 		return benders{
-			spread: p.Float("spread", 0.1, 0, 1, "also ask for cuts at prices this share above and below, divided by the iteration"),
-			radius: p.Float("radius", 0.01, 0, 2, "trust region for DSOs with storage, as a share of the interface limit"),
+			spread:   p.Float("spread", 0.1, 0, 1, "also ask for cuts at prices this share above and below, divided by the iteration"),
+			radius:   p.Float("radius", 0.01, 0, 2, "trust region for DSOs with storage, as a share of the interface limit"),
+			lossless: p.Bool("lossless", true, "start from the cuts of the feeders without losses, which take no solve"),
 		}
 	})
 }
@@ -27,6 +28,7 @@ func init() {
 // binaries relaxed at first.
 type benders struct {
 	spread, radius float64
+	lossless       bool
 }
 
 func (m benders) Solve(ctx context.Context, p Problem) error {
@@ -38,22 +40,23 @@ func (m benders) Solve(ctx context.Context, p Problem) error {
 	for i := 1; i < len(links); i++ {
 		storage = storage || links[i].Block == links[i-1].Block && links[i].Period != links[i-1].Period
 	}
-	// With no cuts the TSO would take all that the interfaces can carry, so the
-	// first question need not wait for it.
-	most := make([]float64, len(links))
-	for i, l := range links {
-		most[i] = l.Min
+	var (
+		last           round
+		centre, bounds []float64
+		err            error
+	)
+	if !m.lossless {
+		// With no cuts the TSO would take all that the interfaces can carry, so
+		// the first question need not wait for it.
+		if last.cuts, err = leastImports(ctx, p, nil); err != nil {
+			return err
+		}
 	}
-	first, err := p.SolveDSOs(ctx, Query{Target: most, Fixed: true, Cuts: true})
-	if err != nil {
-		return err
-	}
-	last := round{cuts: cutIDs(nil, first)}
 	relax := true
-	var centre, bounds []float64
 	for k := 1.0; ; k++ {
 		// The first plan's exchanges are a guess, and not worth costing.
-		if last, err = m.round(ctx, p, master, MasterQuery{Cuts: last.cuts, Relax: relax}, k == 1); err != nil {
+		q := MasterQuery{Cuts: last.cuts, Lossless: m.lossless, Relax: relax}
+		if last, err = m.round(ctx, p, master, q, k == 1); err != nil {
 			return err
 		}
 		// Once the TSO branches, every other iteration is a plain one, as the
@@ -81,6 +84,13 @@ func (m benders) Solve(ctx context.Context, p Problem) error {
 		}
 		if err := p.Report(ctx, last.plan.Prices, last.delivered); err != nil {
 			return err
+		}
+		// The lossless cuts promise lower imports than the DSOs can reach, and
+		// the master would find out for one DSO after another.
+		if k == 1 && m.lossless {
+			if last.cuts, err = leastImports(ctx, p, last.cuts); err != nil {
+				return err
+			}
 		}
 		// The next commitment will move the prices. Cuts to either side are
 		// cheaper than the masters that would otherwise ask for them.
@@ -119,6 +129,16 @@ func (benders) round(ctx context.Context, p Problem, master Master, q MasterQuer
 	fixed, err := p.SolveDSOs(ctx, Query{Target: plan.Values, Fixed: true, Cuts: true})
 	r.cuts, r.delivered = cutIDs(r.cuts, fixed), fixed.Values
 	return r, err
+}
+
+// leastImports appends the cuts at the least that each DSO can import.
+func leastImports(ctx context.Context, p Problem, ids []int) ([]int, error) {
+	var least []float64
+	for _, l := range p.Links() {
+		least = append(least, l.Min)
+	}
+	a, err := p.SolveDSOs(ctx, Query{Target: least, Fixed: true, Cuts: true})
+	return cutIDs(ids, a), err
 }
 
 func cutIDs(ids []int, a Answer) []int {

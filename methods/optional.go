@@ -27,6 +27,10 @@ type MasterQuery struct {
 	// a method's copy of it.
 	Cuts []int `json:"cuts,omitempty"`
 
+	// Lossless also adds, once, the cuts that the DSOs can give without solving:
+	// those of their feeders without losses or network limits.
+	Lossless bool `json:"lossless,omitempty"`
+
 	// Relax lets units be partly on.
 	Relax bool `json:"relax,omitempty"`
 

@@ -174,18 +174,21 @@ class Problem:
         self,
         cuts: Iterable[int] = (),
         *,
+        lossless: bool = False,
         relax: bool = False,
         lower: Iterable[float] | None = None,
         upper: Iterable[float] | None = None,
     ) -> Plan:
         """Add the cuts with these IDs, and have the TSO plan against all so far.
 
-        With relax, units may be partly on. The vectors lower and upper confine
+        With lossless, the cuts that the DSOs can give without solving are added
+        too. With relax, units may be partly on. The vectors lower and upper confine
         the balance links' values, and the bound then holds between them only.
         """
         region = self._vectors(lower=lower, upper=upper)
         ids = [float(cut) for cut in cuts]
-        return _plan(self._call("solve_master", **region, cuts=ids, relax=bool(relax)))
+        switches = {"lossless": bool(lossless), "relax": bool(relax)}
+        return _plan(self._call("solve_master", **region, **switches, cuts=ids))
 
     def solve_joint(self) -> Plan:
         """Do one more round of outer approximation of the joint problem."""

@@ -145,10 +145,11 @@ func (s *session) report(ctx context.Context, r *request) (object, error) {
 
 func (s *session) solveMaster(ctx context.Context, r *request) (object, error) {
 	q := methods.MasterQuery{
-		Cuts:  r.indices("cuts"),
-		Relax: r.flag("relax"),
-		Lower: r.vector("lower", s.links),
-		Upper: r.vector("upper", s.links),
+		Cuts:     r.indices("cuts"),
+		Lossless: r.flag("lossless"),
+		Relax:    r.flag("relax"),
+		Lower:    r.vector("lower", s.links),
+		Upper:    r.vector("upper", s.links),
 	}
 	if err := r.check(); err != nil {
 		return nil, err

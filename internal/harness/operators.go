@@ -124,6 +124,13 @@ func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan 
 			}
 			s.master.Add(s.cuts[id])
 		}
+		if q.Lossless && !s.lossless {
+			s.lossless = true
+			for _, cut := range s.dsos.LosslessCuts() {
+				s.master.Add(cut)
+				s.out.NumbersExchanged += len(cut.Slope) + 1
+			}
+		}
 		s.countTSO()
 		if !q.Relax {
 			s.out.TSOMIPSolves++

@@ -172,6 +172,25 @@ func TestMethodsOnTheCongestedCase(t *testing.T) {
 	}
 }
 
+func TestBendersWithoutLosslessCuts(t *testing.T) {
+	t.Parallel()
+	def, err := methods.Lookup("benders")
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, _, err := def.New(map[string]any{"lossless": false})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ref := congested[3]
+	b := harness.New(fixture.Case(t, "ieee118-34", fixture.Congested(ref.dsos)), fixture.Engine(t, engine.Auto))
+	o := run(t, b, m, harness.Limits{Gap: 1e-6, Iterations: 15})
+	if o.Status != result.Converged {
+		t.Fatalf("%s: %s", o.Status, o.Message)
+	}
+	brackets(t, o, ref.cost, 3e-7)
+}
+
 func TestDayAhead(t *testing.T) {
 	if testing.Short() {
 		t.Skip("solves 24-hour commitment problems")

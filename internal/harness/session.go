@@ -52,6 +52,7 @@ type session struct {
 	asked      []float64        // the prices last put to the DSOs
 	planned    []float64        // the values of the last plan with a commitment
 	cuts       []methods.Cut    // by ID
+	lossless   bool             // the master has the DSOs' lossless cuts
 }
 
 func newSession(sys *model.System, e engine.Engine, lim Limits, out *result.Outcome, progress func(result.Step)) *session {

@@ -106,7 +106,8 @@ func (d *DSOs) Solve(ctx context.Context, q methods.Query) (methods.Answer, erro
 			ans.Bound += mw * r.bound
 		}
 		if q.Cuts {
-			ans.Cuts = append(ans.Cuts, d.cuts(i, r)...)
+			feasibility, optimality := d.blocks[i].cuts(r)
+			ans.Cuts = append(ans.Cuts, d.cuts(i, feasibility, optimality)...)
 		}
 	}
 	if ans.Infeasible {
@@ -116,10 +117,9 @@ func (d *DSOs) Solve(ctx context.Context, q methods.Query) (methods.Answer, erro
 	return ans, nil
 }
 
-// cuts returns a reply's cuts in MW and $.
-func (d *DSOs) cuts(block int, r reply) []methods.Cut {
+// cuts returns a block's cuts in MW and $.
+func (d *DSOs) cuts(block int, feasibility, optimality []cut) []methods.Cut {
 	from, to := d.sys.links(block)
-	feasibility, optimality := d.blocks[block].cuts(r)
 	var cuts []methods.Cut
 	for i, c := range append(feasibility, optimality...) {
 		cut := methods.Cut{Block: block, Feasibility: i < len(feasibility), Intercept: d.blocks[block].mw * c.intercept, Slope: make([]float64, to-from)}

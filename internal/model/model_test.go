@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/fixture"
@@ -174,6 +175,7 @@ func TestRecalledAnswersEqualFreshOnes(t *testing.T) {
 func TestCutsHoldAtEveryAnswer(t *testing.T) {
 	for name, set := range map[string]fixture.Settings{
 		"one hour": nil, "battery": {"periods": 3, "batteries": map[string]any{"share": 0.2}},
+		"sun": {"pv": map[string]any{"share": 0.4, "availability": 0.7}, "dg_capacity_scale": 3},
 	} {
 		sys := system(t, fixture.Case(t, "ieee118-34", set))
 		dsos := NewDSOs(sys)
@@ -195,7 +197,7 @@ func TestCutsHoldAtEveryAnswer(t *testing.T) {
 				}
 			}
 		}
-		for _, from := range answers {
+		for _, from := range append(answers, methods.Answer{Cuts: dsos.LosslessCuts()}) {
 			for _, cut := range from.Cuts {
 				for _, at := range answers {
 					cost := at.Cost
@@ -210,6 +212,38 @@ func TestCutsHoldAtEveryAnswer(t *testing.T) {
 		}
 		if separated == 0 {
 			t.Errorf("%s: no query was infeasible", name)
+		}
+	}
+}
+
+// The example's feeders have no losses, so those cuts are all that there is to know.
+func TestLosslessCutsSolveTheExample(t *testing.T) {
+	sys := system(t, fixture.Case(t, "illustrative", nil))
+	master := NewMaster(sys, fixture.Engine(t, engine.Auto))
+	defer master.Close()
+	for _, cut := range NewDSOs(sys).LosslessCuts() {
+		master.Add(cut)
+	}
+	if plan := must(master.Solve(t.Context(), methods.MasterQuery{}, 0)); math.Abs(plan.Proven-2330) > 1e-4 {
+		t.Errorf("the bound is %.6f, want 2330", plan.Proven)
+	}
+}
+
+func TestLikeDSOsAnswerAsIfAlone(t *testing.T) {
+	sys := system(t, fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": 3, "periods": 2}))
+	sharing, alone := NewDSOs(sys), NewDSOs(sys)
+	for _, b := range alone.blocks {
+		b.programs = new(programPool)
+	}
+	rng := rand.New(rand.NewPCG(9, 10))
+	for i := range 20 {
+		q := randomQuery(rng, sys.Links)
+		if i%3 == 0 {
+			q = methods.Query{Target: q.Target, Fixed: true}
+		}
+		q.Cuts = true
+		if diff := cmp.Diff(must(alone.Solve(t.Context(), q)), must(sharing.Solve(t.Context(), q))); diff != "" {
+			t.Fatalf("query %d:\n%s", i, diff)
 		}
 	}
 }

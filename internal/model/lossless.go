@@ -1,0 +1,78 @@
+package model
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// losslessPrices is the most steps of a feeder's merit order that get a cut.
+const losslessPrices = 4
+
+// LosslessCuts returns what the DSOs know without a solve: their costs and least
+// imports as they would be without losses and network limits. The cuts have no IDs.
+func (d *DSOs) LosslessCuts() []methods.Cut {
+	var cuts []methods.Cut
+	for i, b := range d.blocks {
+		feasibility, optimality := b.losslessCuts()
+		cuts = append(cuts, d.cuts(i, feasibility, optimality)...)
+	}
+	return cuts
+}
+
+func (b *block) losslessCuts() (feasibility, optimality []cut) {
+	f := b.feeder
+	optimality = []cut{{intercept: b.cheapest}}
+	if slices.ContainsFunc(f.Branches, func(br grid.Branch) bool { return br.R < 0 }) {
+		return nil, optimality // its losses can be gains
+	}
+	base, demand := feederBase(f), b.leastDemand()
+	hours, total := len(demand), floats.Sum(demand)
+	var dgMW, batteryMW float64
+	var prices []float64
+	for _, g := range f.DG {
+		dgMW += g.PMaxMW
+		if g.Price > 0 {
+			prices = append(prices, g.Price)
+		}
+	}
+	for _, battery := range f.Batteries {
+		batteryMW += battery.PowerMW
+	}
+	for t := 0; t < hours && hours > 1; t++ {
+		c := cut{make([]float64, hours), (demand[t] - dgMW - batteryMW) / base}
+		c.slope[t] = -1
+		feasibility = append(feasibility, c)
+	}
+	// Over the whole block, batteries give back no more than they take.
+	feasibility = append(feasibility, cut{slices.Repeat([]float64{-1}, hours), (total - float64(hours)*dgMW) / base})
+	slices.Sort(prices)
+	prices = slices.Compact(prices)
+	n := min(len(prices), losslessPrices)
+	for i := range n {
+		price, profit := prices[i*len(prices)/n], 0.0
+		for _, g := range f.DG {
+			profit += max((price-g.Price)*g.PMinMW, (price-g.Price)*g.PMaxMW)
+		}
+		optimality = append(optimality, cut{slices.Repeat([]float64{-price}, hours), (price*total - float64(hours)*profit) / base})
+	}
+	return feasibility, optimality
+}
+
+// leastDemand returns, by hour, the least MW that loads and shunts take beyond
+// what PV gives.
+func (b *block) leastDemand() []float64 {
+	demand := make([]float64, len(b.cond.load))
+	for t, load := range b.cond.load {
+		for _, bus := range b.feeder.Buses {
+			demand[t] += bus.LoadMW*load + min(bus.ShuntMW*bus.VMin*bus.VMin, bus.ShuntMW*bus.VMax*bus.VMax)
+		}
+		for _, pv := range b.feeder.PV {
+			demand[t] -= pv.CapacityMW * pv.Availability[b.cond.first+t]
+		}
+	}
+	return demand
+}

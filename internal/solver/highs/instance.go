@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"time"
 
 	"github.com/ebitengine/purego"
 
@@ -27,6 +28,7 @@ const (
 	modelInfeasible            = 8
 	modelUnboundedOrInfeasible = 9
 	modelUnbounded             = 10
+	modelTimeLimit             = 13
 	modelInterrupted           = 17
 )
 
@@ -199,6 +201,17 @@ func (in *instance) restart() {
 	in.hurry(false)
 }
 
+// limitTime has HiGHS stop by itself soon after the deadline. The LPs within its
+// search make no callback, and one that is barely infeasible can take minutes.
+func (in *instance) limitTime(ctx context.Context) {
+	seconds := math.Inf(1)
+	if deadline, ok := ctx.Deadline(); ok {
+		seconds = max(0, time.Until(deadline).Seconds()) + 1
+	}
+	in.check(c.zeroClocks(in.handle))
+	in.check(c.setDouble(in.handle, "time_limit", seconds))
+}
+
 // run solves and returns one of the model statuses above.
 func (in *instance) run(ctx context.Context) (int32, error) {
 	running.Store(in.handle, ctx)
@@ -211,8 +224,13 @@ func (in *instance) run(ctx context.Context) (int32, error) {
 		} else if attempt == 2 {
 			in.check(c.setString(in.handle, "presolve", "off"))
 		}
+		if in.integer {
+			in.limitTime(ctx)
+		}
 		failed := c.run(in.handle) == callError
-		status = c.status(in.handle)
+		if status = c.status(in.handle); status == modelTimeLimit && ctx.Err() != nil {
+			status = modelInterrupted
+		}
 		if !failed && (status >= modelOptimal && status <= modelUnbounded || status == modelInterrupted) {
 			return status, nil
 		}

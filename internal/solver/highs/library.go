@@ -41,6 +41,7 @@ var c struct {
 	setSolution   func(h uintptr, n int32, index []int32, value []float64) int32
 	run           func(h uintptr) int32
 	clearSolver   func(h uintptr) int32
+	zeroClocks    func(h uintptr) int32
 
 	status     func(h uintptr) int32
 	solution   func(h uintptr, col, colDual, row, rowDual []float64) int32
@@ -125,7 +126,8 @@ func bind(path string) (err error) {
 		"setStringOptionValue": &c.setString, "addVars": &c.addVars, "addRows": &c.addRows, "changeColIntegrality": &c.integrality,
 		"changeColsCostBySet": &c.costs, "changeColsBoundsBySet": &c.colBounds, "changeRowsBoundsBySet": &c.rowBounds,
 		"setCallback": &c.setCallback, "startCallback": &c.startCallback, "setSparseSolution": &c.setSolution,
-		"run": &c.run, "clearSolver": &c.clearSolver, "getModelStatus": &c.status, "getSolution": &c.solution,
+		"zeroAllClocks": &c.zeroClocks,
+		"run":           &c.run, "clearSolver": &c.clearSolver, "getModelStatus": &c.status, "getSolution": &c.solution,
 		"getIntInfoValue": &c.intInfo, "getInt64InfoValue": &c.int64Info, "getDoubleInfoValue": &c.doubleInfo,
 	} {
 		purego.RegisterLibFunc(f, lib, "Highs_"+name)

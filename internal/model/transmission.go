@@ -61,7 +61,7 @@ func (tr *transmission) addNetwork(t int, surplus [][]solver.Term) {
 	}
 	flow := make([]solver.Expr, len(net.Lines))
 	for l, line := range net.Lines {
-		flow[l] = addLine(p, line, net.BaseMVA, angle[line.From], angle[line.To])
+		flow[l] = tr.addLine(line, angle[line.From], angle[line.To])
 		accumulate(&supply[line.From], -1, flow[l])
 		accumulate(&supply[line.To], 1, flow[l])
 	}
@@ -74,7 +74,8 @@ func (tr *transmission) addNetwork(t int, surplus [][]solver.Term) {
 }
 
 // addLine adds a line's limits (18) and returns its flow (17).
-func addLine(p *solver.Program, line grid.Line, base float64, from, to int) solver.Expr {
+func (tr *transmission) addLine(line grid.Line, from, to int) solver.Expr {
+	p, base := tr.p, tr.sys.Case.Transmission.BaseMVA
 	shift := line.ShiftRad * base
 	lo, hi := line.AngleMinRad*base, line.AngleMaxRad*base
 	if line.X == 0 {
@@ -94,7 +95,9 @@ func addLine(p *solver.Program, line grid.Line, base float64, from, to int) solv
 		p.AddRow(-inf, hi, term(from, b), term(to, -b))
 	case lo > -inf || hi < inf:
 		row := p.AddRow(lo, hi, term(from, b), term(to, -b))
-		p.Rows[row].Lazy = true
+		// Each limit found late restarts a search, which over several periods
+		// costs more than the slack ones do.
+		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1
 	}
 	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}
 }

@@ -40,17 +40,22 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 			m.in = append(m.in, i)
 		}
 	}
-	for iterations := 0; ; {
+	iterations, bound := 0, math.Inf(-1)
+	for {
 		m.update()
 		sol, err := m.Model.Solve(ctx, opt)
 		iterations += sol.Iterations
+		if err != nil {
+			sol.Bound = max(sol.Bound, bound) // of a round with fewer rows
+		}
 		// A row that is left out may be what bounds the program.
 		again := m.admit(func(r *solver.Row) bool { return sol.Status == solver.Unbounded || violates(sol.X, r) })
 		if again && err == nil {
+			bound = sol.Bound
 			continue
 		}
 		if again {
-			sol.X, sol.Objective = nil, math.Inf(1) // the bound still holds
+			sol.X, sol.Objective = nil, math.Inf(1)
 		}
 		if sol.VarDual != nil {
 			sol.RowDual = m.spread(sol.RowDual)

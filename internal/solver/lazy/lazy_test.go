@@ -66,6 +66,27 @@ func (cutShort) Solve(context.Context, solver.Options) (solver.Solution, error) 
 	return solver.Solution{X: []float64{10}, Objective: -10, Bound: -11}, context.Canceled
 }
 
+// cancelling ends the context after each solve.
+type cancelling struct {
+	solver.Model
+	cancel func()
+}
+
+func (m cancelling) Solve(ctx context.Context, opt solver.Options) (solver.Solution, error) {
+	defer m.cancel()
+	return m.Model.Solve(ctx, opt)
+}
+
+func TestStopBetweenRoundsKeepsTheBound(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	m := lazy.New(highest(4), func(p *solver.Program) solver.Model { return cancelling{conic.New(p), cancel} })
+	sol, err := m.Solve(ctx, solver.Options{})
+	if !errors.Is(err, context.Canceled) || math.Abs(sol.Bound+10) > 1e-6 || sol.X != nil {
+		t.Errorf("got %+v, %v; want the bound -10 and no point", sol, err)
+	}
+}
+
 func TestStoppedSearchKeepsOnlyAFeasiblePoint(t *testing.T) {
 	for limit, kept := range map[float64]bool{20: true, 4: false} {
 		m := lazy.New(highest(limit), func(*solver.Program) solver.Model { return cutShort{} })

@@ -103,11 +103,11 @@ var definitions = []definition{
 			required("share", scale), defaulted("hours", positive(draft.MaxHours), 4.0),
 			defaulted("efficiency", efficiency, 0.95), defaulted("count", unitCount, 4),
 		),
-	), "batteries: own, none, a list of {bus, power_mw, energy_mwh, efficiency}, or {share, hours, efficiency}"},
+	), "batteries: own, none, a list of {bus, power_mw, energy_mwh, efficiency}, or {share, hours, efficiency, count}"},
 	{"pv", own, equipment(
 		record(required("bus", busNumber), required("capacity_mw", size), optional("availability", sunshine), optional("id", label())),
 		record(required("share", scale), optional("availability", sunshine), defaulted("count", unitCount, 4)),
-	), "solar plants: own, none, a list of {bus, capacity_mw, availability}, or {share, availability}"},
+	), "solar plants: own, none, a list of {bus, capacity_mw, availability}, or {share, availability, count}"},
 	{"v_min", own, orWords(number(0, draft.MaxVoltage), own),
 		"the lowest voltage at every feeder bus but the root, pu"},
 	{"v_max", own, orWords(positive(draft.MaxVoltage), own),

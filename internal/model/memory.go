@@ -15,6 +15,7 @@ import (
 type memory struct {
 	points   []point   // by z
 	tangents []tangent // by slope
+	envelope []tangent // those of them that are somewhere the highest
 	lo, hi   float64   // no import outside this range is feasible
 }
 
@@ -34,6 +35,14 @@ func (m *memory) addPoint(p point) {
 
 func (m *memory) addTangent(t tangent) {
 	m.tangents = insert(m.tangents, t, func(a, b tangent) int { return cmp.Compare(a.slope, b.slope) })
+	e := m.envelope[:0]
+	for _, t := range m.tangents {
+		for n := len(e); n > 1 && crossing(e[n-2], t) <= crossing(e[n-2], e[n-1]); n-- {
+			e = e[:n-1]
+		}
+		e = append(e, t)
+	}
+	m.envelope = e
 }
 
 // insert keeps s sorted and short. Prices move on, so the end that is farther
@@ -68,20 +77,13 @@ func (m *memory) best(c charge) point {
 
 // bound returns a lower bound on the minimum of V plus charge c.
 func (m *memory) bound(c charge) float64 {
-	envelope := make([]tangent, 0, remembered)
-	for _, t := range m.tangents {
-		for n := len(envelope); n > 1 && crossing(envelope[n-2], t) <= crossing(envelope[n-2], envelope[n-1]); n-- {
-			envelope = envelope[:n-1]
-		}
-		envelope = append(envelope, t)
-	}
 	// Any division of the range among the tangents gives a valid bound, so
 	// rounding in the crossings costs no proof.
 	bound, from := inf, m.lo
-	for i, t := range envelope {
+	for i, t := range m.envelope {
 		to := m.hi
-		if i+1 < len(envelope) {
-			to = min(to, crossing(t, envelope[i+1]))
+		if i+1 < len(m.envelope) {
+			to = min(to, crossing(t, m.envelope[i+1]))
 		}
 		if to >= from {
 			z := c.argmin(t.slope, from, to)

@@ -1,27 +1,55 @@
 package harness_test
 
 import (
-	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/methods"
 )
 
-// BenchmarkMethods reports the method's own time to a gap of 1e-6 as method-ms.
-// ns/op includes the referee's.
+// BenchmarkMethods reports each method's median time to a gap of 1e-6, without
+// the referee's. The methods take turns, so that a slow spell hits them alike.
 func BenchmarkMethods(b *testing.B) {
-	for _, dsos := range []int{8, 64} {
-		bench := harness.New(fixture.Case(b, "ieee118-34", fixture.Settings{"dsos": dsos}), fixture.Engine(b, engine.Auto))
-		for _, name := range []string{"central", "benders", "slr"} {
-			b.Run(fmt.Sprintf("%s/dsos=%d", name, dsos), func(b *testing.B) {
-				seconds := 0.0
-				for b.Loop() {
-					seconds += converge(b, bench, name, 1e-6, 400).WallS
+	paper := func(dsos int) *grid.Case { return fixture.Case(b, "ieee118-34", fixture.Settings{"dsos": dsos}) }
+	// With a feeder each, the DSOs cannot share a symbolic factorisation.
+	apart := paper(64)
+	for i, d := range apart.DSOs {
+		apart.DSOs[i].Feeder = new(*d.Feeder)
+	}
+	all := map[string]methods.Method{"benders-plain": methodWith(b, "benders", map[string]any{"lossless": false})}
+	for _, name := range []string{"central", "benders", "slr"} {
+		all[name] = method(b, name)
+	}
+	for _, c := range []struct {
+		name    string
+		c       *grid.Case
+		methods []string
+	}{
+		{"dsos=8", paper(8), []string{"central", "benders", "slr"}},
+		{"dsos=64", paper(64), []string{"central", "benders", "benders-plain", "slr"}},
+		{"dsos=64/apart", apart, []string{"central", "benders", "slr"}},
+		{"dsos=64/congested", fixture.Case(b, "ieee118-34", fixture.Congested(64)), []string{"central", "benders", "benders-plain"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			bench, ms := harness.New(c.c, fixture.Engine(b, engine.Auto)), map[string][]float64{}
+			for b.Loop() {
+				for _, name := range c.methods {
+					o := run(b, bench, all[name], harness.Limits{Gap: 1e-6, Iterations: 400})
+					if o.Status != result.Converged {
+						b.Fatalf("%s: %s: %s", name, o.Status, o.Message)
+					}
+					ms[name] = append(ms[name], 1e3*o.WallS)
 				}
-				b.ReportMetric(1e3*seconds/float64(b.N), "method-ms")
-			})
-		}
+			}
+			for name, times := range ms {
+				slices.Sort(times)
+				b.ReportMetric(times[len(times)/2], name+"-ms")
+			}
+		})
 	}
 }

@@ -32,11 +32,16 @@ var (
 
 func method(t testing.TB, name string) methods.Method {
 	t.Helper()
+	return methodWith(t, name, nil)
+}
+
+func methodWith(t testing.TB, name string, params map[string]any) methods.Method {
+	t.Helper()
 	def, err := methods.Lookup(name)
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, _, err := def.New(nil)
+	m, _, err := def.New(params)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -174,15 +179,7 @@ func TestMethodsOnTheCongestedCase(t *testing.T) {
 
 func TestBendersWithoutLosslessCuts(t *testing.T) {
 	t.Parallel()
-	def, err := methods.Lookup("benders")
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, _, err := def.New(map[string]any{"lossless": false})
-	if err != nil {
-		t.Fatal(err)
-	}
-	ref := congested[3]
+	m, ref := methodWith(t, "benders", map[string]any{"lossless": false}), congested[3]
 	b := harness.New(fixture.Case(t, "ieee118-34", fixture.Congested(ref.dsos)), fixture.Engine(t, engine.Auto))
 	o := run(t, b, m, harness.Limits{Gap: 1e-6, Iterations: 15})
 	if o.Status != result.Converged {

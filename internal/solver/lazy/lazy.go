@@ -15,6 +15,10 @@ import (
 // allow the rows that they see.
 const tolerance = 1e-8
 
+// searchRounds is how often a search over integers restarts with the violated
+// rows, before it restarts with all.
+const searchRounds = 1
+
 // New returns a model of p that solves with the model that newModel makes of a
 // part of p.
 func New(p *solver.Program, newModel func(*solver.Program) solver.Model) solver.Model {
@@ -41,7 +45,7 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		}
 	}
 	iterations, bound := 0, math.Inf(-1)
-	for {
+	for round := 0; ; round++ {
 		m.update()
 		sol, err := m.Model.Solve(ctx, opt)
 		iterations += sol.Iterations
@@ -51,6 +55,9 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		// A row that is left out may be what bounds the program.
 		again := m.admit(func(r *solver.Row) bool { return sol.Status == solver.Unbounded || violates(sol.X, r) })
 		if again && err == nil {
+			// A search, unlike an LP, starts from nothing each time, and among
+			// tied solutions it can go on finding one more row to violate.
+			m.admit(func(*solver.Row) bool { return !opt.Relax && round >= searchRounds })
 			bound = sol.Bound
 			continue
 		}

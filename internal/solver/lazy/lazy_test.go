@@ -66,6 +66,35 @@ func (cutShort) Solve(context.Context, solver.Options) (solver.Solution, error) 
 	return solver.Solution{X: []float64{10}, Objective: -10, Bound: -11}, context.Canceled
 }
 
+// evasive answers with a point that violates just one of the rows x[j] ≤ 0 that
+// it has not been given.
+type evasive struct {
+	solver.Model
+	p      *solver.Program
+	solves *int
+}
+
+func (m evasive) Solve(context.Context, solver.Options) (solver.Solution, error) {
+	*m.solves++
+	x := make([]float64, len(m.p.Cost))
+	if j := len(m.p.Rows); j < len(x) {
+		x[j] = 1
+	}
+	return solver.Solution{Status: solver.Optimal, X: x}, nil
+}
+
+func TestSearchRestartsTwiceAtMost(t *testing.T) {
+	p, solves := new(solver.Program), 0
+	for range 10 {
+		p.Rows = append(p.Rows, solver.Row{Terms: []solver.Term{{Var: p.AddVar(0, 1, 0), Coef: 1}}, Lazy: true})
+	}
+	m := lazy.New(p, func(p *solver.Program) solver.Model { return evasive{p: p, solves: &solves} })
+	sol, err := m.Solve(t.Context(), solver.Options{})
+	if err := errors.Join(err, solvertest.Feasible(p, sol.X, 0)); err != nil || solves != 3 {
+		t.Errorf("%d solves, %v", solves, err)
+	}
+}
+
 // cancelling ends the context after each solve.
 type cancelling struct {
 	solver.Model

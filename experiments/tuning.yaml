@@ -4,6 +4,7 @@ description: Grids of 16 points each for SLR and subgradient. The best point of 
 variants:
   illustrative: {preset: illustrative}
   paper: {preset: ieee118-34, sweep: {dsos: [1, 8, 64]}}
+  congested: {preset: ieee118-34, costs: full, cost_segments: 3, line_limit_scale: 0.4, sweep: {dsos: [1, 8, 64]}}
 methods:
   - slr: {m: [10, 15], r: [0.02, 0.05], c: [1e-4, 1e-2], exact_every: [3, 5]}
   # No step is 16: that is the small example's optimal price, and would land on it at once.

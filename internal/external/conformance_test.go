@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/tdbench/tdbench/cases"
+	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
@@ -35,22 +35,7 @@ func TestPythonExampleConforms(t *testing.T) {
 
 func illustrative(t *testing.T, coupling string) *harness.Bench {
 	t.Helper()
-	settings, err := cases.Preset("illustrative")
-	if err == nil {
-		err = settings.Set("coupling", coupling, "")
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	c, err := settings.Build()
-	if err != nil {
-		t.Fatal(err)
-	}
-	e, err := engine.Select("auto")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return harness.New(c, e)
+	return harness.New(fixture.Case(t, "illustrative", fixture.Settings{"coupling": coupling}), fixture.Engine(t, engine.Auto))
 }
 
 // replay is a method that makes the calls of the protocol page's example.
@@ -95,18 +80,10 @@ func TestExamplesRetraceTheBuiltInSubgradientMethod(t *testing.T) {
 		}
 		return o.Trace
 	}
-	def, err := methods.Lookup("subgradient")
-	if err != nil {
-		t.Fatal(err)
-	}
 	// The examples' step is per MW, and each link starts with a violation of 120 MW.
 	// This one puts no price on a unit's cost, where rounding would break the tie.
 	const step = 0.055
-	builtIn, _, err := def.New(map[string]any{"step": step * 120, "decay": 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	want := trace(t, builtIn)
+	want := trace(t, fixture.Method(t, "subgradient", map[string]any{"step": step * 120, "decay": 1}))
 
 	compare := func(t *testing.T, c Config) {
 		c.Params = map[string]any{"step": step}

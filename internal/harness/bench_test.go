@@ -2,14 +2,13 @@ package harness_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/harness"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // BenchmarkMethods reports each method's median time to a gap of 1e-6, without
@@ -21,10 +20,7 @@ func BenchmarkMethods(b *testing.B) {
 	for i, d := range apart.DSOs {
 		apart.DSOs[i].Feeder = new(*d.Feeder)
 	}
-	all := map[string]methods.Method{"benders-plain": methodWith(b, "benders", map[string]any{"lossless": false})}
-	for _, name := range []string{"central", "benders", "slr"} {
-		all[name] = method(b, name)
-	}
+	params := map[string]map[string]any{"benders-plain": {"lossless": false}}
 	for _, c := range []struct {
 		name    string
 		c       *grid.Case
@@ -39,10 +35,7 @@ func BenchmarkMethods(b *testing.B) {
 			bench, ms := harness.New(c.c, fixture.Engine(b, engine.Auto)), map[string][]float64{}
 			for b.Loop() {
 				for _, name := range c.methods {
-					o := run(b, bench, all[name], harness.Limits{Gap: 1e-6, Iterations: 400})
-					if o.Status != result.Converged {
-						b.Fatalf("%s: %s: %s", name, o.Status, o.Message)
-					}
+					o := convergeWith(b, bench, strings.TrimSuffix(name, "-plain"), params[name], 1e-6, 400)
 					ms[name] = append(ms[name], 1e3*o.WallS)
 				}
 			}

@@ -32,20 +32,7 @@ var (
 
 func method(t testing.TB, name string) methods.Method {
 	t.Helper()
-	return methodWith(t, name, nil)
-}
-
-func methodWith(t testing.TB, name string, params map[string]any) methods.Method {
-	t.Helper()
-	def, err := methods.Lookup(name)
-	if err != nil {
-		t.Fatal(err)
-	}
-	m, _, err := def.New(params)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return m
+	return fixture.Method(t, name, nil)
 }
 
 func run(t testing.TB, b *harness.Bench, m methods.Method, lim harness.Limits) result.Outcome {
@@ -59,7 +46,12 @@ func run(t testing.TB, b *harness.Bench, m methods.Method, lim harness.Limits) r
 
 func converge(t testing.TB, b *harness.Bench, name string, gap float64, iterations int) result.Outcome {
 	t.Helper()
-	o := run(t, b, method(t, name), harness.Limits{Gap: gap, Iterations: iterations})
+	return convergeWith(t, b, name, nil, gap, iterations)
+}
+
+func convergeWith(t testing.TB, b *harness.Bench, name string, params map[string]any, gap float64, iterations int) result.Outcome {
+	t.Helper()
+	o := run(t, b, fixture.Method(t, name, params), harness.Limits{Gap: gap, Iterations: iterations})
 	if o.Status != result.Converged || *o.Gap > gap {
 		t.Fatalf("%s: %s after %d iterations: %s", name, o.Status, o.Iterations, o.Message)
 	}
@@ -179,13 +171,9 @@ func TestMethodsOnTheCongestedCase(t *testing.T) {
 
 func TestBendersWithoutLosslessCuts(t *testing.T) {
 	t.Parallel()
-	m, ref := methodWith(t, "benders", map[string]any{"lossless": false}), congested[3]
+	ref := congested[3]
 	b := harness.New(fixture.Case(t, "ieee118-34", fixture.Congested(ref.dsos)), fixture.Engine(t, engine.Auto))
-	o := run(t, b, m, harness.Limits{Gap: 1e-6, Iterations: 15})
-	if o.Status != result.Converged {
-		t.Fatalf("%s: %s", o.Status, o.Message)
-	}
-	brackets(t, o, ref.cost, 3e-7)
+	brackets(t, convergeWith(t, b, "benders", map[string]any{"lossless": false}, 1e-6, 15), ref.cost, 3e-7)
 }
 
 func TestDayAhead(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
@@ -26,20 +27,11 @@ func TestRegisteredMethods(t *testing.T) {
 	}
 }
 
-func embedded(t *testing.T) engine.Engine {
-	t.Helper()
-	e, err := engine.Select("embedded")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return e
-}
-
 func TestRegisteredMethodsWithoutHiGHS(t *testing.T) {
 	for _, def := range methods.All() {
 		t.Run(def.Name, func(t *testing.T) {
 			t.Parallel()
-			s := suite{engine: embedded(t), timeout: runTimeout, newMethod: func() (methods.Method, error) {
+			s := suite{engine: fixture.Engine(t, engine.Embedded), timeout: runTimeout, newMethod: func() (methods.Method, error) {
 				m, _, err := def.New(nil)
 				return m, err
 			}}
@@ -247,7 +239,7 @@ func TestEachDefectFailsItsChecks(t *testing.T) {
 
 func TestAHangIsWaitedForOnce(t *testing.T) {
 	t.Parallel()
-	s := suite{engine: embedded(t), timeout: 300 * time.Millisecond, newMethod: func() (methods.Method, error) {
+	s := suite{engine: fixture.Engine(t, engine.Embedded), timeout: 300 * time.Millisecond, newMethod: func() (methods.Method, error) {
 		return solveFunc(func(ctx context.Context, _ methods.Problem) error { <-ctx.Done(); return ctx.Err() }), nil
 	}}
 	for i, r := range s.checkAll(t.Context()) {
@@ -292,7 +284,7 @@ func TestCentralAgreesWithTheWorkedOptima(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := suite{engine: embedded(t), timeout: runTimeout, newMethod: func() (methods.Method, error) {
+	s := suite{engine: fixture.Engine(t, engine.Embedded), timeout: runTimeout, newMethod: func() (methods.Method, error) {
 		m, _, err := def.New(nil)
 		return m, err
 	}}
@@ -309,7 +301,7 @@ func TestAPanicFailsOnlyItsRun(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	bench, lim := harness.New(c, embedded(t)), harness.Limits{Gap: tolerance, Iterations: iterations}
+	bench, lim := harness.New(c, fixture.Engine(t, engine.Embedded)), harness.Limits{Gap: tolerance, Iterations: iterations}
 	o, err := bench.Run(t.Context(), tampered(func([]methods.Link, []float64, []float64) { panic("boom") }), lim, nil)
 	if err != nil || o.Status != result.Failed || !strings.Contains(o.Message, "panic: boom") {
 		t.Errorf("the panic gave %s, %q, %v", o.Status, o.Message, err)

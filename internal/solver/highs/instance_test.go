@@ -7,13 +7,13 @@ import (
 
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 )
 
 func TestSearchKeepsTheDeadlineWithoutCallbacks(t *testing.T) {
-	if _, err := highs.Load(); err != nil {
-		fixture.Missing(t, err)
-	}
+	fixture.Engine(t, engine.HiGHS) // loads the library
+
 	// A market-split problem of this size is beyond branch-and-bound.
 	p, rng := new(solver.Program), rand.New(rand.NewPCG(1, 1))
 	for range 70 {

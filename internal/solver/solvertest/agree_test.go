@@ -13,13 +13,6 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/solvertest"
 )
 
-func needHiGHS(t *testing.T) {
-	t.Helper()
-	if _, err := highs.Load(); err != nil {
-		fixture.Missing(t, err)
-	}
-}
-
 // agree solves p with the embedded solver and with HiGHS alone. Both must find
 // the given status and, if that is Optimal, the same optimum.
 func agree(t *testing.T, p *solver.Program, want solver.Status) error {
@@ -54,7 +47,7 @@ func agree(t *testing.T, p *solver.Program, want solver.Status) error {
 }
 
 func TestEmbeddedAgreesWithHiGHS(t *testing.T) {
-	needHiGHS(t)
+	fixture.Engine(t, engine.HiGHS) // loads the library
 	for _, class := range []solvertest.Class{solvertest.LP, solvertest.MILP} {
 		for _, want := range []solver.Status{solver.Optimal, solver.Infeasible, solver.Unbounded} {
 			for seed := range uint64(200) {
@@ -67,7 +60,7 @@ func TestEmbeddedAgreesWithHiGHS(t *testing.T) {
 }
 
 func TestEmbeddedAgreesWithHiGHSOnUnitCommitment(t *testing.T) {
-	needHiGHS(t)
+	fixture.Engine(t, engine.HiGHS) // loads the library
 	for seed := range uint64(10) {
 		if err := agree(t, solvertest.Commitment(seed, 16, 2, 0), solver.Optimal); err != nil {
 			t.Errorf("seed %d: %v", seed, err)

@@ -126,8 +126,8 @@ func bind(path string) (err error) {
 		"setStringOptionValue": &c.setString, "addVars": &c.addVars, "addRows": &c.addRows, "changeColIntegrality": &c.integrality,
 		"changeColsCostBySet": &c.costs, "changeColsBoundsBySet": &c.colBounds, "changeRowsBoundsBySet": &c.rowBounds,
 		"setCallback": &c.setCallback, "startCallback": &c.startCallback, "setSparseSolution": &c.setSolution,
-		"zeroAllClocks": &c.zeroClocks,
-		"run":           &c.run, "clearSolver": &c.clearSolver, "getModelStatus": &c.status, "getSolution": &c.solution,
+		"run": &c.run, "clearSolver": &c.clearSolver, "zeroAllClocks": &c.zeroClocks,
+		"getModelStatus": &c.status, "getSolution": &c.solution,
 		"getIntInfoValue": &c.intInfo, "getInt64InfoValue": &c.int64Info, "getDoubleInfoValue": &c.doubleInfo,
 	} {
 		purego.RegisterLibFunc(f, lib, "Highs_"+name)

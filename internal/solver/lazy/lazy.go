@@ -57,7 +57,9 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		if again && err == nil {
 			// A search, unlike an LP, starts from nothing each time, and among
 			// tied solutions it can go on finding one more row to violate.
-			m.admit(func(*solver.Row) bool { return !opt.Relax && round >= searchRounds })
+			if !opt.Relax && round >= searchRounds {
+				m.in, m.out = append(m.in, m.out...), nil
+			}
 			bound = sol.Bound
 			continue
 		}

@@ -18,6 +18,7 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 	links := p.Links()
 	var cuts []int
 	var centre []float64
+	var pool columnPool
 	if tied || !m.lossless {
 		// Any answer at a typical price will do for a first cut and centre.
 		a, err := m.ask(ctx, p, Query{Prices: flatPrices(links, PriceScale(p)), Cuts: true, Gap: 1e9})
@@ -25,8 +26,9 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 			return err
 		}
 		cuts, centre = cutIDs(nil, a), a.Values
+		pool.add(Columns(links, a), 0)
 	}
-	bound, idle := math.Inf(-1), 0
+	bound, idle, polished := math.Inf(-1), 0, false
 	for k, local := 1, 0.0; idle < 10; k++ {
 		// Where hours are tied, a few cuts say little about exchanges far from
 		// theirs. Four masters in five then keep near the DSOs' average response.
@@ -38,7 +40,9 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 		if err != nil {
 			return err
 		}
+		slow := false
 		if q.Lower == nil {
+			slow = plan.Bound < bound+1e-4*math.Abs(plan.Cost)
 			if idle++; plan.Bound > bound+1e-7*math.Abs(plan.Cost) {
 				bound, idle = plan.Bound, 0
 			}
@@ -50,6 +54,7 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 			return err
 		}
 		cuts = cutIDs(nil, answer)
+		pool.add(Columns(links, answer), k)
 		if q.Lower != nil {
 			local++
 			floats.Scale(1-2/(local+2), centre)
@@ -61,11 +66,18 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 				return err
 			}
 			cuts = cutIDs(cuts, answer)
+			pool.add(Columns(links, answer), k)
 		}
 		Log(p, "master_cost", plan.Cost)
 		Log(p, "search_gap", gap)
 		if err := p.Report(ctx, plan.Prices, answer.Values); err != nil {
 			return err
+		}
+		if pool.prune(k - 15); slow && !polished {
+			polished = true
+			if err := polish(ctx, p, pool.columns, plan.Prices); err != nil {
+				return err
+			}
 		}
 		if !tied {
 			if cuts, err = m.spreadCuts(ctx, p, cuts, Query{Prices: plan.Prices, Gap: gap}, float64(k)); err != nil {

@@ -44,6 +44,7 @@ func (m dantzigWolfe) Solve(ctx context.Context, p Problem) error {
 		best, open      = math.Inf(-1), math.Inf(1)
 		width, accuracy = m.box * scale, m.tolerance
 		due             = 20 // an integer master, however slowly the relaxed one converges
+		polished        = ConvexDSOs(p)
 	)
 	for k := 1; ; k++ {
 		// The DSOs need only be accurate beside the master's gap.
@@ -78,6 +79,12 @@ func (m dantzigWolfe) Solve(ctx context.Context, p Problem) error {
 		if err := p.Report(ctx, prices, values); err != nil {
 			return err
 		}
+		if solved && !polished {
+			polished = true
+			if err := polish(ctx, p, pool.columns, centre); err != nil {
+				return err
+			}
+		}
 		if solved && open/math.Abs(best) <= 1e-7 {
 			// No column of the DSOs helps any more. The bound can still gain from
 			// taking the TSO's answers as columns too, in place of its relaxation,
@@ -90,7 +97,8 @@ func (m dantzigWolfe) Solve(ctx context.Context, p Problem) error {
 		if plan, err = master.SolveColumns(ctx, q); err != nil || plan.Infeasible {
 			return err
 		}
-		pool.prune(plan.Weights, k, m.memory)
+		pool.use(plan.Weights, k)
+		pool.prune(k + 1 - m.memory)
 		prices = plan.Prices
 	}
 }
@@ -104,36 +112,4 @@ func (dantzigWolfe) settle(ctx context.Context, p Problem, master ColumnMaster, 
 	}
 	dsos, err := p.SolveDSOs(ctx, Query{Target: plan.Values, Fixed: true, Wait: 1})
 	return dsos.Values, err
-}
-
-// columnPool holds the columns, and the last iteration in which each was of use.
-type columnPool struct {
-	columns []Column
-	used    []int
-}
-
-func (pool *columnPool) add(columns []Column, k int) {
-	for _, c := range columns {
-		j := slices.IndexFunc(pool.columns, func(old Column) bool {
-			return old.Block == c.Block && floats.Distance(old.Values, c.Values, math.Inf(1)) < 1e-6
-		})
-		if j < 0 {
-			pool.columns, pool.used = append(pool.columns, c), append(pool.used, k)
-		} else if pool.used[j] = k; c.Cost < pool.columns[j].Cost {
-			pool.columns[j] = c
-		}
-	}
-}
-
-func (pool *columnPool) prune(weights []float64, k, memory int) {
-	var kept columnPool
-	for j, c := range pool.columns {
-		if weights[j] > 1e-9 {
-			pool.used[j] = k
-		}
-		if k-pool.used[j] < memory {
-			kept.columns, kept.used = append(kept.columns, c), append(kept.used, pool.used[j])
-		}
-	}
-	*pool = kept
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
@@ -91,5 +92,16 @@ func TestQuadraticDG(t *testing.T) {
 		for _, name := range []string{"central", "benders", "bundle"} {
 			near(t, name, *converge(t, b, name, 1e-6, 200).SystemCost, 15*6+35*16+240, 2e-3)
 		}
+	}
+}
+
+// On so small a system, a step of DG too few starts a unit that costs over 1% more.
+func TestPlansWhereTheTSOHasNoRoomToSpare(t *testing.T) {
+	t.Parallel()
+	in := fixture.Must(library.Lookup("island-5"))
+	b := harness.New(fixture.Must(in.Build(0)), fixture.Engine(t, engine.HiGHS))
+	optimum := *converge(t, b, "central", 1e-6, 20).SystemCost
+	for _, name := range []string{"benders", "dantzig-wolfe"} {
+		brackets(t, converge(t, b, name, 3e-3, 50), optimum, 2e-6)
 	}
 }

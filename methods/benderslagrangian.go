@@ -67,6 +67,11 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 			}
 			cuts = cutIDs(cuts, answer)
 			pool.add(Columns(links, answer), k)
+		} else if k > 1 {
+			// No master has committed the units yet, and its basis makes that quick.
+			if _, err := master.SolveMaster(ctx, MasterQuery{Lower: answer.Values, Upper: answer.Values, Gap: gap / 4}); err != nil {
+				return err
+			}
 		}
 		Log(p, "master_cost", plan.Cost)
 		Log(p, "search_gap", gap)

@@ -39,6 +39,9 @@ type MasterQuery struct {
 	// it. If the region holds no plan, it is dropped.
 	Lower []float64 `json:"lower,omitempty"`
 	Upper []float64 `json:"upper,omitempty"`
+
+	// Gap, in $, lets the TSO stop branching that far from the optimum.
+	Gap float64 `json:"gap,omitempty"`
 }
 
 // Joint is a Problem that can be solved whole, with all operators' data in one

@@ -250,17 +250,21 @@ class Problem:
         relax: bool = False,
         lower: Iterable[float] | None = None,
         upper: Iterable[float] | None = None,
+        gap: float = 0.0,
     ) -> Plan:
         """Add the cuts with these IDs, and have the TSO plan against all so far.
 
         With lossless, the cuts that the DSOs can give without solving are added
         too. With relax, units may be partly on. The vectors lower and upper confine
         the balance links' values, and the bound then holds between them only.
+        Branching may stop gap dollars short of the optimum.
         """
         region = self._vectors(lower=lower, upper=upper)
         ids = [float(cut) for cut in cuts]
         switches = {"lossless": bool(lossless), "relax": bool(relax)}
-        return _plan(self._call("solve_master", **region, **switches, cuts=ids))
+        return _plan(
+            self._call("solve_master", **region, **switches, cuts=ids, gap=float(gap))
+        )
 
     def columns(self, answer: Answer) -> list[Column]:
         """Return the offers that an answer of the DSOs makes, one per block."""

@@ -45,7 +45,7 @@ def solve(p, step=1.0, every=1, loud=False, rule="a", tag="a"):
     assert a == Answer([0.1, 1e-300], 5, 4, [2, math.inf], False, [Cut(7, 1, True, -2, [0.5])]), a
     a = p.solve_tso(target=[1, 2], fixed=True, improve=True, gap=3)
     assert a == Answer([], math.inf, -math.inf, [], True, []), a
-    assert p.solve_master([7], lossless=True, relax=True, lower=[0, 1], upper=[2, 3]) == Plan([1, 2], [3, 4], 9, -math.inf, 6)
+    assert p.solve_master([7], lossless=True, relax=True, lower=[0, 1], upper=[2, 3], gap=5) == Plan([1, 2], [3, 4], 9, -math.inf, 6)
     assert p.solve_joint() == Plan([5, 6], [], 8, 7, 0)
     try:
         p.report(values=[1, 2])
@@ -64,7 +64,7 @@ open("tidied-up", "w")
 	want := []call{
 		{"dsos", methods.Query{Prices: []float64{0.1, 1e-300}, Target: []float64{0, 1}, Abs: []float64{5, 6}, Quad: []float64{7, 8}, Only: []int{1}, Cuts: true, Marginal: true, Wait: 0.5}},
 		{"tso", methods.Query{Target: []float64{1, 2}, Fixed: true, Improve: true, Gap: 3}},
-		{"master", methods.MasterQuery{Cuts: []int{7}, Lossless: true, Relax: true, Lower: []float64{0, 1}, Upper: []float64{2, 3}}},
+		{"master", methods.MasterQuery{Cuts: []int{7}, Lossless: true, Relax: true, Lower: []float64{0, 1}, Upper: []float64{2, 3}, Gap: 5}},
 		{Name: "joint"},
 		{"report", [][]float64{nil, {1, 2}}},
 	}

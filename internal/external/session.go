@@ -176,6 +176,7 @@ func (s *session) solveMaster(ctx context.Context, r *request) (object, error) {
 		Relax:    r.flag("relax"),
 		Lower:    r.vector("lower", s.links),
 		Upper:    r.vector("upper", s.links),
+		Gap:      r.scalar("gap"),
 	}
 	if err := r.check(); err != nil {
 		return nil, err

@@ -71,8 +71,8 @@ func TestCalls(t *testing.T) {
 		{"no links", 0, `{"call":"solve_tso","prices":[]}`, call{"tso", methods.Query{Prices: []float64{}}}, noAnswer},
 		{"report", 2, `{"call":"report","values":[1,-2]}`, call{"report", [][]float64{nil, {1, -2}}}, `{}`},
 		{
-			"master", 2, `{"call":"solve_master","cuts":3,"lossless":true,"relax":true,"lower":[0,1],"upper":[2,3]}`,
-			call{"master", methods.MasterQuery{Cuts: []int{3}, Lossless: true, Relax: true, Lower: []float64{0, 1}, Upper: []float64{2, 3}}},
+			"master", 2, `{"call":"solve_master","cuts":3,"lossless":true,"relax":true,"lower":[0,1],"upper":[2,3],"gap":5}`,
+			call{"master", methods.MasterQuery{Cuts: []int{3}, Lossless: true, Relax: true, Lower: []float64{0, 1}, Upper: []float64{2, 3}, Gap: 5}},
 			`{"bound":null,"cost":9,"prices":[3,4],"tso_cost":6,"values":[1,2]}`,
 		},
 		{"joint", 2, `{"call":"solve_joint"}`, call{Name: "joint"}, `{"bound":7,"cost":8,"prices":[],"tso_cost":0,"values":[5,6]}`},

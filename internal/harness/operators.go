@@ -98,7 +98,7 @@ func (s *session) countTSO() {
 // SolveMaster implements methods.Master.
 func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan methods.Plan, err error) {
 	err = s.call(ctx, "SolveMaster", func(ctx context.Context) error {
-		if err := errors.Join(s.checkVector("lower", q.Lower, -huge), s.checkVector("upper", q.Upper, -huge)); err != nil {
+		if err := errors.Join(checkGap(q.Gap), s.checkVector("lower", q.Lower, -huge), s.checkVector("upper", q.Upper, -huge)); err != nil {
 			return err
 		}
 		s.see(result.AccessCuts)
@@ -123,7 +123,7 @@ func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan 
 		if !q.Relax {
 			s.out.TSOMIPSolves++
 		}
-		p, err := s.master.Solve(ctx, q, s.referee.Tolerance())
+		p, err := s.master.Solve(ctx, q, max(q.Gap, s.referee.Tolerance()))
 		s.referee.SawMaster(p)
 		plan = s.adopt(p)
 		return err

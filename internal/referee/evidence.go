@@ -73,6 +73,9 @@ func (r *Referee) SawMaster(p tso.Plan) {
 	r.prove(p.Proven)
 	if p.Commitment != nil {
 		seen := dispatch{exchanges: r.sys.Balance(p.Values), values: slices.Clone(p.Values), cost: p.TSOCost, commitment: p.Commitment, floor: p.TSOCost}
+		if short := p.Cost - p.Bound; short > 1.001*r.Tolerance() && !math.IsInf(short, 1) {
+			seen.floor -= short // the method did not let the search finish
+		}
 		r.own.dispatches, r.own.commitment = keep(r.own.dispatches, seen), p.Commitment
 	}
 }

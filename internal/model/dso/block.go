@@ -33,8 +33,11 @@ type block struct {
 
 	shared  *shared
 	layouts *[shapes]layout
-	history [shapes]conic.History
 	memory  *memory // nil with several periods
+
+	// A solve starts from the last of the same structure. The hours of a search share
+	// these, since the hour before is a better start than the same hour in the last query.
+	histories map[*pool]*conic.History
 
 	// With committed DG a search owns the block. It sets the schedule to hold.
 	schedule feeder.Schedule
@@ -91,7 +94,8 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 	base := feeder.Base(f)
 	b := &block{
 		feeder: f, kinds: sys.Kinds, mw: base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
-		cond: feeder.Conditions{First: sp.First, Load: sys.Case.FeederLoad(f)[sp.First : sp.First+sp.Periods], CostScale: 1},
+		histories: map[*pool]*conic.History{},
+		cond:      feeder.Conditions{First: sp.First, Load: sys.Case.FeederLoad(f)[sp.First : sp.First+sp.Periods], CostScale: 1},
 	}
 	b.layouts = programs.layoutsOf(f, b.cond)
 	for _, g := range f.DG {
@@ -204,7 +208,7 @@ func (b *block) solve(ctx context.Context, charges []model.Charge, costWeight fl
 	floats.Scale(costWeight, p.Cost)
 	floats.Scale(costWeight, p.Quad)
 	l.links.charge(&p.Program, charges)
-	sol, err := b.run(ctx, p, l.feeder, sh)
+	sol, err := b.run(ctx, p, l)
 	if errors.Is(err, solver.ErrInfeasible) && b.schedule == nil {
 		return reply{}, feeder.Explain(ctx, b.feeder, b.cond)
 	} else if err != nil {
@@ -230,16 +234,20 @@ func (b *block) solve(ctx context.Context, charges []model.Charge, costWeight fl
 func (b *block) separate(ctx context.Context) error {
 	p, l := b.borrow(elastic)
 	defer l.pool.put(p)
-	_, err := b.run(ctx, p, l.feeder, elastic)
+	_, err := b.run(ctx, p, l)
 	if errors.Is(err, solver.ErrInfeasible) {
 		return nil // no injection at all will do, which the search finds out
 	}
 	return err
 }
 
-func (b *block) run(ctx context.Context, p *program, fd *feeder.Model, sh shape) (solver.Solution, error) {
+func (b *block) run(ctx context.Context, p *program, l *layout) (solver.Solution, error) {
+	if b.histories[l.pool] == nil {
+		b.histories[l.pool] = new(conic.History)
+	}
+	fd := l.feeder
 	fd.Hold(&p.Program, b.schedule)
-	sol, err := p.workspace.Solve(ctx, &b.history[sh])
+	sol, err := p.workspace.Solve(ctx, b.histories[l.pool])
 	if err := solver.Check("feeder "+b.feeder.Name, sol, err); err != nil {
 		return sol, err
 	}

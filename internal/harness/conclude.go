@@ -64,7 +64,7 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	if runtime.GOMAXPROCS(0) > 1 {
 		go known() // nothing is being timed any more
 	}
-	err := s.referee.Settle(ctx, known, out)
+	err := s.referee.Settle(ctx, limited, known, out)
 	if err == nil && b.Detail && out.Point != nil {
 		err = s.referee.Detail(ctx, out.Point)
 	}

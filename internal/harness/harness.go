@@ -32,7 +32,8 @@ type Limits struct {
 	Residual   float64 // MW
 
 	// Time covers the method and the scoring of its iterations. The referee's
-	// last MILPs, the baseline and an AC-feasible plan may each take a quarter as long again.
+	// last MILPs, the baseline with the LMPs, and an AC-feasible plan may each take a
+	// quarter as long again.
 	Time time.Duration
 }
 

@@ -15,8 +15,9 @@ import (
 
 // Settle checks the best point, if there is one, and enters it in out with its
 // prices and its savings over the baseline, which may be nil. An error means that
-// the run's figures cannot be trusted.
-func (r *Referee) Settle(ctx context.Context, baseline func() *Baseline, out *result.Outcome) error {
+// the run's figures cannot be trusted. The joint problem, which gives the prices, is
+// not solved on a large case once limited has ended.
+func (r *Referee) Settle(ctx, limited context.Context, baseline func() *Baseline, out *result.Outcome) error {
 	if len(r.undecided) > 0 {
 		out.Warnings = append(out.Warnings, "a proposal could not be scored: "+summary(r.undecided))
 	}
@@ -40,7 +41,14 @@ func (r *Referee) Settle(ctx context.Context, baseline func() *Baseline, out *re
 	}
 
 	now := account{tso: r.best.cost - r.best.dgCost, dg: r.best.dgCost}
-	if now.lmp, err = r.lmps(ctx); err != nil {
+	if !r.pace.dear {
+		limited = ctx
+	}
+	if now.lmp, err = r.lmps(limited); err != nil && limited.Err() != nil {
+		out.Warnings = append(out.Warnings, "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed")
+		_, now.lmp, err = r.held.Operate(ctx, r.best.exchanges, r.best.commitment)
+	}
+	if err != nil {
 		return fmt.Errorf("settlement: %w", err)
 	}
 	base := baseline()

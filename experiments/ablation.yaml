@@ -8,7 +8,7 @@ variants:
 methods:
   - slr: {rule: contraction, surrogate: [held, incumbent], c: [1e-4, 0], exact_every: [5, 0]}
   - slr: {rule: contraction, surrogate: "off", c: [1e-4, 0]}
-  # The other rule gets the first step that suits it best, subgradient's.
+  # The other rule gets the first step that subgradient has in table1.
   - slr: {rule: diminishing, step: 14, surrogate: [held, incumbent], c: [1e-4, 0], exact_every: [5, 0]}
   - slr: {rule: diminishing, step: 14, surrogate: "off", c: [1e-4, 0]}
 stop: {gap: 1e-6, iterations: 400}

@@ -5,5 +5,5 @@ case: {preset: illustrative}
 methods:
   - central
   - slr: {stop: {gap: 0, iterations: 400}}
-  - subgradient: {stop: {gap: 0, iterations: 400}}
+  - subgradient: {step: 14, stop: {gap: 0, iterations: 400}}
 reports: [convergence, prices, dispatch]

@@ -11,7 +11,7 @@ import (
 
 func init() {
 	Register("bids", "each DSO sends a bid curve and the TSO clears once, as in market designs", func(p *Params) Method {
-		return bids{points: p.Int("points", 12, 2, 1000, "most points on a bid curve")}
+		return bids{points: p.Int("points", 8, 2, 1000, "most points on a bid curve")}
 	})
 }
 

@@ -11,7 +11,7 @@ import (
 func init() {
 	Register("subgradient", "Lagrangian relaxation with exact solves and diminishing steps", func(p *Params) Method {
 		return subgradient{
-			step:  p.Float("step", 0, 0, 1e6, "length of the first step, in $/MWh per DSO and period; it sets s₀; 0 is 14/13 of the price scale"),
+			step:  p.Float("step", 0, 0, 1e6, "length of the first step, in $/MWh per DSO and period; it sets s₀; 0 is 10/13 of the price scale"),
 			decay: p.Float("decay", 1, 0, 1, "the step is s₀/k^decay: 1 gives s₀/k and 0.5 gives s₀/√k"),
 			wait:  waitParam(p),
 		}
@@ -25,7 +25,7 @@ type subgradient struct {
 }
 
 func (m subgradient) Solve(ctx context.Context, p Problem) error {
-	m.step = cmp.Or(m.step, atScale(p, 14))
+	m.step = cmp.Or(m.step, atScale(p, 10))
 	links := p.Links()
 	prices, violation := make([]float64, len(links)), make([]float64, len(links))
 	s0 := 0.0

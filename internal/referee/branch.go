@@ -12,6 +12,7 @@ import (
 // branch solves the MILPs of the pending proposal and prices, each if it could
 // close the given share of the gap, or all that is left above the target.
 func (r *Referee) branch(ctx context.Context, share float64) error {
+	r.relaxed.Nodes, r.priced.Nodes = r.pace.nodes, r.pace.nodes
 	if err := r.commit(ctx, share); err != nil || r.Converged() {
 		return err
 	}

@@ -12,10 +12,18 @@ const (
 	dearFeeders      = 20000 // buses
 )
 
+// From this size of the transmission system on, one search can take longer than a
+// whole run of the method. All but the last then get so many nodes.
+const (
+	hugeTransmission = 8000
+	checkpointNodes  = 16
+)
+
 // pace says which iterations the referee spends solves on. It is the same for all
 // methods, and looks at the case and the gap but never at the clock.
 type pace struct {
-	dear bool
+	dear  bool
+	nodes int // of a search at a checkpoint; 0 is no limit
 
 	iteration int // so far
 	due       int // the next to be scored by LPs
@@ -27,8 +35,12 @@ func newPace(c *grid.Case) pace {
 	for _, d := range c.DSOs {
 		feeders += d.Feeder.ModelBuses()
 	}
-	transmission := len(c.Transmission.Buses) + len(c.Transmission.Units)
-	return pace{dear: transmission*c.Periods() >= dearTransmission || feeders*c.Periods() >= dearFeeders}
+	transmission := (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Periods()
+	p := pace{dear: transmission >= dearTransmission || feeders*c.Periods() >= dearFeeders}
+	if transmission >= hugeTransmission {
+		p.nodes = checkpointNodes
+	}
+	return p
 }
 
 // checkpoint reports whether the referee may branch in this iteration.

@@ -143,7 +143,7 @@ func (r *Referee) Finish(ctx context.Context) error {
 	if r.Converged() {
 		return nil
 	}
-	r.futile, r.pace.branching = math.Inf(1), 0
+	r.futile, r.pace.branching, r.pace.nodes = math.Inf(1), 0, 0
 	if err := r.scoreSkipped(ctx); err != nil || r.Converged() {
 		return err
 	}

@@ -31,6 +31,9 @@ const (
 // Operator is the transmission operator. It is best kept to one kind of query, so
 // that each solve starts from a basis near its optimum.
 type Operator struct {
+	// Nodes, if positive, ends a search that has a commitment after so many nodes.
+	Nodes int
+
 	sys    *model.System
 	engine engine.Engine
 
@@ -92,7 +95,7 @@ func (t *Operator) commit(ctx context.Context, q methods.Query, start Commitment
 		// give a valid bound, and the dispatch is then solved exactly.
 		p = t.program(&t.piecewise, tangents, t.engine.New)
 	}
-	opt.Start = p.Start(start)
+	opt.Start, opt.Nodes = p.Start(start), t.Nodes
 	d, _, err := p.solve(ctx, q, nil, opt)
 	if err != nil || p != t.piecewise {
 		return d, err

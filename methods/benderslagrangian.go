@@ -69,7 +69,8 @@ func (m benders) lagrangian(ctx context.Context, p Problem, master Master, tied 
 			pool.add(Columns(links, answer), k)
 		} else if k > 1 {
 			// No master has committed the units yet, and its basis makes that quick.
-			if _, err := master.SolveMaster(ctx, MasterQuery{Lower: answer.Values, Upper: answer.Values, Gap: gap / 4}); err != nil {
+			q := MasterQuery{Lower: answer.Values, Upper: answer.Values, Gap: 2e-4 * math.Abs(plan.Cost)}
+			if _, err := master.SolveMaster(ctx, q); err != nil {
 				return err
 			}
 		}

@@ -4,19 +4,13 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/model/tso"
 )
 
 // Scoring is dear from these sizes on, both summed over the periods.
 const (
 	dearTransmission = 1000  // buses and units
 	dearFeeders      = 20000 // buses
-)
-
-// From this size of the transmission system on, one search can take longer than a
-// whole run of the method. All but the last then get so many nodes.
-const (
-	hugeTransmission = 8000
-	checkpointNodes  = 16
 )
 
 // pace says which iterations the referee spends solves on. It is the same for all
@@ -36,11 +30,7 @@ func newPace(c *grid.Case) pace {
 		feeders += d.Feeder.ModelBuses()
 	}
 	transmission := (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Periods()
-	p := pace{dear: transmission >= dearTransmission || feeders*c.Periods() >= dearFeeders}
-	if transmission >= hugeTransmission {
-		p.nodes = checkpointNodes
-	}
-	return p
+	return pace{dear: transmission >= dearTransmission || feeders*c.Periods() >= dearFeeders, nodes: tso.TrialNodes(c)}
 }
 
 // checkpoint reports whether the referee may branch in this iteration.

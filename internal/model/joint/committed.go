@@ -59,6 +59,7 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
+	operator.Nodes = tso.TrialNodes(c.sys.Case)
 	exchanges := c.sys.Balance(a.Values)
 	d, err := operator.Commit(ctx, c.sys.Fixed(exchanges), c.best.Commitment, gap)
 	if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {

@@ -40,6 +40,15 @@ type Operator struct {
 	linear, piecewise, quadratic *program // built when first needed
 }
 
+// TrialNodes returns the Nodes for a search that a better one will follow. It is zero
+// unless the system is so large that one search could take longer than all else.
+func TrialNodes(c *grid.Case) int {
+	if (len(c.Transmission.Buses)+len(c.Transmission.Units))*c.Periods() < 8000 {
+		return 0
+	}
+	return 16
+}
+
 // Dispatch is a solution of the TSO's problem.
 type Dispatch struct {
 	methods.Answer

@@ -62,7 +62,7 @@ lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) #
 	$(VENV)/bin/ruff format --check python scripts
 	$(VENV)/bin/mypy --strict python/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports python/package
-	$(VENV)/bin/mypy --strict --ignore-missing-imports scripts
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --untyped-calls-exclude highspy scripts
 
 bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip can get them
 	go test -p 1 -run '^$$' -bench . -benchmem ./internal/solver/conic ./internal/model/... ./internal/opendss/fit

@@ -32,7 +32,7 @@ instances:
     tier: quick
     tuning: true
     hard: The largest case of the paper's Table I. It is not hard, since one flat price solves it.
-    recipe: &exact {method: central, gap: 1e-7, seconds: 120}
+    recipe: &exact {methods: [central], gap: 1e-7, seconds: 120}
     case: {dsos: 64}
 
   - name: congested-8
@@ -156,7 +156,7 @@ instances:
   - name: day-8
     tier: standard
     hard: A day of unit commitment on IEEE 118, with DSOs whose loads peak at different hours.
-    recipe: &close {method: central, gap: 2e-5, seconds: 120}
+    recipe: &close {methods: [central], gap: 2e-5, seconds: 120}
     case: {dsos: 8, periods: 24, costs: full, cost_segments: 3, load_scale: 1.6, variety: 1, seed: 21, dg_capacity_scale: 2}
 
   - name: day-storage-8
@@ -256,7 +256,7 @@ instances:
   - name: region-200
     tier: challenge
     hard: A day on tight lines with 200 unlike DSOs, which all have large committed DG, PV and storage.
-    recipe: &long {method: central, gap: 1e-4, seconds: 600}
+    recipe: &long {methods: [central, benders, dantzig-wolfe], gap: 1e-4, seconds: 600}
     case: {transmission: synthetic-300, feeder: [radial-10, radial-20, ieee34], dsos: 200, periods: 24,
            costs: full, cost_segments: 3, line_limit_scale: 0.93, variety: 1, seed: 41, dg_capacity_scale: 6,
            pv: {share: 0.2, count: 1}, batteries: {share: 0.1, count: 1},
@@ -270,3 +270,23 @@ instances:
            costs: full, cost_segments: 3, line_limit_scale: 0.95, variety: 1, seed: 42, dg_capacity_scale: 5,
            pv: {share: 0.2, count: 1}, batteries: {share: 0.1, count: 1},
            dg_commitment: {min_output: 0.9, no_load_cost: 1, startup_cost: 3, min_up_h: 4, min_down_h: 3}}
+
+  - name: phases-300
+    tier: challenge
+    hard: A day with 300 three-phase DSOs that have committed DG, PV and storage, and are so alike that they all switch at once.
+    recipe: *long
+    case:
+      transmission: synthetic-500
+      feeder: ieee34-unbalanced
+      dsos: 300
+      periods: 24
+      costs: full
+      cost_segments: 3
+      line_limit_scale: 0.95
+      v_min: 0.9
+      v_max: 1.08
+      interface_mw: 2.5
+      dg: [{bus: 848, p_max_mw: 0.3, price: 13}, {bus: 890, p_max_mw: 0.15, price: 15}]
+      dg_commitment: {min_output: 0.9, no_load_cost: 1, startup_cost: 3, min_up_h: 4, min_down_h: 3}
+      pv: [{bus: 848, capacity_mw: 0.2}]
+      batteries: [{bus: 848, power_mw: 0.1, energy_mwh: 0.4}]

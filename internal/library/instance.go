@@ -29,9 +29,9 @@ type Instance struct {
 
 // Recipe says how `make best-plans` solves an instance.
 type Recipe struct {
-	Method  string  `json:"method"`
-	Gap     float64 `json:"gap"`
-	Seconds int     `json:"seconds"`
+	Methods []string `json:"methods"` // each is run, and the best plan and bound stand
+	Gap     float64  `json:"gap"`
+	Seconds int      `json:"seconds"`
 }
 
 // Values is what has been measured of an instance. Costs are in $.

@@ -46,7 +46,7 @@ var frozen = map[string]struct {
 }{
 	"quick":     {16, "31abbd78c9ec97c6"},
 	"standard":  {11, "b081318194ea674a"},
-	"challenge": {2, "c9587fdbbfae8e26"},
+	"challenge": {3, "9ff06e41c398c1d0"},
 }
 
 func TestNoInstanceIsFrozenAgain(t *testing.T) {

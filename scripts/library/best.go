@@ -57,11 +57,21 @@ func best(ctx context.Context, in *library.Instance) error {
 	if err != nil {
 		return err
 	}
+	for _, name := range in.Recipe.Methods {
+		if failure := solve(ctx, in, c, name); failure != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %w", name, failure))
+		}
+	}
+	return err
+}
+
+// solve runs one method of the recipe, and keeps what it has bettered.
+func solve(ctx context.Context, in *library.Instance, c *grid.Case, name string) error {
 	solver, err := engine.Select(engine.HiGHS)
 	if err != nil {
 		return err
 	}
-	def, err := methods.Lookup(in.Recipe.Method)
+	def, err := methods.Lookup(name)
 	if err != nil {
 		return err
 	}

@@ -47,7 +47,7 @@ func tuning(s *study.Study) Section {
 	sec.Tables = []table.Table{t}
 	sec.Files = []File{{"tuning.csv", t.CSV}, textFile("tuning.md", t.Markdown())}
 	note := "Grid points in the order of their rank. Filled symbols mark each method's best. The mean is geometric, over gaps floored at the target."
-	sec.Pictures = []chart.Picture{chart.Paged("tuning", "Scores of the grid points", note, grids, 3, func(grid []standing) []plots.Panel { return tuningPanels(s, grid, all) })}
+	sec.Pictures = []chart.Picture{chart.Paged("tuning", "Scores of the grid points", note, grids, 4, func(grid []standing) []plots.Panel { return tuningPanels(s, grid, all) })}
 	return sec
 }
 

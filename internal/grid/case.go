@@ -48,3 +48,8 @@ type DSO struct {
 	// if ReplacedMW is zero.
 	ReplacedMW float64
 }
+
+// TransmissionSize returns the number of buses and units, summed over the periods.
+func (c *Case) TransmissionSize() int {
+	return (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Periods()
+}

@@ -6,17 +6,21 @@ import (
 	"math"
 	"time"
 
+	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
+
+// milp is a way for the TSO to search: Try at a checkpoint, and Commit at the end.
+type milp func(*tso.Operator, context.Context, methods.Query, tso.Commitment, float64) (tso.Dispatch, error)
 
 // branch solves the MILPs of the pending proposal and prices, each if it could
 // close the given share of the gap, or all that is left above the target.
-func (r *Referee) branch(ctx context.Context, share float64) error {
-	r.relaxed.Nodes, r.priced.Nodes = r.pace.nodes, r.pace.nodes
-	if err := r.commit(ctx, share); err != nil || r.Converged() {
+func (r *Referee) branch(ctx context.Context, share float64, solve milp) error {
+	if err := r.commit(ctx, share, solve); err != nil || r.Converged() {
 		return err
 	}
-	return r.tighten(ctx, share)
+	return r.tighten(ctx, share, solve)
 }
 
 // worthwhile returns the least gain, in $, that is worth a MILP, and the gap to
@@ -37,7 +41,7 @@ func (r *Referee) searchGap() float64 {
 }
 
 // commit has the TSO choose its commitment around the pending proposal.
-func (r *Referee) commit(ctx context.Context, share float64) error {
+func (r *Referee) commit(ctx context.Context, share float64, solve milp) error {
 	c := r.primal
 	gain, gap := r.worthwhile(share)
 	if c == nil || r.best.cost-c.cost <= gain {
@@ -50,7 +54,7 @@ func (r *Referee) commit(ctx context.Context, share float64) error {
 		}
 	}
 	begun := time.Now()
-	d, err := r.relaxed.Commit(ctx, r.sys.Fixed(c.exchanges), r.best.commitment, gap)
+	d, err := solve(r.relaxed, ctx, r.sys.Fixed(c.exchanges), r.best.commitment, gap)
 	s := &search{gap: gap, time: time.Since(begun), unaided: !r.searched}
 	if s.unaided {
 		s.time += r.coldStart // it began from that LP's basis
@@ -62,7 +66,7 @@ func (r *Referee) commit(ctx context.Context, share float64) error {
 }
 
 // tighten bounds the Lagrangian at the pending prices with the binaries in force.
-func (r *Referee) tighten(ctx context.Context, share float64) error {
+func (r *Referee) tighten(ctx context.Context, share float64, solve milp) error {
 	p := r.dual
 	if p == nil || r.best.commitment == nil {
 		return nil
@@ -77,7 +81,7 @@ func (r *Referee) tighten(ctx context.Context, share float64) error {
 	if err != nil || p.dsos+ceiling.Objective-r.lower <= gain {
 		return solver.UnlessInfeasible(err)
 	}
-	d, err := r.priced.Commit(ctx, p.query, r.best.commitment, gap)
+	d, err := solve(r.priced, ctx, p.query, r.best.commitment, gap)
 	if err == nil || ctx.Err() != nil {
 		r.prove(p.dsos + d.Bound)
 		r.futile = max(gain/4, 2*(d.Objective-p.tso))

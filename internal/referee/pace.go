@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/model/tso"
 )
 
 // Scoring is dear from these sizes on, both summed over the periods.
@@ -16,8 +15,7 @@ const (
 // pace says which iterations the referee spends solves on. It is the same for all
 // methods, and looks at the case and the gap but never at the clock.
 type pace struct {
-	dear  bool
-	nodes int // of a search at a checkpoint; 0 is no limit
+	dear bool
 
 	iteration int // so far
 	due       int // the next to be scored by LPs
@@ -29,8 +27,7 @@ func newPace(c *grid.Case) pace {
 	for _, d := range c.DSOs {
 		feeders += d.Feeder.ModelBuses()
 	}
-	transmission := (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Periods()
-	return pace{dear: transmission >= dearTransmission || feeders*c.Periods() >= dearFeeders, nodes: tso.TrialNodes(c)}
+	return pace{dear: c.TransmissionSize() >= dearTransmission || feeders*c.Periods() >= dearFeeders}
 }
 
 // checkpoint reports whether the referee may branch in this iteration.

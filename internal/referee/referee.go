@@ -130,7 +130,7 @@ func (r *Referee) Score(ctx context.Context, linkPrices, values []float64) error
 		return err
 	}
 	if r.pace.checkpoint() && !r.Converged() {
-		if err := r.branch(ctx, 0.1); err != nil {
+		if err := r.branch(ctx, 0.1, (*tso.Operator).Try); err != nil {
 			return err
 		}
 	}
@@ -143,11 +143,11 @@ func (r *Referee) Finish(ctx context.Context) error {
 	if r.Converged() {
 		return nil
 	}
-	r.futile, r.pace.branching, r.pace.nodes = math.Inf(1), 0, 0
+	r.futile, r.pace.branching = math.Inf(1), 0
 	if err := r.scoreSkipped(ctx); err != nil || r.Converged() {
 		return err
 	}
-	return r.branch(ctx, 0.01)
+	return r.branch(ctx, 0.01, (*tso.Operator).Commit)
 }
 
 // scoreSkipped scores the last report by LPs, unless that has been done.

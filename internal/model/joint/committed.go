@@ -59,9 +59,8 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	operator.Nodes = tso.TrialNodes(c.sys.Case)
 	exchanges := c.sys.Balance(a.Values)
-	d, err := operator.Commit(ctx, c.sys.Fixed(exchanges), c.best.Commitment, gap)
+	d, err := operator.Try(ctx, c.sys.Fixed(exchanges), c.best.Commitment, gap)
 	if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
 		c.best.Values, c.best.Prices, c.schedules = c.sys.Values(exchanges), c.relaxed.Prices, c.dsos.Schedules()

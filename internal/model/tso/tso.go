@@ -31,22 +31,10 @@ const (
 // Operator is the transmission operator. It is best kept to one kind of query, so
 // that each solve starts from a basis near its optimum.
 type Operator struct {
-	// Nodes, if positive, ends a search that has a commitment after so many nodes.
-	Nodes int
-
 	sys    *model.System
 	engine engine.Engine
 
 	linear, piecewise, quadratic *program // built when first needed
-}
-
-// TrialNodes returns the Nodes for a search that a better one will follow. It is zero
-// unless the system is so large that one search could take longer than all else.
-func TrialNodes(c *grid.Case) int {
-	if (len(c.Transmission.Buses)+len(c.Transmission.Units))*c.Periods() < 8000 {
-		return 0
-	}
-	return 16
 }
 
 // Dispatch is a solution of the TSO's problem.
@@ -92,6 +80,17 @@ func (t *Operator) Commit(ctx context.Context, q methods.Query, start Commitment
 	return t.commit(ctx, q, start, solver.Options{AbsGap: gap})
 }
 
+// Try is Commit for a search that a better one will follow. On a system so large that
+// one search could take longer than all else, it ends after a few nodes once it has
+// a commitment.
+func (t *Operator) Try(ctx context.Context, q methods.Query, start Commitment, gap float64) (Dispatch, error) {
+	opt := solver.Options{AbsGap: gap}
+	if t.sys.Case.TransmissionSize() >= 8000 {
+		opt.Nodes = 16
+	}
+	return t.commit(ctx, q, start, opt)
+}
+
 // Beat is Commit, but stops at the first solution whose objective is below enough.
 func (t *Operator) Beat(ctx context.Context, q methods.Query, start Commitment, gap, enough float64) (Dispatch, error) {
 	return t.commit(ctx, q, start, solver.Options{AbsGap: gap, Enough: &enough})
@@ -104,7 +103,7 @@ func (t *Operator) commit(ctx context.Context, q methods.Query, start Commitment
 		// give a valid bound, and the dispatch is then solved exactly.
 		p = t.program(&t.piecewise, tangents, t.engine.New)
 	}
-	opt.Start, opt.Nodes = p.Start(start), t.Nodes
+	opt.Start = p.Start(start)
 	d, _, err := p.solve(ctx, q, nil, opt)
 	if err != nil || p != t.piecewise {
 		return d, err

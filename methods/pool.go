@@ -14,13 +14,21 @@ type columnPool struct {
 }
 
 func (pool *columnPool) add(columns []Column, k int) {
+	// There can be thousands of blocks, and a column can only repeat one of its own.
+	byBlock := map[int][]int{}
+	for j, c := range pool.columns {
+		byBlock[c.Block] = append(byBlock[c.Block], j)
+	}
 	for _, c := range columns {
-		j := slices.IndexFunc(pool.columns, func(old Column) bool {
-			return old.Block == c.Block && floats.Distance(old.Values, c.Values, math.Inf(1)) < 1e-6
-		})
-		if j < 0 {
+		known := byBlock[c.Block]
+		n := slices.IndexFunc(known, func(j int) bool { return floats.Distance(pool.columns[j].Values, c.Values, math.Inf(1)) < 1e-6 })
+		if n < 0 {
+			byBlock[c.Block] = append(known, len(pool.columns))
 			pool.columns, pool.used = append(pool.columns, c), append(pool.used, k)
-		} else if pool.used[j] = k; c.Cost < pool.columns[j].Cost {
+			continue
+		}
+		j := known[n]
+		if pool.used[j] = k; c.Cost < pool.columns[j].Cost {
 			pool.columns[j] = c
 		}
 	}

@@ -16,6 +16,10 @@ const (
 type Library struct {
 	BestCosts map[string]float64 `json:"best_costs"` // by instance
 
+	// References holds what runs are scored against, by ReferenceKey. It is empty
+	// in a folder from a release that had no score.
+	References map[string]Reference `json:"references,omitempty"`
+
 	// Leaderboard is nil unless the experiment lists that report.
 	Leaderboard *Leaderboard `json:"leaderboard,omitempty"`
 }

@@ -120,9 +120,14 @@ func verify(ctx context.Context, path string) (v verified, err error) {
 	v.RelaxationExact, v.Inexact, v.Cycling = new(len(v.found.Inexact) == 0), first(v.found.Inexact), first(v.found.Cycling)
 	if in != nil && v.Draw == 0 {
 		v.BestCost, v.BestBound, v.Standing = &in.BestCost, &in.BestBound, in.Compare(v.SystemCost, v.found.Doubt)
-		v.PrimalGap = new((v.SystemCost - in.BestCost) / max(math.Abs(v.SystemCost), 1))
+		v.PrimalGap = new(max(0, v.excess()))
 	}
 	return v, nil
+}
+
+// excess returns the share of its cost by which a plan is above the best known.
+func (v verified) excess() float64 {
+	return (v.SystemCost - *v.BestCost) / max(math.Abs(v.SystemCost), 1)
 }
 
 // problem returns the instance that a plan is for, if any, its data, and the number
@@ -199,9 +204,9 @@ func (v verified) print(out io.Writer, width int, apart bool) {
 	case library.Equal:
 		say("That equals the best known, $%.2f, within the tolerances. The best bound is $%.2f.", *v.BestCost, *v.BestBound)
 	case library.Better:
-		say("That is %.1e BELOW the best known, $%.2f. docs/library.md says how to submit it.", -*v.PrimalGap, *v.BestCost)
+		say("That is %.1e BELOW the best known, $%.2f. docs/library.md says how to submit it.", -v.excess(), *v.BestCost)
 	case library.BelowBound:
-		say("That is below the proven bound, $%.2f, so either the bound or these checks are wrong. Please report it.", *v.BestBound)
+		say("That is below the proven bound, $%.2f, so it is no record. Either it gains from the tolerances, or the bound or these checks are wrong.", *v.BestBound)
 	default:
 		say("There is no best-known cost to compare it with, as only the library's instances have one.")
 	}

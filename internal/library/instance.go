@@ -133,8 +133,7 @@ func (in *Instance) Copies(c *grid.Case) []float64 {
 	return copies
 }
 
-// Tie is the relative difference within which two plans cost the same. A plan
-// could gain about half of that from the tolerances on voltages and currents.
+// Tie is the relative difference within which two plans cost the same.
 const Tie = 1e-5
 
 // A Standing is how the cost of a plan that passes compares with the best known.
@@ -146,7 +145,7 @@ const (
 	Equal  Standing = "equal"
 	Better Standing = "better"
 
-	// BelowBound cannot be, unless the bound or the checks are wrong.
+	// BelowBound has gained from the tolerances, unless the bound or the checks are wrong.
 	BelowBound Standing = "below_bound"
 )
 
@@ -155,9 +154,9 @@ func (v Values) Compare(cost, doubt float64) Standing {
 	switch tie := Tie * math.Abs(v.BestCost); {
 	case cost > v.BestCost+tie:
 		return Worse
-	case cost+doubt < v.BestBound-tie:
+	case cost < v.BestBound-tie:
 		return BelowBound
-	case cost+doubt < v.BestCost-tie:
+	case cost+doubt < v.BestCost-tie && cost >= v.BestBound:
 		return Better
 	}
 	return Equal

@@ -165,6 +165,7 @@ func TestCompare(t *testing.T) {
 	}{
 		{1e6 + 11, 0, library.Worse}, {1e6 + 9, 0, library.Equal}, {1e6 - 9, 0, library.Equal},
 		{1e6 - 11, 0, library.Better}, {1e6 - 50, 45, library.Equal}, {0.998e6, 0, library.BelowBound},
+		{0.999e6 - 1, 0, library.Equal}, {0.999e6 - 11, 50, library.BelowBound},
 	} {
 		if got := v.Compare(test.cost, test.doubt); got != test.want {
 			t.Errorf("%+v: got %s", test, got)

@@ -39,7 +39,7 @@ func (at place) circuit(f *grid.Feeder, s grid.FeederState, t int) {
 			what = "the voltage at node " + f.Circuit.NodeName(l.Node)
 		}
 		// The set-points have their tolerance, which a steep limit magnifies.
-		at.within(l.Offset+floats.Dot(l.Slope, u), l.Min, l.Max, max(1, at.sizeMW*floats.Norm(l.Slope, inf)), "%s", what)
+		at.voltage(l.Offset+floats.Dot(l.Slope, u), l.Min, l.Max, max(1, at.sizeMW*floats.Norm(l.Slope, inf)), "%s", what)
 	}
 }
 

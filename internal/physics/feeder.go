@@ -64,17 +64,20 @@ func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
 		sent := complex(s.FlowMW[l], s.FlowMvar[l])
 		received := sent - z*complex(a, 0)*base
 
-		at.within(s.Ratio[l], br.RatioMin, br.RatioMax, 1, "the ratio of %s", name)
+		at.voltage(s.Ratio[l], br.RatioMin, br.RatioMax, 1, "the ratio of %s", name)
 		want := near*near - 2*real(cmplx.Conj(z)*sent/base) + real(z*cmplx.Conj(z))*a
-		at.within(far*far, want, want, 1, "the squared voltage at the end of %s", name)
-		at.within(a*near*near*f.BaseMVA*f.BaseMVA, real(sent*cmplx.Conj(sent)), inf, at.sizeMW*at.sizeMW, "the square of current times voltage on %s", name)
+		at.voltage(far*far, want, want, 1, "the squared voltage at the end of %s", name)
+		short := at.within(a*near*near*f.BaseMVA*f.BaseMVA, real(sent*cmplx.Conj(sent)), inf, at.sizeMW*at.sizeMW, "the square of current times voltage on %s", name)
+		if short > 0 && near != 0 {
+			at.tolerate(cmplx.Abs(z) * short / (near * near * f.BaseMVA)) // the losses that it saves
+		}
 		at.power(max(cmplx.Abs(sent), cmplx.Abs(received)), 0, br.LimitMVA, "the apparent power on %s", name)
 
 		supply[br.From] += complex(0, br.B/2*near*near)*base - sent
 		supply[br.To] += complex(0, br.B/2*far*far)*base + received
 	}
 	for b, bus := range f.Buses {
-		at.within(s.V[b], bus.VMin, bus.VMax, 1, "the voltage at bus %d", bus.ID)
+		at.voltage(s.V[b], bus.VMin, bus.VMax, 1, "the voltage at bus %d", bus.ID)
 		at.power(real(supply[b]), bus.LoadMW*loadFactor, bus.LoadMW*loadFactor, "the active supply at bus %d", bus.ID)
 		at.power(imag(supply[b]), bus.LoadMvar*loadFactor, bus.LoadMvar*loadFactor, "the reactive supply at bus %d", bus.ID)
 	}

@@ -26,8 +26,8 @@ type Findings struct {
 
 	TSOCost, DGCost float64 // in $
 
-	// ToleratedMWh sums the misses of power that were within the tolerance. Each
-	// is small, but a point could be made to gain from many.
+	// ToleratedMWh sums the misses that were within the tolerance, as the power
+	// that each could set free. Each is small, but a point could be made to gain from many.
 	ToleratedMWh float64
 
 	misses []miss
@@ -130,7 +130,18 @@ func (at place) fail(share float64, format string, args ...any) {
 
 // power is within for a quantity in MW, Mvar or MWh.
 func (at place) power(v, lo, hi float64, format string, args ...any) {
-	at.findings.ToleratedMWh += at.copies * at.within(v, lo, hi, at.sizeMW, format, args...)
+	at.tolerate(at.within(v, lo, hi, at.sizeMW, format, args...))
+}
+
+func (at place) tolerate(mw float64) { at.findings.ToleratedMWh += at.copies * mw }
+
+// stiffness is the power, in sizes of its feeder, that 1 pu of voltage is taken to
+// hold back. It errs high: the whole load would move the voltage by only 1%.
+const stiffness = 100
+
+// voltage is within for a voltage, its square or a ratio, in per unit.
+func (at place) voltage(v, lo, hi, scale float64, format string, args ...any) {
+	at.tolerate(stiffness * at.sizeMW * at.within(v, lo, hi, scale, format, args...))
 }
 
 var inf = math.Inf(1)

@@ -2,6 +2,7 @@ package physics
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -27,19 +28,25 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	if net.ReserveMW != nil {
 		at.power(floats.Sum(s.ReserveMW), net.ReserveMW[t], inf, "the spinning reserve")
 	}
+	stiffest := 0.0 // the most MW that a radian drives through a line
+	for _, line := range net.Lines {
+		if line.X != 0 {
+			stiffest = max(stiffest, net.BaseMVA/math.Abs(line.X))
+		}
+	}
 	for l, line := range net.Lines {
 		from, to := net.Buses[line.From].ID, net.Buses[line.To].ID
 		flow, across := s.FlowMW[l], s.AngleRad[line.From]-s.AngleRad[line.To]
 		surplus[line.From] -= flow
 		surplus[line.To] += flow
 		if line.X == 0 {
-			at.within(across, line.ShiftRad, line.ShiftRad, 1, "the angle across line %d-%d", from, to)
+			at.tolerate(stiffest * at.within(across, line.ShiftRad, line.ShiftRad, 1, "the angle across line %d-%d", from, to))
 		} else {
 			dc := net.BaseMVA * (across - line.ShiftRad) / line.X
 			at.power(flow, dc, dc, "the flow on line %d-%d, by its angles,", from, to)
 		}
 		at.power(flow, -line.LimitMW, line.LimitMW, "the flow on line %d-%d", from, to)
-		at.within(across, line.AngleMinRad, line.AngleMaxRad, 1, "the angle across line %d-%d", from, to)
+		at.tolerate(stiffest * at.within(across, line.AngleMinRad, line.AngleMaxRad, 1, "the angle across line %d-%d", from, to))
 	}
 	scale := make([]float64, len(net.Buses))
 	for j, d := range c.DSOs {
@@ -48,6 +55,6 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	}
 	for b, bus := range net.Buses {
 		load := bus.LoadMW*c.Load[t] + bus.ShuntMW
-		f.ToleratedMWh += at.within(surplus[b], load, load, max(at.sizeMW, scale[b]), "the supply at bus %d", bus.ID)
+		at.tolerate(at.within(surplus[b], load, load, max(at.sizeMW, scale[b]), "the supply at bus %d", bus.ID))
 	}
 }

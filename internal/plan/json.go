@@ -5,20 +5,25 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
+	"maps"
+	"strconv"
 	"strings"
 )
 
-// maxDepth is well beyond the nesting of any plan.
-const maxDepth = 20
+// Limits that are well beyond any plan, and keep a wrong file from filling the memory.
+const (
+	maxDepth   = 20
+	maxHours   = 8784      // values of a series: a leap year
+	maxEntries = 1_000_000 // keys of an object, and values in all the settings
+)
 
-// A value is a JSON value that knows its place. Unlike encoding/json's own, it
-// lets no key stand twice, where the two would be read otherwise by another tool.
+// A value is the text of a valid JSON value, and its place. It is taken apart only
+// when asked, since a tree of a whole plan would be a hundred times its size. The
+// zero value is one that is absent.
 type value struct {
-	end     int // the offset after its first token
-	token   json.Token
-	items   []value
-	keys    []string // in the file's order
-	members map[string]*value
+	text   string
+	offset int
 }
 
 // source is the text of a plan.
@@ -29,110 +34,158 @@ func (s source) errorf(offset int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %w", s.path, line, fmt.Errorf(format, args...))
 }
 
-func (s source) parse() (*value, error) {
+const space = " \t\r\n"
+
+// discard lets a decoder check the syntax and keep nothing.
+type discard struct{}
+
+func (discard) UnmarshalJSON([]byte) error { return nil }
+
+func (s source) parse() (value, error) {
 	dec := json.NewDecoder(strings.NewReader(s.text))
-	dec.UseNumber()
-	root, err := decode(dec, 0)
-	offset := int(dec.InputOffset())
-	offset = len(s.text) - len(strings.TrimLeft(s.text[offset:], " \t\n")) // the start of what was not read
-	_, isSyntax := errors.AsType[*json.SyntaxError](err)
-	switch {
-	case strings.TrimSpace(s.text) == "":
-		return nil, fmt.Errorf("%s: the file is empty", s.path)
-	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, s.errorf(len(s.text), "the file ends inside the plan; it may have been cut short")
+	err := dec.Decode(&discard{})
+	end := int(dec.InputOffset())
+	rest := strings.TrimLeft(s.text[end:], space)
+	switch syntax, isSyntax := errors.AsType[*json.SyntaxError](err); {
+	case errors.Is(err, io.EOF):
+		return value{}, fmt.Errorf("%s: the file is empty", s.path)
 	case isSyntax:
-		return nil, s.errorf(offset, "this is not JSON: %w", err)
+		return value{}, s.errorf(max(0, int(syntax.Offset)-1), "this is not JSON: %w", err)
 	case err != nil:
-		return nil, s.errorf(int(dec.InputOffset()), "%w", err)
-	case offset < len(s.text):
-		return nil, s.errorf(offset, "there is more text after the plan")
+		return value{}, s.errorf(len(s.text), "the file ends inside the plan; it may have been cut short")
+	case rest != "":
+		return value{}, s.errorf(len(s.text)-len(rest), "there is more text after the plan")
 	}
-	return &root, nil
+	text := strings.TrimLeft(s.text[:end], space)
+	return value{text, end - len(text)}, nil
 }
 
-func decode(dec *json.Decoder, depth int) (v value, err error) {
-	if v.token, err = dec.Token(); err != nil {
-		return v, err
-	}
-	v.end = int(dec.InputOffset())
-	if _, nested := v.token.(json.Delim); !nested {
-		return v, nil
+// checkShape holds v to the limits. Unlike encoding/json, it lets no key stand
+// twice, where another tool might read the other one. Settings have lists that are
+// no series, so within them it counts all values down from *left.
+func (s source) checkShape(v value, depth int, left *int) error {
+	if !v.isList() && !v.isObject() {
+		return nil
 	} else if depth == maxDepth {
-		return v, errors.New("this is nested too deeply to be a plan")
+		return s.errorf(v.offset, "this is nested too deeply to be a plan")
 	}
-	if v.token == json.Delim('{') {
-		v.members = map[string]*value{}
+	seen, n := map[string]bool{}, 0
+	for key, part := range v.parts() {
+		if n++; left != nil {
+			*left--
+		}
+		switch {
+		case left != nil && *left < 0:
+			return s.errorf(v.offset, "the settings have too many values; the limit is %d", maxEntries)
+		case left == nil && v.isList() && n > maxHours:
+			return s.errorf(v.offset, "the list has too many values; no series can have more than %d", maxHours)
+		case n > maxEntries:
+			return s.errorf(v.offset, "the object has too many keys; the limit is %d", maxEntries)
+		case seen[key]:
+			return s.errorf(part.offset, "the key %q stands twice", key)
+		case v.isObject():
+			seen[key] = true
+		}
+		within := left
+		if depth == 0 && key == "case" {
+			within = new(maxEntries)
+		}
+		if err := s.checkShape(part, depth+1, within); err != nil {
+			return err
+		}
 	}
-	for dec.More() {
-		var key string
-		if v.members != nil {
-			token, err := dec.Token()
-			if err != nil {
-				return v, err
-			}
-			if key, _ = token.(string); v.members[key] != nil {
-				return v, fmt.Errorf("the key %q stands twice", key)
-			}
-		}
-		item, err := decode(dec, depth+1)
-		if err != nil {
-			return v, err
-		}
-		if v.members != nil {
-			v.keys, v.members[key] = append(v.keys, key), new(item)
-		} else {
-			v.items = append(v.items, item)
-		}
-	}
-	_, err = dec.Token()
-	return v, err
+	return nil
 }
 
-func (v *value) isList() bool { return v.token == json.Delim('[') }
+// parts yields the members of an object, or the items of a list with empty keys.
+func (v value) parts() iter.Seq2[string, value] {
+	return func(yield func(string, value) bool) {
+		if !v.isList() && !v.isObject() {
+			return
+		}
+		rest := v.text[1:]
+		next := func() value {
+			rest = strings.TrimLeft(rest, space+",:")
+			part := value{rest[:length(rest)], v.offset + len(v.text) - len(rest)}
+			rest = rest[len(part.text):]
+			return part
+		}
+		for part := next(); part.text != ""; part = next() {
+			key := ""
+			if v.isObject() {
+				key, _ = part.string()
+				part = next()
+			}
+			if !yield(key, part) {
+				return
+			}
+		}
+	}
+}
+
+// length returns the length of the value that the rest of a list or an object
+// begins with, which is 0 at its closing bracket.
+func length(rest string) int {
+	if !strings.ContainsRune(`"[{`, rune(rest[0])) {
+		return strings.IndexAny(rest, space+",]}")
+	}
+	for i, depth, quoted := 0, 0, false; ; i++ {
+		switch c := rest[i]; {
+		case c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '[' || c == '{':
+			depth++
+		case c == ']' || c == '}':
+			depth--
+		}
+		if depth == 0 && !quoted {
+			return i + 1
+		}
+	}
+}
+
+// members returns the members of an object, and none of anything else.
+func (v value) members() map[string]value {
+	members := map[string]value{}
+	if v.isObject() {
+		maps.Insert(members, v.parts())
+	}
+	return members
+}
+
+func (v value) isList() bool   { return strings.HasPrefix(v.text, "[") }
+func (v value) isObject() bool { return strings.HasPrefix(v.text, "{") }
 
 // isNull reports whether v is absent or null.
-func (v *value) isNull() bool { return v == nil || v.token == nil }
+func (v value) isNull() bool { return v.text == "" || v.text == "null" }
 
-func (v *value) number() (float64, bool) {
-	n, _ := v.token.(json.Number)
-	f, err := n.Float64()
+func (v value) number() (float64, bool) {
+	f, err := strconv.ParseFloat(v.text, 64)
 	return f, err == nil
 }
 
-// plain returns v as encoding/json would.
-func (v *value) plain() any {
-	if f, ok := v.number(); ok {
-		return f
+func (v value) string() (s string, ok bool) {
+	if !strings.HasPrefix(v.text, `"`) {
+		return "", false
+	} else if !strings.Contains(v.text, `\`) {
+		return v.text[1 : len(v.text)-1], true
 	}
-	switch {
-	case v.isList():
-		list := []any{}
-		for _, item := range v.items {
-			list = append(list, item.plain())
-		}
-		return list
-	case v.members != nil:
-		m := map[string]any{}
-		for key, member := range v.members {
-			m[key] = member.plain()
-		}
-		return m
-	}
-	return v.token
+	err := json.Unmarshal([]byte(v.text), &s)
+	return s, err == nil
 }
 
 // String describes v in an error.
-func (v *value) String() string {
-	switch text, isText := v.token.(string); {
+func (v value) String() string {
+	switch text, isText := v.string(); {
 	case v.isList():
 		return "a list"
-	case v.members != nil:
+	case v.isObject():
 		return "an object"
-	case v.isNull():
-		return "null"
 	case isText:
 		return fmt.Sprintf("the text %.40q", text)
 	}
-	return fmt.Sprintf("%.40s", fmt.Sprint(v.token))
+	return fmt.Sprintf("%.40s", v.text)
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -13,6 +14,7 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/plan"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
@@ -27,13 +29,13 @@ var windy = fixture.Settings{
 }
 
 // calm is that case without the surplus of wind, and so with positive prices.
-func calm(t *testing.T) *grid.Case {
+func calm(t testing.TB) *grid.Case {
 	c := fixture.Case(t, "ieee118-34", windy)
 	c.Transmission.Renewables[0].MaxMW = []float64{15, 10, 5, 15}
 	return c
 }
 
-func solve(t *testing.T, c *grid.Case) result.Outcome {
+func solve(t testing.TB, c *grid.Case) result.Outcome {
 	t.Helper()
 	out, err := harness.New(c, fixture.Engine(t, engine.Embedded)).
 		Run(t.Context(), fixture.Method(t, "central", nil), harness.Limits{Gap: 1e-7, Iterations: 100}, nil)
@@ -50,7 +52,7 @@ var solved struct {
 }
 
 // optimum returns fresh copies of that case and of its optimum.
-func optimum(t *testing.T) (c *grid.Case, p grid.Point) {
+func optimum(t testing.TB) (c *grid.Case, p grid.Point) {
 	t.Helper()
 	solved.Do(func() {
 		out := solve(t, calm(t))
@@ -62,7 +64,7 @@ func optimum(t *testing.T) (c *grid.Case, p grid.Point) {
 	return calm(t), p
 }
 
-func write(t *testing.T, name string, c *grid.Case, p grid.Point, brief bool) string {
+func write(t testing.TB, name string, c *grid.Case, p grid.Point, brief bool) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	if err := plan.Write(path, plan.Header{Case: map[string]any{"dsos": 1}}, c, p, brief); err != nil {
@@ -231,6 +233,36 @@ func TestGainsFromTolerancesAreInDoubt(t *testing.T) {
 	}
 }
 
+// Limits on voltages, ratios and angles hold power back too.
+func TestMissesThatAreNoPowerAreInDoubt(t *testing.T) {
+	const miss = 1.9e-6
+	for name, edit := range map[string]func(c *grid.Case, f *grid.Feeder, s grid.Point){
+		"voltage": func(_ *grid.Case, f *grid.Feeder, p grid.Point) {
+			f.Buses[5].VMax = 0
+			for _, s := range p.Feeders[0] {
+				f.Buses[5].VMax = max(f.Buses[5].VMax, s.V[5]-miss)
+			}
+		},
+		"ratio": func(_ *grid.Case, f *grid.Feeder, _ grid.Point) {
+			f.Branches[0].RatioMin, f.Branches[0].RatioMax = 1-miss, 1-miss
+		},
+		"angle": func(c *grid.Case, _ *grid.Feeder, p grid.Point) {
+			line := &c.Transmission.Lines[0]
+			line.AngleMaxRad = math.Inf(-1)
+			for _, s := range p.Transmission {
+				line.AngleMaxRad = max(line.AngleMaxRad, s.AngleRad[line.From]-s.AngleRad[line.To]-miss)
+			}
+		},
+	} {
+		c, p := optimum(t)
+		honest := fixture.Must(verify(t, write(t, "plan.json", c, p, false), c, p.Copies))
+		edit(c, c.DSOs[0].Feeder, p)
+		if v, err := verify(t, write(t, "plan.json", c, p, false), c, p.Copies); err != nil || len(v.Violations) > 0 || v.Doubt < honest.Doubt+1e-2 {
+			t.Errorf("%s: got %+v and %v, and a doubt of $%g without the miss", name, v, err, honest.Doubt)
+		}
+	}
+}
+
 // With wind that must be taken in hour 1, the feeder burns power in losses that do not exist.
 func TestAPlanThatIsNoPowerFlow(t *testing.T) {
 	c := calm(t)
@@ -273,7 +305,10 @@ func TestBadFiles(t *testing.T) {
 		{`(?s).*`, ``, "the file is empty"},
 		{`(?s).*`, `[1]`, "is not a plan"},
 		{`(?s).*`, `{"format": 1, "key": "a record"}`, "is not a plan"},
-		{`(?s).*`, strings.Repeat("[", 99), "nested too deeply"},
+		{`(?s).*`, strings.Repeat("[", 99) + strings.Repeat("]", 99), "nested too deeply"},
+		{`"mw": \[`, `"mw": [` + strings.Repeat("1,", 8784), ":9: the list has too many values; no series can have more than 8784"},
+		{`"dsos": 1|"dsos":1`, `"dg": [` + strings.Repeat("[],", 1e6) + "1]", "the settings have too many values"},
+		{`"format": 1,`, `"format": 1, "\u0066ormat": "]\"",`, `:2: the key "format" stands twice`},
 		{`(?s)"dsos": \{.*`, ``, "it may have been cut short"},
 		{`\}\n$`, `} {}`, "more text after the plan"},
 		{`"format": 1`, `"format": 2`, ":2: the format is 2, and this tdbench reads format 1"},
@@ -299,5 +334,52 @@ func TestBadFiles(t *testing.T) {
 		if _, err := verify(t, path, c, p.Copies); err == nil || !strings.Contains(err.Error(), test[2]) || !strings.HasPrefix(err.Error(), path) {
 			t.Errorf("%s: got %v, want %q", test[1], err, test[2])
 		}
+	}
+}
+
+func TestReadingTakesLittleMemory(t *testing.T) {
+	series := "[" + strings.Repeat("1,", 8000) + "1]"
+	text := `{"format": 1, "case": {}, "lines": [` + strings.Repeat(series+",", 100) + "1]}"
+	path := filepath.Join(t.TempDir(), "plan.json")
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	fixture.Must(plan.Read(path))
+	runtime.ReadMemStats(&after)
+	if used := int(after.TotalAlloc - before.TotalAlloc); used > 20*len(text) {
+		t.Errorf("%d bytes of text took %d of memory", len(text), used)
+	}
+}
+
+func FuzzVerify(f *testing.F) {
+	c, p := optimum(f)
+	for _, brief := range []bool{false, true} {
+		f.Add(fixture.Must(os.ReadFile(write(f, "plan.json", c, p, brief))))
+	}
+	f.Add([]byte(`{"format": 1, "instance": "a\"b", "draw": 1, "generators": {"1_base": {"on": [true, 0, 1, 1], "mw": 1}}}`))
+	path := filepath.Join(f.TempDir(), "plan.json")
+	f.Fuzz(func(t *testing.T, text []byte) {
+		if err := os.WriteFile(path, text, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		v, err := verify(t, path, c, p.Copies)
+		switch {
+		case err != nil && !strings.HasPrefix(err.Error(), path):
+			t.Errorf("the error names no file: %v", err)
+		case err == nil && len(v.Violations) == 0 && !(v.Cost()+v.Doubt > solved.cost*(1-1e-6)):
+			t.Errorf("a plan for $%v passes, and the optimum is $%v", v.Cost(), solved.cost)
+		}
+	})
+}
+
+// An LP has spent this plan's tolerances on voltages, ratios and cones.
+func TestAPlanBelowTheBoundIsNoRecord(t *testing.T) {
+	in := fixture.Must(library.Lookup("export-12"))
+	c := fixture.Must(in.Build(0))
+	v := fixture.Must(verify(t, "testdata/tolerances-spent.json.gz", c, in.Copies(c)))
+	if got := in.Compare(v.Cost(), v.Doubt); len(v.Violations) > 0 || got != library.BelowBound || v.Cost()+v.Doubt < in.BestBound {
+		t.Errorf("it is %s, with %+v", got, v)
 	}
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -16,7 +17,7 @@ import (
 type File struct {
 	Header
 	source
-	root *value
+	root value
 }
 
 // Read reads a plan's file, which may be packed with gzip.
@@ -29,43 +30,46 @@ func Read(path string) (*File, error) {
 	if f.root, err = f.parse(); err != nil {
 		return nil, err
 	}
+	if err := f.checkShape(f.root, 0, nil); err != nil {
+		return nil, err
+	}
 	return f, f.readHeader()
 }
 
 func (f *File) readHeader() error {
-	top := f.root.members
+	top := f.root.members()
 	if top["format"].isNull() || top["instance"].isNull() && top["case"].isNull() {
 		return fmt.Errorf(`%s is not a plan, which is a JSON object with "format" and either "instance" or "case"; `+"`tdbench solve --plan FILE` writes one", f.path)
 	}
 	// A later format may mean anything, so nothing else is worth reporting.
 	if n, _ := top["format"].number(); n != Format {
-		return f.errorf(top["format"].end, "the format is %v, and this tdbench reads format %d", top["format"], Format)
+		return f.errorf(top["format"].offset, "the format is %v, and this tdbench reads format %d", top["format"], Format)
 	}
 	var problems []error
-	read := func(key, want string, take func(*value) bool) {
+	read := func(key, want string, take func(value) bool) {
 		if v := top[key]; !v.isNull() && !take(v) {
-			problems = append(problems, f.errorf(v.end, "%s must be %s, not %v", key, want, v))
+			problems = append(problems, f.errorf(v.offset, "%s must be %s, not %v", key, want, v))
 		}
 	}
-	text := func(to *string) func(*value) bool {
-		return func(v *value) (ok bool) { *to, ok = v.token.(string); return ok && *to != "" }
+	text := func(to *string) func(value) bool {
+		return func(v value) (ok bool) { *to, ok = v.string(); return ok && *to != "" }
 	}
 	read("instance", "a name", text(&f.Instance))
 	read("digest", "a SHA-256 hash", text(&f.Digest))
-	read("note", "text", func(v *value) (ok bool) { f.Note, ok = v.token.(string); return ok })
-	read("case", "an object of settings", func(v *value) (ok bool) { f.Case, ok = v.plain().(map[string]any); return ok })
-	read("system_cost", "a number", func(v *value) bool {
+	read("note", "text", func(v value) (ok bool) { f.Note, ok = v.string(); return ok })
+	read("case", "an object of settings", func(v value) bool { return json.Unmarshal([]byte(v.text), &f.Case) == nil })
+	read("system_cost", "a number", func(v value) bool {
 		cost, ok := v.number()
 		f.SystemCost = &cost
 		return ok
 	})
-	read("draw", "a whole number that is not negative", func(v *value) bool {
+	read("draw", "a whole number that is not negative", func(v value) bool {
 		n, ok := v.number()
 		f.Draw = int(n)
 		return ok && n >= 0 && n <= math.MaxInt32 && n == math.Trunc(n)
 	})
 	if f.Case != nil && (f.Instance != "" || f.Draw != 0) {
-		problems = append(problems, f.errorf(top["case"].end, "a plan is for an instance, with or without a draw, or for a case, but not for both"))
+		problems = append(problems, f.errorf(top["case"].offset, "a plan is for an instance, with or without a draw, or for a case, but not for both"))
 	}
 	return errors.Join(problems...)
 }
@@ -85,12 +89,12 @@ type reader struct {
 	broken   []string // rules that a point cannot hold the breach of
 }
 
-func (r *reader) problemf(at *value, path []string, format string, args ...any) {
+func (r *reader) problemf(at value, path []string, format string, args ...any) {
 	if r.count++; r.count <= mostProblems {
 		if len(path) > 0 {
 			format, args = "%s: "+format, append([]any{strings.Join(path, "/")}, args...)
 		}
-		r.problems = append(r.problems, r.errorf(at.end, format, args...))
+		r.problems = append(r.problems, r.errorf(at.offset, format, args...))
 	}
 }
 
@@ -100,8 +104,9 @@ func (f *File) point(c *grid.Case, copies []float64) (grid.Point, []string, erro
 	root := layout(c, p)
 	r.object(root, f.root, nil)
 	if r.count == 0 {
+		dsos := f.root.members()["dsos"].members()
 		for j, dso := range root.get("dsos").parts {
-			if !r.hasState(dso, f.root.members["dsos"].members[dso.key]) {
+			if !r.hasState(dso, dsos[dso.key]) {
 				dropState(p.Feeders[j])
 			}
 		}
@@ -120,32 +125,32 @@ func (f *File) point(c *grid.Case, copies []float64) (grid.Point, []string, erro
 	return p, r.broken, errors.Join(r.problems...)
 }
 
-func (r *reader) object(p *part, v *value, path []string) {
-	if v.members == nil {
+func (r *reader) object(p *part, v value, path []string) {
+	if !v.isObject() {
 		r.problemf(v, path, "this must be an object, not %v", v)
 		return
 	}
-	known := map[string]bool{}
+	members, known := v.members(), map[string]bool{}
 	var absent []string
 	for _, sub := range p.parts {
-		if known[sub.key] = true; v.members[sub.key] == nil {
+		if known[sub.key] = true; members[sub.key].text == "" {
 			absent = append(absent, sub.key)
 		}
 	}
 	if path == nil {
 		absent = append(absent, headerKeys...)
 	}
-	for _, key := range v.keys {
+	for key, member := range v.parts() {
 		switch {
 		case known[key] || path == nil && slices.Contains(headerKeys, key):
 		case len(absent) > 0 && r.count < mostProblems:
-			r.problemf(v.members[key], path, "the case has no %.40q here; the nearest is %q", key, suggest.Nearest(fmt.Sprintf("%.40s", key), absent))
+			r.problemf(member, path, "the case has no %.40q here; the nearest is %q", key, suggest.Nearest(fmt.Sprintf("%.40s", key), absent))
 		default:
-			r.problemf(v.members[key], path, "the case has no %.40q here", key)
+			r.problemf(member, path, "the case has no %.40q here", key)
 		}
 	}
 	for _, sub := range p.parts {
-		switch member, below := v.members[sub.key], append(slices.Clip(path), sub.key); {
+		switch member, below := members[sub.key], append(slices.Clip(path), sub.key); {
 		case member.isNull():
 			needed := false
 			sub.each(nil, func(_ []string, s *part) { needed = needed || s.need == always })
@@ -160,12 +165,17 @@ func (r *reader) object(p *part, v *value, path []string) {
 	}
 }
 
-func (r *reader) series(p *part, v *value, path []string) {
+func (r *reader) series(p *part, v value, path []string) {
 	p.given = true
-	items := v.items
+	var items []value
+	if v.isList() {
+		for _, item := range v.parts() {
+			items = append(items, item)
+		}
+	}
 	switch {
 	case p.once || r.hours == 1 && !v.isList(): // as MATLAB writes a list of one
-		items = []value{*v}
+		items = []value{v}
 	case !v.isList():
 		r.problemf(v, path, "this must be a list with a value for each hour, not %v", v)
 	case len(items) != r.hours:
@@ -174,13 +184,13 @@ func (r *reader) series(p *part, v *value, path []string) {
 	}
 	for t, item := range items {
 		n, ok := item.number()
-		if on, isBool := item.token.(bool); isBool && p.status != nil {
-			*p.status(t) = on
+		if (item.text == "true" || item.text == "false") && p.status != nil {
+			*p.status(t) = item.text == "true"
 			continue
 		}
 		switch {
 		case !ok || math.Abs(n) > maxMagnitude:
-			r.problemf(&item, path, "value %d must be a number of at most %g in size, not %v", t+1, maxMagnitude, &item)
+			r.problemf(item, path, "value %d must be a number of at most %g in size, not %v", t+1, maxMagnitude, item)
 			return
 		case p.number != nil:
 			*p.number(t) = n
@@ -194,7 +204,7 @@ func (r *reader) series(p *part, v *value, path []string) {
 }
 
 // hasState reports whether the plan gives the state of a DSO's network.
-func (r *reader) hasState(dso *part, v *value) bool {
+func (r *reader) hasState(dso *part, v value) bool {
 	var given, missing []string
 	dso.each(nil, func(path []string, s *part) {
 		if s.need == state && s.given {

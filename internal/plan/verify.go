@@ -26,7 +26,7 @@ type Verdict struct {
 	TSOCost, DGCost float64 // in $
 
 	// Doubt is about the most, in $, that the plan may have gained from the
-	// tolerances on power: what it misses by, at the case's highest price.
+	// tolerances: the power that its misses amount to, at the case's highest price.
 	Doubt float64
 }
 
@@ -37,7 +37,7 @@ func (v Verdict) Cost() float64 { return v.TSOCost + v.DGCost }
 // error means that the plan does not fit the case, or that OpenDSS could not be run.
 func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verdict, error) {
 	if f.Digest != "" && f.Digest != c.Digest() {
-		return Verdict{}, f.errorf(f.root.members["digest"].end,
+		return Verdict{}, f.errorf(f.root.members()["digest"].offset,
 			"the plan was made for other data than its case has here, so a file or a setting has changed; without the digest, it is checked against these")
 	}
 	p, broken, err := f.point(c, copies)

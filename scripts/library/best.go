@@ -141,7 +141,8 @@ func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float
 		if v.BestBoundHow != "" && v.Compare(found.Cost(), found.Doubt) == library.BelowBound {
 			return fmt.Errorf("the plan costs $%.4f, which is below the bound $%.4f", found.Cost(), v.BestBound)
 		}
-		if _, err := os.Stat(path); err == nil && v.BestCostHow != "" && found.Cost()+found.Doubt > v.BestCost-margin*math.Abs(v.BestCost) {
+		better := found.Cost()+found.Doubt <= v.BestCost-margin*math.Abs(v.BestCost) && (v.BestBoundHow == "" || found.Cost() >= v.BestBound)
+		if _, err := os.Stat(path); err == nil && v.BestCostHow != "" && !better {
 			fmt.Printf("%s: $%.4f is no better than $%.4f\n", in.Name, found.Cost(), v.BestCost)
 			return nil
 		}

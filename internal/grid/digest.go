@@ -1,68 +1,271 @@
 package grid
 
 import (
-	"bufio"
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 	"math"
-	"reflect"
 )
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the data that define the
 // case's problem. It is meant to be the same on every platform and in every
-// release. So it leaves out fields that are zero, as new ones are in an old case,
+// release. So it leaves out entries that are zero, as new ones are in an old case,
 // and takes numbers in single precision, which hides how a processor rounds. Of a
 // circuit it takes the commands, and nothing that power flows gave.
+//
+// The keys below and their order are a stored format: they stay when a field is
+// renamed or moved, and a new entry goes last in its record.
 func (c *Case) Digest() string {
-	h := sha256.New()
-	w := bufio.NewWriter(h)
-	digest(w, reflect.ValueOf(*c))
-	_ = w.Flush() // a hash takes all that it is given
-	return hex.EncodeToString(h.Sum(nil))
+	var d digester
+	d.record(func() {
+		optional(&d, "Transmission", c.Transmission, d.transmission)
+		list(&d, "Curves", c.Curves, func(curve []CostPoint) { items(&d, curve, d.costPoint) })
+		list(&d, "DSOs", c.DSOs, d.dso)
+		d.numbers("Load", c.Load)
+		exact(&d, "AllOn", c.AllOn)
+		exact(&d, "NetCoupling", c.NetCoupling)
+		if c.Channel != (Channel{}) {
+			optional(&d, "Channel", &c.Channel, d.channel)
+		}
+	})
+	sum := sha256.Sum256(d.Bytes())
+	return hex.EncodeToString(sum[:])
 }
 
-// undigested are the fields that say where the data came from.
-var undigested = map[string]bool{"Name": true, "Warnings": true, "Place": true}
+func (d *digester) channel(c *Channel) {
+	exact(d, "Delay", c.Delay)
+	d.number("Loss", c.Loss)
+	d.number("Noise", c.Noise)
+	exact(d, "Seed", c.Seed)
+}
 
-func digest(w *bufio.Writer, v reflect.Value) {
-	switch v.Kind() {
-	case reflect.Pointer:
-		digest(w, v.Elem())
-	case reflect.Slice:
-		fmt.Fprint(w, "[")
-		for i := range v.Len() {
-			digest(w, v.Index(i))
-		}
-		fmt.Fprint(w, "]")
-	case reflect.Struct:
-		if f, ok := reflect.TypeAssert[Feeder](v); ok && f.Circuit != nil {
-			f.BaseMVA, f.Circuit = 0, &Circuit{Script: f.Circuit.Script}
-			v = reflect.ValueOf(f)
-		}
-		fmt.Fprint(w, "{")
-		for field, value := range v.Fields() {
-			if !undigested[field.Name] && !blank(value) {
-				fmt.Fprint(w, field.Name, ":")
-				digest(w, value)
-			}
-		}
-		fmt.Fprint(w, "}")
-	case reflect.Float64:
-		fmt.Fprintf(w, "%x,", math.Float32bits(single(v.Float())))
-	default:
-		fmt.Fprintf(w, "%#v,", v) // which sorts a map's keys
+func (d *digester) transmission(t *Transmission) {
+	d.number("BaseMVA", t.BaseMVA)
+	list(d, "Buses", t.Buses, d.bus)
+	list(d, "Lines", t.Lines, d.line)
+	list(d, "Units", t.Units, d.unit)
+	d.numbers("Profile", t.Profile)
+	list(d, "Renewables", t.Renewables, d.renewable)
+	d.numbers("ReserveMW", t.ReserveMW)
+}
+
+func (d *digester) bus(b Bus) {
+	d.record(func() {
+		exact(d, "ID", b.ID)
+		d.number("LoadMW", b.LoadMW)
+		d.number("ShuntMW", b.ShuntMW)
+		exact(d, "Reference", b.Reference)
+	})
+}
+
+func (d *digester) line(l Line) {
+	d.record(func() {
+		exact(d, "From", l.From)
+		exact(d, "To", l.To)
+		d.number("X", l.X)
+		d.number("ShiftRad", l.ShiftRad)
+		d.number("LimitMW", l.LimitMW)
+		d.number("AngleMinRad", l.AngleMinRad)
+		d.number("AngleMaxRad", l.AngleMaxRad)
+	})
+}
+
+func (d *digester) unit(u Unit) {
+	d.record(func() {
+		exact(d, "ID", u.ID)
+		exact(d, "Bus", u.Bus)
+		d.number("PMinMW", u.PMinMW)
+		d.number("PMaxMW", u.PMaxMW)
+		d.number("NoLoadCost", u.NoLoadCost)
+		d.number("Price", u.Price)
+		d.number("QuadraticCost", u.QuadraticCost)
+		list(d, "Points", u.Points, d.costPoint)
+		d.number("StartupCost", u.StartupCost)
+		d.number("ShutdownCost", u.ShutdownCost)
+		exact(d, "MinUpH", u.MinUpH)
+		exact(d, "MinDownH", u.MinDownH)
+		d.number("RampMW", u.RampMW)
+		optional(d, "Ramps", u.Ramps, func(r *Ramps) {
+			d.number("UpMW", r.UpMW)
+			d.number("DownMW", r.DownMW)
+			d.number("StartMW", r.StartMW)
+			d.number("StopMW", r.StopMW)
+		})
+		list(d, "ColdStarts", u.ColdStarts, func(s ColdStart) {
+			d.record(func() {
+				exact(d, "OffH", s.OffH)
+				d.number("Cost", s.Cost)
+			})
+		})
+		exact(d, "MustRun", u.MustRun)
+		optional(d, "Before", u.Before, func(s *UnitState) {
+			exact(d, "On", s.On)
+			exact(d, "Hours", s.Hours)
+			d.number("MW", s.MW)
+		})
+	})
+}
+
+func (d *digester) costPoint(p CostPoint) {
+	d.record(func() {
+		d.number("MW", p.MW)
+		d.number("Cost", p.Cost)
+	})
+}
+
+func (d *digester) renewable(w Renewable) {
+	d.record(func() {
+		exact(d, "ID", w.ID)
+		exact(d, "Bus", w.Bus)
+		d.numbers("MinMW", w.MinMW)
+		d.numbers("MaxMW", w.MaxMW)
+	})
+}
+
+func (d *digester) dso(o DSO) {
+	d.record(func() {
+		exact(d, "Bus", o.Bus)
+		optional(d, "Feeder", o.Feeder, d.feeder)
+		d.number("ReplacedMW", o.ReplacedMW)
+	})
+}
+
+func (d *digester) feeder(f *Feeder) {
+	if f.Circuit == nil { // a circuit's base comes from a power flow
+		d.number("BaseMVA", f.BaseMVA)
+	}
+	list(d, "Buses", f.Buses, d.feederBus)
+	list(d, "Branches", f.Branches, d.branch)
+	list(d, "DG", f.DG, d.dg)
+	list(d, "Batteries", f.Batteries, d.battery)
+	list(d, "PV", f.PV, d.pv)
+	d.number("InterfaceMW", f.InterfaceMW)
+	exact(d, "RootReactive", f.RootReactive)
+	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
+	d.numbers("Load", f.Load)
+}
+
+func (d *digester) script(s *Script) {
+	list(d, "Commands", s.Commands, func(c Command) { d.record(func() { exact(d, "Text", c.Text) }) })
+	if len(s.Data) > 0 {
+		fmt.Fprintf(d, "Data:%#v,", s.Data) // which sorts the keys
 	}
 }
 
-func blank(v reflect.Value) bool {
-	switch v.Kind() {
-	case reflect.Slice, reflect.Map:
-		return v.Len() == 0
-	case reflect.Float64:
-		return single(v.Float()) == 0
+func (d *digester) feederBus(b FeederBus) {
+	d.record(func() {
+		exact(d, "ID", b.ID)
+		d.number("BaseKV", b.BaseKV)
+		d.number("LoadMW", b.LoadMW)
+		d.number("LoadMvar", b.LoadMvar)
+		d.number("ShuntMW", b.ShuntMW)
+		d.number("ShuntMvar", b.ShuntMvar)
+		d.number("VMin", b.VMin)
+		d.number("VMax", b.VMax)
+	})
+}
+
+func (d *digester) branch(b Branch) {
+	d.record(func() {
+		exact(d, "From", b.From)
+		exact(d, "To", b.To)
+		d.number("R", b.R)
+		d.number("X", b.X)
+		d.number("B", b.B)
+		d.number("LimitMVA", b.LimitMVA)
+		d.number("RatioMin", b.RatioMin)
+		d.number("RatioMax", b.RatioMax)
+	})
+}
+
+func (d *digester) dg(g DG) {
+	d.record(func() {
+		exact(d, "ID", g.ID)
+		exact(d, "Bus", g.Bus)
+		d.number("PMinMW", g.PMinMW)
+		d.number("PMaxMW", g.PMaxMW)
+		d.number("QMinMvar", g.QMinMvar)
+		d.number("QMaxMvar", g.QMaxMvar)
+		d.number("Price", g.Price)
+		d.number("QuadraticCost", g.QuadraticCost)
+		optional(d, "Commitment", g.Commitment, func(c *Commitment) {
+			d.number("MinOutput", c.MinOutput)
+			d.number("NoLoadCost", c.NoLoadCost)
+			d.number("StartupCost", c.StartupCost)
+			exact(d, "MinUpH", c.MinUpH)
+			exact(d, "MinDownH", c.MinDownH)
+		})
+		exact(d, "Load", g.Load)
+	})
+}
+
+func (d *digester) battery(b Battery) {
+	d.record(func() {
+		exact(d, "ID", b.ID)
+		exact(d, "Bus", b.Bus)
+		d.number("PowerMW", b.PowerMW)
+		d.number("EnergyMWh", b.EnergyMWh)
+		d.number("Efficiency", b.Efficiency)
+	})
+}
+
+func (d *digester) pv(p PV) {
+	d.record(func() {
+		exact(d, "ID", p.ID)
+		exact(d, "Bus", p.Bus)
+		d.number("CapacityMW", p.CapacityMW)
+		d.numbers("Availability", p.Availability)
+	})
+}
+
+// digester writes the text that is hashed. What takes a key writes nothing for a
+// value that is zero, nil or empty.
+type digester struct{ bytes.Buffer }
+
+func (d *digester) record(entries func()) {
+	d.WriteByte('{')
+	entries()
+	d.WriteByte('}')
+}
+
+func (d *digester) number(key string, v float64) {
+	if single(v) != 0 {
+		d.WriteString(key + ":")
+		d.float(v)
 	}
-	return v.IsZero()
+}
+
+func (d *digester) numbers(key string, v []float64) { list(d, key, v, d.float) }
+
+func (d *digester) float(v float64) { fmt.Fprintf(d, "%x,", math.Float32bits(single(v))) }
+
+func exact[T int | uint64 | bool | string](d *digester, key string, v T) {
+	if v != *new(T) {
+		fmt.Fprintf(d, "%s:%#v,", key, v)
+	}
+}
+
+func optional[T any](d *digester, key string, v *T, entries func(*T)) {
+	if v != nil {
+		d.WriteString(key + ":")
+		d.record(func() { entries(v) })
+	}
+}
+
+func list[T any](d *digester, key string, v []T, item func(T)) {
+	if len(v) > 0 {
+		d.WriteString(key + ":")
+		items(d, v, item)
+	}
+}
+
+func items[T any](d *digester, v []T, item func(T)) {
+	d.WriteByte('[')
+	for _, x := range v {
+		item(x)
+	}
+	d.WriteByte(']')
 }
 
 // single also clears what is left of a difference that should be zero.

@@ -2,6 +2,7 @@ package grid_test
 
 import (
 	"math"
+	"reflect"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/grid"
@@ -37,4 +38,38 @@ func TestDigest(t *testing.T) {
 			t.Errorf("%s leaves the digest as it is", name)
 		}
 	}
+}
+
+// A field that is added to the data must be added to the digest, or listed here.
+func TestDigestCoversEveryField(t *testing.T) {
+	left := map[string]bool{"Name": true, "Warnings": true, "Circuit": true}
+	var c grid.Case
+	var visit func(v reflect.Value, path string)
+	visit = func(v reflect.Value, path string) {
+		before := c.Digest()
+		switch v.Kind() {
+		case reflect.Struct:
+			for field, value := range v.Fields() {
+				if !left[field.Name] {
+					visit(value, path+"."+field.Name)
+				}
+			}
+		case reflect.Pointer:
+			v.Set(reflect.New(v.Type().Elem()))
+			visit(v.Elem(), path)
+		case reflect.Slice:
+			v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+			visit(v.Index(0), path)
+		case reflect.Bool:
+			v.SetBool(true)
+		case reflect.String:
+			v.SetString("a")
+		default:
+			v.Set(reflect.ValueOf(1).Convert(v.Type()))
+		}
+		if c.Digest() == before {
+			t.Errorf("%s is not in the digest", path)
+		}
+	}
+	visit(reflect.ValueOf(&c).Elem(), "Case")
 }

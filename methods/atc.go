@@ -14,6 +14,7 @@ func init() {
 			growth:    p.Float("growth", 1.05, 1, 10, "factor on the weights β after each inner loop"),
 			inner:     p.Int("inner", 1, 1, 1e6, "most iterations of an inner loop"),
 			tolerance: p.Float("tolerance", 1e-3, 0, 1, "an inner loop ends once no response moves by more than this share of its interface limit"),
+			start:     p.Start(),
 			wait:      waitParam(p),
 		}
 	})
@@ -27,6 +28,7 @@ type atc struct {
 	rho, growth     float64
 	inner           int
 	tolerance, wait float64
+	start           Start
 }
 
 const (
@@ -36,30 +38,33 @@ const (
 
 func (m atc) Solve(ctx context.Context, p Problem) error {
 	m.rho = cmp.Or(m.rho, atScale(p, 1))
-	links := p.Links()
-	balance := BalanceLinks(links)
-	prices, quad := make([]float64, len(links)), make([]float64, len(links)) // α and 2β²
-	targets, responses := make([]float64, len(links)), make([]float64, len(links))
+	prices, err := m.start.Prices(p, StartZero) // α
+	if err != nil {
+		return err
+	}
+	links := scalesOf(p)
+	quad := links.vector() // 2β²
+	targets, responses := links.middle(), links.middle()
 	stake := 0.0 // the penalty at the last answers, beside which branching must be accurate
-	for _, i := range balance {
-		stake += m.rho * links[i].Max
+	for _, i := range links.priced {
+		stake += m.rho * links.size(i)
 	}
 	for rho, k := m.rho, 1; ; k++ {
-		for _, i := range balance {
-			quad[i] = rho / links[i].Max
+		for _, i := range links.priced {
+			quad[i] = rho * links.weight[i] / links.all[i].Size()
 		}
-		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Target: targets, Quad: quad, Gap: stake / 20, Wait: m.wait})
+		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Target: targets, Quad: quad, Gap: stake / slack, Wait: m.wait})
 		if err != nil {
 			return err
 		}
 		moved := 0.0
 		stake = 0
-		for _, i := range balance {
+		for _, i := range links.priced {
 			stake += quad[i] * (dsos.Values[i] - targets[i]) * (dsos.Values[i] - targets[i])
-			moved = max(moved, math.Abs(dsos.Values[i]-responses[i])/links[i].Max)
+			moved = max(moved, math.Abs(dsos.Values[i]-responses[i])/links.all[i].Size())
 		}
 		responses = dsos.Values
-		tso, err := p.SolveTSO(ctx, Query{Prices: prices, Target: responses, Quad: quad, Gap: stake / 20})
+		tso, err := p.SolveTSO(ctx, Query{Prices: prices, Target: responses, Quad: quad, Gap: stake / slack})
 		if err != nil {
 			return err
 		}
@@ -67,9 +72,9 @@ func (m atc) Solve(ctx context.Context, p Problem) error {
 		// These prices are the TSO's marginal costs, and the next α if the inner loop ends.
 		next := slices.Clone(prices)
 		apart := 0.0
-		for _, i := range balance {
+		for _, i := range links.priced {
 			next[i] += quad[i] * (responses[i] - targets[i])
-			apart = max(apart, math.Abs(responses[i]-targets[i])/links[i].Max)
+			apart = max(apart, math.Abs(responses[i]-targets[i])/links.all[i].Size())
 		}
 		Log(p, "penalty", rho)
 		if err := p.Report(ctx, next, responses); err != nil {
@@ -81,7 +86,7 @@ func (m atc) Solve(ctx context.Context, p Problem) error {
 		if k >= m.inner || moved <= m.tolerance {
 			prices, rho, k = next, rho*m.growth*m.growth, 0
 		}
-		if rho > max(atScale(p, frozen), 100*m.rho) {
+		if rho > max(atScale(p, frozen), penaltyRange*m.rho) {
 			return Stalled("the penalty has grown until neither side can move")
 		}
 	}

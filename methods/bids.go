@@ -33,7 +33,7 @@ type bid struct {
 const lowestLevel, highestLevel = 0.01, 100
 
 func (m bids) Solve(ctx context.Context, p Problem) error {
-	market, ok := p.(ColumnMaster)
+	market, ok := As[ColumnMaster](p)
 	if !ok {
 		return errors.New("bids needs a TSO that can choose among offers")
 	}
@@ -112,10 +112,10 @@ func nextLevel(curve []bid) (level, excess float64) {
 // of use only if they fit the day's prices, so the TSO first publishes its LMPs for
 // what the DSOs would import at a flat price.
 func referencePrices(ctx context.Context, p Problem) ([]float64, error) {
-	links := p.Links()
-	flat, tied := flatPrices(links, atScale(p, 10)), false
-	for _, i := range BalanceLinks(links) {
-		tied = tied || i > 0 && links[i].Block == links[i-1].Block
+	links := scalesOf(p)
+	flat, tied := links.flat(atScale(p, 10)), false
+	for _, i := range links.priced {
+		tied = tied || i > 0 && links.all[i].Block == links.all[i-1].Block
 	}
 	if !tied {
 		return flat, nil

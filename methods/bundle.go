@@ -13,6 +13,7 @@ func init() {
 			reach:  p.Float("reach", 0, 0, 1e6, "first proximal parameter t, in $/MWh per interface limit of violation; 0 is 5/13 of the price scale"),
 			accept: p.Float("accept", 0.1, 1e-6, 0.5, "share of the predicted rise that makes a step serious"),
 			memory: p.Int("memory", 20, 1, 1e6, "iterations for which an inactive plane is kept"),
+			start:  p.Start(),
 		}
 	})
 }
@@ -23,35 +24,47 @@ func init() {
 type bundle struct {
 	reach, accept float64
 	memory        int
+	start         Start
 }
+
+// The proximal parameter doubles after a step that keeps half its promise, and halves
+// after so many bad steps in a row. It stays within these factors of its first value.
+const (
+	badSteps              = 3
+	leastReach, mostReach = 1e-4, 1e3
+)
 
 // plane says that an operator's part of the dual is at most cost + slope·λ. Its
 // owner is a DSO's block, or the TSO after the last of those.
 type plane struct {
 	owner int
 	cost  float64
-	index []int // into the balance links
+	index []int // into the priced links
 	slope []float64
 	used  int // the last iteration in which it was active
 }
 
 func (m bundle) Solve(ctx context.Context, p Problem) error {
 	m.reach = cmp.Or(m.reach, atScale(p, 5))
-	return m.ascend(ctx, p, make([]float64, len(p.Links())))
+	prices, err := m.start.Prices(p, StartZero)
+	if err != nil {
+		return err
+	}
+	return m.ascend(ctx, p, prices)
 }
 
 // ascend starts from the given prices, and overwrites them.
 func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
-	links := p.Links()
-	balance := BalanceLinks(links)
+	links := scalesOf(p)
+	priced := links.priced
 	var (
 		planes        []plane
-		centre        = make([]float64, len(balance))
+		centre        = make([]float64, len(priced))
 		best, promise = math.Inf(-1), 0.0
 		t, streak     = m.reach, 0
 	)
-	for _, i := range balance {
-		promise += m.reach * links[i].Max
+	for _, i := range priced {
+		promise += m.reach * links.size(i)
 	}
 	for k := 1; ; k++ {
 		// A plane is valid whatever the TSO's gap, which only has to be small
@@ -60,8 +73,8 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 		if err != nil {
 			return err
 		}
-		trial := make([]float64, len(balance))
-		for e, i := range balance {
+		trial := make([]float64, len(priced))
+		for e, i := range priced {
 			trial[e] = prices[i]
 		}
 		for _, f := range fresh {
@@ -71,10 +84,10 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 		if rise := value - best; rise >= m.accept*promise {
 			best, centre, streak = value, trial, 0
 			if k > 1 && rise >= promise/2 {
-				t = min(2*t, 1e3*m.reach)
+				t = min(2*t, mostReach*m.reach)
 			}
-		} else if streak++; rise < -promise && streak%3 == 0 {
-			t = max(t/2, 1e-4*m.reach)
+		} else if streak++; rise < -promise && streak%badSteps == 0 {
+			t = max(t/2, leastReach*m.reach)
 		}
 
 		step, weights, model, err := proximalStep(ctx, planes, links, centre, t)
@@ -85,7 +98,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 
 		// The multipliers average the DSOs' answers into exchanges that approach what
 		// the TSO wants. Convex DSOs can deliver them, and for others the referee rounds.
-		proposal := make([]float64, len(links))
+		proposal := links.vector()
 		for j, w := range weights {
 			pl := &planes[j]
 			if w > 1e-6 {
@@ -93,7 +106,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 			}
 			for n, e := range pl.index {
 				if pl.owner < len(fresh)-1 {
-					proposal[balance[e]] += w * pl.slope[n]
+					proposal[priced[e]] += w * pl.slope[n]
 				}
 			}
 		}
@@ -103,7 +116,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 			return err
 		}
 		planes = slices.DeleteFunc(planes, func(pl plane) bool { return k-pl.used > m.memory })
-		for e, i := range balance {
+		for e, i := range priced {
 			prices[i] = centre[e] + step[e]
 		}
 	}
@@ -111,7 +124,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 
 // evaluate returns each owner's plane at the query's prices, and the proven dual
 // value there.
-func evaluate(ctx context.Context, p Problem, links []Link, q Query) ([]plane, float64, error) {
+func evaluate(ctx context.Context, p Problem, links scales, q Query) ([]plane, float64, error) {
 	dsos, err := p.SolveDSOs(ctx, q)
 	if err != nil {
 		return nil, 0, err
@@ -124,8 +137,8 @@ func evaluate(ctx context.Context, p Problem, links []Link, q Query) ([]plane, f
 	for owner, cost := range append(dsos.Costs, tso.Cost) {
 		planes = append(planes, plane{owner: owner, cost: cost})
 	}
-	for e, i := range BalanceLinks(links) {
-		d, t := &planes[links[i].Block], &planes[len(planes)-1]
+	for e, i := range links.priced {
+		d, t := &planes[links.all[i].Block], &planes[len(planes)-1]
 		d.index, d.slope = append(d.index, e), append(d.slope, dsos.Values[i])
 		t.index, t.slope = append(t.index, e), append(t.slope, -tso.Values[i])
 	}
@@ -144,12 +157,12 @@ func (pl plane) repeats(old plane) bool {
 	return old.owner == pl.owner && slices.EqualFunc(old.slope, pl.slope, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 })
 }
 
-// proximalStep maximises the model less Σ Max·step²/2t. It returns the step, each
+// proximalStep maximises the model less Σ size·step²/2t, in weighted units. It returns the step, each
 // plane's multiplier, which add up to one per owner, and the model's value.
-func proximalStep(ctx context.Context, planes []plane, links []Link, centre []float64, t float64) (step, weights []float64, model float64, err error) {
+func proximalStep(ctx context.Context, planes []plane, links scales, centre []float64, t float64) (step, weights []float64, model float64, err error) {
 	var qp QP
-	for _, i := range BalanceLinks(links) {
-		qp.Linear, qp.Quad = append(qp.Linear, 0), append(qp.Quad, links[i].Max/t)
+	for _, i := range links.priced {
+		qp.Linear, qp.Quad = append(qp.Linear, 0), append(qp.Quad, links.all[i].Size()/(links.weight[i]*t))
 	}
 	// Each owner's value is counted from its model's at the centre, which keeps
 	// the QP's numbers small as the method converges.

@@ -11,17 +11,21 @@ func init() {
 	})
 }
 
+// centralPatience is the rounds in a row that may change neither bound. It covers
+// the first rounds with committed DG, of which only the last need gain.
+const centralPatience = 5
+
 // central is no decomposition: it needs every operator's data. It is exact, and
 // takes a few rounds of one MILP and one conic program each.
 type central struct{}
 
 func (central) Solve(ctx context.Context, p Problem) error {
-	joint, ok := p.(Joint)
+	joint, ok := As[Joint](p)
 	if !ok {
 		return errors.New("central needs the joint problem")
 	}
 	var last Plan
-	for idle := 0; idle < 5; idle++ {
+	for idle := 0; idle < centralPatience; idle++ {
 		plan, err := joint.SolveJoint(ctx)
 		if err != nil {
 			return err

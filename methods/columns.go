@@ -39,9 +39,9 @@ type ColumnQuery struct {
 	// Whole takes one column from each block, and no average. It excludes Relax.
 	Whole bool `json:"whole,omitempty"`
 
-	// Lower and Upper, unless both are nil, confine the balance links' prices. The
-	// two sides may then disagree: the TSO pays Upper for each MW by which it
-	// falls short of the columns, and is paid Lower for each MW beyond them.
+	// Lower and Upper, unless both are nil, confine the priced links' prices. The
+	// two sides may then disagree: the TSO pays Upper for each unit by which it
+	// falls short of the columns, and is paid Lower for each unit beyond them.
 	Lower []float64 `json:"lower,omitempty"`
 	Upper []float64 `json:"upper,omitempty"`
 

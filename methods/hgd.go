@@ -13,7 +13,8 @@ func init() {
 	Register("hgd", "heterogeneous decomposition, after Li, Guo, Sun and Wang (2016): LMPs go down and exchanges come up", func(p *Params) Method {
 		return hgd{
 			weight: p.Float("weight", 1, 1e-3, 1, "share of the way to the new LMPs that the prices move; 1 is the plain method"),
-			decay:  p.Float("decay", 0, 0, 1, "that share is divided by k^decay in iteration k"),
+			decay:  p.Float("decay", 0, 0, 1, "the first move is whole; the share of the k-th after it is divided by k^decay"),
+			start:  p.Start(),
 			wait:   waitParam(p),
 		}
 	})
@@ -25,6 +26,7 @@ func init() {
 // undoes the other's move and it cycles.
 type hgd struct {
 	weight, decay, wait float64
+	start               Start
 }
 
 const (
@@ -33,8 +35,10 @@ const (
 )
 
 func (m hgd) Solve(ctx context.Context, p Problem) error {
-	links := p.Links()
-	prices := make([]float64, len(links))
+	prices, err := m.start.Prices(p, StartZero)
+	if err != nil {
+		return err
+	}
 	var states [][]float64 // the prices and exchanges of recent iterations
 	repeated := 0
 	for k := 1.0; ; k++ {
@@ -70,8 +74,7 @@ func (m hgd) Solve(ctx context.Context, p Problem) error {
 		if k > 1 {
 			share = m.weight / math.Pow(k-1, m.decay)
 		}
-		floats.Scale(1-share, prices)
-		floats.AddScaled(prices, share, lmps)
+		moveToward(prices, share, lmps)
 	}
 }
 
@@ -82,16 +85,17 @@ func serve(ctx context.Context, p Problem, values, prices []float64) ([]float64,
 	if err != nil || !tso.Infeasible {
 		return tso.Prices, err
 	}
-	steep := atScale(p, 1e4) // $/MWh
-	if tso, err = p.SolveTSO(ctx, Query{Target: values, Abs: slices.Repeat([]float64{steep}, len(values))}); err != nil {
+	links, steep := scalesOf(p), atScale(p, 1e4) // $/MWh
+	if tso, err = p.SolveTSO(ctx, Query{Target: values, Abs: floats.ScaleTo(links.vector(), steep, links.weight)}); err != nil {
 		return nil, err
 	}
-	next := slices.Clone(prices)
-	move := min(max(atScale(p, 10), floats.Norm(prices, math.Inf(1))), steep)
-	for _, i := range BalanceLinks(p.Links()) {
+	next := floats.DivTo(links.vector(), prices, links.weight)
+	move := min(max(atScale(p, 10), floats.Norm(next, math.Inf(1))), steep)
+	for _, i := range links.priced {
 		if short := values[i] - tso.Values[i]; math.Abs(short) > 1e-6 {
 			next[i] = max(-steep, min(steep, next[i]+math.Copysign(move, short)))
 		}
 	}
+	floats.Mul(next, links.weight)
 	return next, nil
 }

@@ -11,7 +11,7 @@ type Logger interface {
 
 // Log logs a value if p is a [Logger].
 func Log(p Problem, name string, value float64) {
-	if l, ok := p.(Logger); ok {
+	if l, ok := As[Logger](p); ok {
 		l.Log(name, value)
 	}
 }

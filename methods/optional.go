@@ -34,7 +34,7 @@ type MasterQuery struct {
 	// Relax lets units be partly on.
 	Relax bool `json:"relax,omitempty"`
 
-	// Lower and Upper, unless nil, confine the balance links' values, as in a
+	// Lower and Upper, unless nil, confine the priced links' values, as in a
 	// trust region. The bound then holds inside it only, and the referee ignores
 	// it. If the region holds no plan, it is dropped.
 	Lower []float64 `json:"lower,omitempty"`
@@ -74,6 +74,6 @@ type Convexity interface {
 // ConvexDSOs asks p whether its DSOs are convex. A Problem that cannot say is
 // taken to have convex ones.
 func ConvexDSOs(p Problem) bool {
-	c, ok := p.(Convexity)
+	c, ok := As[Convexity](p)
 	return !ok || c.ConvexDSOs()
 }

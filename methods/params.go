@@ -19,7 +19,7 @@ type Param struct {
 	Default any
 
 	Min, Max float64  // inclusive range of a number
-	Choices  []string // the values of a string
+	Choices  []string // the values of a string; nil if it is any text
 }
 
 // Params is how a method's constructor declares its parameters. Each call

@@ -24,8 +24,8 @@ var ErrStop = errors.New("the run is over")
 // so the DSOs pay, the TSO is paid, and z − y is a direction of ascent.
 //
 // Every vector has one entry per link. A Problem keeps none of the slices it
-// is given and hands out fresh ones. Only the harness implements Problem, and
-// later releases may add calls to it.
+// is given and hands out fresh ones. It offers further calls through optional
+// interfaces, which [As] finds also behind a wrapper that embeds it.
 type Problem interface {
 	// Links describes the links, ordered by DSO, period and kind.
 	Links() []Link
@@ -38,49 +38,9 @@ type Problem interface {
 	SolveDSOs(ctx context.Context, q Query) (Answer, error)
 
 	// Report ends an iteration and has the referee score it: prices give a
-	// lower bound, and the balance links' entries of values, taken as the
-	// DSOs' exchanges, give a feasible cost. Either may be nil.
+	// lower bound, and the priced links' entries of values, which the DSOs are
+	// to deliver, give a feasible cost. Either may be nil.
 	Report(ctx context.Context, prices, values []float64) error
-}
-
-// LinkKind says which constraint of the paper a link stands for.
-type LinkKind string
-
-// The kinds of link. Net coupling has Balance links only.
-const (
-	Balance LinkKind = "balance" // (20): the TSO's surplus is the DSO's import
-	Down    LinkKind = "down"    // (25): both sides' p↓
-	Up      LinkKind = "up"      // (26): both sides' p↑
-)
-
-// Link is a relaxed constraint between the TSO and one DSO. Its values are in
-// MW and its price is in $/MWh.
-type Link struct {
-	DSO    int      `json:"dso"`    // counted from 0
-	Period int      `json:"period"` // counted from 0
-	Kind   LinkKind `json:"kind"`
-
-	// Block numbers, from 0, the parts of the DSOs' side whose costs add up
-	// independently: each period of a DSO, or the whole DSO if storage or
-	// the rules of committed DG tie its periods together. A block's links are adjacent.
-	Block int `json:"block"`
-
-	// Min and Max bound the link's value on both sides.
-	Min float64 `json:"min"`
-	Max float64 `json:"max"`
-}
-
-// BalanceLinks returns the indices of the balance links. They are the only ones
-// that a method must price: zero is an optimal price for the others, on which the
-// TSO can always follow the DSOs at no cost.
-func BalanceLinks(links []Link) []int {
-	var index []int
-	for i, l := range links {
-		if l.Kind == Balance {
-			index = append(index, i)
-		}
-	}
-	return index
 }
 
 // Query asks an operator to minimise its part of the Lagrangian plus, for each
@@ -92,11 +52,11 @@ func BalanceLinks(links []Link) []int {
 type Query struct {
 	Prices []float64 `json:"prices,omitempty"`
 
-	// Target is also the value the TSO gives a Down or Up link that it is
-	// indifferent about.
+	// Target is also the value the TSO gives a link that is not priced, where
+	// it is indifferent.
 	Target []float64 `json:"target,omitempty"`
-	Abs    []float64 `json:"abs,omitempty"`  // $/MWh, not negative
-	Quad   []float64 `json:"quad,omitempty"` // $/MW²h, not negative
+	Abs    []float64 `json:"abs,omitempty"`  // in the unit of a price; not negative
+	Quad   []float64 `json:"quad,omitempty"` // a price per unit of the link; not negative
 
 	// Fixed asks for the cost of meeting Target exactly. It excludes prices
 	// and penalties.
@@ -160,8 +120,8 @@ type Answer struct {
 	// holds those that have come since the last answer, from any query.
 	Cuts []Cut
 
-	// Prices holds the marginal prices that the query asked for, in $/MWh, with the
-	// commitment held: what one more MW on a balance link would cost the TSO, or
+	// Prices holds the marginal prices that the query asked for, with the
+	// commitment held: what one more unit on a priced link would cost the TSO, or
 	// save the DSO. At a kink of the cost it is some price between the two slopes.
 	// The other links have zero.
 	Prices []float64

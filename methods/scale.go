@@ -16,7 +16,7 @@ type Scaled interface {
 // PriceScale asks p for its price scale. That of a Problem which cannot say is
 // PaperPrice.
 func PriceScale(p Problem) float64 {
-	if s, ok := p.(Scaled); ok {
+	if s, ok := As[Scaled](p); ok {
 		return s.PriceScale()
 	}
 	return PaperPrice
@@ -25,11 +25,12 @@ func PriceScale(p Problem) float64 {
 // atScale returns a value that suits the paper's case, in proportion to p's prices.
 func atScale(p Problem, value float64) float64 { return value * (PriceScale(p) / PaperPrice) }
 
-// flatPrices returns one price on every balance link.
-func flatPrices(links []Link, price float64) []float64 {
-	prices := make([]float64, len(links))
-	for _, i := range BalanceLinks(links) {
-		prices[i] = price
-	}
-	return prices
-}
+// A search over binaries need only be accurate beside what is at stake in the
+// iteration, such as a step's gain or a penalty. Its gap is that over slack.
+const slack = 20
+
+// anyAnswer is a gap, in $, that the first point of any search meets.
+const anyAnswer = 1e9
+
+// noViolation is the norm of z − y below which the two sides agree.
+const noViolation = 1e-9

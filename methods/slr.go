@@ -21,7 +21,8 @@ func init() {
 				"how the TSO meets (32): by its last commitment as an LP, by its search's first good incumbent, or by solving in full"),
 			rule: p.Choice("rule", "contraction", []string{"contraction", "diminishing"},
 				"step rule: the paper's (37)-(38), or subgradient's s⁰/k"),
-			wait: waitParam(p),
+			start: p.Start(),
+			wait:  waitParam(p),
 		}
 	})
 }
@@ -33,51 +34,59 @@ type slr struct {
 	m, r, step float64
 	c, beta    float64
 	exact      int
+	start      Start
 	wait       float64
 
 	// The paper's ingredients can be switched off, to see what each is worth.
 	surrogate, rule string
 }
 
+// largestPenalty, in $/MWh, keeps a long run's penalties within what solvers can take.
+const largestPenalty = 1e6
+
 func (m slr) Solve(ctx context.Context, p Problem) error {
 	if m.step = cmp.Or(m.step, atScale(p, 2)); m.c < 0 {
 		m.c = atScale(p, 1e-4)
 	}
-	links := p.Links()
+	prices, err := m.start.Prices(p, StartZero) // λ, ψ↓ and ψ↑
+	if err != nil {
+		return err
+	}
+	links := scalesOf(p)
 	var (
-		prices    = make([]float64, len(links)) // λ, ψ↓ and ψ↑
-		violation = make([]float64, len(links))
-		weights   = make([]float64, len(links))
+		violation = links.vector()
+		weights   = links.vector()
 		tso       Answer
 		norm      float64 // of the violation
 		first     float64 // s⁰
 	)
 	// travel is s·‖H‖, the length of a move. In those terms (37) only multiplies
 	// by α, and never divides by a norm that is zero.
-	travel := m.step * math.Sqrt(float64(len(BalanceLinks(links))))
+	travel := m.step * math.Sqrt(float64(len(links.priced)))
 	c := m.c
 	for k := 1; ; k++ {
 		for i, g := range violation {
-			weights[i] = min(c/2*math.Abs(g), 1e6)
+			weights[i] = min(c/2*math.Abs(g), largestPenalty)
 		}
 		// Even when it branches, an operator need only be accurate beside what one
 		// move of the prices changes.
 		improve := m.surrogate != "off" && (m.exact == 0 || k%m.exact != 0)
-		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Target: tso.Values, Abs: weights, Improve: improve, Gap: travel * norm / 20, Wait: m.wait}) // (27)-(28)
+		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Target: tso.Values, Abs: weights, Improve: improve, Gap: travel * norm / slack, Wait: m.wait}) // (27)-(28)
 		if err != nil {
 			return err
 		}
 		if k == 1 {
 			norm = floats.Norm(dsos.Values, 2)
 		}
-		q := Query{Prices: prices, Target: dsos.Values, Abs: weights, Improve: improve, Incumbent: m.surrogate == "incumbent", Gap: travel * norm / 20}
+		q := Query{Prices: prices, Target: dsos.Values, Abs: weights, Improve: improve, Incumbent: m.surrogate == "incumbent", Gap: travel * norm / slack}
 		tso, err = p.SolveTSO(ctx, q) // (29)-(32)
 		if err != nil {
 			return err
 		}
 		floats.SubTo(violation, dsos.Values, tso.Values) // (39)
+		floats.Mul(violation, links.weight)
 		n := float64(k)
-		if norm = floats.Norm(violation, 2); norm > 1e-9 {
+		if norm = floats.Norm(violation, 2); norm > noViolation {
 			if first = cmp.Or(first, travel/norm); m.rule == "diminishing" {
 				travel = first / n * norm
 			}
@@ -87,8 +96,9 @@ func (m slr) Solve(ctx context.Context, p Problem) error {
 		if err := p.Report(ctx, prices, dsos.Values); err != nil {
 			return err
 		}
-		c = min(c*m.beta, 1e12) // (33)
-		if norm > 1e-9 {
+		c = min(c*m.beta, largestPenalty*largestPenalty) // (33)
+		floats.Mul(violation, links.weight)              // which makes it a move of the prices
+		if norm > noViolation {
 			floats.AddScaled(prices, travel/norm, violation)        // (34)-(36)
 			travel *= 1 - 1/(m.m*math.Pow(n, 1-1/math.Pow(n, m.r))) // (37)-(38)
 		}

@@ -15,6 +15,7 @@ func init() {
 			zeta:    p.Float("zeta", 0.5, 0.01, 0.99, "share ζ of its excess over the best dual value that a lowered level keeps"),
 			memory:  p.Int("memory", 200, 2, 1e6, "iterations that the divergence test looks back"),
 			project: p.Bool("project", true, "step to the nearest solution of the divergence test; false takes the bare Polyak step"),
+			start:   p.Start(),
 			wait:    waitParam(p),
 		}
 	})
@@ -31,6 +32,7 @@ type slrLevel struct {
 	step, zeta float64
 	memory     int
 	project    bool
+	start      Start
 	wait       float64
 }
 
@@ -43,17 +45,23 @@ type surrogate struct {
 
 func (m slrLevel) Solve(ctx context.Context, p Problem) error {
 	m.step = cmp.Or(m.step, atScale(p, 4))
-	links := p.Links()
-	balance := BalanceLinks(links)
-	prices, x, root := make([]float64, len(links)), make([]float64, len(balance)), make([]float64, len(balance))
-	for e, i := range balance {
-		root[e] = math.Sqrt(links[i].Max)
+	prices, err := m.start.Prices(p, StartZero)
+	if err != nil {
+		return err
+	}
+	links := scalesOf(p)
+	n := len(links.priced)
+	x, root, factor := make([]float64, n), make([]float64, n), make([]float64, n)
+	for e, i := range links.priced {
+		root[e] = math.Sqrt(links.size(i))
+		factor[e] = root[e] / links.weight[i]
+		x[e] = prices[i] * factor[e]
 	}
 	reach := m.step * floats.Norm(root, 2)
 	best, excess := math.Inf(-1), 0.0 // the level is their sum
 	var history []surrogate
 	for {
-		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Gap: excess / 20, Wait: m.wait})
+		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Gap: excess / slack, Wait: m.wait})
 		if err != nil {
 			return err
 		}
@@ -67,17 +75,17 @@ func (m slrLevel) Solve(ctx context.Context, p Problem) error {
 		var value float64
 		for _, improve := range []bool{true, false} {
 			if !improve && !dsos.Fresh() {
-				if dsos, err = p.SolveDSOs(ctx, Query{Prices: prices, Gap: excess / 20, Wait: 1}); err != nil {
+				if dsos, err = p.SolveDSOs(ctx, Query{Prices: prices, Gap: excess / slack, Wait: 1}); err != nil {
 					return err
 				}
 			}
-			tso, err := p.SolveTSO(ctx, Query{Prices: prices, Target: dsos.Values, Improve: improve, Gap: excess / 20})
+			tso, err := p.SolveTSO(ctx, Query{Prices: prices, Target: dsos.Values, Improve: improve, Gap: excess / slack})
 			if err != nil {
 				return err
 			}
 			now = surrogate{tso.Cost + dsos.Cost, make([]float64, len(x))}
-			for e, i := range balance {
-				now.slope[e] = (dsos.Values[i] - tso.Values[i]) / root[e]
+			for e, i := range links.priced {
+				now.slope[e] = (dsos.Values[i] - tso.Values[i]) / factor[e]
 			}
 			value = now.intercept + floats.Dot(now.slope, x)
 			if exact := !math.IsInf(dsos.Bound+tso.Bound, -1); exact {
@@ -93,11 +101,11 @@ func (m slrLevel) Solve(ctx context.Context, p Problem) error {
 			return err
 		}
 		norm := floats.Norm(now.slope, 2)
-		if norm < 1e-9 {
+		if norm < noViolation {
 			continue // the two sides agree
 		}
 		if history == nil {
-			excess = 0.99 * reach * norm
+			excess = 0.99 * reach * norm // so that the first step is just within reach
 		}
 		history = append(history[max(0, len(history)+1-m.memory):], now)
 
@@ -123,8 +131,8 @@ func (m slrLevel) Solve(ctx context.Context, p Problem) error {
 		} else {
 			floats.AddScaled(x, max(0, best+excess-value)/(norm*norm), now.slope)
 		}
-		for e, i := range balance {
-			prices[i] = x[e] / root[e]
+		for e, i := range links.priced {
+			prices[i] = x[e] / factor[e]
 		}
 	}
 }

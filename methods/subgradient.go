@@ -13,6 +13,7 @@ func init() {
 		return subgradient{
 			step:  p.Float("step", 0, 0, 1e6, "length of the first step, in $/MWh per DSO and period; it sets s₀; 0 is 10/13 of the price scale"),
 			decay: p.Float("decay", 1, 0, 1, "the step is s₀/k^decay: 1 gives s₀/k and 0.5 gives s₀/√k"),
+			start: p.Start(),
 			wait:  waitParam(p),
 		}
 	})
@@ -22,13 +23,17 @@ func init() {
 // step, slowly, and it solves every operator's problem in every iteration.
 type subgradient struct {
 	step, decay, wait float64
+	start             Start
 }
 
 func (m subgradient) Solve(ctx context.Context, p Problem) error {
 	m.step = cmp.Or(m.step, atScale(p, 10))
-	links := p.Links()
-	prices, violation := make([]float64, len(links)), make([]float64, len(links))
-	s0 := 0.0
+	prices, err := m.start.Prices(p, StartZero)
+	if err != nil {
+		return err
+	}
+	links := scalesOf(p)
+	violation, s0 := links.vector(), 0.0
 	for k := 1.0; ; k++ {
 		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Wait: m.wait})
 		if err != nil {
@@ -40,15 +45,17 @@ func (m subgradient) Solve(ctx context.Context, p Problem) error {
 			return err
 		}
 		floats.SubTo(violation, dsos.Values, tso.Values)
-		if norm := floats.Norm(violation, 2); s0 == 0 && norm > 1e-9 {
+		floats.Mul(violation, links.weight)
+		if norm := floats.Norm(violation, 2); s0 == 0 && norm > noViolation {
 			// As in slr, so that one setting suits cases of any size.
-			s0 = m.step * math.Sqrt(float64(len(BalanceLinks(links)))) / norm
+			s0 = m.step * math.Sqrt(float64(len(links.priced))) / norm
 		}
 		step := s0 / math.Pow(k, m.decay)
 		Log(p, "step", step)
 		if err := p.Report(ctx, prices, dsos.Values); err != nil {
 			return err
 		}
+		floats.Mul(violation, links.weight)
 		floats.AddScaled(prices, step, violation)
 	}
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -101,7 +102,7 @@ func listMethods() (out []entry) {
 			case bool:
 				values = "true or false"
 			case string:
-				values = strings.Join(p.Choices, ", ")
+				values = cmp.Or(strings.Join(p.Choices, ", "), "text or a number")
 			}
 			out = append(out, entry{fmt.Sprintf("  %s=%v", p.Name, p.Default), fmt.Sprintf("%s (%s)", p.Help, values)})
 		}

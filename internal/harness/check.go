@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -29,8 +30,8 @@ func (s *session) checkQuery(q methods.Query) error {
 		}
 	}
 	return errors.Join(checkGap(q.Gap),
-		s.checkVector("prices", q.Prices, -huge), s.checkVector("target", q.Target, -huge),
-		s.checkVector("abs", q.Abs, 0), s.checkVector("quad", q.Quad, 0))
+		checkVector(s.sys, "prices", q.Prices, -huge), checkVector(s.sys, "target", q.Target, -huge),
+		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0))
 }
 
 func checkGap(gap float64) error {
@@ -40,9 +41,9 @@ func checkGap(gap float64) error {
 	return nil
 }
 
-func (s *session) checkVector(name string, v []float64, least float64) error {
-	if v != nil && len(v) != len(s.sys.Links) {
-		return fmt.Errorf("%s has %d entries, but there are %d links", name, len(v), len(s.sys.Links))
+func checkVector(sys *model.System, name string, v []float64, least float64) error {
+	if v != nil && len(v) != len(sys.Links) {
+		return fmt.Errorf("%s has %d entries, but there are %d links", name, len(v), len(sys.Links))
 	}
 	return checkRange(name, v, least)
 }
@@ -63,7 +64,7 @@ func (s *session) checkColumns(q methods.ColumnQuery) error {
 	case (q.Lower == nil) != (q.Upper == nil):
 		return errors.New("lower and upper must be given together")
 	}
-	if err := errors.Join(checkGap(q.Gap), s.checkVector("lower", q.Lower, -huge), s.checkVector("upper", q.Upper, -huge)); err != nil {
+	if err := errors.Join(checkGap(q.Gap), checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil {
 		return err
 	}
 	for i := 0; i < len(q.Lower); i += s.sys.Kinds {

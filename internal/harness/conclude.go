@@ -30,7 +30,12 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	defer cancel()
 	out.Charges = s.charges(ref.Replay(extended, s.dsos, s.tso))
 	s.dismiss()
-	if err = errors.Join(err, b.settle(ctx, extended, s)); err != nil {
+	if b.NoSettlement {
+		err = errors.Join(err, ref.Check(ctx, out))
+	} else {
+		err = errors.Join(err, b.settle(ctx, extended, s))
+	}
+	if err != nil {
 		if out.Status != result.Failed {
 			out.Status, out.Message = result.Failed, "referee: "+err.Error()
 		}
@@ -38,7 +43,9 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	}
 	extended, cancel = lim.until(ctx, begun, 3)
 	defer cancel()
-	ref.SettleAC(extended, out)
+	if !b.NoSettlement {
+		ref.SettleAC(extended, out)
+	}
 	s.finishTrace()
 	if ref.Converged() && out.Status != result.Failed {
 		out.Status, out.Message = result.Converged, ""

@@ -36,6 +36,7 @@ func (s *session) SolveDSOs(ctx context.Context, q methods.Query) (ans methods.A
 			return err
 		}
 		ans = d.Answer
+		*s.out.DSOAnswers++
 		s.ledger.dsos = s.sys.Balance(ans.Values)
 		// The referee learns only what the method could have made a plan of. Without
 		// noise that is true and can be delivered, whatever the ages of its parts.

@@ -31,10 +31,20 @@ type Limits struct {
 	Rounds     int     // of the method itself; the recovery may add one
 	Residual   float64 // MW
 
+	// Error, with a Reference, ends the run once its error against those values is
+	// at most this.
+	Error     float64
+	Reference *result.Reference
+
 	// Time covers the method and the scoring of its iterations. The referee's
 	// last MILPs, the baseline with the LMPs, and an AC-feasible plan may each take a
 	// quarter as long again.
 	Time time.Duration
+}
+
+// Goal returns what the referee is to work toward.
+func (l Limits) Goal() referee.Goal {
+	return referee.Goal{Gap: l.Gap, Error: l.Error, Reference: l.Reference}
 }
 
 // Bench is a case with what all its runs have in common. It is safe for
@@ -43,6 +53,14 @@ type Bench struct {
 	// Detail adds the feeders' voltages, flows and LMPs to each outcome. It must
 	// not change during a run.
 	Detail bool
+
+	// NoSettlement leaves out all that a ranking does not need: the prices, the savings,
+	// the point's description, and the search for an AC-feasible plan. The best plan is
+	// still checked.
+	NoSettlement bool
+
+	// Start, unless it is empty, gives the first prices that each run offers its method.
+	Start methods.Start
 
 	// NoSavings leaves the uncoordinated case unsolved.
 	NoSavings bool
@@ -65,20 +83,20 @@ func New(c *grid.Case, e engine.Engine) *Bench { return &Bench{c: c, engine: e} 
 // It returns an error only if ctx ends; all else is a status.
 func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress func(result.Step)) (result.Outcome, error) {
 	begun := time.Now()
-	out := result.Outcome{Solver: b.engine.Name, DSOs: len(b.c.DSOs), Periods: b.c.Periods(), Warnings: caveats(b.c)}
+	out := result.Outcome{Solver: b.engine.Name, DSOs: len(b.c.DSOs), Periods: b.c.Periods(), Warnings: caveats(b.c), DSOAnswers: new(0)}
 	limited, cancel := lim.until(ctx, begun, 0)
 	defer cancel()
 
-	sys, err := b.system.get(limited, func(ctx context.Context) (*model.System, error) {
-		sys, err := model.NewSystem(ctx, b.c)
-		if err != nil || len(sys.Links) == 0 {
-			return sys, err // a TSO that is alone finds out in its first solve
-		}
-		return sys, joint.CheckFeasible(ctx, sys, b.engine)
-	})
+	var s *session
+	sys, err := b.sized(limited)
 	if err == nil {
-		s := newSession(sys, b.engine, lim, &out, progress)
+		s = newSession(sys, b.engine, lim, &out, progress)
 		defer s.close()
+		if b.Start != "" && b.Start != methods.StartAuto {
+			s.start, err = b.Start.Prices(s, "")
+		}
+	}
+	if err == nil {
 		s.see(result.AccessPrices)
 		if err = s.drive(limited, m); errors.Is(err, ErrInfeasible) && len(sys.Links) == 0 {
 			err = sys.Shortfall()
@@ -99,6 +117,17 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 		out = result.Outcome{}
 	}
 	return out, ctx.Err()
+}
+
+// sized returns the case's system, once it is known not to be plainly infeasible.
+func (b *Bench) sized(ctx context.Context) (*model.System, error) {
+	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) {
+		sys, err := model.NewSystem(ctx, b.c)
+		if err != nil || len(sys.Links) == 0 {
+			return sys, err // a TSO that is alone finds out in its first solve
+		}
+		return sys, joint.CheckFeasible(ctx, sys, b.engine)
+	})
 }
 
 // folder matches the folder at the start of a warning about a file.
@@ -125,6 +154,7 @@ func (r stopRule) Error() string { return string(r) }
 
 const (
 	errConverged  stopRule = "the gap has closed"
+	errReference  stopRule = "the error is small enough"
 	errIterations stopRule = "out of iterations"
 	errRounds     stopRule = "out of rounds"
 	errResidual   stopRule = "the residual is small enough"
@@ -139,6 +169,8 @@ func (b *Bench) verdict(err error, lim Limits) (result.Status, string) {
 		return result.Stalled, err.Error()
 	case errors.Is(err, errConverged):
 		return result.Converged, ""
+	case errors.Is(err, errReference):
+		return result.ErrorLimit, fmt.Sprintf("stopped within %g of the reference values, with the gap open", lim.Error)
 	case errors.Is(err, errIterations):
 		return result.IterationLimit, fmt.Sprintf("stopped at the limit of %d iterations", lim.Iterations)
 	case errors.Is(err, errRounds):

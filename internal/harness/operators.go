@@ -22,6 +22,7 @@ var (
 	_ methods.Convexity = (*session)(nil)
 	_ methods.Scaled    = (*session)(nil)
 	_ methods.Logger    = (*session)(nil)
+	_ methods.Starter   = (*session)(nil)
 )
 
 // Links implements methods.Problem.
@@ -32,6 +33,9 @@ func (s *session) ConvexDSOs() bool { return s.sys.Case.Convex() }
 
 // PriceScale implements methods.Scaled.
 func (s *session) PriceScale() float64 { return s.sys.PriceScale }
+
+// StartPrices implements methods.Starter.
+func (s *session) StartPrices() []float64 { return slices.Clone(s.start) }
 
 // SolveTSO implements methods.Problem.
 func (s *session) SolveTSO(ctx context.Context, q methods.Query) (ans methods.Answer, err error) {
@@ -98,7 +102,7 @@ func (s *session) countTSO() {
 // SolveMaster implements methods.Master.
 func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan methods.Plan, err error) {
 	err = s.call(ctx, "SolveMaster", func(ctx context.Context) error {
-		if err := errors.Join(checkGap(q.Gap), s.checkVector("lower", q.Lower, -huge), s.checkVector("upper", q.Upper, -huge)); err != nil {
+		if err := errors.Join(checkGap(q.Gap), checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil {
 			return err
 		}
 		s.see(result.AccessCuts)

@@ -33,6 +33,7 @@ type session struct {
 	limits   Limits
 	referee  *referee.Referee
 	progress func(result.Step)
+	start    []float64 // the prices that the run offers, or nil
 
 	// mu serialises the method's calls, and keeps an abandoned method away from
 	// all that follows.
@@ -61,7 +62,7 @@ type session struct {
 
 func newSession(sys *model.System, e engine.Engine, lim Limits, out *result.Outcome, progress func(result.Step)) *session {
 	return &session{
-		sys: sys, engine: e, limits: lim, referee: referee.New(sys, e, lim.Gap), progress: progress,
+		sys: sys, engine: e, limits: lim, referee: referee.New(sys, e, lim.Goal()), progress: progress,
 		over: make(chan struct{}), out: out, tso: tso.New(sys, e), dsos: dso.New(sys, e), channel: newChannel(sys),
 	}
 }
@@ -213,7 +214,7 @@ func (s *session) call(ctx context.Context, name string, work func(context.Conte
 // Report implements methods.Problem.
 func (s *session) Report(ctx context.Context, prices, values []float64) error {
 	return s.call(ctx, "Report", func(ctx context.Context) error {
-		if err := errors.Join(s.checkVector("prices", prices, -huge), s.checkVector("values", values, -huge)); err != nil {
+		if err := errors.Join(checkVector(s.sys, "prices", prices, -huge), checkVector(s.sys, "values", values, -huge)); err != nil {
 			return err
 		}
 		s.watch.stop()
@@ -230,6 +231,8 @@ func (s *session) Report(ctx context.Context, prices, values []float64) error {
 		switch residual := s.ledger.residual(); {
 		case s.referee.Converged():
 			return errConverged
+		case s.referee.NearReference():
+			return errReference
 		case s.out.Iterations >= s.limits.Iterations:
 			return errIterations
 		case s.outOfRounds():
@@ -278,12 +281,13 @@ func (s *session) bounds() (lower, upper, gap *float64) {
 func (s *session) finishTrace() {
 	out := s.out
 	out.LowerBound, out.SystemCost, out.Gap = s.bounds()
+	out.BestPrices = s.referee.BestPrices()
 	if n := len(out.Trace); n > 0 {
 		last := &out.Trace[n-1]
 		last.LowerBound, last.FeasibleCost, last.Gap = s.bounds()
 		last.Charges = out.Charges
 	}
-	if out.Point == nil {
+	if out.Point == nil || len(out.LMPs) == 0 {
 		return
 	}
 	var lmp []float64

@@ -82,9 +82,9 @@ func (s *System) addLinks(dso int) {
 		b := len(s.Blocks) - 1
 		s.Blocks[b].Periods++
 		s.Links = append(s.Links, []methods.Link{
-			{DSO: dso, Period: t, Block: b, Kind: methods.Balance, Min: -limit, Max: limit},
-			{DSO: dso, Period: t, Block: b, Kind: methods.Down, Max: limit},
-			{DSO: dso, Period: t, Block: b, Kind: methods.Up, Max: limit},
+			{DSO: dso, Period: t, Block: b, Kind: methods.Balance, Min: -limit, Max: limit, Unit: "MW", Priced: true, TypicalPrice: s.PriceScale},
+			{DSO: dso, Period: t, Block: b, Kind: methods.Down, Max: limit, Unit: "MW"},
+			{DSO: dso, Period: t, Block: b, Kind: methods.Up, Max: limit, Unit: "MW"},
 		}[:s.Kinds]...)
 	}
 }

@@ -26,11 +26,11 @@ func (r *Referee) branch(ctx context.Context, share float64, solve milp) error {
 // worthwhile returns the least gain, in $, that is worth a MILP, and the gap to
 // solve it to.
 func (r *Referee) worthwhile(share float64) (gain, gap float64) {
-	open := r.best.cost - r.lower
+	open := r.open2()
 	if math.IsInf(open, 1) {
 		return 0, max(r.Tolerance(), 1e-3*r.sys.Scale)
 	}
-	gain = max(min(share*open, open-r.target*math.Abs(r.best.cost)), 1e-9*r.sys.Scale)
+	gain = max(min(share*open, open-max(r.target, r.goal.Error)*math.Abs(r.best.cost)), 1e-9*r.sys.Scale)
 	return gain, max(gain/4, r.Tolerance()/8)
 }
 
@@ -83,7 +83,7 @@ func (r *Referee) tighten(ctx context.Context, share float64, solve milp) error 
 	}
 	d, err := solve(r.priced, ctx, p.query, r.best.commitment, gap)
 	if err == nil || ctx.Err() != nil {
-		r.prove(p.dsos + d.Bound)
+		r.proveAt(p.query.Prices, p.dsos+d.Bound)
 		r.futile = max(gain/4, 2*(d.Objective-p.tso))
 	}
 	return err

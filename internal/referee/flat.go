@@ -42,7 +42,7 @@ func (r *Referee) TryFlatPrice(ctx context.Context, out *result.Outcome) error {
 	if ceiling := d.Objective + r.best.dgCost + price*floats.Sum(r.best.exchanges); r.gap(ceiling) > small {
 		return nil
 	}
-	guess := New(r.sys, r.engine, min(flatGap, cmp.Or(r.target, 1e-6)))
+	guess := New(r.sys, r.engine, Goal{Gap: min(flatGap, cmp.Or(r.target, 1e-6))})
 	defer guess.Close()
 	if err := guess.Score(ctx, q.Prices, nil); err != nil {
 		return err

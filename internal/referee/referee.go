@@ -13,6 +13,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -27,16 +28,19 @@ import (
 type Referee struct {
 	sys    *model.System
 	engine engine.Engine
+	goal   Goal
 	target float64 // the gap that ends the run
 
 	dsos                  *dso.Operators
 	priced, relaxed, held *tso.Operator
 
-	own     evidence
-	central *joint.Central // the method's, if it has one
-	lower   float64
-	best    point
-	settled grid.Point // the best in full, after Settle
+	own        evidence
+	central    *joint.Central // the method's, if it has one
+	lower      float64
+	bestPrices []float64
+	bestDual   float64 // their bound
+	best       point
+	settled    grid.Point // the best in full, after Settle
 
 	pace      pace
 	skipped   *report       // the last, if it was not scored in full
@@ -60,9 +64,20 @@ type prices struct {
 	ceiling   float64 // the TSO's part is no more than this
 }
 
-// New returns a referee for a run that is to reach the given gap.
-func New(sys *model.System, e engine.Engine, target float64) *Referee {
-	r := &Referee{sys: sys, engine: e, target: target, pace: newPace(sys.Case), lower: math.Inf(-1), futile: math.Inf(1), best: point{cost: math.Inf(1)}}
+// Goal is what a run is to reach.
+type Goal struct {
+	Gap float64 // the certified gap that ends it; 0 for none
+
+	// With a Reference, the run also ends once its error against those values is at
+	// most Error. The referee then spends its searches on that error, which unlike
+	// the gap holds no duality gap.
+	Error     float64
+	Reference *result.Reference
+}
+
+// New returns a referee for a run with the given goal.
+func New(sys *model.System, e engine.Engine, goal Goal) *Referee {
+	r := &Referee{sys: sys, engine: e, goal: goal, target: goal.Gap, bestDual: math.Inf(-1), pace: newPace(sys.Case), lower: math.Inf(-1), futile: math.Inf(1), best: point{cost: math.Inf(1)}}
 	r.open()
 	return r
 }
@@ -105,6 +120,28 @@ func (r *Referee) gap(lower float64) float64 {
 	return max(0, upper-lower) / max(math.Abs(upper), 1)
 }
 
+// NearReference reports whether the error against the goal's reference is small enough.
+func (r *Referee) NearReference() bool {
+	ref := r.goal.Reference
+	return ref != nil && r.goal.Error > 0 && r.open2() <= r.goal.Error*math.Abs(ref.BestCost)
+}
+
+func (r *Referee) open2() float64 {
+	if ref := r.goal.Reference; ref != nil {
+		return r.best.cost - ref.BestCost + max(0, ref.DualBound-r.lower)
+	}
+	return r.best.cost - r.lower
+}
+
+// BestPrices returns the reported prices that gave the best bound of any, or nil.
+func (r *Referee) BestPrices() []float64 { return r.bestPrices }
+
+func (r *Referee) proveAt(prices []float64, bound float64) {
+	if r.prove(bound); bound > r.bestDual {
+		r.bestDual, r.bestPrices = bound, prices
+	}
+}
+
 func (r *Referee) prove(bound float64) { r.lower = max(r.lower, bound) }
 
 // rounding returns the difference, in $, within which two costs tie.
@@ -121,7 +158,7 @@ func (r *Referee) Score(ctx context.Context, linkPrices, values []float64) error
 	}
 	if dsos, ok := r.own.responded(now.prices); ok && now.prices != nil {
 		bound, _ := r.own.bracket(now.prices)
-		r.prove(dsos.bound + bound)
+		r.proveAt(now.prices, dsos.bound+bound)
 	}
 	if r.skipped = &now; r.Converged() || r.pace.iteration < r.pace.due {
 		return nil
@@ -140,7 +177,7 @@ func (r *Referee) Score(ctx context.Context, linkPrices, values []float64) error
 
 // Finish scores and branches on what is still pending at the end of a run.
 func (r *Referee) Finish(ctx context.Context) error {
-	if r.Converged() {
+	if r.Converged() || r.NearReference() {
 		return nil
 	}
 	r.futile, r.pace.branching = math.Inf(1), 0
@@ -198,7 +235,7 @@ func (r *Referee) bound(ctx context.Context, q methods.Query) (point, error) {
 	if !math.IsInf(now.tso, -1) {
 		r.last = now
 	}
-	r.prove(now.dsos + now.tso)
+	r.proveAt(q.Prices, now.dsos+now.tso)
 	if r.dual == nil || now.dsos+now.tso > r.dual.dsos+r.dual.tso {
 		r.dual = &now
 	}

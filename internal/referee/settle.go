@@ -73,6 +73,23 @@ func (r *Referee) Settle(ctx, limited context.Context, baseline func() *Baseline
 	return nil
 }
 
+// Check checks the best point, if there is one, and settles nothing.
+func (r *Referee) Check(ctx context.Context, out *result.Outcome) error {
+	if r.best.commitment == nil {
+		return nil
+	}
+	p, found, err := r.verify(ctx)
+	if err != nil {
+		return err
+	}
+	out.State, out.RelaxationExact, out.TSOCost = &p, new(len(found.Inexact) == 0), new(r.best.cost-r.best.dgCost)
+	if err := judgeCircuits(ctx, r.sys.Case, p, out); err != nil || !*out.RelaxationExact {
+		return err
+	}
+	out.ACFeasibleCost = new(r.best.cost)
+	return nil
+}
+
 // makeRoom gives back the memory of operators that have been closed, where there
 // is enough of it to matter.
 func (r *Referee) makeRoom() {

@@ -17,7 +17,7 @@ import (
 func TestLMPsOfALargeCaseThatIsOutOfTime(t *testing.T) {
 	ctx := t.Context()
 	sys := fixture.Must(model.NewSystem(ctx, fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": 1, "periods": 6, "dg_price_scale": 10})))
-	r := referee.New(sys, fixture.Engine(t, engine.HiGHS), 1e-3)
+	r := referee.New(sys, fixture.Engine(t, engine.HiGHS), referee.Goal{Gap: 1e-3})
 	defer r.Close()
 	if err := r.Score(ctx, sys.Flat(sys.PriceScale), nil); err != nil {
 		t.Fatal(err)

@@ -123,6 +123,8 @@ func ending(status result.Status) string {
 		return "reached the round limit"
 	case result.ResidualLimit:
 		return "stopped at a small residual with the gap open"
+	case result.ErrorLimit:
+		return "came near enough to the reference values with the gap open"
 	case result.TimeLimit:
 		return "reached the time limit"
 	}

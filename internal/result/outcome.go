@@ -11,6 +11,7 @@ const (
 	IterationLimit Status = "iteration_limit"
 	RoundLimit     Status = "round_limit"
 	ResidualLimit  Status = "residual_limit" // the two sides agree, which proves nothing
+	ErrorLimit     Status = "error_limit"    // near enough to the instance's reference values, with the gap open
 	TimeLimit      Status = "time_limit"
 	Stalled        Status = "stalled"     // the method gave up with the gap open
 	Interrupted    Status = "interrupted" // by the user; `tdbench run` keeps no such record
@@ -63,6 +64,13 @@ type Outcome struct {
 	TSOSolves        int `json:"tso_solves"`
 	TSOMIPSolves     int `json:"tso_mip_solves"` // those that chose the commitment anew
 	NumbersExchanged int `json:"numbers_exchanged"`
+
+	// DSOAnswers counts the method's queries to the DSOs that were answered. Records
+	// before release 0.3 lack it.
+	DSOAnswers *int `json:"dso_answers,omitempty"`
+
+	// BestPrices holds, by link, the reported prices that gave the best bound of any.
+	BestPrices []float64 `json:"best_prices,omitempty"`
 
 	// WallS and CPUS are the method's own time, without the referee's.
 	WallS    float64 `json:"wall_s"`
@@ -189,6 +197,11 @@ type Flow struct {
 	From int       `json:"from"`
 	To   int       `json:"to"`
 	MW   []float64 `json:"mw"`
+
+	// LimitMW is nil if the line has none. ShadowPrice is what one more MW of it
+	// would save, in $/MWh, at the settlement prices.
+	LimitMW     *float64  `json:"limit_mw,omitempty"`
+	ShadowPrice []float64 `json:"shadow_price,omitempty"`
 }
 
 // Exchange is what a DSO draws from its transmission bus.

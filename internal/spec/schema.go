@@ -110,7 +110,11 @@ func paramSchema(p methods.Param) object {
 		s["type"] = "boolean"
 		return s
 	case string:
-		s["enum"] = p.Choices
+		if p.Choices == nil {
+			s["type"] = []string{"string", "number"}
+		} else {
+			s["enum"] = p.Choices
+		}
 		return s
 	case int:
 		s["type"] = "integer"

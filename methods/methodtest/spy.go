@@ -34,6 +34,7 @@ type problem interface {
 	methods.Convexity
 	methods.Scaled
 	methods.Logger
+	methods.Starter
 }
 
 // spy stands between the harness and a method for one run. It is the Method to
@@ -159,6 +160,8 @@ func (w *spy) note(name string, args any) error {
 func (w *spy) Links() []methods.Link { return w.problem.Links() }
 
 func (w *spy) PriceScale() float64 { return w.problem.PriceScale() }
+
+func (w *spy) StartPrices() []float64 { return w.problem.StartPrices() }
 
 func (w *spy) ConvexDSOs() bool { return w.problem.ConvexDSOs() }
 

@@ -8,7 +8,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// polish looks for a better plan among DSOs with binaries, from their answers so far
+// localSearchParam declares the parameter that turns searchLocally on.
+func localSearchParam(p *Params) bool {
+	return p.Bool("local_search", true, "if the DSOs have binaries, search once among their answers for a better plan")
+}
+
+const (
+	// A plan must beat the best by this share, which is more than the searches' rounding.
+	leastGain = 1e-5
+
+	// A DSO that goes beyond its target pays overPrice times the price. One that stays
+	// short of it may lose shortPrice times the price, which only breaks ties.
+	overPrice, shortPrice = 4, 0.1
+)
+
+// searchLocally looks for a better plan among DSOs with binaries, from their answers so far
 // and prices near the dual optimum. It reports each plan that it finds.
 //
 // Prices alone seldom give one where the TSO has no room to spare: a step of DG too
@@ -16,12 +30,12 @@ import (
 // search makes columns that fit that choice. In each step the blocks are divided into
 // groups, and the TSO works out what it would like of each if the others stayed as
 // they are. The DSOs then offer the nearest that they can do without importing more.
-func polish(ctx context.Context, p Problem, columns []Column, prices []float64) error {
-	master, ok := p.(ColumnMaster)
+func searchLocally(ctx context.Context, p Problem, columns []Column, prices []float64) error {
+	master, ok := As[ColumnMaster](p)
 	if !ok {
 		return nil
 	}
-	s := &localSearch{Problem: p, master: master, links: p.Links()}
+	s := &localSearch{Problem: p, master: master, scales: scalesOf(p)}
 	s.pool.add(columns, 0)
 	// A commitment that needs more DG is only seen once there are columns with more.
 	for _, factor := range []float64{1.3, 3} {
@@ -32,11 +46,11 @@ func polish(ctx context.Context, p Problem, columns []Column, prices []float64) 
 	best := math.Inf(1)
 	for idle := 0; idle < len(groupCounts); s.step++ {
 		idle++
-		wish, ok, err := s.wishes(ctx)
+		target, ok, err := s.targets(ctx)
 		if err != nil || !ok {
 			return err
 		}
-		for _, q := range []Query{{Prices: wish.Prices}, s.atMost(wish)} {
+		for _, q := range []Query{{Prices: target.Prices}, s.atMost(target)} {
 			if err := s.ask(ctx, q); err != nil {
 				return err
 			}
@@ -45,7 +59,7 @@ func polish(ctx context.Context, p Problem, columns []Column, prices []float64) 
 		if err != nil {
 			return err
 		}
-		if plan.Infeasible || plan.Cost > best-1e-5*math.Abs(plan.Cost) {
+		if plan.Infeasible || plan.Cost > best-leastGain*math.Abs(plan.Cost) {
 			continue
 		}
 		best, idle = plan.Cost, 0
@@ -65,11 +79,11 @@ func polish(ctx context.Context, p Problem, columns []Column, prices []float64) 
 // groupCounts is the cycle of the search's steps. A whole cycle without a gain ends it.
 var groupCounts = [...]int{1, 2, 8, 3}
 
-// localSearch is the state of polish.
+// localSearch is the state of searchLocally.
 type localSearch struct {
 	Problem
 	master ColumnMaster
-	links  []Link
+	scales
 
 	step   int
 	pool   columnPool
@@ -84,21 +98,21 @@ func (s *localSearch) ask(ctx context.Context, q Query) error {
 	q.Gap, q.Wait = s.gap, 1
 	a, err := s.SolveDSOs(ctx, q)
 	if err == nil {
-		s.pool.add(Columns(s.links, a), s.step)
+		s.pool.add(Columns(s.all, a), s.step)
 	}
 	return err
 }
 
-// wishes returns the values and prices that the TSO would like on each group's links,
+// targets returns the values and prices that the TSO would like on each group's links,
 // if it could average that group's columns. The groups change from step to step.
-func (s *localSearch) wishes(ctx context.Context) (wish Plan, ok bool, err error) {
+func (s *localSearch) targets(ctx context.Context) (target Plan, ok bool, err error) {
 	blocks := max(1, len(s.chosen)) // without a plan to keep to, all are one group
 	groups := min(groupCounts[s.step%len(groupCounts)], blocks)
 	group := func(block int) int { return block % groups }
 	if s.cycle()%2 == 1 {
 		group = func(block int) int { return block * groups / blocks % groups }
 	}
-	wish.Values, wish.Prices = make([]float64, len(s.links)), make([]float64, len(s.links))
+	target.Values, target.Prices = make([]float64, len(s.all)), make([]float64, len(s.all))
 	for g := range groups {
 		q := ColumnQuery{Gap: s.gap}
 		var index []int // in the pool
@@ -114,7 +128,7 @@ func (s *localSearch) wishes(ctx context.Context) (wish Plan, ok bool, err error
 		}
 		plan, err := s.master.SolveColumns(ctx, q)
 		if err != nil || plan.Infeasible {
-			return wish, false, err
+			return target, false, err
 		}
 		weights := make([]float64, len(s.pool.columns))
 		for n, j := range index {
@@ -123,24 +137,24 @@ func (s *localSearch) wishes(ctx context.Context) (wish Plan, ok bool, err error
 		if s.pool.use(weights, s.step); groups == 1 {
 			s.hull = plan.Cost
 		}
-		for i, l := range s.links {
+		for i, l := range s.all {
 			if group(l.Block) == g {
-				wish.Values[i], wish.Prices[i] = plan.Values[i], plan.Prices[i]
+				target.Values[i], target.Prices[i] = plan.Values[i], plan.Prices[i]
 			}
 		}
 	}
-	return wish, true, nil
+	return target, true, nil
 }
 
-// atMost returns the query that charges steeply for importing more than a plan. In
-// every other step importing less earns a little less than the price, which breaks
+// atMost returns the query that charges steeply for asking more of the TSO than a plan
+// does. In every other step asking less earns a little less than the price, which breaks
 // ties in the plan's favour.
 func (s *localSearch) atMost(plan Plan) Query {
-	q := Query{Prices: slices.Clone(plan.Prices), Target: plan.Values, Abs: make([]float64, len(s.links))}
-	for _, i := range BalanceLinks(s.links) {
-		price := max(math.Abs(plan.Prices[i]), atScale(s.Problem, 1))
-		above, below := 4*price, 0.1*price*float64((s.step+s.cycle())%2)
-		q.Prices[i] += (above - below) / 2
+	q := Query{Prices: slices.Clone(plan.Prices), Target: plan.Values, Abs: make([]float64, len(s.all))}
+	for _, i := range s.priced {
+		price := max(math.Abs(plan.Prices[i]), atScale(s.Problem, 1)*s.weight[i])
+		above, below := overPrice*price, shortPrice*price*float64((s.step+s.cycle())%2)
+		q.Prices[i] += s.sign[i] * (above - below) / 2
 		q.Abs[i] = (above + below) / 2
 	}
 	return q
@@ -156,11 +170,11 @@ func (s *localSearch) choose(ctx context.Context) (ColumnPlan, error) {
 
 // adopt takes a choice of whole columns as the best plan.
 func (s *localSearch) adopt(plan ColumnPlan) {
-	s.chosen = make([]Column, s.links[len(s.links)-1].Block+1)
+	s.chosen = make([]Column, s.all[len(s.all)-1].Block+1)
 	for j, c := range s.pool.columns {
 		if plan.Weights[j] > 0.5 {
 			s.chosen[c.Block] = c
 		}
 	}
-	s.gap = max(0, plan.Cost-s.hull) / 20
+	s.gap = max(0, plan.Cost-s.hull) / slack
 }

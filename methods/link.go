@@ -1,0 +1,125 @@
+package methods
+
+import "math"
+
+// LinkKind says what quantity a link is about.
+type LinkKind string
+
+// The kinds of link. Net coupling has no Down and Up links.
+const (
+	Balance LinkKind = "balance" // (20): the TSO's surplus is the DSO's import
+	Down    LinkKind = "down"    // (25): both sides' p↓
+	Up      LinkKind = "up"      // (26): both sides' p↑
+)
+
+// Link is a relaxed constraint between the TSO and one DSO. A method need not know
+// the kinds: the other fields say all that sets them apart.
+type Link struct {
+	DSO    int      `json:"dso"`    // counted from 0
+	Period int      `json:"period"` // counted from 0
+	Kind   LinkKind `json:"kind"`
+
+	// Block numbers, from 0, the parts of the DSOs' side whose costs add up
+	// independently: each period of a DSO, or the whole DSO if storage or
+	// the rules of committed DG tie its periods together. A block's links are adjacent.
+	Block int `json:"block"`
+
+	// Min and Max bound the link's value on both sides.
+	Min float64 `json:"min"`
+	Max float64 `json:"max"`
+
+	// Unit is that of the link's value, such as MW. Its price is in $ per unit
+	// and hour.
+	Unit string `json:"unit"`
+
+	// Priced reports whether the link needs a price. Zero is an optimal price for
+	// the others, on which the TSO can always follow the DSOs at no cost.
+	Priced bool `json:"priced"`
+
+	// TypicalPrice has the size, and the usual sign, of a priced link's price. It
+	// is the [PriceScale] on a balance link, and zero on a link that is not priced.
+	TypicalPrice float64 `json:"typical_price"`
+}
+
+// Size returns half the range of the link's value. For a balance link that is the
+// DSO's interface limit.
+func (l Link) Size() float64 { return (l.Max - l.Min) / 2 }
+
+// PricedLinks returns the indices of the links that a method must price.
+func PricedLinks(links []Link) []int {
+	return linksWhere(links, func(l Link) bool { return l.Priced || l.Kind == Balance })
+}
+
+// BalanceLinks returns the indices of the balance links. Where the operators share
+// nothing but active power, these are the [PricedLinks]. Elsewhere a method that
+// prices them alone still gets true bounds, but may not close the gap.
+func BalanceLinks(links []Link) []int {
+	return linksWhere(links, func(l Link) bool { return l.Kind == Balance })
+}
+
+func linksWhere(links []Link, keep func(Link) bool) []int {
+	var index []int
+	for i, l := range links {
+		if keep(l) {
+			index = append(index, i)
+		}
+	}
+	return index
+}
+
+// scales is how the built-in methods see the links. A value times its link's
+// weight is worth about as much as so many MW, and a price over the weight is about
+// as large as a price of energy. So one step or penalty suits all kinds of link.
+type scales struct {
+	all    []Link
+	priced []int
+	weight []float64 // by link; 1 for a balance link, and for one that is not priced
+	sign   []float64 // of the typical price
+}
+
+func scalesOf(p Problem) scales {
+	links, scale := p.Links(), PriceScale(p)
+	s := scales{links, PricedLinks(links), make([]float64, len(links)), make([]float64, len(links))}
+	for i, l := range links {
+		s.weight[i], s.sign[i] = 1, math.Copysign(1, l.TypicalPrice)
+		if l.TypicalPrice != 0 {
+			s.weight[i] = math.Abs(l.TypicalPrice) / scale
+		}
+	}
+	return s
+}
+
+// vector returns a zero for each link.
+func (s scales) vector() []float64 { return make([]float64, len(s.all)) }
+
+// size returns the size of link i in the MW that it is worth.
+func (s scales) size(i int) float64 { return s.weight[i] * s.all[i].Size() }
+
+// flat returns one price of energy on every balance link, and the typical prices in
+// that proportion on the others.
+func (s scales) flat(price float64) []float64 {
+	prices := s.vector()
+	for _, i := range s.priced {
+		prices[i] = price * s.sign[i] * s.weight[i]
+	}
+	return prices
+}
+
+// middle returns the middle of each priced link's range.
+func (s scales) middle() []float64 {
+	values := s.vector()
+	for _, i := range s.priced {
+		values[i] = (s.all[i].Min + s.all[i].Max) / 2
+	}
+	return values
+}
+
+// tiesPeriods reports whether any block has links of several periods.
+func (s scales) tiesPeriods() bool {
+	for i := 1; i < len(s.all); i++ {
+		if a, b := s.all[i-1], s.all[i]; a.Block == b.Block && a.Period != b.Period {
+			return true
+		}
+	}
+	return false
+}

@@ -125,3 +125,15 @@ func FuzzFolder(f *testing.F) {
 		tryBuild(t, folders(t, dir))
 	})
 }
+
+func FuzzPGLib(f *testing.F) {
+	files, _ := filepath.Glob("testdata/pglib-uc/*.json")
+	for _, file := range append(files, "testdata/day.json") {
+		f.Add(readText(f, file))
+	}
+	path := filepath.Join(f.TempDir(), "day.json")
+	f.Fuzz(func(t *testing.T, text string) {
+		tryCheck(t, writeText(t, path, text))
+		tryBuild(t, with(t, "transmission", path, "dsos", 0))
+	})
+}

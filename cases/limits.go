@@ -108,7 +108,9 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 	for i := range t.Units {
 		u := &t.Units[i]
 		room, guessed := roomFor(parties[i], all[i], partial[i].plus(reach{outlets[u.Bus], outlets[u.Bus]}))
+		rated := unlimited(u.PMaxMW)
 		chords = append(chords, capUnit(u, room, segments))
+		c.CutMW += rated - u.PMaxMW
 		if guessed {
 			log.Warnf(draft.Pos{File: t.Name}, "output is unlimited both upwards and downwards, so %s is held from %g to %g MW, which may bind", u.ID, u.PMinMW, u.PMaxMW)
 		}

@@ -22,11 +22,11 @@ func feederParts(f *grid.Feeder) int {
 	return f.ModelBuses() + len(f.DG) + len(f.PV) + len(f.Batteries)
 }
 
-// transmissionParts counts a unit once for each segment of its cost.
+// transmissionParts counts a unit once for each segment of its cost, and for each colder start.
 func transmissionParts(t *grid.Transmission, segments int) int {
 	n := len(t.Buses) + len(t.Lines) + len(t.Renewables)
 	for _, u := range t.Units {
-		if u.QuadraticCost != 0 {
+		if n += len(u.ColdStarts); u.QuadraticCost != 0 {
 			n += segments
 		} else {
 			n += max(1, len(u.Points)-1)

@@ -93,7 +93,12 @@ type matpowerFile struct{ path, text string }
 func (m matpowerFile) Contents() map[string]string { return map[string]string{"matpower": m.text} }
 
 func (m matpowerFile) parse(log *draft.Log) *matpower.Case {
-	return matpower.Parse(log, m.path, stem(m.path), m.text)
+	before := log.Clone()
+	c := matpower.Parse(log, m.path, stem(m.path), m.text)
+	if c == nil && refuseForeign(before, m.path, m.text) {
+		*log = *before
+	}
+	return c
 }
 
 func (m matpowerFile) Transmission(log *draft.Log, given draft.Given) *draft.Transmission {

@@ -40,7 +40,8 @@ func (p pglibFile) Transmission(log *draft.Log, _ draft.Given) *draft.Transmissi
 }
 
 func (p pglibFile) Feeder(log *draft.Log, _ draft.Given) *draft.Feeder {
-	log.Problemf(draft.Pos{File: p.path}, "a JSON file is read as a PGLib-UC instance, which is no feeder; give it as transmission or units")
+	log.Problemf(draft.Pos{File: p.path}, "a JSON file is read as a PGLib-UC instance, which is no feeder; give it as transmission or units. "+
+		"A feeder is a MATPOWER case (.m), an OpenDSS circuit (.dss) or a folder of CSV tables")
 	return nil
 }
 

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/textfile"
 )
 
@@ -73,10 +75,12 @@ func TestUnitsOnANetwork(t *testing.T) {
 		"day.json:14: unit 999_peak is at bus 999, which is not in service in ieee118": {"units", edited(t, "day.json", "2_peak", "999_peak")},
 		"day.json:24: unit wind has no bus":                                            {"units", edited(t, "day.json", "2_wind", "wind")},
 		"b.csv:2: unit 2_peak is at bus 0":                                             {"units", "day.json", "unit_buses", writeText(t, filepath.Join(t.TempDir(), "b.csv"), "id,bus\n2_peak,0\n")},
-		"so set units too":                                                             {"unit_buses", table},
-		"is not a PGLib-UC instance":                                                   {"units", table + "/.."},
-		"which is no feeder":                                                           {"feeder", "day.json"},
-		"can be scaled by 5 at most":                                                   {"units", edited(t, "day.json", "60, 90", "60, 9e5")},
+		`c.csv has no row for it, and its line 3 has "Wind"`: {"units", edited(t, "day.json", "2_wind", "wind"),
+			"unit_buses", writeText(t, filepath.Join(t.TempDir(), "c.csv"), "id,bus\ncoal,1\nWind,1\n")},
+		"so set units too":           {"unit_buses", table},
+		"is not a PGLib-UC instance": {"units", table + "/.."},
+		"which is no feeder":         {"feeder", "day.json"},
+		"can be scaled by 5 at most": {"units", edited(t, "day.json", "60, 90", "60, 9e5")},
 	} {
 		_, err := with(t, set...).Build()
 		wantError(t, err, want)
@@ -90,7 +94,11 @@ func TestPGLibProblems(t *testing.T) {
 		{"[30, 10, 5, 40]", "[30, 4, 5, 40]", ":24: unit 2_wind, hour 2: the minimum of 5 MW"},
 		{"[30, 10, 5, 40]", "[30, null, 5, 40]", "entry 2 of power_output_maximum must be a number, not null"},
 		{"[0, 0, 10, 0]", "[0, 0, -10, 0]", ":4: the reserve in hour 3"},
-		{`"cost": 400`, `"cost": 700`, ":12: the cost of unit 1_base is not convex"},
+		{`"cost": 400`, `"cost": 700`, ":12: the cost of unit 1_base is not convex: its marginal cost falls from 25 to 5 $/MWh at 40 MW"},
+		{`"ramp_up_limit": 35`, `"ramp_up_limit": NaN`, "NaN stands for a missing value"},
+		{`"ramp_up_limit": 35`, `"ramp_up_limit": -Infinity`, "ramp_up_limit must be a number, not -Infinity"},
+		{`"cost": 400`, `"cost": Infinity`, "cost must be a number, not Infinity"},
+		{`"power_output_t0": 30`, `"power_output_t0": -16`, "further below its minimum of 20 MW than its ramp-up limit of 35 MW"},
 		{`"ramp_up_limit": 35`, `"ramp_up_limt": 35`, `:8: unit 1_base: unknown key "ramp_up_limt"; is it ramp_up_limit?`},
 		{`"must_run": 0,`, `"must_run": 0, "Must Run": 1,`, `:15: unit 2_peak: unknown key "Must Run"; is it must_run?`},
 		{`"reserves"`, `"reserve"`, `unknown key "reserve"; is it reserves?`},
@@ -173,5 +181,69 @@ func TestExtremeNumbersInAnInstance(t *testing.T) {
 			tryCheck(t, writeText(t, path, text[:at[0]]+extreme+text[at[1]:]))
 			tryBuild(t, with(t, "transmission", path, "dsos", 0))
 		}
+	}
+}
+
+func TestRoundedCosts(t *testing.T) {
+	for _, c := range []struct {
+		points, want []grid.CostPoint
+	}{
+		{curve(2, 50, 5.33, 133.33, 8.67, 216.67, 12, 300), curve(2, 50, 8.67, 216.67, 12, 300)},
+		{curve(2, 50, 5.3, 133.3, 8.7, 216.7, 12, 300), curve(2, 50, 8.7, 216.7, 12, 300)},
+		{curve(2, 50, 5.33, 135.33, 8.67, 216.67, 12, 300), nil},
+		{curve(1, 10, 2, 30, 3, 40), nil},
+	} {
+		var log draft.Log
+		same(t, "points", draft.CostPoints(&log, draft.Pos{}, grid.Unit{}, c.points), c.want)
+		if len(log.Warnings)+len(log.Problems) != 1 || log.Failed() != (c.want == nil) {
+			t.Errorf("%v: got %+v", c.points, log)
+		}
+	}
+}
+
+func TestOtherFormats(t *testing.T) {
+	for _, c := range [][3]string{
+		{"a.json", `{"system": {}, "elements": {"bus": {}}}`, "Egret's JSON format is not read"},
+		{"a.json", `[1, 2]`, "this kind of JSON is not read"},
+		{"a.RAW", "0, 100.00, 33 / PSS(R)E\n1,'A',138.0\n2,'B',138.0\n", "psse2mpc"},
+		{"a.txt", "0, 100.00\n1,'A',138.0\n0 / End of Bus data\n", "psse2mpc"},
+		{"a.txt", "New Circuit.a\nNew Line.b bus1=1\n", "this file's format is not read"},
+	} {
+		problems := check(t, writeText(t, filepath.Join(t.TempDir(), c[0]), c[1])).Problems
+		if wantMessage(t, problems, c[2]); len(problems) != 1 || !strings.Contains(problems[0], "PGLib-UC") {
+			t.Errorf("%s has the problems %q", c[1], problems)
+		}
+	}
+	broken := writeText(t, filepath.Join(t.TempDir(), "a.txt"), "mpc.bus = [1 2;\n3];\n")
+	if problems := check(t, broken).Problems; len(problems) == 0 || strings.Contains(problems[0], "is not read") {
+		t.Errorf("a broken MATPOWER case has the problems %q", problems)
+	}
+}
+
+// The costs are those of PGLib-UC's own model, but for the start before the first lag.
+func TestCornersOfPGLibsModel(t *testing.T) {
+	for name, want := range map[string]float64{
+		"zero-minimum-time": 1000, "off-for-zero-hours": 1400, "rounded-straight-cost": 274.92, "unlimited-ramp": 1100, "start-before-first-lag": 4100,
+	} {
+		c := build(t, "transmission", "pglib-uc/"+name+".json", "dsos", 0)
+		near(t, name, *central(t, c).SystemCost, want, 0.005)
+		if name == "start-before-first-lag" {
+			wantMessage(t, c.Warnings, "departs from PGLib-UC's model")
+		}
+	}
+}
+
+func TestTheHourThatIsInfeasible(t *testing.T) {
+	const file = "pglib-uc/too-little-load.json"
+	for want, edits := range map[string][]string{
+		"5.0 MW in hour 2 is below the 10.0 MW that must be generated, out of the capacity of 300.0 MW": nil,
+		"the load of 400.0 MW in hour 3 exceeds the generation capacity of 300.0 MW":                    {"[50, 5, 40]", "[50, 50, 400]"},
+		"no hour lacks capacity, and in the tightest the capacity of 300.0 MW":                          {"[50, 5, 40]", "[50, 15, 40]", `"ramp_down_limit": 300`, `"ramp_down_limit": 1`},
+	} {
+		sys, err := model.NewSystem(t.Context(), build(t, "transmission", edited(t, file, edits...), "dsos", 0))
+		if err != nil {
+			t.Fatal(err)
+		}
+		wantError(t, sys.Shortfall(), want)
 	}
 }

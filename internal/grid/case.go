@@ -16,6 +16,10 @@ type Case struct {
 	// A unit whose minimum is its maximum has a single point.
 	Curves [][]CostPoint
 
+	// CutMW is the units' capacity that was cut off because nothing could use it. It
+	// serves messages only, and may be +Inf.
+	CutMW float64
+
 	DSOs []DSO
 
 	// Load has the factor on all loads in each period. It is {1} for a single

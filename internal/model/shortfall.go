@@ -2,64 +2,115 @@ package model
 
 import (
 	"fmt"
-
-	"gonum.org/v1/gonum/floats"
+	"math"
 
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// Shortfall words the error for a case that is known to be infeasible.
+// Shortfall words the error for a case that is known to be infeasible. It blames an
+// hour only if that hour's totals prove it.
 func (s *System) Shortfall() error {
-	c := s.Case
-	loads, capacities, short := make([]float64, c.Periods()), make([]float64, c.Periods()), make([]float64, c.Periods())
-	for t := range short {
-		loads[t], capacities[t] = s.adequacy(t)
-		if short[t] = loads[t] - capacities[t]; c.Transmission.ReserveMW != nil {
-			short[t] += c.Transmission.ReserveMW[t]
+	var short, over totals
+	for t := range s.Case.Periods() {
+		h := s.totals(t)
+		if t == 0 || h.shortMW() > short.shortMW() {
+			short = h
+		}
+		if t == 0 || h.overMW() > over.overMW() {
+			over = h
 		}
 	}
-	t := floats.MaxIdx(short)
-	load, limits := fmt.Sprintf("the load of %.1f MW", loads[t]), "the limits of the lines, units and feeders"
-	if reserve := c.Transmission.ReserveMW; reserve != nil {
-		load += fmt.Sprintf(" plus the reserve of %.1f MW", reserve[t])
+	in := func(h totals) string {
+		if s.Case.Periods() == 1 {
+			return ""
+		}
+		return fmt.Sprintf(" in hour %d", h.period+1)
 	}
-	if c.Periods() > 1 {
-		load += fmt.Sprintf(" in hour %d", t+1)
+	load, limits := fmt.Sprintf("the load of %.1f MW", short.load), "the limits of the lines, units and feeders"
+	if short.reserve > 0 {
+		load += fmt.Sprintf(" plus the reserve of %.1f MW", short.reserve)
 	}
-	if c.Transmission.Dated() {
+	if s.Case.Transmission.Dated() {
 		limits += ", which include the state before hour 1 and the least that must be generated"
 	}
-	if short[t] > 0 {
-		return fmt.Errorf("the case is %w: %s exceeds the generation capacity of %.1f MW", solver.ErrInfeasible, load, capacities[t])
+	var cause string
+	switch {
+	case short.shortMW() > 0:
+		cause = fmt.Sprintf("%s%s exceeds the generation capacity of %.1f MW", load, in(short), short.capacity)
+		if short.heldOff > 0 {
+			cause += fmt.Sprintf(", beside %.1f MW that must still be off", short.heldOff)
+		}
+	case over.overMW() > 0:
+		cause = fmt.Sprintf("the load of at most %.1f MW%s is below the %.1f MW that must be generated, out of %s", over.mostLoad, in(over), over.least, s.rated(over))
+	case s.Case.Periods() > 1:
+		cause = fmt.Sprintf("no hour lacks capacity, and in the tightest %s covers %s, but not within %s", s.rated(short), load, limits)
+	default:
+		cause = fmt.Sprintf("%s covers %s, but not within %s", s.rated(short), load, limits)
 	}
-	return fmt.Errorf("the case is %w: the capacity of %.1f MW covers %s, but not within %s", solver.ErrInfeasible, capacities[t], load, limits)
+	return fmt.Errorf("the case is %w: %s", solver.ErrInfeasible, cause)
 }
 
-// adequacy returns the load and the generation capacity in a period, in MW.
-func (s *System) adequacy(t int) (load, capacity float64) {
-	c := s.Case
+// rated words an hour's capacity as the case's files give it.
+func (s *System) rated(h totals) string {
+	if math.IsInf(s.Case.CutMW, 1) {
+		return "an unlimited capacity"
+	}
+	return fmt.Sprintf("the capacity of %.1f MW", h.capacity+s.Case.CutMW)
+}
+
+// totals are the sums of one period, in MW.
+type totals struct {
+	period            int
+	load, reserve     float64
+	capacity, heldOff float64 // of the units that may run, and of those that may not yet
+	least, mostLoad   float64 // that the TSO must generate, and that its buses and DSOs can take
+}
+
+func (h totals) shortMW() float64 { return h.load + h.reserve - h.capacity }
+func (h totals) overMW() float64  { return h.least - h.mostLoad }
+
+func (s *System) totals(t int) totals {
+	c, h := s.Case, totals{period: t}
+	if c.Transmission.ReserveMW != nil {
+		h.reserve = c.Transmission.ReserveMW[t]
+	}
 	for _, w := range c.Transmission.Renewables {
-		capacity += w.MaxMW[t]
+		h.capacity, h.least = h.capacity+w.MaxMW[t], h.least+w.MinMW[t]
 	}
 	for _, b := range c.Transmission.Buses {
-		load += b.LoadMW*c.Load[t] + b.ShuntMW
+		h.load += b.LoadMW*c.Load[t] + b.ShuntMW
 	}
-	for _, curve := range c.Curves {
-		capacity += curve[len(curve)-1].MW
+	for i, curve := range c.Curves {
+		u, lo, hi := c.Transmission.Units[i], curve[0].MW, curve[len(curve)-1].MW
+		switch b := u.Before; {
+		case b != nil && !b.On && b.Hours+t < u.MinDownH:
+			h.heldOff += hi
+		case c.AllOn || u.MustRun || b != nil && b.On && b.Hours+t < u.MinUpH:
+			h.capacity, h.least = h.capacity+hi, h.least+lo
+		default:
+			h.capacity, h.least = h.capacity+max(0, hi), h.least+min(0, lo)
+		}
 	}
+	h.mostLoad = h.load
 	for j, d := range c.DSOs {
-		load += d.ReplacedMW * c.FeederLoad(d.Feeder)[t]
+		h.mostLoad += d.Feeder.InterfaceMW * s.Copies[j]
+		h.load += d.ReplacedMW * c.FeederLoad(d.Feeder)[t]
 		if d.ReplacedMW == 0 {
 			for _, b := range d.Feeder.Buses {
-				load += b.LoadMW * c.FeederLoad(d.Feeder)[t]
+				h.load += b.LoadMW * c.FeederLoad(d.Feeder)[t]
 			}
 		}
 		for _, g := range d.Feeder.DG {
-			capacity += g.PMaxMW * s.Copies[j]
+			h.capacity += g.PMaxMW * s.Copies[j]
 		}
 		for _, pv := range d.Feeder.PV {
-			capacity += pv.CapacityMW * pv.Availability[t] * s.Copies[j]
+			h.capacity += pv.CapacityMW * pv.Availability[t] * s.Copies[j]
+		}
+		for _, b := range d.Feeder.Batteries {
+			if c.Periods() > 1 {
+				h.capacity += b.PowerMW * s.Copies[j]
+			}
 		}
 	}
-	return load, capacity
+	return h
 }

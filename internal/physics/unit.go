@@ -73,11 +73,14 @@ func (at place) ramps(unit grid.Unit, pMin float64, was, now unitHour) {
 
 // startCost returns the cost of a start in an hour, from 1, after offH hours off.
 func startCost(unit grid.Unit, hour, offH int) float64 {
-	cost := unit.StartupCost
+	cost, b := unit.StartupCost, unit.Before
+	wasOff := b != nil && !b.On
+	isFirst := wasOff && offH == b.Hours+hour-1
 	for _, colder := range unit.ColdStarts {
 		// Before this lag has passed, PGLib-UC's model sees no stop in the horizon.
-		if b := unit.Before; b != nil && !b.On && hour < colder.OffH {
-			offH = b.Hours + hour - 1
+		// It prices 0 hours off before the horizon as 1.
+		if isFirst || wasOff && hour < colder.OffH {
+			offH = max(1, b.Hours) + hour - 1
 		}
 		if offH < colder.OffH {
 			break

@@ -2,6 +2,9 @@ package draft
 
 import (
 	"math"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/tdbench/tdbench/internal/grid"
 )
@@ -10,6 +13,10 @@ import (
 // another segment, relative to the unit's largest cost. Published curves that
 // are straight in truth bend by less than this through rounding.
 const convexityTolerance = 1e-4
+
+// maxRounding is the most of a unit's largest cost that is put down to rounding,
+// however few digits its points have.
+const maxRounding = 1e-2
 
 // CheckQuadratic records a problem if the unit's polynomial cost is concave.
 func CheckQuadratic(log *Log, at Pos, u grid.Unit) {
@@ -45,13 +52,47 @@ func CostPoints(log *Log, at Pos, u grid.Unit, points []grid.CostPoint) []grid.C
 		log.Problemf(at, "the piecewise cost of unit %s needs two different points", u.ID)
 		return nil
 	}
-	for _, p := range kept {
-		if Piecewise(kept, p.MW) > p.Cost+convexityTolerance*largest {
-			log.Problemf(at, "the cost of unit %s is not convex: its marginal cost falls next to the point at %g MW", u.ID, p.MW)
-			return nil
-		}
+	if slices.ContainsFunc(kept, func(p grid.CostPoint) bool { return Piecewise(kept, p.MW) > p.Cost+convexityTolerance*largest }) {
+		return straighten(log, at, u, kept, largest)
 	}
 	return kept
+}
+
+// straighten returns the lower convex hull of points that are not convex, as
+// PGLib-UC's model takes it, if rounding explains the difference.
+func straighten(log *Log, at Pos, u grid.Unit, points []grid.CostPoint, largest float64) []grid.CostPoint {
+	var hull []grid.CostPoint
+	stepMW, stepCost := 1.0, 1.0
+	for _, p := range points {
+		for n := len(hull); n > 1 && Slope(hull[n-2], hull[n-1]) > Slope(hull[n-1], p); n-- {
+			hull = hull[:n-1]
+		}
+		hull, stepMW, stepCost = append(hull, p), min(stepMW, lastDigit(p.MW)), min(stepCost, lastDigit(p.Cost))
+	}
+	if len(hull) == len(points) { // only the arithmetic made them seem otherwise
+		return points
+	}
+	worst, excess := 1, 0.0
+	for i := 1; i < len(points)-1; i++ {
+		if above := points[i].Cost - Piecewise(hull, points[i].MW); above > excess {
+			worst, excess = i, above
+		}
+	}
+	p := points[worst]
+	before, after := Slope(points[worst-1], p), Slope(p, points[worst+1])
+	rounding := min(stepCost+stepMW*max(math.Abs(before), math.Abs(after)), maxRounding*largest)
+	if excess > max(rounding, convexityTolerance*largest) {
+		log.Problemf(at, "the cost of unit %s is not convex: its marginal cost falls from %.6g to %.6g $/MWh at %g MW", u.ID, before, after, p.MW)
+		return nil
+	}
+	log.Warnf(at, "the cost of unit %s is $%.2g above a convex one at %g MW, which is taken for rounding; the convex one is used", u.ID, excess, p.MW)
+	return hull
+}
+
+// lastDigit returns the value of the last decimal that v needs, or 1 if it is whole.
+func lastDigit(v float64) float64 {
+	_, decimals, _ := strings.Cut(strconv.FormatFloat(v, 'f', -1, 64), ".")
+	return math.Pow10(-len(decimals))
 }
 
 // Piecewise returns the cost at an output as MATPOWER's optimal power flow

@@ -30,7 +30,14 @@ func ColdStarts(log *Log, at Pos, u *grid.Unit, starts []grid.ColdStart) {
 		}
 	}
 	if first := starts[0].OffH; first > max(1, u.MinDownH) {
-		log.Warnf(at, "unit %s has no start-up cost for less than %d hours off, so such a start pays its first one", u.ID, first)
+		note := ""
+		if len(starts) > 1 {
+			note = "; this departs from PGLib-UC's model, in which it mostly pays the last"
+		}
+		log.Warnf(at, "unit %s has no start-up cost for less than %d hours off, so such a start pays its first one%s", u.ID, first, note)
+	}
+	if u.MinUpH == 0 && len(starts) > 1 {
+		log.Warnf(at, "unit %s has a minimum up time of 0, which is taken as 1; this departs from PGLib-UC's model, in which it can stay warm by starting and stopping at once", u.ID)
 	}
 	u.StartupCost = starts[0].Cost
 	u.ColdStarts = append(u.ColdStarts, starts[1:]...)
@@ -58,6 +65,10 @@ func (l *Log) before(at Pos, u *grid.Unit) {
 		return
 	}
 	b := *u.Before
+	// A minimum time of 0 will be raised to 1, and must still hold nothing back.
+	if b.Hours == 0 && (b.On && u.MinUpH == 0 || !b.On && u.MinDownH == 0) {
+		b.Hours = 1
+	}
 	l.finite(at, "the output of unit "+u.ID+" before hour 1", b.MW)
 	switch {
 	case b.Hours < 0:
@@ -70,6 +81,9 @@ func (l *Log) before(at Pos, u *grid.Unit) {
 		b.MW = 0
 	case b.MW > u.PMaxMW+roundingMW:
 		l.Problemf(at, "unit %s makes %g MW before hour 1, above its maximum of %g MW", u.ID, b.MW, u.PMaxMW)
+	case u.Ramps != nil && b.MW < u.PMinMW-max(u.Ramps.UpMW, roundingMW):
+		l.Problemf(at, "unit %s makes %g MW before hour 1 (power_output_t0 or mw_before), which is further below its minimum of %g MW than its ramp-up limit of %g MW; "+
+			"it can neither run nor stop in hour 1", u.ID, b.MW, u.PMinMW, u.Ramps.UpMW)
 	case b.MW < u.PMinMW-roundingMW:
 		l.Warnf(at, "unit %s makes %g MW before hour 1, below its minimum of %g MW; it ramps from there", u.ID, b.MW, u.PMinMW)
 	default:

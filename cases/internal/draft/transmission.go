@@ -59,9 +59,9 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 		if min(u.MinUpH, u.MinDownH) < 0 {
 			log.Problemf(r.At, "a minimum up or down time is negative")
 		}
-		u.MinUpH, u.MinDownH = max(u.MinUpH, 1), max(u.MinDownH, 1)
 		log.ramps(r.At, &u)
 		log.before(r.At, &u)
+		u.MinUpH, u.MinDownH = max(u.MinUpH, 1), max(u.MinDownH, 1)
 		t.Units = append(t.Units, u)
 	}
 	d.finishSeries(log, t, index, ids)

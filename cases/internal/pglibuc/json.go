@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,16 +40,43 @@ func parse(log *draft.Log, file, text string) (value, bool) {
 			doc.newlines = append(doc.newlines, i)
 		}
 	}
+	text = maskInfinity(text)
 	var raw json.RawMessage
 	if err := json.Unmarshal([]byte(text), &raw); err != nil {
 		v := value{doc: doc}
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			v.offset = max(0, int(syntax.Offset)-1)
 		}
+		if strings.HasPrefix(text[v.offset:], "NaN") {
+			err = errors.New("NaN stands for a missing value, and a number is needed")
+		}
 		log.Problemf(v.pos(), "this is not valid JSON, at column %d: %v", v.offset-strings.LastIndexByte(text[:v.offset], '\n'), err)
 		return value{}, false
 	}
 	return value{doc: doc, text: string(raw), offset: strings.Index(text, string(raw[:1])), key: "the file"}, true
+}
+
+// Python writes an unlimited ramp as Infinity, which is no JSON. A number of the
+// same length stands in for it, so that all places stay as they are.
+const infinity, infinityMask = "Infinity", "1e+99999"
+
+var textOrInfinity = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\bInfinity\b`)
+
+func maskInfinity(text string) string {
+	if !strings.Contains(text, infinity) {
+		return text
+	}
+	return textOrInfinity.ReplaceAllStringFunc(text, func(s string) string {
+		if s == infinity {
+			return infinityMask
+		}
+		return s
+	})
+}
+
+// written returns the start of the value as the file has it.
+func (v value) written() string {
+	return strings.ReplaceAll(v.text[:min(len(v.text), 200)], infinityMask, infinity)
 }
 
 func (v value) pos() draft.Pos {
@@ -62,7 +90,7 @@ func (v value) problemf(format string, args ...any) {
 
 func (v value) mustBe(what string) {
 	if v.text != "" {
-		v.problemf("%s must be %s, not %.30s", v.key, what, strings.Join(strings.Fields(v.text[:min(len(v.text), 200)]), " "))
+		v.problemf("%s must be %s, not %.30s", v.key, what, strings.Join(strings.Fields(v.written()), " "))
 	}
 }
 
@@ -145,6 +173,14 @@ func (v value) number() float64 {
 		return 0
 	}
 	return x
+}
+
+// limit is a number, or Infinity for none.
+func (v value) limit() float64 {
+	if v.text == infinityMask {
+		return math.Inf(1)
+	}
+	return v.number()
 }
 
 func (v value) whole() int {

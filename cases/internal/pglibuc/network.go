@@ -2,6 +2,7 @@ package pglibuc
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,12 +24,46 @@ func (in *Instance) OneBus() *draft.Transmission {
 	return d
 }
 
-// Buses holds the rows of a table that gives units their buses.
-type Buses []sheet.Row
+// Buses is a table that gives units their buses. The zero value is no table.
+type Buses struct {
+	file string
+	rows []sheet.Row
+}
 
 // ParseBuses reads a table with the columns id and bus.
 func ParseBuses(log *draft.Log, file, text string) Buses {
-	return sheet.Parse(log, file, text, sheet.Columns{Required: []string{"id", "bus"}}).Rows
+	return Buses{file, sheet.Parse(log, file, text, sheet.Columns{Required: []string{"id", "bus"}}).Rows}
+}
+
+// mostHints is the number of problems that get a search for the nearest row.
+const mostHints = 10
+
+// advice says how to give a bus to a unit that has no row.
+func (b Buses) advice(log *draft.Log, id string, spare []sheet.Row) string {
+	switch {
+	case b.file == "":
+		return "list it in a table, and set unit_buses"
+	case len(spare) == 0 || len(log.Problems) >= mostHints:
+		return b.file + " has no row for it"
+	}
+	var names []string
+	for _, r := range spare {
+		names = append(names, r.Text("id"))
+	}
+	near := suggest.Nearest(id, names)
+	return fmt.Sprintf("%s has no row for it, and its line %d has %q, which is no unit", b.file, spare[slices.Index(names, near)].At.Line, near)
+}
+
+// match returns the names of all units, and the rows of a table that name none.
+func (in *Instance) match(table Buses) (ids []string, spare []sheet.Row) {
+	known := map[string]bool{}
+	for _, u := range in.units {
+		ids, known[u.Item.ID] = append(ids, u.Item.ID), true
+	}
+	for _, w := range in.renewables {
+		ids, known[w.Item.ID] = append(ids, w.Item.ID), true
+	}
+	return ids, slices.DeleteFunc(slices.Clone(table.rows), func(r sheet.Row) bool { return known[r.Text("id")] })
 }
 
 // Place replaces the units and the hourly data of a network with the instance's.
@@ -44,32 +79,32 @@ func (in *Instance) Place(log *draft.Log, d *draft.Transmission, table Buses) {
 		return
 	}
 	listed := map[string]sheet.Row{}
-	for _, r := range table {
+	for _, r := range table.rows {
 		if first, twice := listed[r.Text("id")]; twice {
 			log.Problemf(r.At, "unit %s already has its bus on line %d", r.Text("id"), first.At.Line)
 		}
 		listed[r.Text("id")] = r
 	}
-	var ids []string
+	ids, spare := in.match(table)
 	in.equip(d, load, func(at draft.Pos, id string) int {
-		ids = append(ids, id)
 		prefix, _, _ := strings.Cut(id, "_")
 		bus, err := strconv.Atoi(prefix)
-		if r, ok := listed[id]; ok {
-			at, bus, err = r.At, r.Int("bus"), nil
-			delete(listed, id)
-		}
-		if err != nil {
-			log.Problemf(at, "unit %s has no bus: its name does not begin with a number and _; list it in a table, and set unit_buses", id)
-		} else if !exists[bus] {
-			log.Problemf(at, "unit %s is at bus %d, which is not in service in %s; a table under unit_buses can give it another", id, bus, d.Name)
+		switch r, ok := listed[id]; {
+		case ok:
+			if bus = r.Int("bus"); !exists[bus] {
+				log.Problemf(r.At, "unit %s is at bus %d, which is not in service in %s", id, bus, d.Name)
+			}
+		case err != nil:
+			log.Problemf(at, "unit %s has no bus: its name does not begin with a number and _; %s", id, table.advice(log, id, spare))
+		case !exists[bus]:
+			log.Problemf(at, "unit %s is at bus %d, which is not in service in %s; %s", id, bus, d.Name, table.advice(log, id, spare))
 		}
 		return bus
 	})
 	// One table may serve several instances, so spare rows are no problem.
-	if i := slices.IndexFunc(table, func(r sheet.Row) bool { _, spare := listed[r.Text("id")]; return spare }); i >= 0 {
-		id := table[i].Text("id")
-		log.Warnf(table[i].At, "%s has no unit %q; the nearest is %q (rows without a unit: %d)", in.name, id, suggest.Nearest(id, ids), len(listed))
+	if len(spare) > 0 {
+		id := spare[0].Text("id")
+		log.Warnf(spare[0].At, "%s has no unit %q; the nearest is %q (rows without a unit: %d)", in.name, id, suggest.Nearest(id, ids), len(spare))
 	}
 	d.Name += "+" + in.name
 }

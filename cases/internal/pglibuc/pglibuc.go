@@ -3,6 +3,7 @@
 package pglibuc
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -36,7 +37,7 @@ func Hours(text string) int {
 // Parse reads the text of a file. It returns nil if the log has problems afterwards.
 func Parse(log *draft.Log, file, name, text string) *Instance {
 	root, ok := parse(log, file, text)
-	if !ok {
+	if !ok || refuseForeign(log, root) {
 		return nil
 	}
 	top := root.fields(topKeys...)
@@ -66,6 +67,30 @@ func Parse(log *draft.Log, file, name, text string) *Instance {
 	return in
 }
 
+// foreignKeys tell other tools' JSON by a key at its top.
+var foreignKeys = map[string]string{
+	"elements": "Egret's JSON format", "_module": "pandapower's JSON format", "per_unit": "PowerModels' JSON format",
+	"Generators": "UnitCommitment.jl's JSON format", "network": "PSS/E's RAWX format",
+}
+
+// refuseForeign records the one problem of a file that is no instance at all, and
+// reports whether it is such a file.
+func refuseForeign(log *draft.Log, root value) bool {
+	format, known := "this kind of JSON", 0
+	if strings.HasPrefix(root.text, "{") {
+		for _, m := range root.parts("{", "an object") {
+			if format = cmp.Or(foreignKeys[m.key], format); slices.Contains(topKeys, m.key) {
+				known++
+			}
+		}
+	}
+	// Other formats have a demand or reserves too.
+	if known < 2 {
+		log.Foreign(root.doc.file, format, "An instance has the keys "+strings.Join(topKeys, ", "))
+	}
+	return known < 2
+}
+
 func unitFields(v value, keys ...string) map[string]value {
 	if v.key == "" || v.key != strings.TrimSpace(v.key) {
 		v.problemf("the name of unit %q is empty, or starts or ends with a space", v.key)
@@ -84,8 +109,8 @@ func thermal(v value) grid.Unit {
 		PMinMW: f["power_output_minimum"].number(), PMaxMW: f["power_output_maximum"].number(),
 		MinUpH: f["time_up_minimum"].whole(), MinDownH: f["time_down_minimum"].whole(), RampMW: math.Inf(1),
 		Ramps: &grid.Ramps{
-			UpMW: f["ramp_up_limit"].number(), DownMW: f["ramp_down_limit"].number(),
-			StartMW: f["ramp_startup_limit"].number(), StopMW: f["ramp_shutdown_limit"].number(),
+			UpMW: f["ramp_up_limit"].limit(), DownMW: f["ramp_down_limit"].limit(),
+			StartMW: f["ramp_startup_limit"].limit(), StopMW: f["ramp_shutdown_limit"].limit(),
 		},
 		Before: &grid.UnitState{On: f["unit_on_t0"].flag(), MW: f["power_output_t0"].number()},
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
@@ -28,10 +29,10 @@ func randomDay(rng *rand.Rand) *grid.Case {
 	u := grid.Unit{
 		PMinMW: 10, PMaxMW: 70, MinUpH: 1 + rng.IntN(4), MinDownH: 1 + rng.IntN(2), RampMW: inf, MustRun: rng.IntN(12) == 0, StartupCost: 30,
 		Ramps:  &grid.Ramps{UpMW: pick(12, 25, 45, 99), DownMW: pick(12, 25, 45, 99), StartMW: pick(5, 10, 10, 28, 50, 99), StopMW: pick(5, 10, 10, 28, 50, 99)},
-		Before: &grid.UnitState{On: rng.IntN(2) == 0, Hours: int(pick(1, 2, 3, 50))},
+		Before: &grid.UnitState{On: rng.IntN(2) == 0, Hours: int(pick(0, 1, 2, 3, 50))},
 	}
 	if u.Before.On {
-		u.Before.MW = pick(10, 25, 70)
+		u.Before.MW = pick(4, 10, 25, 70)
 	}
 	lag := u.MinDownH
 	for k := range rng.IntN(3) {
@@ -66,7 +67,7 @@ func dayCost(t *testing.T, c *grid.Case, schedule int) float64 {
 		return inf
 	}
 	categories := append([]grid.ColdStart{{OffH: u.MinDownH, Cost: u.StartupCost}}, u.ColdStarts...)
-	was := max(0, u.Before.MW-u.PMinMW)
+	was := bit(u.Before.On) * (u.Before.MW - u.PMinMW)
 	previous := lp.AddVar(was, was, 0)
 	for h := 1; h <= datedHours; h++ {
 		broken := h <= owed && on(h) != on(0) || u.MustRun && !on(h)
@@ -121,7 +122,10 @@ func dayCost(t *testing.T, c *grid.Case, schedule int) float64 {
 // Each schedule must have its right cost, and not only the best one.
 func TestEveryScheduleOfADay(t *testing.T) {
 	rng, e, feasible := rand.New(rand.NewPCG(11, 12)), fixture.Engine(t, engine.HiGHS), 0
-	for i := range 150 {
+	listed := maxListedHours
+	defer func() { maxListedHours = listed }()
+	for i := range 180 {
+		maxListedHours = []int{listed, listed, listed, 0, 2}[i%5]
 		c, p, least := randomDay(rng), &solver.Program{}, inf
 		sys := modeltest.System(t, c)
 		part := Add(p, sys, nil, Search)
@@ -157,5 +161,21 @@ func TestEveryScheduleOfADay(t *testing.T) {
 	}
 	if feasible < 500 {
 		t.Errorf("only %d schedules were feasible", feasible)
+	}
+}
+
+func TestLongTimesDoNotSwellTheProgram(t *testing.T) {
+	const hours = 2000
+	c := randomDay(rand.New(rand.NewPCG(1, 2)))
+	net, u := c.Transmission, &c.Transmission.Units[0]
+	c.Load, net.Renewables, net.ReserveMW = slices.Repeat([]float64{0.5}, hours), nil, nil
+	u.MustRun, u.MinUpH, u.MinDownH, u.ColdStarts, u.Ramps.UpMW = false, 168, 168, []grid.ColdStart{{OffH: 720, Cost: 200}}, 0.1
+	p, terms := &solver.Program{}, 0
+	Add(p, modeltest.System(t, c), nil, Search)
+	for _, row := range p.Rows {
+		terms += len(row.Terms)
+	}
+	if terms > 100*hours {
+		t.Errorf("it has %d terms for each hour", terms/hours)
 	}
 }

@@ -21,6 +21,9 @@ type limits struct {
 	// hour before a stop. lastOutput limits the output alone.
 	first, last, lastOutput float64
 	canStart, canStop       bool
+
+	// canStopAtOnce is for a unit that is below its minimum before the first hour.
+	canStopAtOnce bool
 }
 
 func limitsOf(u grid.Unit, curve []grid.CostPoint) limits {
@@ -36,6 +39,7 @@ func limitsOf(u grid.Unit, curve []grid.CostPoint) limits {
 		l.first, l.last, l.lastOutput = min(r.StartMW-pMin, l.up), r.StopMW-pMin, min(r.StopMW-pMin, l.down)
 	}
 	l.canStart, l.canStop = l.first > -roundingMW, l.last > -roundingMW
+	l.canStopAtOnce = l.last > l.was-roundingMW
 	l.up, l.down = min(l.up, l.span-min(0, l.was)), min(l.down, l.span)
 	for _, limit := range []*float64{&l.first, &l.last, &l.lastOutput} {
 		*limit = max(0, min(*limit, l.span))
@@ -58,7 +62,7 @@ func (u *unit) ceilings(t int, lo, hi float64, withReserve bool) [][]solver.Term
 	hi = max(lo, min(hi, u.reach(t)))
 	// An event less than the minimum up time away means that the unit is on now.
 	lost := func(event func(unitVars) int, from, step, most int, level, ramp float64) (terms []solver.Term) {
-		for h := from; h >= 0 && h < len(u.vars) && len(terms) < most && event(u.vars[h]) != solver.Absent; h += step {
+		for h := from; h >= 0 && h < len(u.vars) && len(terms) < min(most, max(1, u.listed())) && event(u.vars[h]) != solver.Absent; h += step {
 			beyond := hi - max(lo, level+float64(len(terms))*ramp)
 			if beyond <= roundingMW {
 				break
@@ -72,8 +76,8 @@ func (u *unit) ceilings(t int, lo, hi float64, withReserve bool) [][]solver.Term
 		last, ahead = u.last, 1 // ramping down takes no reserve away
 	}
 	on := []solver.Term{term(u.vars[t].on, hi-lo)}
-	starts := lost(func(v unitVars) int { return v.start }, t, -1, u.MinUpH, u.first, u.up)
-	stops := lost(func(v unitVars) int { return v.stop }, t+1, 1, ahead, last, u.down)
+	starts := lost(u.starts.of, t, -1, u.MinUpH, u.first, u.up)
+	stops := lost(u.stops.of, t+1, 1, ahead, last, u.down)
 	if len(starts)+len(stops) <= u.MinUpH {
 		return [][]solver.Term{slices.Concat(on, starts, stops)}
 	}

@@ -27,7 +27,8 @@ type unit struct {
 	p     *solver.Program
 	curve []grid.CostPoint
 	limits
-	vars []unitVars
+	vars          []unitVars
+	starts, stops events
 }
 
 func (tr *Part) addUnit(i int) {
@@ -35,6 +36,7 @@ func (tr *Part) addUnit(i int) {
 	u := &unit{Unit: c.Transmission.Units[i], p: p, curve: c.Curves[i], vars: make([]unitVars, c.Periods())}
 	u.MinUpH, u.MinDownH, u.MustRun = max(1, u.MinUpH), max(1, u.MinDownH), u.MustRun || c.AllOn
 	u.limits = limitsOf(u.Unit, u.curve)
+	u.starts.of, u.stops.of = func(v unitVars) int { return v.start }, func(v unitVars) int { return v.stop }
 
 	// A unit that can idle for free gains nothing by stopping.
 	idles := u.curve[0].MW == 0 && u.curve[0].Cost <= 0 && u.StartupCost >= 0 && u.ShutdownCost >= 0
@@ -56,7 +58,7 @@ func (tr *Part) addUnit(i int) {
 			v.stop = p.AddVar(0, 1, 0)
 		default:
 			v.start = p.AddVar(0, bit(u.canStart && !u.bound(t)), u.coldestStart(t))
-			v.stop = p.AddVar(0, bit(u.canStop), u.ShutdownCost)
+			v.stop = p.AddVar(0, bit(u.canStop || t == 0 && u.canStopAtOnce), u.ShutdownCost)
 		}
 		for s := 1; s < len(u.curve); s++ {
 			width := u.curve[s].MW - u.curve[s-1].MW
@@ -129,18 +131,8 @@ func (u *unit) addMinimumTimes(t int) {
 	if v.start == solver.Absent {
 		return
 	}
-
-	starts := []solver.Term{term(v.on, -1)}
-	for _, earlier := range u.vars[max(0, t+1-u.MinUpH) : t+1] {
-		starts = solver.With(starts, earlier.start, 1)
-	}
-	p.AddRow(-inf, 0, starts...)
-
-	stops := []solver.Term{term(v.on, 1)}
-	for _, earlier := range u.vars[max(0, t+1-u.MinDownH) : t+1] {
-		stops = solver.With(stops, earlier.stop, 1)
-	}
-	p.AddRow(-inf, 1, stops...)
+	p.AddRow(-inf, 0, u.window([]solver.Term{term(v.on, -1)}, 1, &u.starts, t, u.MinUpH)...)
+	p.AddRow(-inf, 1, u.window([]solver.Term{term(v.on, 1)}, 1, &u.stops, t, u.MinDownH)...)
 }
 
 // startCost returns the cost of a start after so many hours off, and the hours
@@ -160,23 +152,30 @@ func (u *unit) startCost(offH int) (cost float64, untilH int) {
 // for as long as it can have been.
 func (u *unit) coldestStart(t int) float64 {
 	if u.wasOff() {
-		t += u.Before.Hours
+		t += max(1, u.Before.Hours) // PGLib-UC's model prices 0 hours as 1
 	}
 	cost, _ := u.startCost(t)
 	return cost
 }
 
+// tooEarly reports whether a start in period t cannot have the cost that lasts until
+// untilH hours off. In PGLib-UC's model a stop counts only once the horizon is that
+// long. Until then the time off before the horizon does.
+func (u *unit) tooEarly(t, untilH int) bool { return u.wasOff() && t+1 < untilH }
+
 // addWarmStarts refunds a part of the coldest cost to a start that is paired with
 // a recent stop.
 func (u *unit) addWarmStarts() {
+	if n := len(u.ColdStarts); n > 0 && u.isLong(u.ColdStarts[n-1].OffH-u.MinDownH) {
+		u.addWarmStartsByLag()
+		return
+	}
 	byStop := make([][]solver.Term, len(u.vars))
 	for t, v := range u.vars {
 		var pairs []solver.Term
 		for stop := t - u.MinDownH; stop >= 0; stop-- {
 			cost, untilH := u.startCost(t - stop)
-			// In PGLib-UC's model a stop counts only once the horizon is as
-			// long as the next lag. Until then the time off before it does.
-			if cost >= u.coldestStart(t) || u.wasOff() && (t+1 < untilH || stop < u.MinUpH) {
+			if cost >= u.coldestStart(t) || u.tooEarly(t, untilH) || u.wasOff() && stop < u.MinUpH {
 				break
 			}
 			pair := term(u.p.AddVar(0, 1, cost-u.coldestStart(t)), 1)

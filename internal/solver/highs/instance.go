@@ -39,6 +39,10 @@ var ErrBreakdown = errors.New("highs: the solver broke down")
 // worth a callback per pivot.
 const longLP = 1500
 
+// hugeLP is the number of rows from which an LP's presolve, which makes no callback,
+// may take seconds.
+const hugeLP = 50_000
+
 // instance is a HiGHS object, with a copy of what it was last told so that only
 // changes are sent.
 type instance struct {
@@ -188,6 +192,9 @@ func (in *instance) restart() {
 	in.hurry(false)
 }
 
+// mayOverrun reports whether a solve can go on for long without a callback.
+func (in *instance) mayOverrun() bool { return in.integer || len(in.rowLower) >= hugeLP }
+
 // limitTime has HiGHS stop by itself soon after the deadline. The LPs within its
 // search make no callback, and one that is barely infeasible can take minutes.
 func (in *instance) limitTime(ctx context.Context) {
@@ -212,7 +219,7 @@ func (in *instance) run(w *watch) (int32, error) {
 		} else if attempt == 2 {
 			in.check(c.setString(in.handle, "presolve", "off"))
 		}
-		if in.integer {
+		if in.mayOverrun() {
 			in.limitTime(ctx)
 		}
 		failed := c.run(in.handle) == callError

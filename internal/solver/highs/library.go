@@ -52,6 +52,7 @@ var Library = &native.Library{
 	Wheels: map[string]native.Wheel{
 		"linux/amd64":   wheel("manylinux2014_x86_64", "lib/libhighs.so", "17f30d23ef37488467732b45f141146f7c287826a576b4514ae39a8cc4068b28"),
 		"linux/arm64":   wheel("manylinux2014_aarch64", "lib/libhighs.so", "d1a3c1742d6fae36a3a18e0c7500530e46de5faa1a42dee65677bf0ae80acda3"),
+		"darwin/amd64":  wheel("macosx_10_13_x86_64", "lib/libhighs.dylib", "bfc6176c73b7653e2aa7d6890d50d862819ef55db801cc0296c12320fcf82500"),
 		"darwin/arm64":  wheel("macosx_11_0_arm64", "lib/libhighs.dylib", "69dde421f36098b9aac4d2dc315350e4c21afb689ee16b51542b933eb099b318"),
 		"windows/amd64": wheel("win_amd64", "bin/highs.dll", "03f230716dca09dc1cb36454887f6f24df3d4459f9a5668ca71bcb1d603106e7"),
 	},

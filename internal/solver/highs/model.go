@@ -87,12 +87,14 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 
 // run solves. If it has to leave a search behind, it returns what that had found.
 func (m *model) run(ctx context.Context, in *instance) (status int32, left *solver.Solution, err error) {
-	if !in.integer {
+	if !in.mayOverrun() {
 		status, err = in.run(&watch{ctx: ctx})
 		return status, nil, err
 	}
-	if status, left, err = in.search(ctx, m.p.Offset); left != nil {
+	if status, left, err = in.search(ctx, m.p.Offset); left != nil && in.integer {
 		m.mip = nil
+	} else if left != nil {
+		m.lp = nil
 	}
 	return status, left, err
 }

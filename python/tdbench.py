@@ -10,7 +10,8 @@ Each link asks that a TSO-side quantity y equal a DSO-side quantity z. At prices
     TSO's cost - λ·y  +  DSOs' cost + λ·z,
 
 so z - y is a direction of ascent. Every vector has one entry per link, and may
-be a list, a tuple or a NumPy array.
+be a list, a tuple or a NumPy array. For abs, quad, lower and upper, one number
+stands for all links.
 
 Importing this module under tdbench sends standard output to standard error, so
 print() is safe from then on. Set TDBENCH_ECHO=1 to see what is printed.
@@ -22,9 +23,10 @@ import inspect
 import json
 import math
 import os
+import reprlib
 import sys
 import types
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
@@ -155,8 +157,8 @@ class Problem:
         prices: Iterable[float] | None = None,
         *,
         target: Iterable[float] | None = None,
-        abs: Iterable[float] | None = None,
-        quad: Iterable[float] | None = None,
+        abs: Iterable[float] | float | None = None,
+        quad: Iterable[float] | float | None = None,
         fixed: bool = False,
         improve: bool = False,
         incumbent: bool = False,
@@ -176,11 +178,11 @@ class Problem:
         reply = self._call(
             "solve_tso",
             **vectors,
-            fixed=bool(fixed),
-            improve=bool(improve),
-            **({"incumbent": True} if incumbent else {}),
-            **({"marginal": True} if marginal else {}),
-            gap=float(gap),
+            fixed=_flag("fixed", fixed),
+            improve=_flag("improve", improve),
+            **({"incumbent": True} if _flag("incumbent", incumbent) else {}),
+            **({"marginal": True} if _flag("marginal", marginal) else {}),
+            gap=_scalar("gap", gap),
         )
         return _answer(reply)
 
@@ -189,8 +191,8 @@ class Problem:
         prices: Iterable[float] | None = None,
         *,
         target: Iterable[float] | None = None,
-        abs: Iterable[float] | None = None,
-        quad: Iterable[float] | None = None,
+        abs: Iterable[float] | float | None = None,
+        quad: Iterable[float] | float | None = None,
         fixed: bool = False,
         improve: bool = False,
         gap: float = 0.0,
@@ -211,13 +213,17 @@ class Problem:
         fields: dict[str, object] = {}
         fields |= self._vectors(prices=prices, target=target, abs=abs, quad=quad)
         if only is not None:
-            fields["only"] = [float(dso) for dso in only]
-        if marginal:
+            fields["only"] = _indices("only", only)
+        if _flag("marginal", marginal):
             fields["marginal"] = True
-        if wait:
-            fields["wait"] = float(wait)
-        switches = {"fixed": bool(fixed), "improve": bool(improve), "cuts": bool(cuts)}
-        reply = self._call("solve_dsos", **fields, **switches, gap=float(gap))
+        if wait := _scalar("wait", wait):
+            fields["wait"] = wait
+        switches = {
+            "fixed": _flag("fixed", fixed),
+            "improve": _flag("improve", improve),
+            "cuts": _flag("cuts", cuts),
+        }
+        reply = self._call("solve_dsos", **fields, **switches, gap=_scalar("gap", gap))
         return _answer(reply)
 
     def report(
@@ -236,7 +242,8 @@ class Problem:
         They go into the trace and are plotted. One that is not finite is left out.
         """
         for name, value in quantities.items():
-            self._log[name] = float(value) if math.isfinite(value) else None
+            number = _scalar(name, value)
+            self._log[name] = number if math.isfinite(number) else None
 
     def stall(self, reason: str) -> None:
         """Give up and say why. The run ends as stalled, and this raises Stop."""
@@ -248,8 +255,8 @@ class Problem:
         *,
         lossless: bool = False,
         relax: bool = False,
-        lower: Iterable[float] | None = None,
-        upper: Iterable[float] | None = None,
+        lower: Iterable[float] | float | None = None,
+        upper: Iterable[float] | float | None = None,
         gap: float = 0.0,
     ) -> Plan:
         """Add the cuts with these IDs, and have the TSO plan against all so far.
@@ -260,10 +267,15 @@ class Problem:
         Branching may stop gap dollars short of the optimum.
         """
         region = self._vectors(lower=lower, upper=upper)
-        ids = [float(cut) for cut in cuts]
-        switches = {"lossless": bool(lossless), "relax": bool(relax)}
+        ids = _indices("cuts", cuts)
+        switches = {
+            "lossless": _flag("lossless", lossless),
+            "relax": _flag("relax", relax),
+        }
         return _plan(
-            self._call("solve_master", **region, **switches, cuts=ids, gap=float(gap))
+            self._call(
+                "solve_master", **region, **switches, cuts=ids, gap=_scalar("gap", gap)
+            )
         )
 
     def columns(self, answer: Answer) -> list[Column]:
@@ -279,8 +291,8 @@ class Problem:
         *,
         relax: bool = False,
         whole: bool = False,
-        lower: Iterable[float] | None = None,
-        upper: Iterable[float] | None = None,
+        lower: Iterable[float] | float | None = None,
+        upper: Iterable[float] | float | None = None,
         gap: float = 0.0,
     ) -> ColumnPlan:
         """Have the TSO choose a weighted average of each block's columns.
@@ -289,16 +301,19 @@ class Problem:
         each block. The vectors lower and upper confine the balance links' prices,
         at which the two sides may then disagree. Nothing is kept between calls.
         """
-        offers = list(columns)
+        offers = list(columns) if isinstance(columns, Iterable) else [columns]
+        for offer in offers:
+            if not all(hasattr(offer, key) for key in ("block", "values", "cost")):
+                raise _wrong("each of columns", "a Column", offer)
         reply = self._call(
             "solve_columns",
             **self._vectors(lower=lower, upper=upper),
-            blocks=[float(c.block) for c in offers],
-            costs=[float(c.cost) for c in offers],
-            values=[float(v) for c in offers for v in c.values],
-            relax=bool(relax),
-            whole=bool(whole),
-            gap=float(gap),
+            blocks=[_scalar("a column's block", c.block) for c in offers],
+            costs=[_scalar("a column's cost", c.cost) for c in offers],
+            values=[v for c in offers for v in _vector("a column's values", c.values)],
+            relax=_flag("relax", relax),
+            whole=_flag("whole", whole),
+            gap=_scalar("gap", gap),
         )
         return ColumnPlan(
             **vars(_plan(reply)),
@@ -310,9 +325,13 @@ class Problem:
         """Do one more round of outer approximation of the joint problem."""
         return _plan(self._call("solve_joint"))
 
-    def _vectors(self, **given: Iterable[float] | None) -> dict[str, list[float]]:
-        vectors = {k: [float(x) for x in v] for k, v in given.items() if v is not None}
-        for name, vector in vectors.items():
+    def _vectors(self, **given: object) -> dict[str, list[float]]:
+        vectors = {}
+        for name, value in given.items():
+            if value is None:
+                continue
+            copies = len(self.links) if name in ("abs", "quad", "lower", "upper") else 1
+            vector = vectors[name] = _vector(name, value, copies)
             if len(vector) != len(self.links):
                 raise ValueError(
                     f"{name} has {len(vector)} entries for {len(self.links)} links"
@@ -390,6 +409,60 @@ def _convert(value: Any, default: object) -> Any:
     return str(value) if isinstance(default, str) else value
 
 
+def _wrong(name: str, want: str, value: object) -> TypeError:
+    shape = getattr(value, "shape", ())
+    what = f"an array of shape {shape}" if shape else reprlib.repr(value)
+    return TypeError(f"{name} must be {want}, not {what}")
+
+
+def _scalar(name: str, value: Any) -> float:
+    """Return a number, which may come as an array of one."""
+    try:
+        return float(value.item() if hasattr(value, "item") else value)
+    except (TypeError, ValueError):
+        raise _wrong(name, "a real number", value) from None
+
+
+def _flag(name: str, value: Any) -> bool:
+    try:
+        return bool(value)
+    except ValueError:
+        raise _wrong(name, "True or False", value) from None
+
+
+def _items(name: str, value: Any, copies: int = 1) -> list[Any]:
+    """Return the entries of a vector, a row or a column, or copies of one number."""
+    shape = getattr(value, "shape", ())
+    if isinstance(value, (str, bytes, Mapping)) or sum(n > 1 for n in shape) > 1:
+        raise _wrong(name, "a vector of numbers", value)
+    if len(shape) > 1:
+        value = value.__array__().ravel() if hasattr(value, "__array__") else value
+    value = value.tolist() if hasattr(value, "tolist") else value
+    try:
+        entries = iter(value)
+    except TypeError:
+        if not hasattr(value, "__float__"):
+            raise _wrong(name, "a vector of numbers", value) from None
+        return [value] * copies
+    return list(entries)
+
+
+def _vector(name: str, value: object, copies: int = 1) -> list[float]:
+    if isinstance(value, (set, frozenset)):
+        raise _wrong(name, "in the order of the links", value)
+    return [
+        x if type(x) is float else _scalar(f"{name}[{i}]", x)
+        for i, x in enumerate(_items(name, value, copies))
+    ]
+
+
+def _indices(name: str, value: object) -> list[float]:
+    items = _items(name, list(value) if isinstance(value, Mapping) else value)
+    if any(type(x).__name__ in ("bool", "bool_") for x in items):
+        raise _wrong(name, "a list of indices rather than a mask", value)
+    return _vector(name, items)
+
+
 def _number(value: float | None, missing: float) -> float:
     return missing if value is None else float(value)
 
@@ -431,9 +504,10 @@ def _plan(reply: dict[str, Any]) -> Plan:
 
 
 def __getattr__(name: str) -> Any:
-    """Lend this file the calls of the installed package, which it hides."""
-    if name not in ("solve", "open", "compare", "read", "Result", "Results", "Session"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    """Lend this file every name of the installed package, which it hides."""
+    missing = f"module {__name__!r} has no attribute {name!r}"
+    if name.startswith("_"):
+        raise AttributeError(missing)
     alias = "_tdbench_installed"
     for folder in (os.path.join(path, "tdbench") for path in sys.path):
         if alias not in sys.modules and os.path.isfile(f"{folder}/_client.py"):
@@ -443,10 +517,12 @@ def __getattr__(name: str) -> Any:
             sys.modules[f"{alias}._client"] = sys.modules[__name__]
     if alias not in sys.modules:
         raise AttributeError(
-            f"tdbench.{name} needs the pip package; {__file__} is only its client"
+            f"{missing}; {__file__} is only the client, and the rest needs the pip package"
         )
     from _tdbench_installed import _api  # type: ignore[import-not-found,unused-ignore]
 
+    if name not in _api.__all__:
+        raise AttributeError(missing)
     return getattr(_api, name)
 
 

@@ -22,7 +22,8 @@ import (
 
 // pythonCommand runs another command for the Python package, which ships with
 // the program. KEYWORDS is a JSON object of flags and case settings, so that
-// the package need not know which is which.
+// the package need not know which is which. If it is "-", it and the arguments were
+// too long for a command line, and come on standard input as a JSON list of texts.
 func pythonCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "internal-python COMMAND KEYWORDS [ARG...]", Hidden: true, Args: arguments(2, math.MaxInt), DisableFlagParsing: true,
@@ -31,8 +32,14 @@ func pythonCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			words := args[1:]
+			if words[0] == "-" {
+				if err := json.NewDecoder(cmd.InOrStdin()).Decode(&words); err != nil || len(words) == 0 {
+					return errors.Join(errors.New("standard input lacks the keywords"), err)
+				}
+			}
 			var keywords map[string]json.RawMessage
-			if err := json.Unmarshal([]byte(args[1]), &keywords); err != nil {
+			if err := json.Unmarshal([]byte(words[0]), &keywords); err != nil {
 				return fmt.Errorf("the keywords: %w", err)
 			}
 			for _, key := range slices.Sorted(maps.Keys(keywords)) {
@@ -50,7 +57,7 @@ func pythonCommand() *cobra.Command {
 				os.Exit(exitInterrupted)
 			}()
 			sub.SetContext(ctx)
-			return sub.RunE(sub, args[2:])
+			return sub.RunE(sub, words[1:])
 		},
 	}
 }

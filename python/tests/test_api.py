@@ -1,6 +1,8 @@
 import functools
+import gzip
 import json
 import pickle
+import re
 import signal
 import socket
 import subprocess
@@ -287,5 +289,86 @@ import mine, tdbench
 assert tdbench.__file__.endswith("tdbench.py")
 result = tdbench.solve(case="illustrative", method=mine.solve, iterations=3)
 assert (result.method, result.iterations) == ("mine", 3)
-"""
+assert all(hasattr(tdbench, name) for name in NAMES) and not hasattr(tdbench, "sys_")
+""".replace("NAMES", repr(tdbench.__all__))
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("release", ["release-1", "release-2"])
+def test_an_earlier_copy_lends_it_too_unless_it_was_edited(release):
+    text = gzip.decompress(
+        (ROOT / f"python/tests/clients/{release}.py.gz").read_bytes()
+    )
+    Path("tdbench.py").write_bytes(text)
+    code = "from tdbench import leaderboard, run, solve; solve(case='illustrative')"
+    subprocess.run([sys.executable, "-c", code], check=True)
+    Path("tdbench.py").write_bytes(text + b"MINE = 1\n")
+    subprocess.run([sys.executable, "-c", "from tdbench import MINE"], check=True)
+
+
+def test_settings_may_be_longer_than_a_command_line():
+    year = 0.8 + 0.1 * np.sin(np.arange(8760))
+    case = {"case": "illustrative", "periods": 2}
+    cost = tdbench.solve(profile=year[:2], **case).system_cost
+    assert tdbench.solve(profile=year, **case).system_cost == cost
+    variants = {"year": {"profile": year}}
+    results = tdbench.compare("central", variants=variants, reports=[], **case)
+    assert results.records[0].outcome.system_cost == cost
+
+
+def spin(p):
+    while True:
+        pass
+
+
+def test_a_loop_without_a_call_ends_at_the_time_limit(capsys):
+    case = {"case": "illustrative", "time": 1}
+    assert tdbench.solve(method=spin, **case).status == "time_limit"
+    assert "spin, now at test_api.py:" in capsys.readouterr().err
+    results = tdbench.compare("central", spin, reports=[], **case)
+    assert results.records[1].outcome.status == "time_limit"
+    with tdbench.open(**case) as p:
+        while True:
+            pass
+    assert p.result.status == "time_limit"
+
+
+def test_a_loop_without_a_report_is_named(monkeypatch, capsys):
+    monkeypatch.setattr(tdbench._watch, "QUIET", 0.1)
+    with tdbench.open(case="illustrative", time=1.5) as p:
+        while True:
+            p.solve_dsos()
+    assert re.search(
+        r"test_api.py:\d+, has made \d+ calls and no report", capsys.readouterr().err
+    )
+
+
+def test_vectors_of_other_shapes_and_types():
+    with tdbench.open(case="illustrative") as p:
+        n = len(p.links)
+        prices, target = np.linspace(10, 20, n), [0.0] * n
+        want = p.solve_dsos(list(prices), target=target, quad=[0.5] * n).values
+        for shaped in (
+            prices[:, None],
+            prices[None, :],
+            pd.DataFrame(prices),
+            iter(prices),
+        ):
+            got = p.solve_dsos(shaped, target=target, quad=0.5).values
+            assert got == pytest.approx(want, abs=1e-4)
+        for name, value in [
+            ("prices", 20),
+            ("prices", "1" * n),
+            ("prices", np.ones((n, 2))),
+            ("prices", prices * 1j),
+            ("prices", dict(enumerate(prices))),
+            ("target", p.solve_dsos()),
+            ("abs", [None] * n),
+            ("fixed", prices),
+            ("gap", None),
+            ("only", np.array([True, False])),
+        ]:
+            with pytest.raises((TypeError, ValueError), match=f"^{name}"):
+                p.solve_dsos(**{name: value})
+        with pytest.raises(TypeError, match="^step"):
+            p.log(step=prices)

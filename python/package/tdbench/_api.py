@@ -13,6 +13,7 @@ from typing import Any, BinaryIO, Union, cast
 from ._client import Error, Problem, Stop, _arguments
 from ._process import CALLER, Process, Wire, dumps
 from ._results import Result, Results
+from ._watch import Watch
 
 __all__ = [
     "Result",
@@ -63,7 +64,7 @@ def open(
         if run is None:
             result = _result(process)
             raise _error(f"the run ended before it began: {result.message}", result)
-        return Session(process, run[1])
+        return Session(process, run[1], name)
     except BaseException:
         process.end()
         raise
@@ -72,8 +73,9 @@ def open(
 class Session(Problem):
     """A Problem in this process, which has the run's result once it is over."""
 
-    def __init__(self, process: Process, wire: Wire) -> None:
-        self._process, self._wire = process, wire
+    def __init__(self, process: Process, wire: Wire, name: str) -> None:
+        self._process, self._wire, self._name = process, wire, name
+        self._watch: Watch | None = None
         self._result: Result | None = None
         self._closed = self._abandoned = False
         try:
@@ -82,9 +84,12 @@ class Session(Problem):
             self.links, self.params = [], {}
 
     def __enter__(self) -> Session:  # noqa: PYI034 (Self needs Python 3.11)
+        self._watch = self._watch or Watch(self._name, self, self._wire)
         return self
 
     def __exit__(self, kind: object, error: object, traceback: object) -> bool:
+        if self._watch:
+            self._watch.end()
         if error is None or isinstance(error, Stop) and self._stopped:
             self.close()
             return True
@@ -196,9 +201,14 @@ def _serve(process: Process, functions: Mapping[str, Callable[..., object]]) -> 
     """Do an experiment's runs of our functions, and print its tables."""
     with process:
         while run := process.accept():
-            function, wire = functions[run[0]], cast(BinaryIO, run[1])
+            name, wire = run
             try:
-                _apply(function, Problem(wire, wire))
+                problem = Problem(cast(BinaryIO, wire), cast(BinaryIO, wire))
+                watch = Watch(name, problem, wire)
+                try:
+                    _apply(functions[name], problem)
+                finally:
+                    watch.end()
             except Stop:
                 pass
             except BaseException:

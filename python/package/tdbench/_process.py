@@ -8,6 +8,7 @@ import json
 import os
 import queue
 import secrets
+import selectors
 import socket
 import subprocess
 import sys
@@ -26,6 +27,9 @@ CALLER = "-"
 
 # How long a wait lasts before it looks for an interrupt and for news, in seconds.
 POLL = 0.05
+
+# The most characters that go on a command line. Windows allows 32,767, after quoting.
+LONGEST_COMMAND = 8000
 
 
 def dumps(value: object) -> str:
@@ -57,11 +61,14 @@ class Wire:
         self._connection, self._replies = connection, connection.makefile("rb")
         self._cpu = time.process_time()
         self.awaits_reply = False
+        self.calls = self.reports = 0
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def write(self, line: bytes) -> None:
         """Send a call, after the CPU time that this process has spent on the run."""
         self.awaits_reply = True
+        self.calls += 1
+        self.reports += line.startswith(b'{"call": "report"')
         with contextlib.suppress(ConnectionError):  # readline finds the run over
             self._connection.sendall(b"%f " % (time.process_time() - self._cpu) + line)
 
@@ -76,6 +83,17 @@ class Wire:
             line = b""
         self.awaits_reply = False
         return line if line.endswith(b"\n") else b""
+
+    def hung_up(self) -> bool:
+        """Report whether the run has ended between two calls. Any thread may ask."""
+        calls = self.calls
+        if self.awaits_reply:
+            return False
+        # Nothing else arrives unasked.
+        with contextlib.suppress(OSError, ValueError), selectors.DefaultSelector() as s:
+            s.register(self._connection, selectors.EVENT_READ)
+            return bool(s.select(0)) and calls == self.calls
+        return False
 
     def close(self) -> None:
         """Say that the method has returned, and hang up."""
@@ -96,6 +114,9 @@ class Process:
         listen: bool = False,
     ) -> None:
         given = dumps({k: v for k, v in keywords.items() if v is not None})
+        words, piped = [given, *arguments], b""
+        if sum(map(len, words)) > LONGEST_COMMAND:
+            words, piped = ["-"], dumps(words).encode(errors="surrogateescape")
         self.warnings: list[str] = []
         self._failure: list[str] = []
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -110,7 +131,7 @@ class Process:
         program = tdbench_program.path()
         try:
             self._child = subprocess.Popen(
-                [program, "internal-python", command, given, *arguments],
+                [program, "internal-python", command, *words],
                 stdin=subprocess.PIPE,  # at its end the program exits
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
@@ -135,6 +156,10 @@ class Process:
         ]
         for reader in self._readers:
             reader.start()
+        if piped and self._child.stdin:
+            with contextlib.suppress(OSError):  # wait finds why the program has ended
+                self._child.stdin.write(piped)
+                self._child.stdin.flush()
 
     def __enter__(self) -> Process:  # noqa: PYI034 (Self needs Python 3.11)
         return self
@@ -204,7 +229,8 @@ def _end(
         return
     try:
         if child.stdin:
-            child.stdin.close()
+            with contextlib.suppress(OSError):
+                child.stdin.close()
         if sys.platform != "win32":  # a fork may hold the pipe open
             child.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):

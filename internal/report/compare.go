@@ -38,6 +38,7 @@ func Compare(w io.Writer, width int, folders []Folder) (agree bool, err error) {
 		return false, errors.New("a comparison needs at least two result folders")
 	}
 	b := table.Screen{Width: width}
+	folders, notes := align(folders)
 	studies := seq.Map(folders, func(f Folder) *study.Study { return study.New(f.Manifest, f.Runs) })
 	complete := true
 	for i, s := range studies {
@@ -85,6 +86,9 @@ func Compare(w io.Writer, width int, folders []Folder) (agree bool, err error) {
 	}
 	if keys := differingInputs(studies); common < len(matches) && len(keys) > 0 {
 		b.Paragraph("", "Settings and parameters that differ between the folders: "+cell.List(keys, 8)+".")
+	}
+	for _, note := range notes {
+		b.Paragraph("", note)
 	}
 	_, err = b.WriteTo(w)
 	return agree && err == nil, err

@@ -2,6 +2,7 @@ package report
 
 import (
 	"io"
+	"maps"
 	"strings"
 	"testing"
 
@@ -65,5 +66,41 @@ func TestCompare(t *testing.T) {
 	}
 	if _, err := Compare(io.Discard, 0, []Folder{partial}); err == nil {
 		t.Error("one folder was compared with nothing")
+	}
+}
+
+func TestCompareAcrossReleases(t *testing.T) {
+	type values = map[string]any
+	run := func(method, label string, params, settings values) result.Record {
+		r := record(method, 1, 0)
+		r.Key, r.Label, r.Params = label, label, params
+		maps.Copy(r.Settings, settings)
+		return r
+	}
+	type runs = []result.Record
+	first, today := values{"step": 2.0, "c": 1e-4}, defaultParams("slr")
+	stepTwo := withDefaults(values{"step": 2.0}, today)
+	for _, c := range []struct {
+		name, release string
+		old, now      runs
+		agree         bool
+		says          string
+	}{
+		{"new and respelt defaults", "0.1.0", runs{run("slr", "slr", first, nil)}, runs{run("slr", "slr", today, values{"variety": 0, "channel": "perfect"})}, true, "price scale"},
+		{"a changed default", "v0.1.0", runs{run("subgradient", "s", values{"step": 14.0}, nil)}, runs{run("subgradient", "s", values{"step": 0}, nil)}, true, "subgradient's step has changed"},
+		{"the former default, asked for", "0.1.0", runs{run("slr", "slr", first, nil), run("slr", "two", first, nil)}, runs{run("slr", "slr", today, nil), run("slr", "two", stepTwo, nil)}, true, "2 runs"},
+		{"the same, within a release", "0.2.0", runs{run("slr", "slr", stepTwo, nil)}, runs{run("slr", "slr", today, nil)}, false, "slr step"},
+		{"a new parameter in use", "0.2.0", runs{run("slr", "slr", nil, nil)}, runs{run("slr", "slr", values{"start": "zero"}, nil)}, false, "slr start"},
+		{"a new setting in use", "0.1.0", runs{run("slr", "slr", nil, nil)}, runs{run("slr", "slr", nil, values{"variety": 0.5})}, false, "folders: variety."},
+		{"a new field", "0.1.0", runs{run("slr", "slr", nil, values{"pv": values{"share": 0.1}})}, runs{run("slr", "slr", nil, values{"pv": values{"share": 0.1, "count": 4}})}, true, ""},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			var out strings.Builder
+			agree, err := Compare(&out, 1000, []Folder{{Manifest: result.Manifest{Version: c.release}, Runs: c.old}, {Manifest: result.Manifest{Version: "0.2.0"}, Runs: c.now}})
+			if err != nil || agree != c.agree {
+				t.Errorf("agree: %v, %v\n%s", agree, err, &out)
+			}
+			wantText(t, out.String(), c.says)
+		})
 	}
 }

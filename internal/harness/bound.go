@@ -36,6 +36,6 @@ func (b *Bench) Bound(ctx context.Context, prices []float64, gap float64) (float
 	if err != nil {
 		return 0, err
 	}
-	d, err := operator.Commit(ctx, q, nil, q.Gap)
+	d, err := operator.Solve(ctx, q, nil, q.Gap)
 	return a.Bound + d.Bound, err
 }

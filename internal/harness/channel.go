@@ -142,7 +142,7 @@ func (c *channel) receive(round int) (cuts []methods.Cut) {
 func (c *channel) open(m message) (cuts []methods.Cut) {
 	newest, noisy := m.number > c.heard[m.dso], c.noise(m)
 	for b := c.first[m.dso]; b < c.first[m.dso+1]; b++ {
-		from, to := c.sys.BlockLinks(b)
+		from, to := c.sys.Blocks[b].From, c.sys.Blocks[b].To
 		values, cost := m.Values[from:to], m.Costs[b]
 		if c.Noise > 0 {
 			values, cost = slices.Clone(values), noisy(cost)
@@ -200,9 +200,9 @@ func (c *channel) answer(r *reply) methods.Answer {
 		a.Bound = r.Bound - math.Abs(shift)
 	}
 	// A DSO that meets a fixed query gives its target back to the last bit.
-	for i := 0; i < len(r.Values) && r.Infeasible && !a.Infeasible; i += c.sys.Kinds {
-		a.Infeasible = a.Ages[c.sys.Links[i].DSO] == 0 && r.Values[i] != model.ChargeOf(r.query, i).Target
-	}
+	a.Infeasible = r.Infeasible && slices.ContainsFunc(c.sys.Priced, func(i int) bool {
+		return a.Ages[c.sys.Links[i].DSO] == 0 && r.Values[i] != model.LinkCostOf(r.query, i).Target
+	})
 	return a
 }
 

@@ -67,8 +67,8 @@ func (s *session) checkColumns(q methods.ColumnQuery) error {
 	if err := errors.Join(checkGap(q.Gap), checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil {
 		return err
 	}
-	for i := 0; i < len(q.Lower); i += s.sys.Kinds {
-		if q.Lower[i] > q.Upper[i] {
+	for _, i := range s.sys.Priced {
+		if q.Lower != nil && q.Lower[i] > q.Upper[i] {
 			return fmt.Errorf("lower[%d] is %g, above upper[%d], which is %g", i, q.Lower[i], i, q.Upper[i])
 		}
 	}
@@ -77,8 +77,8 @@ func (s *session) checkColumns(q methods.ColumnQuery) error {
 		if c.Block < 0 || c.Block >= len(offered) {
 			return fmt.Errorf("columns[%d]: there is no block %d; they count from 0 to %d", k, c.Block, len(offered)-1)
 		}
-		if from, to := s.sys.BlockLinks(c.Block); len(c.Values) != to-from {
-			return fmt.Errorf("columns[%d] has %d values, but block %d has %d links", k, len(c.Values), c.Block, to-from)
+		if b := s.sys.Blocks[c.Block]; len(c.Values) != b.To-b.From {
+			return fmt.Errorf("columns[%d] has %d values, but block %d has %d links", k, len(c.Values), c.Block, b.To-b.From)
 		}
 		if err := checkRange(fmt.Sprintf("columns[%d].values", k), c.Values, -huge); err != nil {
 			return err

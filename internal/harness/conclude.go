@@ -7,11 +7,13 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/referee"
+	"github.com/tdbench/tdbench/internal/referee/settlement"
 	"github.com/tdbench/tdbench/internal/result"
 )
 
-// conclude has the referee finish and settle a run whose method has stopped.
+// conclude has the referee finish and settle a run whose method has stopped. Past the
+// time limit it has three extensions: one for the last searches, one for the recovery,
+// the baseline and the prices, and one for an AC-feasible plan.
 func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	out, lim, ref := s.out, s.limits, s.referee
 	extended, cancel := lim.until(ctx, begun, 1)
@@ -29,22 +31,16 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	extended, cancel = lim.until(ctx, begun, 2)
 	defer cancel()
 	out.Charges = s.charges(ref.Replay(extended, s.dsos, s.tso))
-	s.dismiss()
-	if b.NoSettlement {
-		err = errors.Join(err, ref.Check(ctx, out))
-	} else {
-		err = errors.Join(err, b.settle(ctx, extended, s))
-	}
-	if err != nil {
+	if err = errors.Join(err, b.settle(ctx, extended, s)); err != nil {
 		if out.Status != result.Failed {
 			out.Status, out.Message = result.Failed, "referee: "+err.Error()
 		}
 		return
 	}
-	extended, cancel = lim.until(ctx, begun, 3)
-	defer cancel()
 	if !b.NoSettlement {
-		ref.SettleAC(extended, out)
+		extended, cancel = lim.until(ctx, begun, 3)
+		defer cancel()
+		s.settlement.RecoverAC(extended, out)
 	}
 	s.finishTrace()
 	if ref.Converged() && out.Status != result.Failed {
@@ -52,28 +48,43 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	}
 }
 
-// settle has the referee settle the best point. What a run can do without is left
+// handOver ends the scoring, unless that has been done, and returns the settlement.
+func (s *session) handOver() *settlement.Settlement {
+	if s.settlement == nil {
+		s.dismiss()
+		s.settlement = settlement.New(s.sys, s.engine, s.referee, s.central)
+	}
+	return s.settlement
+}
+
+// settle has the best plan checked and settled. What a run can do without is left
 // out once limited has ended.
 func (b *Bench) settle(ctx, limited context.Context, s *session) error {
-	out := s.out
-	baseline := sync.OnceValues(func() (*referee.Baseline, error) {
-		if len(s.sys.Links) == 0 || b.NoSavings {
+	out, plan := s.out, s.handOver()
+	if b.NoSettlement {
+		return plan.Check(ctx, out)
+	}
+	baseline := sync.OnceValues(func() (*settlement.Baseline, error) {
+		if len(b.c.DSOs) == 0 || b.NoSavings {
 			return nil, nil // without DSOs the run has solved it
 		}
-		return b.baseline.get(limited, func(ctx context.Context) (*referee.Baseline, error) {
-			return referee.NewBaseline(ctx, s.sys, b.engine)
+		return b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
+			return settlement.NewBaseline(ctx, s.sys, b.engine)
 		})
 	})
-	known := func() *referee.Baseline {
+	known := func() *settlement.Baseline {
 		base, _ := baseline() // the error is dealt with below
 		return base
 	}
 	if runtime.GOMAXPROCS(0) > 1 {
 		go known() // nothing is being timed any more
 	}
-	err := s.referee.Settle(ctx, limited, known, out)
+	err := plan.Check(ctx, out)
+	if err == nil {
+		err = plan.Settle(ctx, limited, known, out)
+	}
 	if err == nil && b.Detail && out.Point != nil {
-		err = s.referee.Detail(ctx, out.Point)
+		err = plan.Detail(ctx, out.Point)
 	}
 
 	switch base, baseErr := baseline(); {
@@ -89,7 +100,7 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	if err != nil {
 		return err
 	}
-	if err := s.referee.TryFlatPrice(limited, out); err != nil && limited.Err() == nil {
+	if err := plan.TryFlatPrice(limited, out); err != nil && limited.Err() == nil {
 		out.Warnings = append(out.Warnings, "a flat price could not be tried: "+err.Error())
 	}
 	return nil
@@ -107,12 +118,18 @@ func (s *session) salvage(ctx context.Context) {
 	if out.ACFeasibleCost == nil {
 		out.SystemSavingsPct, out.TSOSavingsPct, out.DSOSavingsPct = nil, nil, nil
 	}
+	if s.settlement == nil {
+		s.referee.Adopt(s.planned) // which the method had no chance to report
+	}
 	var err error
+	if out.State == nil {
+		err = s.handOver().Check(ctx, out)
+	}
 	if out.Point == nil {
-		err = s.referee.Salvage(ctx, s.planned, out)
+		s.settlement.Describe(out)
 	}
 	if s.finishTrace(); err != nil {
-		out.SystemCost, out.Gap, out.TSOCost, out.Point, out.State = nil, nil, nil, nil, nil
+		out.SystemCost, out.Gap = nil, nil
 		out.Message = "stopped by the user; the best plan could not be checked: " + err.Error()
 	} else if out.Point == nil {
 		out.Message = "stopped by the user, before any plan was found"

@@ -37,7 +37,7 @@ func (s *session) SolveDSOs(ctx context.Context, q methods.Query) (ans methods.A
 		}
 		ans = d.Answer
 		*s.out.DSOAnswers++
-		s.ledger.dsos = s.sys.Balance(ans.Values)
+		s.ledger.dsos = slices.Clone(ans.Values)
 		// The referee learns only what the method could have made a plan of. Without
 		// noise that is true and can be delivered, whatever the ages of its parts.
 		if s.channel.Noise == 0 {

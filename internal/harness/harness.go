@@ -14,7 +14,8 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/referee"
+	"github.com/tdbench/tdbench/internal/referee/bounds"
+	"github.com/tdbench/tdbench/internal/referee/settlement"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
@@ -42,9 +43,9 @@ type Limits struct {
 	Time time.Duration
 }
 
-// Goal returns what the referee is to work toward.
-func (l Limits) Goal() referee.Goal {
-	return referee.Goal{Gap: l.Gap, Error: l.Error, Reference: l.Reference}
+// goal returns what the referee is to work toward.
+func (l Limits) goal() bounds.Goal {
+	return bounds.Goal{Gap: l.Gap, Error: l.Error, Reference: l.Reference}
 }
 
 // Bench is a case with what all its runs have in common. It is safe for
@@ -73,7 +74,7 @@ type Bench struct {
 	engine engine.Engine
 
 	system   cached[*model.System]
-	baseline cached[*referee.Baseline]
+	baseline cached[*settlement.Baseline]
 }
 
 // New returns a bench for the case. It solves nothing yet.
@@ -98,11 +99,8 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 	}
 	if err == nil {
 		s.see(result.AccessPrices)
-		if err = s.drive(limited, m); errors.Is(err, ErrInfeasible) && len(sys.Links) == 0 {
-			err = sys.Shortfall()
-		}
-		out.Status, out.Message = b.verdict(err, lim)
-		out.Charges = s.charges(referee.Charge{})
+		out.Status, out.Message = b.verdict(s.drive(limited, m), lim)
+		out.Charges = s.charges(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
 			b.conclude(ctx, s, begun)
 		}
@@ -123,8 +121,8 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 func (b *Bench) sized(ctx context.Context) (*model.System, error) {
 	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) {
 		sys, err := model.NewSystem(ctx, b.c)
-		if err != nil || len(sys.Links) == 0 {
-			return sys, err // a TSO that is alone finds out in its first solve
+		if err != nil || len(sys.Priced) == 0 {
+			return sys, err // without prices to diverge, the first solve finds out
 		}
 		return sys, joint.CheckFeasible(ctx, sys, b.engine)
 	})

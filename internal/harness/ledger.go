@@ -4,9 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/tdbench/tdbench/internal/referee"
+	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/result"
 )
 
@@ -17,7 +15,7 @@ type ledger struct {
 
 	spared time.Duration // had each DSO a machine of its own
 
-	tso, dsos []float64 // the exchanges in each side's last answer, or nil
+	tso, dsos []float64 // the link values in each side's last answer, or nil
 }
 
 // query counts a query to the DSOs, or a round of waiting for their answers.
@@ -33,11 +31,11 @@ func (l *ledger) report() {
 }
 
 // residual returns Σ|z − y| in MW, or nil unless both sides have answered.
-func (l *ledger) residual() *float64 {
-	if l.tso == nil || l.dsos == nil {
+func (s *session) residual() *float64 {
+	if s.ledger.tso == nil || s.ledger.dsos == nil {
 		return nil
 	}
-	return new(floats.Distance(l.tso, l.dsos, 1))
+	return new(s.sys.Distance(s.ledger.tso, s.ledger.dsos))
 }
 
 // see notes that the method has seen at least so much of the DSOs.
@@ -52,13 +50,13 @@ func (s *session) outOfRounds() bool {
 }
 
 // charges adds a recovery to the method's own work so far.
-func (s *session) charges(recovery referee.Charge) result.Charges {
+func (s *session) charges(recovery bounds.Effort) result.Charges {
 	return result.Charges{
 		Rounds:      new(s.ledger.rounds + recovery.Rounds),
 		RecoveryS:   new(recovery.Time.Seconds()),
 		TotalS:      new(s.watch.wall.Seconds() + recovery.Time.Seconds()),
 		ParallelS:   new((s.watch.wall - s.ledger.spared + recovery.Time - recovery.Spared).Seconds()),
 		TotalSolves: new(s.out.SubproblemSolves + recovery.Solves),
-		ResidualMW:  s.ledger.residual(),
+		ResidualMW:  s.residual(),
 	}
 }

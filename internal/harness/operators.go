@@ -45,18 +45,21 @@ func (s *session) SolveTSO(ctx context.Context, q methods.Query) (ans methods.An
 		}
 		s.countTSO()
 		d, err := s.answerTSO(ctx, q)
-		if q.Fixed && errors.Is(err, ErrInfeasible) {
+		switch infeasible := errors.Is(err, ErrInfeasible); {
+		case infeasible && q.Fixed:
 			ans = methods.Answer{Infeasible: true, Bound: math.Inf(-1)}
 			return nil
-		} else if err != nil {
+		case infeasible: // whatever the DSOs do
+			return s.sys.Shortfall()
+		case err != nil:
 			return err
 		}
-		s.previous, s.ledger.tso = d, s.sys.Balance(d.Values)
+		s.previous, s.ledger.tso = d, d.Values
 		s.referee.SawTSO(q, d)
 		ans = d.Answer
 		ans.Values = slices.Clone(ans.Values)
 		if q.Marginal {
-			held, err := s.tso.Held(ctx, q, d.Commitment)
+			held, err := s.tso.SolveFixedCommitment(ctx, q, d.Commitment)
 			ans.Prices = held.Prices
 			return err
 		}
@@ -69,29 +72,29 @@ func (s *session) answerTSO(ctx context.Context, q methods.Query) (tso.Dispatch,
 	on, gap := s.previous.Commitment, max(q.Gap, s.referee.Tolerance()/4)
 	if !q.Improve || on == nil || q.Fixed {
 		s.out.TSOMIPSolves++
-		return s.tso.Commit(ctx, q, on, gap)
+		return s.tso.Solve(ctx, q, on, gap)
 	}
 	// (32) is strict, and a gain within rounding is no gain.
 	enough := s.tso.Value(q, s.previous) - 1e-12*s.sys.Scale
 	if q.Incumbent {
 		// Starting from the last commitment would make this the other reading.
 		s.out.TSOMIPSolves++
-		d, err := s.tso.Beat(ctx, q, nil, gap, enough)
+		d, err := s.tso.SolveToCutoff(ctx, q, nil, gap, enough)
 		if err != nil || s.tso.Value(q, d) < enough {
 			return d, err
 		}
 		// Nothing within the gap beats the last answer, which is thus as good.
-		held, err := s.tso.Held(ctx, q, on)
+		held, err := s.tso.SolveFixedCommitment(ctx, q, on)
 		held.Bound = d.Bound
 		return held, err
 	}
-	d, err := s.tso.Held(ctx, q, on)
+	d, err := s.tso.SolveFixedCommitment(ctx, q, on)
 	if err != nil || s.tso.Value(q, d) < enough {
 		d.Bound = math.Inf(-1)
 		return d, err
 	}
 	s.out.TSOMIPSolves++
-	return s.tso.Commit(ctx, q, on, gap)
+	return s.tso.Solve(ctx, q, on, gap)
 }
 
 func (s *session) countTSO() {
@@ -150,7 +153,7 @@ func (s *session) SolveJoint(ctx context.Context) (plan methods.Plan, err error)
 		s.countTSO()
 		s.out.TSOMIPSolves++
 		p, err := s.central.Round(ctx, s.referee.Tolerance())
-		s.referee.SawJoint(s.central, p)
+		s.referee.SawJoint(p, s.central.Feeders(), s.central.Schedules())
 		if plan = s.adopt(p); p.Values != nil {
 			s.ledger.dsos = s.ledger.tso
 		}
@@ -162,7 +165,7 @@ func (s *session) SolveJoint(ctx context.Context) (plan methods.Plan, err error)
 // adopt takes a plan as the TSO's last answer.
 func (s *session) adopt(p tso.Plan) methods.Plan {
 	if p.Values != nil {
-		s.ledger.tso = s.sys.Balance(p.Values)
+		s.ledger.tso = slices.Clone(p.Values)
 	}
 	if p.Commitment != nil {
 		s.planned = slices.Clone(p.Values)

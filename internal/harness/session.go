@@ -16,8 +16,10 @@ import (
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/referee"
+	"github.com/tdbench/tdbench/internal/referee/bounds"
+	"github.com/tdbench/tdbench/internal/referee/settlement"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -28,12 +30,13 @@ const grace = 2 * time.Second
 
 // session is one run. It is the methods.Problem that the method sees.
 type session struct {
-	sys      *model.System
-	engine   engine.Engine
-	limits   Limits
-	referee  *referee.Referee
-	progress func(result.Step)
-	start    []float64 // the prices that the run offers, or nil
+	sys        *model.System
+	engine     engine.Engine
+	limits     Limits
+	referee    *bounds.Referee
+	settlement *settlement.Settlement // once the scoring has ended
+	progress   func(result.Step)
+	start      []float64 // the prices that the run offers, or nil
 
 	// mu serialises the method's calls, and keeps an abandoned method away from
 	// all that follows.
@@ -45,7 +48,7 @@ type session struct {
 	watch   stopwatch
 	ledger  ledger
 	log     logbook
-	history [][]float64 // the balance prices of each iteration
+	history [][]float64 // the priced links' prices in each iteration
 
 	tso     *tso.Operator
 	dsos    *dso.Operators
@@ -62,7 +65,7 @@ type session struct {
 
 func newSession(sys *model.System, e engine.Engine, lim Limits, out *result.Outcome, progress func(result.Step)) *session {
 	return &session{
-		sys: sys, engine: e, limits: lim, referee: referee.New(sys, e, lim.Goal()), progress: progress,
+		sys: sys, engine: e, limits: lim, referee: bounds.New(sys, e, lim.goal()), progress: progress,
 		over: make(chan struct{}), out: out, tso: tso.New(sys, e), dsos: dso.New(sys, e), channel: newChannel(sys),
 	}
 }
@@ -82,6 +85,9 @@ func (s *session) dismiss() {
 func (s *session) close() {
 	s.dismiss()
 	s.referee.Close()
+	if s.settlement != nil {
+		s.settlement.Close()
+	}
 	if s.central != nil {
 		s.central.Close()
 	}
@@ -219,16 +225,12 @@ func (s *session) Report(ctx context.Context, prices, values []float64) error {
 		}
 		s.watch.stop()
 		defer s.watch.start()
-		if len(s.sys.Links) == 0 {
-			// The TSO is alone, and an empty vector may have come as none.
-			prices, values = []float64{}, []float64{}
-		}
 		s.ledger.report()
 		if err := s.referee.Score(ctx, prices, values); err != nil {
 			return err
 		}
 		s.record(prices)
-		switch residual := s.ledger.residual(); {
+		switch residual := s.residual(); {
 		case s.referee.Converged():
 			return errConverged
 		case s.referee.NearReference():
@@ -249,12 +251,12 @@ func (s *session) record(prices []float64) {
 	out.Iterations++
 	step := result.Step{
 		Iteration: out.Iterations, SubproblemSolves: out.SubproblemSolves,
-		NumbersExchanged: out.NumbersExchanged, WallS: s.watch.wall.Seconds(), Charges: s.charges(s.referee.Charge()),
+		NumbersExchanged: out.NumbersExchanged, WallS: s.watch.wall.Seconds(), Charges: s.charges(s.referee.Effort()),
 		Log: s.log.take(),
 	}
 	step.LowerBound, step.FeasibleCost, step.Gap = s.bounds()
 	if prices != nil {
-		prices = s.sys.Balance(prices)
+		prices = solver.Pick(prices, s.sys.Priced, 1)
 	}
 	if len(prices) <= result.MaxTracedPrices {
 		step.Prices = prices
@@ -287,16 +289,13 @@ func (s *session) finishTrace() {
 		last.LowerBound, last.FeasibleCost, last.Gap = s.bounds()
 		last.Charges = out.Charges
 	}
-	if out.Point == nil || len(out.LMPs) == 0 {
+	if out.Point == nil {
 		return
 	}
-	var lmp []float64
-	for _, d := range s.sys.Case.DSOs {
-		lmp = append(lmp, out.LMPs[d.Bus].Price...)
-	}
+	settled := solver.Pick(s.settlement.LinkPrices(), s.sys.Priced, 1)
 	for i, prices := range s.history {
 		if len(prices) > 0 {
-			out.Trace[i].PriceError = new(floats.Distance(prices, lmp, 2))
+			out.Trace[i].PriceError = new(floats.Distance(prices, settled, 2))
 		}
 	}
 }

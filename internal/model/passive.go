@@ -8,44 +8,47 @@ import (
 
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // passiveState keeps what Passive has worked out. The check of feasibility and the
 // baseline both need it, and it takes a solve for each feeder and hour.
 type passiveState struct {
-	mu        sync.Mutex
-	exchanges []float64
-	dgCost    float64
+	mu     sync.Mutex
+	values []float64
+	dgCost float64
 }
 
-// Passive returns the exchanges without coordination and the DG cost that goes
+// Passive returns the links' values without coordination and the DG cost that goes
 // with them. The error wraps solver.ErrInfeasible if some feeder cannot be run so.
-func (s *System) Passive(ctx context.Context) (exchanges []float64, dgCost float64, err error) {
+func (s *System) Passive(ctx context.Context) (values []float64, dgCost float64, err error) {
 	p := &s.passive
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.exchanges == nil {
-		p.exchanges, p.dgCost, err = s.solvePassive(ctx)
+	if p.values == nil {
+		p.values, p.dgCost, err = s.solvePassive(ctx)
 	}
-	return slices.Clone(p.exchanges), p.dgCost, err
+	return slices.Clone(p.values), p.dgCost, err
 }
 
-func (s *System) solvePassive(ctx context.Context) (exchanges []float64, dgCost float64, err error) {
+// solvePassive has each DSO draw its passive import, and offer nothing else.
+func (s *System) solvePassive(ctx context.Context) (values []float64, dgCost float64, err error) {
 	hourly := map[*grid.Feeder][]float64{}
-	for j, d := range s.Case.DSOs {
-		for t := len(hourly[d.Feeder]); t < s.Case.Periods(); t++ {
-			mw, err := feeder.LeastImport(ctx, d.Feeder, feeder.Conditions{First: t, Load: s.Case.FeederLoad(d.Feeder)[t : t+1], Passive: true})
+	values = make([]float64, len(s.Links))
+	for _, i := range methods.BalanceLinks(s.Links) {
+		j, t := s.Links[i].DSO, s.Links[i].Period
+		f := s.Case.DSOs[j].Feeder
+		if t == len(hourly[f]) {
+			mw, err := feeder.LeastImport(ctx, f, feeder.Conditions{First: t, Load: s.Case.FeederLoad(f)[t : t+1], Passive: true})
 			if err != nil {
 				return nil, 0, fmt.Errorf("hour %d: %w", t+1, err)
 			}
-			hourly[d.Feeder] = append(hourly[d.Feeder], mw)
+			hourly[f] = append(hourly[f], mw)
 		}
-		for _, mw := range hourly[d.Feeder] {
-			exchanges = append(exchanges, mw*s.Copies[j])
-			for _, g := range d.Feeder.DG {
-				dgCost += (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[j]
-			}
+		values[i] = hourly[f][t] * s.Copies[j]
+		for _, g := range f.DG {
+			dgCost += (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[j]
 		}
 	}
-	return exchanges, dgCost, nil
+	return s.Complete(values), dgCost, nil
 }

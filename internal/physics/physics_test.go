@@ -39,9 +39,9 @@ func optimum(t *testing.T) (point func() grid.Point, cost float64) {
 	plan, err := central.Round(ctx, 2e-3*sys.Scale)
 	check(err)
 	p := grid.Point{Copies: sys.Copies}
-	p.Transmission, _, err = operator.Operate(ctx, sys.Balance(plan.Values), plan.Commitment)
+	p.Transmission, _, err = operator.Operate(ctx, plan.Values, plan.Commitment)
 	check(err)
-	p.Feeders, err = dso.New(sys, e).States(ctx, sys.Balance(plan.Values), nil)
+	p.Feeders, err = dso.New(sys, e).States(ctx, plan.Values, nil)
 	check(err)
 	saved, err := json.Marshal(p)
 	check(err)

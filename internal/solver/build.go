@@ -23,15 +23,6 @@ func Pick(x []float64, index []int, scale float64) []float64 {
 	return out
 }
 
-// TermValues returns the value of each term at x.
-func TermValues(terms []Term, x []float64) []float64 {
-	values := make([]float64, len(terms))
-	for i, t := range terms {
-		values[i] = t.Coef * x[t.Var]
-	}
-	return values
-}
-
 // Extent is the size of a program at some moment of its building.
 type Extent struct{ Vars, Rows, Cones int }
 

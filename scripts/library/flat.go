@@ -110,7 +110,7 @@ type sides struct {
 // line has both sides answer a flat price, each to within gap dollars.
 func (s *sides) line(ctx context.Context, price, gap float64) (line, error) {
 	q, balance := methods.Query{Prices: s.sys.Flat(price), Gap: gap}, methods.BalanceLinks(s.sys.Links)
-	y, err := s.tso.Commit(ctx, q, s.commitment, gap)
+	y, err := s.tso.Solve(ctx, q, s.commitment, gap)
 	if err != nil {
 		return line{}, err
 	}

@@ -14,26 +14,36 @@ import (
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
+	"github.com/tdbench/tdbench/methods"
 )
 
-// recallTolerance is the gap, relative to the prices at stake, within which a
-// remembered answer stands in for a solve.
-const recallTolerance = 5e-9
+// cacheTolerance is the gap, relative to the prices at stake, within which a
+// cached answer stands in for a solve.
+const cacheTolerance = 5e-9
+
+// A block is drawn to fixed values by a penalty of steepPull times its dearest DG's
+// price, which is above its marginal cost nearly everywhere. At the edge of what it
+// can deliver the penalty may have to grow.
+const steepPull, pullGrowth, steepestPull = 20, 50, 1e7
+
+// noisePrice is the size, in $/MWh, below which a dual is a solver's noise.
+const noisePrice = 1e-7
 
 // block solves one DSO's convex problem over periods that are tied together, or
 // over a single one. It works in per unit, with costs in $/MWh times per unit.
 type block struct {
 	feeder   *grid.Feeder
 	cond     feeder.Conditions
-	kinds    int
-	mw       float64 // of the whole DSO, per unit
-	limit    float64 // of the interface
-	price    float64 // of the dearest DG at full output, at least 1
-	cheapest float64 // a bound on the cost
+	links    []methods.Link // its rows of the table
+	priced   []int          // into links
+	mw       float64        // of the whole DSO, per unit
+	limit    float64        // of the interface
+	price    float64        // of the dearest DG at full output, at least 1
+	cheapest float64        // a bound on the cost
 
 	shared  *shared
 	layouts *[shapes]layout
-	memory  *memory // nil with several periods
+	cache   *cache // nil unless it has one priced link, which then comes first
 
 	// A solve starts from the last of the same structure. The hours of a search share
 	// these, since the hour before is a better start than the same hour in the last query.
@@ -51,7 +61,7 @@ type reply struct {
 	missed      bool // the fixed values cannot be met
 	cut              // from the last solve, if there was one; a feasibility cut if missed
 
-	feeder *feeder.Model // with x, the solution, unless it was recalled
+	feeder *feeder.Model // with x, the solution, unless it came from the cache
 	x      []float64
 
 	schedule feeder.Schedule // with committed DG
@@ -59,8 +69,8 @@ type reply struct {
 	feasibility, optimality []cut // if the query asked for cuts
 }
 
-// cut says that cost ≥ intercept + slope·imports. A feasibility cut takes the cost
-// as zero.
+// cut says that cost ≥ intercept + slope·values, with a slope for each priced link. A
+// feasibility cut takes the cost as zero.
 type cut struct {
 	slope     []float64
 	intercept float64
@@ -73,8 +83,8 @@ func (b *block) cuts(r reply) (feasibility, optimality []cut) {
 		feasibility = []cut{r.cut}
 	}
 	switch {
-	case b.memory != nil:
-		for _, t := range b.memory.touching(r.values[0]) {
+	case b.cache != nil:
+		for _, t := range b.cache.touching(r.values[0]) {
 			// A steep tangent at the edge says no more than the feasibility cut.
 			if !r.missed || math.Abs(t.slope) < 10*b.price {
 				optimality = append(optimality, cut{[]float64{t.slope}, t.intercept})
@@ -93,10 +103,11 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 	f := sys.Case.DSOs[sp.DSO].Feeder
 	base := feeder.Base(f)
 	b := &block{
-		feeder: f, kinds: sys.Kinds, mw: base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
+		feeder: f, links: sys.Links[sp.From:sp.To], mw: base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
 		histories: map[*pool]*conic.History{},
 		cond:      feeder.Conditions{First: sp.First, Load: sys.Case.FeederLoad(f)[sp.First : sp.First+sp.Periods], CostScale: 1},
 	}
+	b.priced = methods.PricedLinks(b.links)
 	b.layouts = programs.layoutsOf(f, b.cond)
 	for _, g := range f.DG {
 		price := math.Abs(g.Price) + 2*g.QuadraticCost*max(g.PMaxMW, -g.PMinMW)
@@ -106,53 +117,65 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 		b.price = max(b.price, price)
 		b.cheapest += min(g.Price*g.PMinMW, g.Price*g.PMaxMW) / base * float64(sp.Periods)
 	}
-	if sp.Periods == 1 {
-		b.memory = &memory{lo: -b.limit, hi: b.limit}
-	}
+	b.cache = b.newCache()
 	return b
 }
 
-// respond minimises the block's cost plus the charges, one per link.
-func (b *block) respond(ctx context.Context, charges []model.Charge) (reply, error) {
-	if b.memory == nil || b.shapeOf(charges) == allLinks {
-		return b.afresh(ctx, charges)
+// newCache returns an empty cache, or nil if the block's cost depends on several links.
+func (b *block) newCache() *cache {
+	if len(b.priced) > 1 {
+		return nil
 	}
-	c := charges[0]
-	s, bound := b.memory.best(c), b.memory.bound(c)
-	if s.cost+c.At(s.z)-bound <= recallTolerance*max(b.price, math.Abs(c.Price)) {
-		return reply{values: model.OneWay(nil, s.z, b.kinds), cost: s.cost, bound: bound}, nil
+	return &cache{lo: -b.limit, hi: b.limit}
+}
+
+// hourOf returns the hour of one of the block's links, counted from the block's first.
+func (b *block) hourOf(link int) int { return b.links[link].Period - b.cond.First }
+
+// respond minimises the block's cost plus the link costs, one per link.
+func (b *block) respond(ctx context.Context, linkCosts []model.LinkCost) (reply, error) {
+	if b.cache == nil || b.shapeOf(linkCosts) == allLinks {
+		return b.solveUncached(ctx, linkCosts)
+	}
+	c := linkCosts[0]
+	s, bound := b.cache.best(c), b.cache.bound(c)
+	if s.cost+c.At(s.z)-bound <= cacheTolerance*max(b.price, math.Abs(c.Price)) {
+		values := make([]float64, len(b.links))
+		values[0] = s.z
+		model.Follow(b.links, values)
+		return reply{values: values, cost: s.cost, bound: bound}, nil
 	}
 	// On one side of its target an absolute penalty is only a price, and the
-	// program for prices is the fastest. The memory says which side to try.
+	// program for prices is the fastest. The cache says which side to try.
 	if c.Abs > 0 && c.Quad == 0 && math.Abs(s.z-c.Target) > model.Deliverable {
 		slope := math.Copysign(c.Abs, s.z-c.Target)
-		r, err := b.afresh(ctx, []model.Charge{{Price: c.Price + slope}})
+		r, err := b.solveUncached(ctx, []model.LinkCost{{Price: c.Price + slope}})
 		if err != nil || slope*(r.values[0]-c.Target) >= 0 {
 			r.bound -= slope * c.Target
 			return r, err
 		}
 	}
-	return b.afresh(ctx, charges)
+	return b.solveUncached(ctx, linkCosts)
 }
 
-// afresh is respond without recall.
-func (b *block) afresh(ctx context.Context, charges []model.Charge) (reply, error) {
-	return b.solve(ctx, charges, 1)
+// solveUncached is respond without the cache.
+func (b *block) solveUncached(ctx context.Context, linkCosts []model.LinkCost) (reply, error) {
+	return b.solve(ctx, linkCosts, 1)
 }
 
-// solved is afresh with a solution that outlasts the next solve.
-func (b *block) solved(ctx context.Context, charges []model.Charge) (reply, error) {
-	r, err := b.afresh(ctx, charges)
+// solved is solveUncached with a solution that outlasts the next solve.
+func (b *block) solved(ctx context.Context, linkCosts []model.LinkCost) (reply, error) {
+	r, err := b.solveUncached(ctx, linkCosts)
 	r.x = slices.Clone(r.x)
 	return r, err
 }
 
 // deliver meets the given link values at least cost, if it can, using respond or
-// afresh. It does so by a steep absolute penalty, because the values are often
+// solveUncached. It does so by a steep absolute penalty, because the values are often
 // on the edge of what is feasible, where an equality would leave the
 // interior-point method no interior.
-func (b *block) deliver(ctx context.Context, values []float64, respond func(context.Context, []model.Charge) (reply, error)) (reply, error) {
-	for weight := 20 * b.price; weight < 1e7*b.price; weight *= 50 {
+func (b *block) deliver(ctx context.Context, values []float64, respond func(context.Context, []model.LinkCost) (reply, error)) (reply, error) {
+	for weight := steepPull * b.price; weight < steepestPull*b.price; weight *= pullGrowth {
 		r, err := respond(ctx, b.pull(values, weight))
 		if err != nil {
 			return r, err
@@ -161,7 +184,7 @@ func (b *block) deliver(ctx context.Context, values []float64, respond func(cont
 			copy(r.values, values)
 			return r, nil
 		}
-		if m := b.memory; m != nil && values[0] < m.lo && r.values[0]-m.lo <= model.Deliverable/10 {
+		if m := b.cache; m != nil && values[0] < m.lo && r.values[0]-m.lo <= model.Deliverable/10 {
 			r.missed, r.cut = true, cut{[]float64{-1}, m.lo}
 			return r, nil
 		} else if m != nil && values[0] > m.hi && m.hi-r.values[0] <= model.Deliverable/10 {
@@ -181,33 +204,33 @@ func (b *block) deliver(ctx context.Context, values []float64, respond func(cont
 	return reply{}, fmt.Errorf("feeder %s: cannot tell whether the fixed exchange is feasible", b.feeder.Name)
 }
 
-// pull returns the charges that draw the imports to the given link values.
-func (b *block) pull(values []float64, weight float64) []model.Charge {
-	charges := make([]model.Charge, len(values))
-	for i := 0; i < len(values); i += b.kinds {
-		charges[i] = model.Charge{Target: values[i], Abs: weight}
+// pull returns the link costs that draw the priced links to the given values.
+func (b *block) pull(values []float64, weight float64) []model.LinkCost {
+	linkCosts := make([]model.LinkCost, len(values))
+	for _, i := range b.priced {
+		linkCosts[i] = model.LinkCost{Target: values[i], Abs: weight}
 	}
-	return charges
+	return linkCosts
 }
 
-// distance returns the most by which a reply's import misses the given link values.
+// distance returns the most by which a reply misses the given values of the priced links.
 func (b *block) distance(r reply, values []float64) float64 {
 	worst := 0.0
-	for i := 0; i < len(values); i += b.kinds {
+	for _, i := range b.priced {
 		worst = max(worst, math.Abs(r.values[i]-values[i]))
 	}
 	return worst
 }
 
-// solve minimises the charges plus the DG cost times costWeight, which is 1, or 0
+// solve minimises the link costs plus the DG cost times costWeight, which is 1, or 0
 // for a feasibility cut.
-func (b *block) solve(ctx context.Context, charges []model.Charge, costWeight float64) (reply, error) {
-	sh := b.shapeOf(charges)
+func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeight float64) (reply, error) {
+	sh := b.shapeOf(linkCosts)
 	p, l := b.borrow(sh)
 	defer l.pool.put(p)
 	floats.Scale(costWeight, p.Cost)
 	floats.Scale(costWeight, p.Quad)
-	l.links.charge(&p.Program, charges)
+	l.links.pose(&p.Program, linkCosts)
 	sol, err := b.run(ctx, p, l)
 	if errors.Is(err, solver.ErrInfeasible) && b.schedule == nil {
 		return reply{}, feeder.Explain(ctx, b.feeder, b.cond)
@@ -215,17 +238,17 @@ func (b *block) solve(ctx context.Context, charges []model.Charge, costWeight fl
 		return reply{}, err
 	}
 
-	r := reply{values: l.links.values(sol.X), cost: costWeight * l.feeder.Cost(sol.X), bound: sol.Bound, feeder: l.feeder, x: sol.X}
-	imports := make([]float64, len(l.feeder.Hours))
-	for t, h := range l.feeder.Hours {
-		imports[t] = sol.X[h.Imported]
-		r.slope = append(r.slope, -sol.RowDual[h.Ports[0].Row])
+	r := reply{values: l.links.values(b, sol.X), cost: costWeight * l.feeder.Cost(sol.X), bound: sol.Bound, feeder: l.feeder, x: sol.X}
+	at := make([]float64, len(b.priced))
+	for n, i := range b.priced {
+		link := l.feeder.Hours[b.hourOf(i)].Link(b.links[i].Kind)
+		at[n], r.slope = r.values[i], append(r.slope, link.Slope(sol))
 	}
-	r.intercept = r.cost - max(0, sol.Objective-sol.Bound) - floats.Dot(r.slope, imports)
-	if b.memory != nil && costWeight == 1 {
-		b.memory.learn(&p.Program, l.feeder, sol)
-	} else if b.memory != nil {
-		b.memory.confine(tangent{r.slope[0], r.intercept})
+	r.intercept = r.cost - max(0, sol.Objective-sol.Bound) - floats.Dot(r.slope, at)
+	if b.cache != nil && costWeight == 1 {
+		b.cache.learn(&p.Program, l.feeder, sol)
+	} else if b.cache != nil {
+		b.cache.confine(tangent{r.slope[0], r.intercept})
 	}
 	return r, nil
 }

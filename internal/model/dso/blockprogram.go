@@ -6,6 +6,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // shape is how much of a query a program can express. Most queries need little,
@@ -13,17 +14,17 @@ import (
 type shape int
 
 const (
-	priced    shape = iota // a price on the balance link
+	priced    shape = iota // prices on the links that need one
 	penalised              // and a penalty
-	allLinks               // and charges on p↓ and p↑
-	elastic                // no charge, but the ports may give way at a cost
+	allLinks               // and link costs on p↓ and p↑
+	elastic                // no link cost, but the ports may give way at a cost
 	shapes
 )
 
-func (b *block) shapeOf(charges []model.Charge) shape {
+func (b *block) shapeOf(linkCosts []model.LinkCost) shape {
 	s := priced
-	for i, c := range charges {
-		if i%b.kinds != 0 && (c.Price != 0 || c.Penalised()) {
+	for i, c := range linkCosts {
+		if !b.links[i].Priced && (c.Price != 0 || c.Penalised()) {
 			return allLinks
 		}
 		if c.Penalised() {
@@ -33,46 +34,45 @@ func (b *block) shapeOf(charges []model.Charge) shape {
 	return s
 }
 
-// links are the links that a program of some shape can charge, by hour.
-type links struct {
-	vars   []linkVars
-	stride int // in a block's links, from one of these to the next
-}
+// links are the links that a program of some shape can put costs on.
+type links []linkVars
 
 // linkVars is a link's value and, if the shape has penalties, its deviations from
 // a centre, which is the bound of row.
 type linkVars struct {
+	link                    int // among the block's
 	value, left, right, row int
+	split                   int // the row that splits an import into p↓ and p↑, if there is one
 }
 
 func (b *block) addLinks(p *solver.Program, fd *feeder.Model, sh shape) links {
-	all := links{stride: b.kinds}
-	for _, h := range fd.Hours {
-		values := []int{h.Imported}
-		if sh == allLinks {
+	var all links
+	for _, i := range b.priced {
+		value := fd.Hours[b.hourOf(i)].Link(b.links[i].Kind).Var
+		vars := []linkVars{{link: i, value: value, split: solver.Absent}}
+		if sh == allLinks && b.links[i].Kind == methods.Balance { // p↓ and p↑ come next
 			down, up := p.AddVar(0, b.limit, 0), p.AddVar(0, b.limit, 0)
-			p.AddRow(0, 0, term(h.Imported, 1), term(down, -1), term(up, 1))
-			values, all.stride = append(values, down, up), 1
+			vars[0].split = p.AddRow(0, 0, term(value, 1), term(down, -1), term(up, 1))
+			vars = append(vars, linkVars{link: i + 1, value: down}, linkVars{link: i + 2, value: up})
 		}
-		for _, v := range values {
-			l := linkVars{value: v, row: solver.Absent}
-			if sh == penalised || sh == allLinks {
+		for _, l := range vars {
+			if l.row = solver.Absent; sh != priced {
 				// The bounds never bind. They keep the problem bounded when the
 				// penalty on a link is zero.
 				l.left, l.right = p.AddVar(0, 3*b.limit, 0), p.AddVar(0, 3*b.limit, 0)
-				l.row = p.AddRow(0, 0, term(v, 1), term(l.left, 1), term(l.right, -1))
+				l.row = p.AddRow(0, 0, term(l.value, 1), term(l.left, 1), term(l.right, -1))
 			}
-			all.vars = append(all.vars, l)
+			all = append(all, l)
 		}
 	}
 	return all
 }
 
-// charge writes a block's charges into p.
-func (all links) charge(p *solver.Program, charges []model.Charge) {
+// pose writes a block's link costs into p.
+func (all links) pose(p *solver.Program, linkCosts []model.LinkCost) {
 	p.Offset = 0
-	for i, l := range all.vars {
-		c := charges[i*all.stride]
+	for _, l := range all {
+		c := linkCosts[l.link]
 		if l.row == solver.Absent {
 			p.Cost[l.value] = c.Price
 			continue
@@ -86,14 +86,18 @@ func (all links) charge(p *solver.Program, charges []model.Charge) {
 }
 
 // values returns the values of all of a block's links at x.
-func (all links) values(x []float64) (values []float64) {
-	for _, l := range all.vars {
-		values = model.OneWay(values, x[l.value], all.stride)
+func (all links) values(b *block, x []float64) []float64 {
+	values := make([]float64, len(b.links))
+	for _, l := range all {
+		values[l.link] = x[l.value]
+	}
+	if len(all) < len(values) {
+		model.Follow(b.links, values)
 	}
 	return values
 }
 
-// build returns the block's conic program of the given shape, without charges.
+// build returns the block's conic program of the given shape, without link costs.
 func (b *block) build(sh shape) (*solver.Program, *feeder.Model, links) {
 	p := &solver.Program{}
 	fd := feeder.Add(p, b.feeder, b.cond)
@@ -108,7 +112,7 @@ func (b *block) build(sh shape) (*solver.Program, *feeder.Model, links) {
 			row.Terms = append(solver.With(row.Terms, p.AddVar(0, inf, 1), 1), term(p.AddVar(0, inf, 1), -1))
 		}
 	}
-	return p, fd, links{}
+	return p, fd, nil
 }
 
 func term(variable int, coef float64) solver.Term { return solver.Term{Var: variable, Coef: coef} }

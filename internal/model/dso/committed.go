@@ -22,11 +22,11 @@ func (s *search) answer(ctx context.Context, g goal, improve bool) (reply, error
 			return r, err
 		}
 		// (32) is strict, and a gain within the solves' accuracy is no gain.
-		if err == nil && g.value(r) < g.value(s.last)-s.tolerance(goal{charges: g.charges, costWeight: 1}, 0) {
+		if err == nil && g.value(r) < g.value(s.last)-s.tolerance(goal{linkCosts: g.linkCosts, costWeight: 1}, 0) {
 			return r, nil
 		}
 	}
-	if improve || s.shapeOf(g.charges) != priced {
+	if improve || s.shapeOf(g.linkCosts) != priced {
 		// Penalties keep an answer near the last. A new price seldom does.
 		g.starts = append(g.starts, s.last.schedule)
 	}
@@ -38,23 +38,23 @@ func (s *search) answer(ctx context.Context, g goal, improve bool) (reply, error
 func (s *search) meet(ctx context.Context, values []float64, g goal) (reply, error) {
 	met := func(r reply) bool { return s.distance(r, values) <= model.Deliverable }
 	steep := func(weight float64, start feeder.Schedule) goal {
-		return goal{charges: s.pull(values, weight), costWeight: 1, gap: g.gap, hasty: g.hasty, starts: append(slices.Clip(g.starts), start)}
+		return goal{linkCosts: s.pull(values, weight), costWeight: 1, gap: g.gap, limited: g.limited, starts: append(slices.Clip(g.starts), start)}
 	}
-	r, err := s.minimise(ctx, steep(20*s.price, s.last.schedule))
+	r, err := s.minimise(ctx, steep(steepPull*s.price, s.last.schedule))
 	if err != nil {
 		return r, err
 	}
 	if !met(r) {
 		// Either the values are out of reach, or missing them was the cheaper.
 		nearest, err := s.minimise(ctx, goal{
-			charges: s.pull(values, 1), gap: model.Deliverable / 4, relativeGap: 1e-3, hasty: g.hasty, starts: []feeder.Schedule{r.schedule},
+			linkCosts: s.pull(values, 1), gap: model.Deliverable / 4, relativeGap: 1e-3, limited: g.limited, starts: []feeder.Schedule{r.schedule},
 		})
 		if err != nil {
 			return r, err
 		}
 		bound := r.bound
 		if met(nearest) {
-			if r, err = s.minimise(ctx, steep(5e4*s.price, nearest.schedule)); err != nil {
+			if r, err = s.minimise(ctx, steep(steepPull*pullGrowth*pullGrowth*s.price, nearest.schedule)); err != nil {
 				return r, err
 			}
 			bound = max(bound, r.bound)
@@ -82,7 +82,7 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 		if states != nil {
 			respond = h.solved
 		}
-		r, err := h.deliver(ctx, values[t*s.kinds:(t+1)*s.kinds], respond)
+		r, err := h.deliver(ctx, ofHour(s, t, values), respond)
 		if err != nil {
 			return r, err
 		}
@@ -97,13 +97,13 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 
 // round returns a cheap reply near the given link values.
 //
-// An import above them costs twice the dearest DG, so that a unit runs if about
-// half of it is needed. One below them is all but free, so that the feeder never
+// Asking more of the TSO than they do costs twice the dearest DG, so that a unit runs
+// if about half of it is needed. Asking less is all but free, so that the feeder never
 // burns power to make up for a unit's minimum.
 func (s *search) round(ctx context.Context, values []float64, g goal) (reply, error) {
-	g.charges, g.costWeight = s.pull(values, 0.995*s.price), 1
-	for i := 0; i < len(values); i += s.kinds {
-		g.charges[i].Price = 1.005 * s.price
+	g.linkCosts, g.costWeight = s.pull(values, 0.995*s.price), 1
+	for _, i := range s.priced {
+		g.linkCosts[i].Price = math.Copysign(1.005*s.price, s.links[i].TypicalPrice)
 	}
 	r, err := s.minimise(ctx, g)
 	if err != nil {
@@ -115,28 +115,28 @@ func (s *search) round(ctx context.Context, values []float64, g goal) (reply, er
 	return r, nil
 }
 
-// lagrangianCuts returns the cuts for a reply to the charges.
+// lagrangianCuts returns the cuts for a reply to the link costs.
 //
-// The cost is not convex in the imports, so no tangent to it is valid. But for any
+// The cost is not convex in the links' values, so no tangent to it is valid. But for any
 // prices, the bound on the least of cost plus payments makes a cut, which touches
 // the cost's convex hull. Where the query is more than prices, they are the
 // marginal ones of its relaxation.
 func (s *search) lagrangianCuts(ctx context.Context, g goal, r reply) (feasibility, optimality []cut, err error) {
-	if s.shapeOf(g.charges) == priced {
-		return nil, []cut{s.cutAt(g.charges, r.bound)}, nil
+	if s.shapeOf(g.linkCosts) == priced {
+		return nil, []cut{s.cutAt(g.linkCosts, r.bound)}, nil
 	}
 	if r.missed {
-		values := make([]float64, len(g.charges))
-		var imports []float64
-		for i := 0; i < len(values); i += s.kinds {
-			values[i], imports = g.charges[i].Target, append(imports, g.charges[i].Target)
+		values := make([]float64, len(g.linkCosts))
+		var at []float64
+		for _, i := range s.priced {
+			values[i], at = g.linkCosts[i].Target, append(at, g.linkCosts[i].Target)
 		}
-		c, err := s.marginalCut(ctx, goal{charges: s.pull(values, 1), gap: s.distance(r, values) / 100})
+		c, err := s.marginalCut(ctx, goal{linkCosts: s.pull(values, 1), gap: s.distance(r, values) / 100})
 		if err != nil {
 			return nil, nil, err
 		}
 		// No cut can part the values in a hole from those around it.
-		if c.intercept+floats.Dot(c.slope, imports) > 0 {
+		if c.intercept+floats.Dot(c.slope, at) > 0 {
 			feasibility = []cut{c}
 		}
 	}
@@ -145,26 +145,29 @@ func (s *search) lagrangianCuts(ctx context.Context, g goal, r reply) (feasibili
 }
 
 func (s *search) marginalCut(ctx context.Context, g goal) (cut, error) {
-	o := s.outer(s.shapeOf(g.charges))
+	o := s.outer(s.shapeOf(g.linkCosts))
 	o.pose(g)
 	sol, err := o.model.Solve(ctx, solver.Options{Relax: true})
 	if err := solver.Check("feeder "+s.feeder.Name, sol, err); err != nil {
 		return cut{}, err
 	}
-	g.charges, g.starts = make([]model.Charge, len(g.charges)), nil
-	for t, price := range o.prices(sol) {
-		if math.Abs(price) > 1e-7 {
-			g.charges[t*s.kinds].Price = price
+	g.linkCosts, g.starts = make([]model.LinkCost, len(g.linkCosts)), nil
+	for _, l := range o.links {
+		if !s.links[l.link].Priced {
+			continue
+		}
+		if price := o.price(l, sol); math.Abs(price) > noisePrice {
+			g.linkCosts[l.link].Price = price
 		}
 	}
 	r, err := s.minimise(ctx, g)
-	return s.cutAt(g.charges, r.bound), err
+	return s.cutAt(g.linkCosts, r.bound), err
 }
 
 // cutAt returns the cut that a bound at some prices makes.
-func (s *search) cutAt(prices []model.Charge, bound float64) cut {
+func (s *search) cutAt(prices []model.LinkCost, bound float64) cut {
 	c := cut{intercept: bound}
-	for i := 0; i < len(prices); i += s.kinds {
+	for _, i := range s.priced {
 		c.slope = append(c.slope, -prices[i].Price)
 	}
 	return c

@@ -16,26 +16,26 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-func TestRecalledAnswersEqualFreshOnes(t *testing.T) {
+func TestCachedAnswersEqualFreshOnes(t *testing.T) {
 	sys := modeltest.System(t, fixture.Case(t, "ieee118-34", nil))
-	remembering := newBlock(sys, sys.Blocks[0], newShared())
+	caching := newBlock(sys, sys.Blocks[0], newShared())
 	rng := rand.New(rand.NewPCG(5, 6))
-	recalled := 0
+	cached := 0
 	for range 300 {
-		c := model.Charge{Price: 10 + 10*rng.Float64(), Target: 0.8 + 0.2*rng.Float64(), Abs: float64(rng.IntN(2)) * rng.Float64(), Quad: float64(rng.IntN(2)) * 5}
-		charges := []model.Charge{c, {}, {}}
-		got := fixture.Must(remembering.respond(t.Context(), charges))
-		want := fixture.Must(newBlock(sys, sys.Blocks[0], newShared()).afresh(t.Context(), charges))
+		c := model.LinkCost{Price: 10 + 10*rng.Float64(), Target: 0.8 + 0.2*rng.Float64(), Abs: float64(rng.IntN(2)) * rng.Float64(), Quad: float64(rng.IntN(2)) * 5}
+		linkCosts := []model.LinkCost{c, {}, {}}
+		got := fixture.Must(caching.respond(t.Context(), linkCosts))
+		want := fixture.Must(newBlock(sys, sys.Blocks[0], newShared()).solveUncached(t.Context(), linkCosts))
 		value := want.cost + c.At(want.values[0])
 		if math.Abs(got.cost+c.At(got.values[0])-value) > 3e-7 || got.bound > value+1e-8 || got.bound < value-3e-7 {
 			t.Fatalf("%+v: got %+v, want the value %v", c, got, value)
 		}
 		if got.x == nil {
-			recalled++
+			cached++
 		}
 	}
-	if recalled < 30 {
-		t.Errorf("only %d answers were recalled", recalled)
+	if cached < 30 {
+		t.Errorf("only %d answers came from the cache", cached)
 	}
 }
 
@@ -103,7 +103,7 @@ func TestLikeDSOsAnswerAsIfAlone(t *testing.T) {
 	}
 }
 
-// BenchmarkDSOs answers new prices with remembering off.
+// BenchmarkDSOs answers new prices without the caches.
 func BenchmarkDSOs(b *testing.B) {
 	for _, size := range [][2]int{{64, 1}, {64, 2}, {320, 2}, {640, 1}, {640, 2}} {
 		n, threads := size[0], size[1]
@@ -112,7 +112,7 @@ func BenchmarkDSOs(b *testing.B) {
 			sys := modeltest.System(b, fixture.Case(b, "ieee118-34", fixture.Settings{"transmission": "synthetic-1000", "dsos": n, "coupling": "net"}))
 			dsos := New(sys, embedded)
 			for _, block := range dsos.blocks {
-				block.memory = nil
+				block.cache = nil
 			}
 			rng := rand.New(rand.NewPCG(1, 1))
 			q := methods.Query{Prices: make([]float64, n)}

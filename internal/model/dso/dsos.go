@@ -1,5 +1,5 @@
 // Package dso is the distribution operators: their answers to queries, their
-// memories and their cuts. It knows the TSO by the links alone.
+// caches and their cuts. It knows the TSO by the links alone.
 package dso
 
 import (
@@ -22,7 +22,7 @@ import (
 )
 
 // Operators is all the distribution operators of a system. Each has its own warm
-// starts and its own memory, also where their feeders are alike.
+// starts and its own cache, also where their feeders are alike.
 type Operators struct {
 	sys      *model.System
 	blocks   []*block
@@ -41,7 +41,7 @@ type Operators struct {
 }
 
 // Schedules holds the schedule of each block that has committed DG, and nil for
-// the others. With the exchanges it fixes the DSOs' cost. It is never modified.
+// the others. With the link values it fixes the DSOs' cost. It is never modified.
 type Schedules []feeder.Schedule
 
 // New returns operators that have answered nothing yet. The engine solves the
@@ -103,7 +103,7 @@ func (d *Operators) Solve(ctx context.Context, q methods.Query) (methods.Answer,
 	return d.solve(ctx, q, func(s *search, g goal, targets []float64) (r reply, err error) {
 		if q.Fixed {
 			r, err = s.meet(ctx, targets, g)
-			g.charges = s.pull(targets, 20*s.price)
+			g.linkCosts = s.pull(targets, steepPull*s.price)
 		} else {
 			r, err = s.answer(ctx, g, q.Improve && !q.Cuts)
 		}
@@ -114,25 +114,25 @@ func (d *Operators) Solve(ctx context.Context, q methods.Query) (methods.Answer,
 	})
 }
 
-// Deliver answers the query that fixes the exchanges. Committed DG makes that a
+// Deliver answers the query that fixes the link values. Committed DG makes that a
 // hard problem, on which it spends a modest effort, or less if it gets within gap
 // dollars. So the answer may cost more than it need, or miss what could be met.
-func (d *Operators) Deliver(ctx context.Context, exchanges []float64, gap float64) (methods.Answer, error) {
-	return d.hastily(ctx, exchanges, gap, (*search).meet)
+func (d *Operators) Deliver(ctx context.Context, values []float64, gap float64) (methods.Answer, error) {
+	return d.solveLimited(ctx, values, gap, (*search).meet)
 }
 
-// Round is Deliver for exchanges that may lie between the steps of committed DG.
+// Round is Deliver for values that may lie between the steps of committed DG.
 // There it moves to a near step, where Deliver would burn the excess in losses
 // that do not exist, or start a unit for a trifle.
-func (d *Operators) Round(ctx context.Context, exchanges []float64, gap float64) (methods.Answer, error) {
-	return d.hastily(ctx, exchanges, gap, (*search).round)
+func (d *Operators) Round(ctx context.Context, values []float64, gap float64) (methods.Answer, error) {
+	return d.solveLimited(ctx, values, gap, (*search).round)
 }
 
-func (d *Operators) hastily(ctx context.Context, exchanges []float64, gap float64, find func(*search, context.Context, []float64, goal) (reply, error)) (methods.Answer, error) {
-	q := d.sys.Fixed(exchanges)
+func (d *Operators) solveLimited(ctx context.Context, values []float64, gap float64, find func(*search, context.Context, []float64, goal) (reply, error)) (methods.Answer, error) {
+	q := d.sys.Fixed(values)
 	q.Gap = gap
 	return d.solve(ctx, q, func(s *search, g goal, targets []float64) (reply, error) {
-		g.hasty = true
+		g.limited = true
 		return find(s, ctx, targets, g)
 	})
 }
@@ -148,7 +148,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 			return nil
 		case s != nil:
 			s.tidy()
-			g := goal{charges: d.charges(q, i), costWeight: 1, gap: q.Gap * float64(len(s.hours)) / d.searched}
+			g := goal{linkCosts: d.linkCosts(q, i), costWeight: 1, gap: q.Gap * float64(len(s.hours)) / d.searched}
 			if *r, err = committed(s, g, d.targets(q, i)); err == nil {
 				s.last = *r
 			}
@@ -156,7 +156,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 		case q.Fixed:
 			*r, err = b.deliver(ctx, d.targets(q, i), b.respond)
 		default:
-			*r, err = b.respond(ctx, d.charges(q, i))
+			*r, err = b.respond(ctx, d.linkCosts(q, i))
 		}
 		if err == nil && q.Cuts {
 			r.feasibility, r.optimality = b.cuts(*r)
@@ -170,7 +170,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 			if !asked[d.sys.Blocks[i].DSO] {
 				return nil
 			}
-			from, to := d.sys.BlockLinks(i)
+			from, to := d.sys.Blocks[i].From, d.sys.Blocks[i].To
 			prices, err := b.marginals(ctx, replies[i])
 			copy(ans.Prices[from:to], prices)
 			return err
@@ -185,7 +185,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 			ans.Bound = -inf
 			continue
 		}
-		from, to := d.sys.BlockLinks(i)
+		from, to := d.sys.Blocks[i].From, d.sys.Blocks[i].To
 		floats.ScaleTo(d.values[from:to], mw, r.values)
 		if q.Fixed && !r.missed && q.Target != nil {
 			copy(d.values[from:to], q.Target[from:to]) // spares them the round trip through per unit
@@ -206,17 +206,18 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 
 // cuts returns a block's cuts in MW and $.
 func (d *Operators) cuts(block int, feasibility, optimality []cut) []methods.Cut {
-	from, to := d.sys.BlockLinks(block)
+	from, to := d.sys.Blocks[block].From, d.sys.Blocks[block].To
 	var cuts []methods.Cut
 	for i, c := range append(feasibility, optimality...) {
 		cut := methods.Cut{Block: block, Feasibility: i < len(feasibility), Intercept: d.blocks[block].mw * c.intercept, Slope: make([]float64, to-from)}
-		for t, s := range c.slope {
+		for n, s := range c.slope {
+			link := d.blocks[block].priced[n]
 			// Noise in a dense cut upsets the simplex method, and costs next to
 			// nothing to round away.
-			if math.Abs(s) < 1e-7 {
-				cut.Intercept -= math.Abs(s) * d.sys.Links[from].Max
+			if math.Abs(s) < noisePrice {
+				cut.Intercept -= math.Abs(s) * d.sys.Links[from+link].Max
 			} else {
-				cut.Slope[t*d.sys.Kinds] = s
+				cut.Slope[link] = s
 			}
 		}
 		cuts = append(cuts, cut)
@@ -224,10 +225,10 @@ func (d *Operators) cuts(block int, feasibility, optimality []cut) []methods.Cut
 	return cuts
 }
 
-// States returns the feeders' states at least cost for the given exchanges, under
+// States returns the feeders' states at least cost for the given link values, under
 // the schedules that came with them.
-func (d *Operators) States(ctx context.Context, exchanges []float64, schedules Schedules) ([][]grid.FeederState, error) {
-	q := d.sys.Fixed(exchanges)
+func (d *Operators) States(ctx context.Context, values []float64, schedules Schedules) ([][]grid.FeederState, error) {
+	q := d.sys.Fixed(values)
 	states := make([][]grid.FeederState, len(d.answered))
 	for j := range states {
 		states[j] = make([]grid.FeederState, d.sys.Case.Periods())
@@ -247,21 +248,21 @@ func (d *Operators) States(ctx context.Context, exchanges []float64, schedules S
 	})
 }
 
-// charges returns a block's part of a query in its own units.
-func (d *Operators) charges(q methods.Query, block int) []model.Charge {
-	from, to := d.sys.BlockLinks(block)
+// link costs returns a block's part of a query in its own units.
+func (d *Operators) linkCosts(q methods.Query, block int) []model.LinkCost {
+	from, to := d.sys.Blocks[block].From, d.sys.Blocks[block].To
 	mw := d.blocks[block].mw
-	charges := make([]model.Charge, to-from)
-	for i := range charges {
-		c := model.ChargeOf(q, from+i)
-		charges[i] = model.Charge{Price: c.Price, Target: c.Target / mw, Abs: c.Abs, Quad: c.Quad * mw}
+	linkCosts := make([]model.LinkCost, to-from)
+	for i := range linkCosts {
+		c := model.LinkCostOf(q, from+i)
+		linkCosts[i] = model.LinkCost{Price: c.Price, Target: c.Target / mw, Abs: c.Abs, Quad: c.Quad * mw}
 	}
-	return charges
+	return linkCosts
 }
 
 func (d *Operators) targets(q methods.Query, block int) []float64 {
 	var targets []float64
-	for _, c := range d.charges(q, block) {
+	for _, c := range d.linkCosts(q, block) {
 		targets = append(targets, c.Target)
 	}
 	return targets
@@ -281,7 +282,7 @@ func (d *Operators) each(ctx context.Context, f func(int, *block) error) error {
 		}()
 		return f(i, d.blocks[i])
 	}
-	// The wait is for the blocks and not the workers, since remembered answers
+	// The wait is for the blocks and not the workers, since cached answers
 	// are all given before a sleeping thread has woken.
 	var pending sync.WaitGroup
 	pending.Add(len(errs))

@@ -20,7 +20,7 @@ func (d *Operators) LMPs(ctx context.Context, prices []float64, schedules Schedu
 		}
 		p, l := b.borrow(priced)
 		defer l.pool.put(p)
-		l.links.charge(&p.Program, d.charges(methods.Query{Prices: prices}, i))
+		l.links.pose(&p.Program, d.linkCosts(methods.Query{Prices: prices}, i))
 		sol, err := b.run(ctx, p, l)
 		for t, sp := 0, d.sys.Blocks[i]; t < sp.Periods && err == nil; t++ {
 			lmps[sp.DSO][sp.First+t] = l.feeder.LMPs(sol, t)

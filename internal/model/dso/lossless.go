@@ -49,12 +49,10 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 		batteryMW += battery.PowerMW
 	}
 	for t := 0; t < hours && hours > 1; t++ {
-		c := cut{make([]float64, hours), (demand[t] - dgMW - batteryMW) / base}
-		c.slope[t] = -1
-		feasibility = append(feasibility, c)
+		feasibility = append(feasibility, cut{b.slopes(t, t+1, onImport(-1)), (demand[t] - dgMW - batteryMW) / base})
 	}
 	// Over the whole block, batteries give back no more than they take.
-	feasibility = append(feasibility, cut{slices.Repeat([]float64{-1}, hours), (total - float64(hours)*dgMW) / base})
+	feasibility = append(feasibility, cut{b.slopes(0, hours, onImport(-1)), (total - float64(hours)*dgMW) / base})
 	slices.Sort(prices)
 	prices = slices.Compact(prices)
 	n := min(len(prices), losslessPrices)
@@ -63,14 +61,29 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 		for _, g := range f.DG {
 			profit += mostProfit(g, price)
 		}
-		optimality = append(optimality, cut{slices.Repeat([]float64{-price}, hours), (price*total - float64(hours)*profit) / base})
+		optimality = append(optimality, cut{b.slopes(0, hours, onImport(-price)), (price*total - float64(hours)*profit) / base})
 	}
 	return feasibility, optimality
 }
 
+// slopes returns a cut's slope that is the given one, by kind, in a range of hours.
+func (b *block) slopes(from, to int, byKind map[methods.LinkKind]float64) []float64 {
+	slope := make([]float64, len(b.priced))
+	for n, i := range b.priced {
+		if t := b.hourOf(i); from <= t && t < to {
+			slope[n] = byKind[b.links[i].Kind]
+		}
+	}
+	return slope
+}
+
+func onImport(slope float64) map[methods.LinkKind]float64 {
+	return map[methods.LinkKind]float64{methods.Balance: slope}
+}
+
 // mostProfit returns the most that a unit can earn in an hour at a price.
 func mostProfit(g grid.DG, price float64) float64 {
-	loss := model.Charge{Price: g.Price - price, Quad: 2 * g.QuadraticCost}
+	loss := model.LinkCost{Price: g.Price - price, Quad: 2 * g.QuadraticCost}
 	if c := g.Commitment; c != nil {
 		return max(0, -loss.At(loss.Argmin(0, c.MinOutput*g.PMaxMW, g.PMaxMW))-c.NoLoadCost*g.PMaxMW)
 	}

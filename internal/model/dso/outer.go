@@ -62,8 +62,8 @@ func (s *search) outer(sh shape) *outer {
 func (o *outer) pose(g goal) {
 	p := &o.Program
 	floats.ScaleTo(p.Cost[:len(o.cost)], g.costWeight, o.cost)
-	o.links.charge(p, g.charges)
-	for _, l := range o.links.vars {
+	o.links.pose(p, g.linkCosts)
+	for _, l := range o.links {
 		if l.row == solver.Absent {
 			continue
 		}
@@ -83,12 +83,12 @@ func (o *outer) pose(g goal) {
 }
 
 // touch makes the quadratic penalties exact at the given values of the links.
-func (o *outer) touch(charges []model.Charge, values []float64) {
-	for i, l := range o.links.vars {
-		if charges[i*o.links.stride].Quad == 0 {
+func (o *outer) touch(linkCosts []model.LinkCost, values []float64) {
+	for _, l := range o.links {
+		if linkCosts[l.link].Quad == 0 {
 			continue
 		}
-		if d := values[i*o.links.stride] - o.Rows[l.row].Lower; d < 0 {
+		if d := values[l.link] - o.Rows[l.row].Lower; d < 0 {
 			o.squares[l.left].Touch(-d)
 		} else {
 			o.squares[l.right].Touch(d)
@@ -106,21 +106,14 @@ func (o *outer) start(s feeder.Schedule) []float64 {
 	return x
 }
 
-// prices returns what the network is paid for an import at the margin, by hour,
-// in a solution of the relaxation.
-func (o *outer) prices(sol solver.Solution) []float64 {
-	var prices []float64
-	for t, h := range o.feeder.Hours {
-		// Each hour's links have their rows together, and the balance link's is
-		// preceded by the one that splits the import, if there is one.
-		l := o.links.vars[t*len(o.links.vars)/len(o.feeder.Hours)]
-		price := o.Cost[h.Imported] - sol.RowDual[l.row]
-		if len(o.links.vars) > len(o.feeder.Hours) {
-			price -= sol.RowDual[l.row-1]
-		}
-		prices = append(prices, price)
+// price returns what the feeder is paid for a priced link at the margin, in a solution
+// of the relaxation.
+func (o *outer) price(l linkVars, sol solver.Solution) float64 {
+	price := o.Cost[l.value] - sol.RowDual[l.row]
+	if l.split != solver.Absent {
+		price -= sol.RowDual[l.split]
 	}
-	return prices
+	return price
 }
 
 // learn keeps a tangent of hour t, unless it has one that says the same.

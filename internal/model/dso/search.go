@@ -13,6 +13,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // search solves the mixed-integer conic problem of a block with committed DG, by
@@ -30,9 +31,9 @@ type search struct {
 	quadratic bool // some DG has a quadratic cost
 
 	hours    []*block
-	memories []map[string]*memory // by hour and setting
-	tangents [][]feeder.Tangent   // by hour
-	seeded   bool                 // there has been a first try at getting some
+	caches   []map[string]*cache // by hour and setting
+	tangents [][]feeder.Tangent  // by hour
+	seeded   bool                // there has been a first try at getting some
 	outers   [shapes]*outer
 
 	passOn func(hour int, tan feeder.Tangent) // if set, it is told of each new tangent
@@ -40,38 +41,46 @@ type search struct {
 	last reply // the last answer to a query
 }
 
-// settingsKept is the most settings of one hour that have a memory.
+// settingsKept is the most settings of one hour that have a cache.
 const settingsKept = 64
 
 func newSearch(b *block, e engine.Engine) *search {
 	n := len(b.cond.Load)
-	s := &search{block: b, engine: e, memories: make([]map[string]*memory, n), tangents: make([][]feeder.Tangent, n)}
+	s := &search{block: b, engine: e, caches: make([]map[string]*cache, n), tangents: make([][]feeder.Tangent, n)}
 	s.quadratic = slices.ContainsFunc(b.feeder.DG, func(g grid.DG) bool { return g.QuadraticCost != 0 })
 	for t := range n {
 		h := *b
 		h.cond = feeder.Conditions{First: b.cond.First + t, Load: b.cond.Load[t : t+1], CostScale: 1, Slice: true}
+		h.links = ofHour(s, t, b.links)
+		h.priced = methods.PricedLinks(h.links)
 		h.layouts = b.shared.layoutsOf(b.feeder, h.cond)
 		h.learn = func(_ int, tan feeder.Tangent) { s.learn(t, tan) }
-		s.hours, s.memories[t] = append(s.hours, &h), map[string]*memory{}
+		s.hours, s.caches[t] = append(s.hours, &h), map[string]*cache{}
 	}
-	b.memory, b.learn = nil, s.learn
+	b.cache, b.learn = nil, s.learn
 	return s
+}
+
+// ofHour returns the part of a vector over the block's links that belongs to hour t.
+func ofHour[T any](s *search, t int, v []T) []T {
+	n := len(s.links) / len(s.cond.Load)
+	return v[t*n : (t+1)*n]
 }
 
 // goal is what a search minimises, and how hard it tries.
 type goal struct {
-	charges    []model.Charge
+	linkCosts  []model.LinkCost
 	costWeight float64 // of the DG's costs: 1, or 0 to measure a distance
 
 	gap, relativeGap float64 // either ends the search
-	hasty            bool    // so does a modest effort
+	limited          bool    // so does a modest effort
 	starts           []feeder.Schedule
 }
 
-// The effort of a hasty search.
+// The effort of a limited search.
 const (
-	hastyNodes  = 20
-	hastyRounds = 4
+	limitedNodes  = 20
+	limitedRounds = 4
 )
 
 // value returns the goal's objective at a reply.
@@ -80,7 +89,7 @@ func (g goal) value(r reply) float64 {
 		return inf
 	}
 	sum := r.cost
-	for i, c := range g.charges {
+	for i, c := range g.linkCosts {
 		sum += c.At(r.values[i])
 	}
 	return sum
@@ -94,8 +103,8 @@ func (s *search) tolerance(g goal, best float64) float64 {
 		gap = max(gap, g.relativeGap*math.Abs(best))
 	}
 	provable := 0.0
-	for i := 0; i < len(g.charges); i += s.kinds {
-		provable += 2 * recallTolerance * max(g.costWeight*s.price, math.Abs(g.charges[i].Price), g.charges[i].Abs)
+	for _, i := range s.priced {
+		provable += 2 * cacheTolerance * max(g.costWeight*s.price, math.Abs(g.linkCosts[i].Price), g.linkCosts[i].Abs)
 	}
 	return max(gap, provable)
 }
@@ -124,12 +133,12 @@ func (s *search) minimise(ctx context.Context, g goal) (reply, error) {
 			return best, err
 		}
 	}
-	var tried, settled []feeder.Schedule
+	var tried, resolved []feeder.Schedule
 	bound := -inf
 	closed := func() bool { return best.schedule != nil && g.value(best)-bound <= s.tolerance(g, g.value(best)) }
 	rough := false // the tangents may be far off, and an exact MILP wasted on them
 search:
-	for round := 0; !closed() && (!g.hasty || round < hastyRounds || best.schedule == nil); round++ {
+	for round := 0; !closed() && (!g.limited || round < limitedRounds || best.schedule == nil); round++ {
 		gap := s.tolerance(g, g.value(best)) / 2
 		if rough {
 			gap = max(gap, min(g.value(best)-bound, 1e3*s.price)/20)
@@ -142,18 +151,18 @@ search:
 			break
 		}
 		proposal := o.feeder.Schedule(sol.X)
-		o.touch(g.charges, o.links.values(sol.X))
+		o.touch(g.linkCosts, o.links.values(s.block, sol.X))
 
 		var r reply
 		switch {
 		case !slices.ContainsFunc(tried, proposal.SameCommitment):
 			tried, rough = append(tried, proposal), true
 			r, err = s.complete(ctx, g, proposal)
-		case !slices.ContainsFunc(settled, proposal.SameCommitment):
-			// Its tangents did not settle this commitment: the batteries can do
-			// better, or the answer was recalled. An exact solve does.
-			settled, rough = append(settled, proposal), false
-			if r, err = s.settle(ctx, g, proposal); errors.Is(err, solver.ErrInfeasible) {
+		case !slices.ContainsFunc(resolved, proposal.SameCommitment):
+			// Its tangents did not decide this commitment: the batteries can do
+			// better, or the answer came from the cache. An exact solve does.
+			resolved, rough = append(resolved, proposal), false
+			if r, err = s.resolveExact(ctx, g, proposal); errors.Is(err, solver.ErrInfeasible) {
 				o.Exclude(sol.X)
 			}
 		case rough:
@@ -163,7 +172,7 @@ search:
 			break search // the solvers' accuracy is used up
 		}
 		if err == nil {
-			o.touch(g.charges, r.values)
+			o.touch(g.linkCosts, r.values)
 		}
 		if err := consider(r, err); err != nil {
 			return best, err
@@ -181,7 +190,7 @@ func (s *search) guess(g goal) feeder.Schedule {
 	for t := range schedule {
 		schedule[t] = feeder.Setting{Charge: idle, Discharge: idle, Stored: idle}
 		for _, unit := range s.feeder.DG {
-			schedule[t].On = append(schedule[t].On, unit.Commitment == nil || mostProfit(unit, g.charges[t*s.kinds].Price) > 0)
+			schedule[t].On = append(schedule[t].On, unit.Commitment == nil || mostProfit(unit, ofHour(s, t, g.linkCosts)[0].Price) > 0)
 		}
 	}
 	return schedule
@@ -189,11 +198,11 @@ func (s *search) guess(g goal) feeder.Schedule {
 
 // propose solves the MILP to within gap, from a feasible schedule if one is known.
 func (s *search) propose(ctx context.Context, g goal, known feeder.Schedule, gap float64) (*outer, solver.Solution, error) {
-	o := s.outer(s.shapeOf(g.charges))
+	o := s.outer(s.shapeOf(g.linkCosts))
 	o.pose(g)
 	opt := solver.Options{AbsGap: gap, Start: o.start(known)}
-	if g.hasty {
-		opt.Nodes = hastyNodes
+	if g.limited {
+		opt.Nodes = limitedNodes
 	}
 	sol, err := o.model.Solve(ctx, opt)
 	switch {
@@ -216,13 +225,13 @@ func (s *search) hour(t int, schedule feeder.Schedule) *block {
 	for _, v := range slices.Concat(schedule[t].Charge, schedule[t].Discharge) {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
 	}
-	h, known := s.hours[t], s.memories[t]
-	if h.schedule, h.memory = schedule[t:t+1], known[string(key)]; h.memory == nil {
+	h, known := s.hours[t], s.caches[t]
+	if h.schedule, h.cache = schedule[t:t+1], known[string(key)]; h.cache == nil {
 		if len(known) == settingsKept {
 			clear(known)
 		}
-		h.memory = &memory{lo: -h.limit, hi: h.limit}
-		known[string(key)] = h.memory
+		h.cache = h.newCache()
+		known[string(key)] = h.cache
 	}
 	return h
 }
@@ -233,13 +242,13 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 	whole := reply{cost: g.costWeight * schedule.Cost(s.feeder), bound: -inf, schedule: schedule}
 	var refused error
 	for t := range s.hours {
-		h, charges := s.hour(t, schedule), g.charges[t*s.kinds:(t+1)*s.kinds]
+		h, linkCosts := s.hour(t, schedule), ofHour(s, t, g.linkCosts)
 		var r reply
 		var err error
 		if g.costWeight == 0 {
-			r, err = h.solve(ctx, charges, 0)
+			r, err = h.solve(ctx, linkCosts, 0)
 		} else {
-			r, err = h.respond(ctx, charges)
+			r, err = h.respond(ctx, linkCosts)
 		}
 		if errors.Is(err, solver.ErrInfeasible) {
 			refused, err = err, h.separate(ctx)
@@ -252,18 +261,19 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 	return whole, refused
 }
 
-// settle is complete with the batteries free.
-func (s *search) settle(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
+// resolveExact is complete with the batteries free.
+func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
 	if len(s.hours) == 1 || len(s.feeder.Batteries) == 0 {
-		// The hours are apart already. Without their memories they must solve.
+		// The hours are apart already. Without their caches they must solve.
 		for t := range s.hours {
-			h := s.hour(t, schedule)
-			*h.memory = memory{lo: -h.limit, hi: h.limit}
+			if h := s.hour(t, schedule); h.cache != nil {
+				*h.cache = *h.newCache()
+			}
 		}
 		return s.complete(ctx, g, schedule)
 	}
 	s.schedule = schedule
-	r, err := s.solve(ctx, g.charges, g.costWeight)
+	r, err := s.solve(ctx, g.linkCosts, g.costWeight)
 	if err != nil {
 		return r, err
 	}
@@ -273,7 +283,7 @@ func (s *search) settle(ctx context.Context, g goal, schedule feeder.Schedule) (
 // explain returns the error for a block that no schedule can run.
 func (s *search) explain(ctx context.Context) error {
 	s.schedule = nil
-	if _, err := s.afresh(ctx, make([]model.Charge, len(s.hours)*s.kinds)); err != nil {
+	if _, err := s.solveUncached(ctx, make([]model.LinkCost, len(s.links))); err != nil {
 		return err
 	}
 	return fmt.Errorf("feeder %s is %w: it keeps its limits only with DG between off and its minimum, or against its minimum times",

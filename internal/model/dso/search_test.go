@@ -57,7 +57,7 @@ func allowed(s feeder.Schedule, unit, up, down int) bool {
 // enumerate returns a query's minimum, in $, from a conic solve for every commitment.
 func enumerate(t *testing.T, sys *model.System, q methods.Query) float64 {
 	d := New(sys, embedded)
-	b, g := d.blocks[0], goal{charges: d.charges(q, 0)}
+	b, g := d.blocks[0], goal{linkCosts: d.linkCosts(q, 0)}
 	units, hours := len(b.feeder.DG), len(b.cond.Load)
 	least := math.Inf(1)
 	for pattern := range 1 << (units * hours) {
@@ -72,7 +72,7 @@ func enumerate(t *testing.T, sys *model.System, q methods.Query) float64 {
 		if !ok {
 			continue
 		}
-		r, err := b.afresh(t.Context(), g.charges)
+		r, err := b.solveUncached(t.Context(), g.linkCosts)
 		if solver.UnlessInfeasible(err) != nil {
 			t.Fatal(err)
 		} else if err == nil {
@@ -86,7 +86,7 @@ func enumerate(t *testing.T, sys *model.System, q methods.Query) float64 {
 func objective(q methods.Query, a methods.Answer) float64 {
 	sum := a.Cost
 	for i, v := range a.Values {
-		sum += model.ChargeOf(q, i).At(v)
+		sum += model.LinkCostOf(q, i).At(v)
 	}
 	return sum
 }
@@ -124,7 +124,7 @@ func TestLagrangianCutsHoldAtEveryAnswer(t *testing.T) {
 			case 1:
 				q = methods.Query{Target: q.Target, Fixed: true}
 			case 2:
-				q = methods.Query{Prices: sys.Values(sys.Balance(q.Prices))}
+				q = methods.Query{Prices: q.Prices}
 				for k, l := range sys.Links {
 					if l.Kind != methods.Balance {
 						q.Prices[k] = 0
@@ -166,7 +166,7 @@ func TestHole(t *testing.T) {
 	dsos := New(sys, embedded)
 	load := fixture.Must(dsos.Solve(t.Context(), methods.Query{})).Values[0]
 	for asked, made := range map[float64]float64{0: 0, 4: 0, 9: 15, 15: 15, 17: 17, 30: 20} {
-		q := sys.Fixed([]float64{load - asked})
+		q := sys.Fixed([]float64{load - asked, 0, 0})
 		q.Cuts = true
 		a := fixture.Must(dsos.Solve(t.Context(), q))
 		if a.Infeasible != (asked != made) || math.Abs(load-a.Values[0]-made) > 1e-5 || math.Abs(a.Cost-6*made) > 1e-4 {
@@ -187,7 +187,7 @@ func TestRoundingBurnsNoPower(t *testing.T) {
 	}
 	off, on := at(5), at(13)
 	for share, want := range map[float64]float64{0.1: off, 0.8: on} {
-		z := []float64{off + share*(on-off)}
+		z := []float64{off + share*(on-off), 0, 0}
 		if a := fixture.Must(dsos.Deliver(t.Context(), z, 0)); a.Infeasible || a.Cost == 0 {
 			t.Errorf("%v MW: Deliver gives %+v", z, a)
 		}

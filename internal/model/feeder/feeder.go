@@ -46,7 +46,7 @@ type Port struct {
 	Row int // the network's balance row that holds the term
 }
 
-// physics is a way to model a feeder's network. The DSOs' cuts and memories rely
+// physics is a way to model a feeder's network. The DSOs' cuts and caches rely
 // on this: a network is a convex set, its variables have no cost, and it meets
 // the resources only in the rows of their ports.
 type physics interface {

@@ -12,7 +12,7 @@ import (
 func (c *Central) alone(ctx context.Context, gap float64) error {
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	relaxed, err := operator.Relaxed(ctx, methods.Query{})
+	relaxed, err := operator.SolveRelaxed(ctx, methods.Query{})
 	if err != nil {
 		return err
 	}
@@ -20,7 +20,7 @@ func (c *Central) alone(ctx context.Context, gap float64) error {
 	if relaxed.Bound > 0 && c.Target > 0 {
 		gap = 0.99 * c.Target * relaxed.Bound
 	}
-	d, err := operator.Commit(ctx, methods.Query{}, nil, gap)
+	d, err := operator.Solve(ctx, methods.Query{}, nil, gap)
 	if c.best.Bound = max(c.best.Bound, d.Bound); d.Commitment != nil {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost, d.Cost
 	}

@@ -43,7 +43,7 @@ type Central struct {
 	best      tso.Plan
 	feeders   [][]grid.FeederState // in the best plan, if they are known
 	schedules dso.Schedules        // in the best plan
-	lmp       [][]float64          // under its commitment, or nil
+	prices    *tso.Prices          // under its commitment, or nil
 }
 
 // NewCentral returns the problem before its first round.
@@ -102,17 +102,17 @@ func (j *program) states(x []float64) [][]grid.FeederState {
 	return states
 }
 
-// LMPs returns the settlement prices by period and bus: the balance duals of the
-// joint problem under the given commitments of the TSO and the DSOs.
-func (c *Central) LMPs(ctx context.Context, on tso.Commitment, schedules dso.Schedules) ([][]float64, error) {
-	if c.lmp != nil && slices.Equal(on, c.best.Commitment) && slices.EqualFunc(schedules, c.schedules, feeder.Schedule.SameCommitment) {
-		return c.lmp, nil
+// Prices returns the settlement prices: the duals of the joint problem under the given
+// commitments of the TSO and the DSOs.
+func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.Schedules) (tso.Prices, error) {
+	if c.prices != nil && slices.Equal(on, c.best.Commitment) && slices.EqualFunc(schedules, c.schedules, feeder.Schedule.SameCommitment) {
+		return *c.prices, nil
 	}
 	sol, err := c.solve(ctx, on, schedules)
 	if err != nil {
-		return nil, err
+		return tso.Prices{}, err
 	}
-	return c.joint.LMP(sol), nil
+	return c.joint.Prices(sol), nil
 }
 
 // solve solves the conic problem under the given commitments, or its relaxation.
@@ -135,7 +135,7 @@ func (c *Central) first(ctx context.Context, gap float64) error {
 
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	d, err := operator.Commit(ctx, c.sys.Fixed(c.sys.Balance(c.best.Values)), nil, gap)
+	d, err := operator.Solve(ctx, c.sys.Fixed(c.best.Values), nil, gap)
 	if d.Commitment != nil {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+dgCost, d.Cost
 	}
@@ -174,7 +174,7 @@ func (c *Central) complete(ctx context.Context, on tso.Commitment, schedules dso
 	}
 	if sol.Objective < c.best.Cost {
 		bound := c.best.Bound
-		c.best, c.feeders, c.lmp = c.joint.plan(sol, on), c.joint.states(sol.X), c.joint.LMP(sol)
+		c.best, c.feeders, c.prices = c.joint.plan(sol, on), c.joint.states(sol.X), new(c.joint.Prices(sol))
 		c.best.Bound, c.schedules = bound, c.joint.schedules(sol.X)
 	}
 	c.addTangents(sol)
@@ -208,13 +208,13 @@ func (c *Central) addTangents(sol solver.Solution) {
 // exclude cuts off the commitments at x, which the feeders cannot complete, and
 // with them the exchanges that they cannot deliver.
 func (c *Central) exclude(ctx context.Context, x []float64) error {
-	q := c.sys.Fixed(solver.TermValues(c.outer.imports, x))
+	q := c.sys.Fixed(c.sys.Values(c.outer.links, x))
 	q.Cuts, q.Gap = true, inf
 	c.outer.p.Exclude(x)
 	ans, err := c.ask(ctx, q)
 	for _, cut := range ans.Cuts {
 		if cut.Feasibility {
-			c.outer.p.AddRow(cut.Intercept, inf, c.sys.CutTerms(cut, c.outer.imports)...)
+			c.outer.p.AddRow(cut.Intercept, inf, c.sys.CutTerms(cut, c.outer.links)...)
 		}
 	}
 	return err

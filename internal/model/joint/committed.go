@@ -15,7 +15,7 @@ import (
 // left the gap open, so the cheaper ones come first.
 const (
 	byPrices    = iota // the DSOs answer the LP's prices
-	byExchanges        // and then settle ties in favour of its exchanges
+	byExchanges        // and then break ties in favour of its exchanges
 	again              // both, for an LP with all tangents so far
 	relaxedRounds
 )
@@ -27,7 +27,7 @@ const (
 // commitment and more tangents, hour by hour and in parallel. The units are then
 // committed around those exchanges.
 func (c *Central) relax(ctx context.Context, gap float64) error {
-	round, balance := c.relaxations, methods.BalanceLinks(c.sys.Links)
+	round := c.relaxations
 	c.relaxations++
 	if round == byPrices {
 		q := methods.Query{Prices: c.sys.Flat(c.sys.PriceScale), Gap: inf}
@@ -49,7 +49,7 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	q := methods.Query{Prices: c.relaxed.Prices, Gap: 1.5 * gap}
 	if round != byPrices {
 		q.Target, q.Abs, q.Gap = c.relaxed.Values, make([]float64, len(c.sys.Links)), gap/2
-		for _, i := range balance {
+		for _, i := range c.sys.Priced {
 			q.Abs[i] = 1e-2 * math.Abs(q.Prices[i])
 		}
 	}
@@ -59,11 +59,10 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	exchanges := c.sys.Balance(a.Values)
-	d, err := operator.Try(ctx, c.sys.Fixed(exchanges), c.best.Commitment, gap)
+	d, err := operator.SolveNodeLimited(ctx, c.sys.Fixed(a.Values), c.best.Commitment, gap)
 	if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
-		c.best.Values, c.best.Prices, c.schedules = c.sys.Values(exchanges), c.relaxed.Prices, c.dsos.Schedules()
+		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
 	}
 	if err != nil && !errors.Is(err, solver.ErrInfeasible) {
 		return err
@@ -73,7 +72,7 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	}
 	// The Lagrangian at the LP's prices has the benefit of the new tangents, and is
 	// far cheaper than that LP again.
-	if d, err = operator.Relaxed(ctx, q); err == nil {
+	if d, err = operator.SolveRelaxed(ctx, q); err == nil {
 		c.best.Bound = max(c.best.Bound, a.Bound+d.Bound)
 	}
 	return err

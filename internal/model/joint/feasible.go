@@ -21,7 +21,7 @@ func CheckFeasible(ctx context.Context, s *model.System, e engine.Engine) error 
 	if err == nil {
 		operator := tso.New(s, e)
 		defer operator.Close()
-		_, err = operator.Relaxed(ctx, s.Fixed(passive))
+		_, err = operator.SolveRelaxed(ctx, s.Fixed(passive))
 	}
 	if !errors.Is(err, solver.ErrInfeasible) {
 		return err

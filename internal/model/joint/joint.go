@@ -27,19 +27,18 @@ type program struct {
 	p   *solver.Program
 
 	feeders []*feeder.Model
-	imports []solver.Term // in MW, by exchange
+	links   []solver.Term // by link; set for the priced ones
 }
 
 func newProgram(sys *model.System) *program { return build(sys, tso.Continuous, feeder.Add) }
 
 func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feeder, feeder.Conditions) *feeder.Model) *program {
 	p := &solver.Program{}
-	j := &program{sys: sys, p: p}
+	j := &program{sys: sys, p: p, links: make([]solver.Term, len(sys.Links))}
 	buses := len(sys.Case.Transmission.Buses)
 	for _, d := range sys.Case.DSOs {
 		buses += d.Feeder.ModelBuses()
 	}
-	var surplus [][]solver.Term
 	for i, d := range sys.Case.DSOs {
 		mw := feeder.Base(d.Feeder) * sys.Copies[i]
 		fd := add(p, d.Feeder, feeder.Conditions{Load: sys.Case.FeederLoad(d.Feeder), CostScale: mw, Commit: true})
@@ -49,12 +48,15 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 			n, size := buses/d.Feeder.ModelBuses(), p.Extent()
 			p.Grow(n*size.Vars, n*size.Rows, n*size.Cones)
 		}
-		for _, h := range fd.Hours {
-			j.imports = append(j.imports, term(h.Imported, mw))
-			surplus = append(surplus, solver.With(nil, h.Imported, mw))
-		}
 	}
-	j.Part = tso.Add(p, sys, surplus, use)
+	terms := make([][]solver.Term, len(sys.Links))
+	for _, i := range sys.Priced {
+		l := sys.Links[i]
+		fd := j.feeders[l.DSO]
+		j.links[i] = term(fd.Hours[l.Period].Link(l.Kind).Var, fd.Base*sys.Copies[l.DSO])
+		terms[i] = j.links[i : i+1]
+	}
+	j.Part = tso.Add(p, sys, terms, use)
 	return j
 }
 
@@ -118,7 +120,7 @@ func (j *program) start(on tso.Commitment, schedules dso.Schedules) []float64 {
 
 func (j *program) plan(sol solver.Solution, on tso.Commitment) tso.Plan {
 	return tso.Plan{Commitment: on, Plan: methods.Plan{
-		Values: j.sys.Values(solver.TermValues(j.imports, sol.X)), Prices: j.sys.Prices(j.LMP(sol)),
+		Values: j.sys.Values(j.links, sol.X), Prices: j.LinkPrices(sol),
 		Cost: sol.Objective, TSOCost: j.Cost(sol.X),
 	}}
 }

@@ -70,7 +70,7 @@ func TestOperatorsMinimiseTheQuery(t *testing.T) {
 				}
 				searched += least
 			}
-			d := fixture.Must(operator.Commit(t.Context(), q, nil, 0))
+			d := fixture.Must(operator.Solve(t.Context(), q, nil, 0))
 			value := d.Cost + paid(q, -1, 0, d.Values...)
 			if floats.Max(q.Quad) > 0 {
 				// Tangents choose the commitment, which may then be second best.
@@ -98,7 +98,7 @@ func TestNoPricesBoundAboveTheOptimum(t *testing.T) {
 			for i := range lmp {
 				q.Prices[i] = lmp[i] + spread*rng.NormFloat64()
 			}
-			best = max(best, fixture.Must(dsos.Solve(t.Context(), q)).Bound+fixture.Must(operator.Commit(t.Context(), q, nil, 0)).Bound)
+			best = max(best, fixture.Must(dsos.Solve(t.Context(), q)).Bound+fixture.Must(operator.Solve(t.Context(), q, nil, 0)).Bound)
 		}
 		if best > 51555.661*(1+1e-7) || best < 51555.661*(1-1e-3) {
 			t.Errorf("the best bound is %.4f", best)

@@ -47,7 +47,7 @@ func NewTightening(sys *model.System, e engine.Engine, states [][]grid.FeederSta
 // Close releases the solver.
 func (t *Tightening) Close() { t.model.Close() }
 
-// Step returns the next states and their exchanges, under the given commitments.
+// Step returns the next states and their link values, under the given commitments.
 // If the TSO's is nil, its units may be partly on.
 func (t *Tightening) Step(ctx context.Context, on tso.Commitment, schedules dso.Schedules) ([][]grid.FeederState, []float64, error) {
 	j := t.joint
@@ -68,5 +68,5 @@ func (t *Tightening) Step(ctx context.Context, on tso.Commitment, schedules dso.
 		return nil, nil, err
 	}
 	t.states = j.states(sol.X)
-	return t.states, solver.TermValues(j.imports, sol.X), nil
+	return t.states, j.sys.Values(j.links, sol.X), nil
 }

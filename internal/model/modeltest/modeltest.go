@@ -2,6 +2,7 @@
 package modeltest
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -27,8 +28,8 @@ func RandomQuery(rng *rand.Rand, links []methods.Link) methods.Query {
 	sides, abs, quad := rng.IntN(2) == 0, float64(rng.IntN(2)), float64(rng.IntN(2))
 	for i, l := range links {
 		q.Target[i] = 1.2 * (l.Min + rng.Float64()*(l.Max-l.Min))
-		if l.Kind == methods.Balance {
-			q.Prices[i] = 25*rng.Float64() - 2
+		if l.Priced {
+			q.Prices[i] = math.Copysign(1, l.TypicalPrice) * (25*rng.Float64() - 2)
 		} else if sides {
 			q.Prices[i] = rng.NormFloat64()
 		} else {

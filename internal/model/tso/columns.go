@@ -22,8 +22,8 @@ type Choice struct {
 func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.ColumnQuery, start Commitment, gap float64) (Choice, error) {
 	const what = "the choice among columns"
 	p := &solver.Program{}
-	surplus, terms := addSurplus(p, sys)
-	weights := addColumns(p, sys, q, surplus)
+	links, terms := addLinks(p, sys)
+	weights := addColumns(p, sys, q, links)
 	tr := Add(p, sys, terms, Search)
 	m := e.New(p)
 	defer m.Close()
@@ -49,34 +49,36 @@ func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.C
 	if q.Relax {
 		c.Bound = sol.Bound
 	}
-	c.Values, c.Prices = sys.Values(solver.TermValues(surplus, sol.X)), sys.Prices(tr.LMP(sol))
+	c.Values, c.Prices = sys.Values(links, sol.X), tr.LinkPrices(sol)
 	c.Cost, c.TSOCost, c.Weights = sol.Objective, tr.Cost(sol.X), solver.Pick(sol.X, weights, 1)
 	return c, nil
 }
 
-// addColumns ties the surplus to an average of each block's columns, and returns
+// addColumns ties the links to an average of each block's columns, and returns
 // the weights.
-func addColumns(p *solver.Program, sys *model.System, q methods.ColumnQuery, surplus []solver.Term) []int {
+func addColumns(p *solver.Program, sys *model.System, q methods.ColumnQuery, links []solver.Term) []int {
 	weights := make([]int, len(q.Columns))
 	blocks := make([][]solver.Term, len(sys.Blocks))
-	links := make([][]solver.Term, len(surplus))
+	rows := make([][]solver.Term, len(links))
 	for k, c := range q.Columns {
 		w := p.AddVar(0, 1, c.Cost)
 		weights[k], p.Integer[w] = w, q.Whole
 		blocks[c.Block] = append(blocks[c.Block], term(w, 1))
-		from, to := sys.BlockLinks(c.Block)
-		for i := from; i < to; i += sys.Kinds {
-			links[i/sys.Kinds] = append(links[i/sys.Kinds], term(w, -c.Values[i-from]))
+		for n, v := range c.Values {
+			if i := sys.Blocks[c.Block].From + n; sys.Links[i].Priced {
+				rows[i] = append(rows[i], term(w, -v))
+			}
 		}
 	}
 	for _, terms := range blocks {
 		p.AddRow(1, 1, terms...)
 	}
-	for e, terms := range links {
-		if i := e * sys.Kinds; q.Lower != nil {
+	for _, i := range sys.Priced {
+		terms := rows[i]
+		if q.Lower != nil {
 			terms = append(terms, term(p.AddVar(0, inf, q.Upper[i]), 1), term(p.AddVar(0, inf, -q.Lower[i]), -1))
 		}
-		p.AddRow(0, 0, append(terms, surplus[e])...)
+		p.AddRow(0, 0, append(terms, links[i])...)
 	}
 	return weights
 }

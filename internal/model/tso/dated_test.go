@@ -153,7 +153,7 @@ func TestEveryScheduleOfADay(t *testing.T) {
 		m.Close()
 
 		operator := New(sys, e)
-		d, err := operator.Commit(t.Context(), methods.Query{}, nil, 0)
+		d, err := operator.Solve(t.Context(), methods.Query{}, nil, 0)
 		if least == inf && !errors.Is(err, solver.ErrInfeasible) || least < inf && (err != nil || math.Abs(d.Cost-least) > 1e-3) {
 			t.Errorf("day %d: got %.4f and %v, want %.4f", i, d.Cost, err, least)
 		}

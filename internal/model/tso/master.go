@@ -26,7 +26,7 @@ type Master struct {
 	*Part
 	solver solver.Model
 
-	surplus []solver.Term   // by exchange
+	links   []solver.Term
 	theta   []int           // the blocks' costs
 	cuts    [][]methods.Cut // by block
 	unknown int             // blocks without an optimality cut
@@ -37,23 +37,25 @@ type Master struct {
 func NewMaster(sys *model.System, e engine.Engine) *Master {
 	p := &solver.Program{}
 	m := &Master{cuts: make([][]methods.Cut, len(sys.Blocks)), unknown: len(sys.Blocks)}
-	var surplus [][]solver.Term
-	m.surplus, surplus = addSurplus(p, sys)
+	var terms [][]solver.Term
+	m.links, terms = addLinks(p, sys)
 	for range sys.Blocks {
 		m.theta = append(m.theta, p.AddVar(0, 0, 1)) // freed by the first cut
 	}
-	m.Part = Add(p, sys, surplus, Search)
+	m.Part = Add(p, sys, terms, Search)
 	m.solver = e.New(p)
 	return m
 }
 
-// addSurplus adds a variable for each exchange, and returns them also as Add takes them.
-func addSurplus(p *solver.Program, sys *model.System) (surplus []solver.Term, terms [][]solver.Term) {
-	for i := 0; i < len(sys.Links); i += sys.Kinds {
-		y := term(p.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0), 1)
-		surplus, terms = append(surplus, y), append(terms, []solver.Term{y})
+// addLinks adds a variable for each priced link, and returns them by link, also as Add
+// takes them.
+func addLinks(p *solver.Program, sys *model.System) (links []solver.Term, terms [][]solver.Term) {
+	links, terms = make([]solver.Term, len(sys.Links)), make([][]solver.Term, len(sys.Links))
+	for _, i := range sys.Priced {
+		links[i] = term(p.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0), 1)
+		terms[i] = links[i : i+1]
 	}
-	return surplus, terms
+	return links, terms
 }
 
 // Close releases the solver.
@@ -68,7 +70,7 @@ func (m *Master) Add(cut methods.Cut) {
 	}
 	m.cuts[cut.Block] = append(m.cuts[cut.Block], cut)
 
-	terms := m.sys.CutTerms(cut, m.surplus)
+	terms := m.sys.CutTerms(cut, m.links)
 	if theta := m.theta[cut.Block]; !cut.Feasibility {
 		terms = append(terms, term(theta, 1))
 		if m.p.Upper[theta] == 0 {
@@ -96,8 +98,7 @@ func (m *Master) Solve(ctx context.Context, q methods.MasterQuery, gap float64) 
 }
 
 func (m *Master) solve(ctx context.Context, q methods.MasterQuery, gap float64) (plan Plan, err error) {
-	for e, y := range m.surplus {
-		i := e * m.sys.Kinds
+	for _, i := range m.sys.Priced {
 		lo, hi := m.sys.Links[i].Min, m.sys.Links[i].Max
 		if q.Lower != nil {
 			lo = max(lo, min(hi, q.Lower[i]))
@@ -105,7 +106,7 @@ func (m *Master) solve(ctx context.Context, q methods.MasterQuery, gap float64) 
 		if q.Upper != nil {
 			hi = max(lo, min(hi, q.Upper[i]))
 		}
-		m.p.Lower[y.Var], m.p.Upper[y.Var] = lo, hi
+		m.p.Lower[m.links[i].Var], m.p.Upper[m.links[i].Var] = lo, hi
 	}
 	if q.Relax {
 		plan, err = m.dispatch(ctx, nil)
@@ -143,7 +144,7 @@ func (m *Master) dispatch(ctx context.Context, on Commitment) (Plan, error) {
 		return Plan{Plan: methods.Plan{Bound: -inf}, Proven: -inf}, err
 	}
 	return Plan{Commitment: on, Proven: -inf, Plan: methods.Plan{
-		Values: m.sys.Values(solver.TermValues(m.surplus, sol.X)), Prices: m.sys.Prices(m.LMP(sol)),
+		Values: m.sys.Values(m.links, sol.X), Prices: m.LinkPrices(sol),
 		Cost: sol.Objective, TSOCost: m.Cost(sol.X), Bound: m.bound(sol),
 	}}, nil
 }

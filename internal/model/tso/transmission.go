@@ -8,6 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // Part is the TSO's part of a program, (15)-(20), in MW and $.
@@ -25,6 +26,12 @@ type Part struct {
 	angle   [][]int
 	flow    [][]solver.Expr
 	balance [][]int // rows, by bus
+	limit   [][]int // rows, by line; absent if it has none
+	priced  [][]int // links
+
+	// By link.
+	terms   [][]solver.Term
+	entries []entry
 
 	renewable [][]int // by period and bus, if the case has renewables
 }
@@ -38,10 +45,14 @@ const (
 	Continuous            // solves with the commitment relaxed or held, and export
 )
 
-// Add adds the TSO's model to p. surplus gives, for each entry of an
-// exchange vector, the terms that add up to what the bus delivers to the DSO.
-func Add(p *solver.Program, sys *model.System, surplus [][]solver.Term, use Use) *Part {
-	tr := &Part{sys: sys, p: p, first: len(p.Cost)}
+// Add adds the TSO's model to p. links gives the terms that add up to the value of
+// each priced link.
+func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *Part {
+	tr := &Part{sys: sys, p: p, first: len(p.Cost), terms: links, entries: make([]entry, len(links)), priced: make([][]int, sys.Case.Periods())}
+	for _, i := range sys.Priced {
+		t := sys.Links[i].Period
+		tr.priced[t] = append(tr.priced[t], i)
+	}
 	for u := range sys.Case.Transmission.Units {
 		tr.addUnit(u)
 	}
@@ -52,13 +63,13 @@ func Add(p *solver.Program, sys *model.System, surplus [][]solver.Term, use Use)
 		tr.addCounts()
 	}
 	for t := range sys.Case.Periods() {
-		tr.addNetwork(t, surplus)
+		tr.addNetwork(t)
 		tr.addReserve(t)
 	}
 	return tr
 }
 
-func (tr *Part) addNetwork(t int, surplus [][]solver.Term) {
+func (tr *Part) addNetwork(t int) {
 	c, p := tr.sys.Case, tr.p
 	net := c.Transmission
 	angle := make([]int, len(net.Buses))
@@ -74,25 +85,24 @@ func (tr *Part) addNetwork(t int, surplus [][]solver.Term) {
 		accumulate(&supply[unit.Bus], 1, tr.output(u, t))
 	}
 	tr.addRenewables(t, supply)
-	for j, d := range c.DSOs {
-		accumulate(&supply[d.Bus], -1, solver.Expr{Terms: surplus[tr.sys.Exchange(j, t)]})
-	}
-	flow := make([]solver.Expr, len(net.Lines))
+	flow, limit := make([]solver.Expr, len(net.Lines)), make([]int, len(net.Lines))
 	for l, line := range net.Lines {
-		flow[l] = tr.addLine(line, angle[line.From], angle[line.To])
+		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
 		accumulate(&supply[line.From], -1, flow[l])
 		accumulate(&supply[line.To], 1, flow[l])
 	}
-	balance := make([]int, len(net.Buses))
+	balance, imports := make([]int, len(net.Buses)), tr.linksOf(t, methods.Balance)
 	for b, bus := range net.Buses {
 		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
-		balance[b] = p.AddRow(demand, demand, supply[b].Terms...) // (19)-(20)
+		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
 	}
 	tr.angle, tr.flow, tr.balance = append(tr.angle, angle), append(tr.flow, flow), append(tr.balance, balance)
+	tr.limit = append(tr.limit, limit)
 }
 
-// addLine adds a line's limits (18) and returns its flow (17).
-func (tr *Part) addLine(line grid.Line, from, to int) solver.Expr {
+// addLine adds a line's limits (18) and returns its flow (17) and the row that
+// limits it, if one does.
+func (tr *Part) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) {
 	p, base := tr.p, tr.sys.Case.Transmission.BaseMVA
 	shift := line.ShiftRad * base
 	lo, hi := line.AngleMinRad*base, line.AngleMaxRad*base
@@ -101,23 +111,23 @@ func (tr *Part) addLine(line grid.Line, from, to int) solver.Expr {
 		if shift < lo || shift > hi {
 			p.AddRow(lo, hi, term(from, 1), term(to, -1))
 		}
-		return solver.Expr{Terms: []solver.Term{term(p.AddVar(-line.LimitMW, line.LimitMW, 0), 1)}}
+		return solver.Expr{Terms: []solver.Term{term(p.AddVar(-line.LimitMW, line.LimitMW, 0), 1)}}, solver.Absent
 	}
 	// Both limits bound the angle difference. The row is scaled to MW so that
 	// the solvers' tolerances mean the same on every line.
 	b := 1 / math.Abs(line.X)
 	lo, hi = max(lo*b, shift*b-line.LimitMW), min(hi*b, shift*b+line.LimitMW)
-	switch {
+	switch row = solver.Absent; {
 	case lo > hi: // two rows, since no solver need accept an empty range
 		p.AddRow(lo, inf, term(from, b), term(to, -b))
 		p.AddRow(-inf, hi, term(from, b), term(to, -b))
 	case lo > -inf || hi < inf:
-		row := p.AddRow(lo, hi, term(from, b), term(to, -b))
+		row = p.AddRow(lo, hi, term(from, b), term(to, -b))
 		// Each limit found late restarts a search, which over several periods
 		// costs more than the slack ones do.
 		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1
 	}
-	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}
+	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}, row
 }
 
 // accumulate adds factor·e to sum.
@@ -173,15 +183,6 @@ func (tr *Part) Start(on Commitment) []float64 {
 // Cost returns the generation cost at x.
 func (tr *Part) Cost(x []float64) float64 {
 	return floats.Dot(tr.p.Cost[tr.first:tr.end], x[tr.first:tr.end])
-}
-
-// LMP returns the balance duals by period and bus.
-func (tr *Part) LMP(sol solver.Solution) [][]float64 {
-	lmp := make([][]float64, len(tr.balance))
-	for t, rows := range tr.balance {
-		lmp[t] = solver.Pick(sol.RowDual, rows, 1)
-	}
-	return lmp
 }
 
 // state reads the network's state at an integer point.

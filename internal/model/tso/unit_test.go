@@ -103,7 +103,7 @@ func TestCommitmentMatchesEnumeration(t *testing.T) {
 	fixture.EachEngine(t, func(t *testing.T, e engine.Engine) {
 		for i, c := range all {
 			tso := New(modeltest.System(t, c), e)
-			if got := fixture.Must(tso.Commit(t.Context(), methods.Query{}, nil, 0)).Cost; math.Abs(got-optimum[i]) > 1e-3 {
+			if got := fixture.Must(tso.Solve(t.Context(), methods.Query{}, nil, 0)).Cost; math.Abs(got-optimum[i]) > 1e-3 {
 				t.Errorf("case %d: got %.4f, want %.4f", i, got, optimum[i])
 			}
 			tso.Close()

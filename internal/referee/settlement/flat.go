@@ -1,4 +1,4 @@
-package referee
+package settlement
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -19,30 +20,31 @@ const flatGap = 1e-3
 // price on every balance link, would get a small gap on this case. If so it
 // enters the price and the gap in out, which must be settled. The price that it
 // tries is the median of the DSOs' LMPs, weighted by their interface limits.
-func (r *Referee) TryFlatPrice(ctx context.Context, out *result.Outcome) error {
-	if out.Point == nil || len(r.sys.Links) == 0 {
-		return nil
-	}
+func (s *Settlement) TryFlatPrice(ctx context.Context, out *result.Outcome) error {
 	var lmps, weights []float64
-	for _, i := range methods.BalanceLinks(r.sys.Links) {
-		l := r.sys.Links[i]
-		lmps, weights = append(lmps, out.LMPs[r.sys.Case.DSOs[l.DSO].Bus].Price[l.Period]), append(weights, l.Max)
+	for i := range s.prices.Links {
+		if l := s.sys.Links[i]; l.Kind == methods.Balance {
+			lmps, weights = append(lmps, s.prices.Links[i]), append(weights, l.Size())
+		}
+	}
+	if lmps == nil {
+		return nil
 	}
 	stat.SortWeighted(lmps, weights)
 	price := stat.Quantile(0.5, stat.Empirical, lmps, weights)
-	q := methods.Query{Prices: r.sys.Flat(price)}
+	q := methods.Query{Prices: s.sys.Flat(price)}
 
 	// One LP rules most cases out: the Lagrangian is at most its value at any
 	// points of the two sides.
-	small := max(flatGap, r.target)
-	d, err := r.held.Held(ctx, q, r.best.commitment)
+	small := max(flatGap, s.referee.Goal().Gap)
+	d, err := s.tso.SolveFixedCommitment(ctx, q, s.best.Commitment)
 	if err != nil {
 		return err
 	}
-	if ceiling := d.Objective + r.best.dgCost + price*floats.Sum(r.best.exchanges); r.gap(ceiling) > small {
+	if ceiling := d.Objective + s.best.DGCost + floats.Dot(q.Prices, s.best.Values); s.referee.Gap(ceiling) > small {
 		return nil
 	}
-	guess := New(r.sys, r.engine, Goal{Gap: min(flatGap, cmp.Or(r.target, 1e-6))})
+	guess := bounds.New(s.sys, s.engine, bounds.Goal{Gap: min(flatGap, cmp.Or(s.referee.Goal().Gap, 1e-6))})
 	defer guess.Close()
 	if err := guess.Score(ctx, q.Prices, nil); err != nil {
 		return err

@@ -1,4 +1,4 @@
-package referee
+package settlement
 
 import (
 	"context"
@@ -10,21 +10,19 @@ import (
 
 // Baseline is the case without coordination: each DSO draws its passive import,
 // and the TSO commits its units around that.
-type Baseline struct {
-	account
-	exchanges []float64
-}
+type Baseline struct{ account }
 
 // account is who pays what at an operating point.
 type account struct {
-	tso, dg float64     // generation costs
-	lmp     [][]float64 // by period and bus
+	tso, dg float64 // generation costs
+	values  []float64
+	prices  tso.Prices
 }
 
 // NewBaseline solves the uncoordinated case. The error wraps
 // solver.ErrInfeasible if it has no solution.
 func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Baseline, error) {
-	exchanges, dgCost, err := sys.Passive(ctx)
+	values, dgCost, err := sys.Passive(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -35,27 +33,25 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	}
 	operator := tso.New(sys, e)
 	defer operator.Close()
-	d, err := operator.Commit(ctx, sys.Fixed(exchanges), nil, gap*sys.Scale)
+	d, err := operator.Solve(ctx, sys.Fixed(values), nil, gap*sys.Scale)
 	if err != nil {
 		return nil, err
 	}
-	_, lmp, err := operator.Operate(ctx, exchanges, d.Commitment)
+	_, prices, err := operator.Operate(ctx, values, d.Commitment)
 	if err != nil {
 		return nil, err
 	}
-	return &Baseline{account{tso: d.Cost, dg: dgCost, lmp: lmp}, exchanges}, nil
+	return &Baseline{account{d.Cost, dgCost, values, prices}}, nil
 }
 
 // Cost returns the system cost.
 func (a account) Cost() float64 { return a.tso + a.dg }
 
-// dsoCost returns the DSOs' DG cost plus what they pay for the given exchanges.
-func (a account) dsoCost(sys *model.System, exchanges []float64) float64 {
+// dsoCost returns the DSOs' DG cost plus what they pay on the links.
+func (a account) dsoCost() float64 {
 	sum := a.dg
-	for j, d := range sys.Case.DSOs {
-		for t, lmp := range a.lmp {
-			sum += lmp[d.Bus] * exchanges[j*len(a.lmp)+t]
-		}
+	for i, v := range a.values {
+		sum += a.prices.Links[i] * v
 	}
 	return sum
 }

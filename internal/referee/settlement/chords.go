@@ -1,4 +1,4 @@
-package referee
+package settlement
 
 import (
 	"fmt"

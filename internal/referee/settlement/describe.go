@@ -1,15 +1,19 @@
-package referee
+package settlement
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // describe returns a point under the names and bus numbers of its sources.
-func describe(c *grid.Case, p grid.Point, lmp [][]float64, base *Baseline) *result.Point {
-	net, periods := c.Transmission, c.Periods()
+func describe(sys *model.System, p grid.Point, prices tso.Prices, base *Baseline) *result.Point {
+	c, net := sys.Case, sys.Case.Transmission
 	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
 	for u, unit := range net.Units {
 		out.Dispatch = append(out.Dispatch, result.Dispatch{
@@ -32,12 +36,16 @@ func describe(c *grid.Case, p grid.Point, lmp [][]float64, base *Baseline) *resu
 			From: net.Buses[line.From].ID, To: net.Buses[line.To].ID,
 			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.FlowMW[l] }),
 		})
+		if !math.IsInf(line.LimitMW, 1) {
+			out.Flows[l].LimitMW = &line.LimitMW
+		}
+		out.Flows[l].ShadowPrice = series(prices.Lines, func(hour []float64) float64 { return hour[l] })
 	}
 	for b, bus := range net.Buses {
 		at := func(hour []float64) float64 { return hour[b] }
-		price := result.LMP{Bus: bus.ID, Price: series(lmp, at)}
+		price := result.LMP{Bus: bus.ID, Price: series(prices.LMP, at)}
 		if base != nil {
-			price.Uncoordinated = series(base.lmp, at)
+			price.Uncoordinated = series(base.prices.LMP, at)
 		}
 		out.LMPs = append(out.LMPs, price)
 	}
@@ -78,10 +86,12 @@ func describe(c *grid.Case, p grid.Point, lmp [][]float64, base *Baseline) *resu
 		if d.Feeder.Circuit != nil {
 			exchange.Copies = p.Copies[j]
 		}
-		if base != nil {
-			exchange.UncoordinatedMW = base.exchanges[j*periods : (j+1)*periods]
-		}
 		out.Exchanges = append(out.Exchanges, exchange)
+	}
+	for _, i := range methods.BalanceLinks(sys.Links) {
+		if e := &out.Exchanges[sys.Links[i].DSO]; base != nil {
+			e.UncoordinatedMW = append(e.UncoordinatedMW, base.values[i])
+		}
 	}
 	return out
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// memory holds what a single-period block has learnt from its own solves about
+// cache holds what a single-period block has learnt from its own solves about
 // its cost V as a function of its import z, in per unit. V is convex, so it lies
 // below the chords between the points and above the tangents. Where the two give
 // a new query the same minimum, that is its answer, with a proof and no solve.
-type memory struct {
+type cache struct {
 	points   []point   // by z
 	tangents []tangent // by slope
 	envelope []tangent // those of them that are somewhere the highest
@@ -29,13 +29,14 @@ type tangent struct{ slope, intercept float64 }
 
 func (t tangent) at(z float64) float64 { return t.intercept + t.slope*z }
 
-const remembered = 64
+// cacheSize is the most points, and tangents, that are kept. Each query reads them all.
+const cacheSize = 64
 
-func (m *memory) addPoint(p point) {
+func (m *cache) addPoint(p point) {
 	m.points = insert(m.points, p, func(a, b point) int { return cmp.Compare(a.z, b.z) })
 }
 
-func (m *memory) addTangent(t tangent) {
+func (m *cache) addTangent(t tangent) {
 	m.tangents = insert(m.tangents, t, func(a, b tangent) int { return cmp.Compare(a.slope, b.slope) })
 	e := m.envelope[:0]
 	for _, t := range m.tangents {
@@ -53,16 +54,16 @@ func insert[T any](s []T, v T, compare func(a, b T) int) []T {
 	i, _ := slices.BinarySearchFunc(s, v, compare)
 	s = slices.Insert(s, i, v)
 	switch {
-	case len(s) <= remembered:
+	case len(s) <= cacheSize:
 		return s
-	case i < remembered/2:
-		return s[:remembered]
+	case i < cacheSize/2:
+		return s[:cacheSize]
 	}
 	return slices.Delete(s, 0, 1)
 }
 
-// best returns the point on the chords that costs least under charge c.
-func (m *memory) best(c model.Charge) point {
+// best returns the point on the chords that costs least under the link cost c.
+func (m *cache) best(c model.LinkCost) point {
 	best, least := point{cost: inf}, inf
 	for i, p := range m.points {
 		if next := m.points[min(i+1, len(m.points)-1)]; next.z > p.z {
@@ -77,8 +78,8 @@ func (m *memory) best(c model.Charge) point {
 	return best
 }
 
-// bound returns a lower bound on the minimum of V plus charge c.
-func (m *memory) bound(c model.Charge) float64 {
+// bound returns a lower bound on the minimum of V plus the link cost c.
+func (m *cache) bound(c model.LinkCost) float64 {
 	// Any division of the range among the tangents gives a valid bound, so
 	// rounding in the crossings costs no proof.
 	bound, from := inf, m.lo
@@ -108,7 +109,7 @@ func crossing(a, b tangent) float64 {
 
 // touching returns the tangents on both sides of z: the highest just below it and
 // the highest just above. At a kink they differ.
-func (m *memory) touching(z float64) []tangent {
+func (m *cache) touching(z float64) []tangent {
 	var sides []tangent
 	for _, y := range []float64{z - 1e-6, z + 1e-6} {
 		sides = append(sides, slices.MaxFunc(m.tangents, func(a, b tangent) int { return cmp.Compare(a.at(y), b.at(y)) }))
@@ -116,13 +117,13 @@ func (m *memory) touching(z float64) []tangent {
 	return slices.Compact(sides)
 }
 
-// learn remembers a solve, and what its duals say about other prices.
+// learn keeps a solve, and what its duals say about other prices.
 //
 // The network has no cost, so its duals scale. They give one inequality on the
 // injections at its ports, whatever the price, and with it a tangent to V for every
 // multiple of the price. The useful ones are where a generator becomes worth
 // switching: up to there, the solution stays optimal.
-func (m *memory) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution) {
+func (m *cache) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution) {
 	h := fd.Hours[0]
 	dual := func(q feeder.Port) float64 { return sol.RowDual[q.Row] * q.Coef }
 	price, least := dual(h.Ports[0]), -max(0, sol.Objective-sol.Bound)
@@ -133,7 +134,7 @@ func (m *memory) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution)
 	at := func(scale, weight float64) tangent {
 		t := tangent{-scale * price, scale * least}
 		for _, q := range h.Ports[1:] {
-			reduced := model.Charge{Price: weight*p.Cost[q.Var] - scale*dual(q), Quad: weight * p.Quad[q.Var]}
+			reduced := model.LinkCost{Price: weight*p.Cost[q.Var] - scale*dual(q), Quad: weight * p.Quad[q.Var]}
 			t.intercept += reduced.At(reduced.Argmin(0, p.Lower[q.Var], p.Upper[q.Var]))
 		}
 		return t
@@ -163,7 +164,7 @@ func (m *memory) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution)
 }
 
 // confine takes note of the feasibility cut 0 ≥ intercept + slope·z.
-func (m *memory) confine(t tangent) {
+func (m *cache) confine(t tangent) {
 	if t.slope < -1e-3 {
 		m.lo = max(m.lo, -t.intercept/t.slope)
 	} else if t.slope > 1e-3 {

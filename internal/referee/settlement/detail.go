@@ -1,4 +1,4 @@
-package referee
+package settlement
 
 import (
 	"context"
@@ -9,18 +9,12 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/physics"
 	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // Detail adds the feeders' voltages, flows and LMPs to the point that was settled.
-func (r *Referee) Detail(ctx context.Context, out *result.Point) error {
-	c, p := r.sys.Case, r.settled
-	prices := make([]float64, len(r.sys.Links))
-	for _, i := range methods.BalanceLinks(r.sys.Links) {
-		l := r.sys.Links[i]
-		prices[i] = out.LMPs[c.DSOs[l.DSO].Bus].Price[l.Period]
-	}
-	lmps, err := r.dsos.LMPs(ctx, prices, r.best.schedules)
+func (s *Settlement) Detail(ctx context.Context, out *result.Point) error {
+	c, p := s.sys.Case, s.point
+	lmps, err := s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
 	if err != nil {
 		return fmt.Errorf("distribution LMPs: %w", err)
 	}

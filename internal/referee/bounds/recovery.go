@@ -1,4 +1,4 @@
-package referee
+package bounds
 
 import (
 	"context"
@@ -8,7 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/tso"
 )
 
-// recovery is the work that turned a report into a point, beyond the method's own
+// recovery is the work that turned a report into a plan, beyond the method's own
 // answers.
 type recovery struct {
 	asked question // what the DSOs were asked, if they were
@@ -30,18 +30,18 @@ type search struct {
 	unaided bool
 }
 
-// Charge is the cost of a recovery.
-type Charge struct {
+// Effort is the work of a recovery.
+type Effort struct {
 	Rounds, Solves int
 	Time           time.Duration
 	Spared         time.Duration // of Time, had each DSO a machine of its own
 }
 
-// Charge returns the cost of recovering the best point so far. The time is what
+// Effort returns the work of recovering the best plan so far. The time is what
 // the referee's operators took.
-func (r *Referee) Charge() Charge {
+func (r *Referee) Effort() Effort {
 	rec := r.best.recovery
-	c := Charge{Time: rec.dsoTime + rec.tsoTime, Spared: rec.spared}
+	c := Effort{Time: rec.dsoTime + rec.tsoTime, Spared: rec.spared}
 	if rec.asked != nil {
 		c.Rounds, c.Solves = 1, len(r.sys.Case.DSOs)
 	}
@@ -54,28 +54,28 @@ func (r *Referee) Charge() Charge {
 	return c
 }
 
-// Replay is Charge with the time that the method's own operators take. The
+// Replay is Effort with the time that the method's own operators take. The
 // referee's have seen every report, so they would hand the method their warm
-// starts, memories and commitments for nothing.
-func (r *Referee) Replay(ctx context.Context, dsos *dso.Operators, operator *tso.Operator) Charge {
-	rec, c := r.best.recovery, r.Charge()
+// starts, caches and commitments for nothing.
+func (r *Referee) Replay(ctx context.Context, dsos *dso.Operators, operator *tso.Operator) Effort {
+	rec, c := r.best.recovery, r.Effort()
 	if rec.asked == nil && !rec.dispatched {
 		return c
 	}
 	var searched time.Duration
 	var err error
-	q, begun, spared := r.sys.Fixed(r.best.exchanges), time.Now(), dsos.Spared()
+	q, begun, spared := r.sys.Fixed(r.best.Values), time.Now(), dsos.Spared()
 	if rec.asked != nil {
 		_, err = rec.asked(ctx, dsos)
 	}
 	switch s := rec.search; {
 	case err != nil || !rec.dispatched:
 	case s == nil:
-		_, err = operator.Held(ctx, q, r.best.commitment)
+		_, err = operator.SolveFixedCommitment(ctx, q, r.best.Commitment)
 	case s.unaided:
 		searched = s.time + rec.tsoTime
 	default:
-		_, err = operator.Beat(ctx, q, rec.own, s.gap, r.best.cost-r.best.dgCost+r.rounding())
+		_, err = operator.SolveToCutoff(ctx, q, rec.own, s.gap, r.best.Cost-r.best.DGCost+r.rounding())
 	}
 	if taken := time.Since(begun) + searched; err == nil || taken > c.Time {
 		c.Time, c.Spared = taken, dsos.Spared()-spared // a replay that was cut short only shows that it takes as long

@@ -1,0 +1,28 @@
+package feeder
+
+import (
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// Link is the feeder's side of a priced link in one hour.
+type Link struct {
+	Var int
+
+	// entries lists the feeder's rows that hold the variable, each with its coefficient.
+	entries []solver.Term
+}
+
+// Link returns the link of the given kind. It is all that the packages above know of
+// a link's kind.
+func (h *Hour) Link(kind methods.LinkKind) Link {
+	if kind != methods.Balance {
+		panic("feeder: no link of kind " + kind)
+	}
+	return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1)}}
+}
+
+// Slope returns the rate at which the feeder's cost grows with the link's value.
+func (l Link) Slope(sol solver.Solution) float64 {
+	return -solver.Expr{Terms: l.entries}.At(sol.RowDual)
+}

@@ -1,0 +1,142 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// kinds is the one place that says which links a case has. Each DSO has those that
+// apply in each step, in this order.
+var kinds = []struct {
+	name methods.LinkKind
+	unit string
+
+	// describe returns the range of a DSO's link, and its typical price as a multiple
+	// of the price scale. It returns false if the case has no such link.
+	describe func(s *System, dso int) (lo, hi, price float64, ok bool)
+
+	// follow is set for a link that needs no price. It gives the value that goes
+	// with an import.
+	follow func(mw float64) float64
+}{
+	{methods.Balance, "MW", func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		return -s.interfaceMW(dso), s.interfaceMW(dso), 1, true
+	}, nil},
+	{methods.Down, "MW", oneWay, func(mw float64) float64 { return max(mw, 0) }},
+	{methods.Up, "MW", oneWay, func(mw float64) float64 { return max(-mw, 0) }},
+}
+
+func oneWay(s *System, dso int) (lo, hi, price float64, ok bool) {
+	return 0, s.interfaceMW(dso), 0, !s.Case.NetCoupling
+}
+
+func (s *System) interfaceMW(dso int) float64 {
+	return s.Case.DSOs[dso].Feeder.InterfaceMW * s.Copies[dso]
+}
+
+// Block is a part of one DSO's horizon whose cost does not depend on the rest.
+type Block struct {
+	DSO, First, Periods int
+	From, To            int // the range of its links
+}
+
+func (s *System) addLinks(dso int) {
+	tied := s.Case.DSOs[dso].Feeder.TiesHours()
+	for t := range s.Case.Periods() {
+		if t == 0 || !tied {
+			s.Blocks = append(s.Blocks, Block{DSO: dso, First: t, From: len(s.Links)})
+		}
+		b := len(s.Blocks) - 1
+		for _, k := range kinds {
+			if lo, hi, price, ok := k.describe(s, dso); ok {
+				s.Links = append(s.Links, methods.Link{
+					DSO: dso, Period: t, Block: b, Kind: k.name, Unit: k.unit, Min: lo, Max: hi,
+					Priced: k.follow == nil, TypicalPrice: price * s.PriceScale,
+				})
+			}
+		}
+		s.Blocks[b].Periods++
+		s.Blocks[b].To = len(s.Links)
+	}
+}
+
+// Follow sets the values of the links that need no price to those that go with the
+// others. The links must be those of whole steps.
+func Follow(links []methods.Link, values []float64) {
+	imported := 0.0
+	for i, l := range links {
+		if l.Kind == methods.Balance {
+			imported = values[i]
+		}
+		for k := 0; k < len(kinds) && !l.Priced; k++ {
+			if kinds[k].name == l.Kind {
+				values[i] = kinds[k].follow(imported)
+			}
+		}
+	}
+}
+
+// Given reports whether v is a link vector. A method may leave one out, but where
+// there are no links there is nothing to leave out.
+func (s *System) Given(v []float64) bool { return len(v) == len(s.Links) }
+
+// Complete returns a copy of a link vector's priced values, with the others following.
+func (s *System) Complete(values []float64) []float64 {
+	values = append([]float64{}, values...)
+	Follow(s.Links, values)
+	return values
+}
+
+// Values returns the links' values at x, given the term that is each priced link.
+func (s *System) Values(terms []solver.Term, x []float64) []float64 {
+	values := make([]float64, len(s.Links))
+	for _, i := range s.Priced {
+		values[i] = terms[i].Coef * x[terms[i].Var]
+	}
+	Follow(s.Links, values)
+	return values
+}
+
+// Same reports whether two link vectors have the same priced values, to within tol.
+func (s *System) Same(a, b []float64, tol float64) bool {
+	return !slices.ContainsFunc(s.Priced, func(i int) bool { return !(math.Abs(a[i]-b[i]) <= tol) })
+}
+
+// Distance returns the sum of |a − b| over the priced links, in the MW that it is
+// worth at the links' typical prices.
+func (s *System) Distance(a, b []float64) float64 {
+	sum := 0.0
+	for _, i := range s.Priced {
+		sum += math.Abs(a[i]-b[i]) * (math.Abs(s.Links[i].TypicalPrice) / s.PriceScale)
+	}
+	return sum
+}
+
+// Flat returns the prices that put one price on every balance link, and none on the others.
+func (s *System) Flat(price float64) []float64 {
+	prices := make([]float64, len(s.Links))
+	for _, i := range methods.BalanceLinks(s.Links) {
+		prices[i] = price
+	}
+	return prices
+}
+
+// Fixed returns the query that fixes the priced links at the given values.
+func (s *System) Fixed(values []float64) methods.Query {
+	return methods.Query{Target: s.Complete(values), Fixed: true}
+}
+
+// CutTerms returns −Slope·z, given the term that is each priced link.
+func (s *System) CutTerms(cut methods.Cut, links []solver.Term) []solver.Term {
+	var terms []solver.Term
+	b := s.Blocks[cut.Block]
+	for i := b.From; i < b.To; i++ {
+		if s.Links[i].Priced {
+			terms = append(terms, solver.Term{Var: links[i].Var, Coef: -cut.Slope[i-b.From] * links[i].Coef})
+		}
+	}
+	return terms
+}

@@ -1,0 +1,71 @@
+package tso
+
+import (
+	"math"
+
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// entry says that a priced link's value enters a row with a coefficient. That is all
+// that the rest of the package knows of a link's kind.
+type entry struct {
+	row  int
+	coef float64
+}
+
+// addRow adds the row lo ≤ Σ terms + coef·Σ links ≤ hi.
+func (tr *Part) addRow(lo, hi float64, terms []solver.Term, coef float64, links []int) int {
+	row := solver.Expr{Terms: terms}
+	for _, i := range links {
+		accumulate(&row, coef, solver.Expr{Terms: tr.terms[i]})
+		tr.entries[i] = entry{len(tr.p.Rows), coef}
+	}
+	return tr.p.AddRow(lo, hi, row.Terms...)
+}
+
+// linksOf returns the links of one kind in period t, by bus.
+func (tr *Part) linksOf(t int, kind methods.LinkKind) map[int][]int {
+	byBus := map[int][]int{}
+	for _, i := range tr.priced[t] {
+		if l := tr.sys.Links[i]; l.Kind == kind {
+			bus := tr.sys.Case.DSOs[l.DSO].Bus
+			byBus[bus] = append(byBus[bus], i)
+		}
+	}
+	return byBus
+}
+
+// LinkPrices returns what one more unit on each link would cost the TSO. A link
+// that needs no price has zero.
+func (tr *Part) LinkPrices(sol solver.Solution) []float64 {
+	prices := make([]float64, len(tr.sys.Links))
+	for _, i := range tr.sys.Priced {
+		prices[i] = -tr.entries[i].coef * sol.RowDual[tr.entries[i].row]
+	}
+	return prices
+}
+
+// Prices are the duals of the TSO's constraints, in $/MWh.
+type Prices struct {
+	Links []float64
+	LMP   [][]float64 // by period and bus
+	Lines [][]float64 // by period and line: what one more MW of its limit would save
+}
+
+// Prices reads the duals of a continuous solution.
+func (tr *Part) Prices(sol solver.Solution) Prices {
+	prices := Prices{Links: tr.LinkPrices(sol)}
+	for t, rows := range tr.balance {
+		lines := make([]float64, len(tr.limit[t]))
+		for l, row := range tr.limit[t] {
+			if row != solver.Absent {
+				lines[l] = math.Abs(sol.RowDual[row])
+			} else if flow := tr.flow[t][l].Terms; len(flow) == 1 {
+				lines[l] = math.Abs(sol.VarDual[flow[0].Var])
+			}
+		}
+		prices.LMP, prices.Lines = append(prices.LMP, solver.Pick(sol.RowDual, rows, 1)), append(prices.Lines, lines)
+	}
+	return prices
+}

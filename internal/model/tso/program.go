@@ -1,0 +1,137 @@
+package tso
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// program writes each priced link's value as a centre, which moves the bounds of the
+// link's row, plus pieces to the right and less pieces to the left. A query then
+// changes only costs and bounds.
+type program struct {
+	*Part
+	solver solver.Model
+
+	// By link.
+	left, right [][]int
+	centre      []float64
+	bounds      [][2]float64 // of its row, without any centre
+}
+
+func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Program) solver.Model) *program {
+	if *slot != nil {
+		return *slot
+	}
+	n := len(t.sys.Links)
+	prog := &solver.Program{}
+	p := &program{left: make([][]int, n), right: make([][]int, n), centre: make([]float64, n), bounds: make([][2]float64, n)}
+	terms := make([][]solver.Term, n)
+	for _, i := range t.sys.Priced {
+		for range pieces {
+			left, right := prog.AddVar(0, 0, 0), prog.AddVar(0, 0, 0)
+			p.left[i], p.right[i] = append(p.left[i], left), append(p.right[i], right)
+			terms[i] = append(terms[i], term(left, -1), term(right, 1))
+		}
+	}
+	use := Search
+	if slot == &t.quadratic {
+		use = Continuous
+	}
+	p.Part = Add(prog, t.sys, terms, use)
+	for _, i := range t.sys.Priced {
+		p.bounds[i] = [2]float64{p.row(i).Lower, p.row(i).Upper}
+	}
+	p.solver = newModel(prog)
+	*slot = p
+	return p
+}
+
+func (p *program) row(link int) *solver.Row { return &p.p.Rows[p.entries[link].row] }
+
+func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt solver.Options) (Dispatch, solver.Solution, error) {
+	d := Dispatch{Answer: methods.Answer{Bound: -inf}}
+	values, ok := p.pose(q)
+	if !ok {
+		return d, solver.Solution{}, solver.Check("the TSO's problem", solver.Solution{Status: solver.Infeasible}, nil)
+	}
+	p.Hold(on)
+	sol, err := p.solver.Solve(ctx, opt)
+	if err == nil || ctx.Err() != nil && !opt.Relax {
+		d.Bound = sol.Bound
+	}
+	if sol.X != nil {
+		for _, i := range p.sys.Priced {
+			if !q.Fixed {
+				values[i] = p.centre[i] + floats.Sum(solver.Pick(sol.X, p.right[i], 1)) - floats.Sum(solver.Pick(sol.X, p.left[i], 1))
+			}
+		}
+		d.Values, d.Cost, d.Objective, d.Commitment = values, p.Cost(sol.X), sol.Objective, on
+		if q.Fixed && opt.Relax {
+			d.Prices = p.LinkPrices(sol)
+		}
+		if !opt.Relax {
+			d.Commitment = p.Commitment(sol.X)
+		}
+	}
+	return d, sol, solver.Check("the TSO's problem", sol, err)
+}
+
+// pose writes a query into the program. It returns the links' values as far as
+// they need no solve, and false if the query fixes one outside its range.
+func (p *program) pose(q methods.Query) (values []float64, ok bool) {
+	values = make([]float64, len(p.sys.Links))
+	p.p.Offset = 0
+	for _, i := range p.sys.Priced { // several links may share a row
+		p.row(i).Lower, p.row(i).Upper = p.bounds[i][0], p.bounds[i][1]
+	}
+	for i, l := range p.sys.Links {
+		c := linkCostOf(q, i)
+		if q.Fixed {
+			if tol := 2 * model.Deliverable * l.Max; c.Target < l.Min-tol || c.Target > l.Max+tol {
+				return nil, false
+			}
+			values[i] = c.Target
+			c.Abs, l.Min, l.Max = slackPrice, c.Target-slackMW, c.Target+slackMW
+		}
+		if !l.Priced {
+			// With (20) relaxed, only (21)-(22) constrain the TSO's p↓ and p↑.
+			values[i] = c.Argmin(0, l.Min, l.Max)
+			p.p.Offset += c.At(values[i])
+			continue
+		}
+		if !c.Penalised() {
+			c.Target = l.Min // one piece does, and no kink sits in the simplex method's way
+		}
+		centre, left, right := c.Split(l.Min, l.Max)
+		p.centre[i] = centre
+		p.p.Offset += c.At(centre)
+		p.row(i).Lower -= p.entries[i].coef * centre
+		p.row(i).Upper -= p.entries[i].coef * centre
+		p.setSide(p.left[i], centre-l.Min, left, c.Quad)
+		p.setSide(p.right[i], l.Max-centre, right, c.Quad)
+	}
+	return values, true
+}
+
+// setSide describes slope·d + ½·quad·d² for d up to width: exactly with one
+// piece, and from below by tangents with more.
+func (p *program) setSide(pieces []int, width, slope, quad float64) {
+	if len(pieces) == 1 {
+		j := pieces[0]
+		p.p.Upper[j], p.p.Cost[j], p.p.Quad[j] = width, slope, quad
+		return
+	}
+	from, contact := 0.0, 0.0
+	for k, j := range pieces {
+		next := width * math.Pow(3, float64(k+2-len(pieces)))
+		to := min(width, (contact+next)/2)
+		p.p.Upper[j], p.p.Cost[j] = to-from, slope+quad*contact
+		from, contact = to, next
+	}
+}

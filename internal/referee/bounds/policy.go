@@ -1,0 +1,42 @@
+package bounds
+
+// policy holds every threshold by which the referee decides where to spend its time.
+// None of them can make a bound false. They are the same for all methods, and none
+// looks at the clock, so a run gives the same numbers on every machine.
+var policy = struct {
+	// answersKept is how many of the method's last answers, from each side, a report
+	// may draw on for free. An iteration of a built-in method has fewer.
+	answersKept int
+
+	// Link values within sameValues are the same but for a solver's rounding. Two
+	// candidates within sameCandidate are not both tried.
+	sameValues, sameCandidate float64
+
+	// tolerance is the share of the target gap to which a MILP is solved, so that two
+	// of them leave most of the target to the method.
+	tolerance float64
+
+	// A search is made only if it could close this share of what is open: at a
+	// checkpoint, and at the end of the run.
+	checkpointGain, finalGain float64
+
+	// Until there are both bounds, a search is solved to firstGap. No search is made
+	// for less than leastGain. Both are shares of the system's cost.
+	firstGap, leastGain float64
+
+	// A case is large from so many transmission buses and units, or feeder buses, both
+	// summed over the periods. Even its LPs then take longer than most methods' iterations.
+	largeTransmission, largeFeeders int
+
+	// The iterations from one checkpoint to the next are those done so far, divided by
+	// this. So a run has a logarithmic number, and ends at most that share too late.
+	spacing, largeSpacing int
+}{
+	answersKept: 8,
+	sameValues:  1e-7, sameCandidate: 1e-9,
+	tolerance:      0.2,
+	checkpointGain: 0.1, finalGain: 0.01,
+	firstGap: 1e-3, leastGain: 1e-9,
+	largeTransmission: 1000, largeFeeders: 20000,
+	spacing: 8, largeSpacing: 4,
+}

@@ -1,0 +1,199 @@
+// Package settlement is the referee after a run. It checks the best plan, and when
+// asked works out its prices, its savings over the uncoordinated case, and a plan
+// that an AC power flow reproduces.
+package settlement
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime/debug"
+
+	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/dso"
+	"github.com/tdbench/tdbench/internal/model/joint"
+	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/native"
+	"github.com/tdbench/tdbench/internal/physics"
+	"github.com/tdbench/tdbench/internal/referee/bounds"
+	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/solver/engine"
+)
+
+// costRounding is the share by which a plan's cost may differ when it is worked out
+// anew. It is a little above the solvers' accuracy.
+const costRounding = 5e-7
+
+// Settlement is the best plan of a run that has ended. Check comes first, and the
+// other calls do nothing unless that has found a plan.
+type Settlement struct {
+	sys     *model.System
+	engine  engine.Engine
+	referee *bounds.Referee
+	best    bounds.Plan
+
+	tso     *tso.Operator
+	dsos    *dso.Operators
+	central *joint.Central // the method's, if it has one
+
+	point  grid.Point // the best plan in full, after Check
+	prices tso.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
+}
+
+// New takes over from a referee. If the method solved the joint problem, central is
+// that problem, and otherwise nil.
+func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.Central) *Settlement {
+	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: central}
+	s.tso, s.dsos = r.HandOver()
+	s.makeRoom()
+	return s
+}
+
+// Close releases the solvers.
+func (s *Settlement) Close() {
+	s.tso.Close()
+	s.dsos.Close()
+}
+
+// makeRoom gives back the memory of operators that have been closed, where there
+// is enough of it to matter.
+func (s *Settlement) makeRoom() {
+	if s.referee.Large() {
+		debug.FreeOSMemory()
+		native.Trim()
+	}
+}
+
+// Check works out the best plan in full, if there is one, has it checked, and enters
+// the findings in out. An error means that the run's figures cannot be trusted.
+func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
+	if breakdowns := s.referee.Breakdowns(); len(breakdowns) > 0 {
+		out.Warnings = append(out.Warnings, "a proposal could not be scored: "+summary(breakdowns))
+	}
+	if s.best.Commitment == nil {
+		return nil
+	}
+	found, err := s.verify(ctx)
+	if err != nil {
+		return err
+	}
+	out.RelaxationExact = new(len(found.Inexact) == 0)
+	if len(found.Inexact) > 0 {
+		out.Warnings = append(out.Warnings, "the conic relaxation is not exact: "+summary(found.Inexact))
+	}
+	if err := judgeCircuits(ctx, s.sys.Case, s.point, out); err != nil {
+		return err
+	}
+	if len(found.Cycling) > 0 {
+		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
+	}
+	if out.State, out.TSOCost = new(s.point), new(s.best.Cost-s.best.DGCost); *out.RelaxationExact {
+		out.ACFeasibleCost = new(s.best.Cost)
+	}
+	return nil
+}
+
+func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err error) {
+	p := &s.point
+	p.Copies = s.sys.Copies
+	if p.Transmission, s.prices, err = s.tso.Operate(ctx, s.best.Values, s.best.Commitment); err != nil {
+		return found, err
+	}
+	if p.Feeders = s.best.Feeders; p.Feeders != nil {
+		found = physics.Check(s.sys.Case, *p)
+	}
+	// A small feeder is solved less accurately in the joint problem than alone.
+	if p.Feeders == nil || len(found.Violations)+len(found.Inexact) > 0 {
+		if p.Feeders, err = s.dsos.States(ctx, s.best.Values, s.best.Schedules); err != nil {
+			return found, err
+		}
+		found = physics.Check(s.sys.Case, *p)
+	}
+	rounding := costRounding * max(math.Abs(s.best.Cost), s.sys.Scale, 100)
+	switch cost := found.TSOCost + found.DGCost; {
+	case len(found.Violations) > 0:
+		err = fmt.Errorf("the best point fails the physical check: %s", summary(found.Violations))
+	case math.Abs(cost-s.best.Cost) > rounding:
+		err = fmt.Errorf("the best point costs $%.6f, but was scored at $%.6f", cost, s.best.Cost)
+	case s.referee.Proven() > cost+rounding:
+		err = fmt.Errorf("the lower bound $%.6f exceeds the feasible cost $%.6f", s.referee.Proven(), cost)
+	}
+	return found, err
+}
+
+// Describe enters the plan in out without solving anything. So there are no savings,
+// and the prices are the TSO's with the links fixed.
+func (s *Settlement) Describe(out *result.Outcome) {
+	if out.State != nil {
+		out.Point = describe(s.sys, s.point, s.prices, nil)
+	}
+}
+
+// Settle enters the plan in out with its prices, and its savings over the baseline,
+// which may be nil. The prices of a large case are given up once limited has ended.
+func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, out *result.Outcome) error {
+	if out.State == nil {
+		return nil
+	}
+	if !s.referee.Large() {
+		limited = ctx
+	}
+	// A TSO that is alone has the joint prices already, and is its own baseline.
+	alone := len(s.sys.Case.DSOs) == 0
+	if !alone {
+		switch prices, err := s.jointPrices(limited); {
+		case err == nil:
+			s.prices = prices
+		case limited.Err() != nil && ctx.Err() == nil:
+			out.Warnings = append(out.Warnings, "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed")
+		default:
+			return fmt.Errorf("settlement: %w", err)
+		}
+	}
+	now := account{*out.TSOCost, s.best.DGCost, s.best.Values, s.prices}
+	base := &Baseline{now}
+	if !alone {
+		base, out.DSOCost = baseline(), new(now.dsoCost())
+	}
+	out.Point = describe(s.sys, s.point, s.prices, base)
+	judgeChords(s.sys.Case, s.point.Transmission, s.prices.LMP, s.best.Cost, out)
+	if base != nil {
+		out.UncoordinatedCost = new(base.Cost())
+		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), s.best.Cost), saving(base.tso, now.tso)
+		out.DSOSavingsPct = saving(base.dsoCost(), now.dsoCost())
+	}
+	return nil
+}
+
+// LinkPrices returns the prices at which the plan was described.
+func (s *Settlement) LinkPrices() []float64 { return s.prices.Links }
+
+// jointPrices returns the duals of the joint problem under the plan's commitments.
+func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
+	c := s.central
+	if c == nil {
+		// The joint problem is the largest of a run, and needs the room.
+		s.Close()
+		s.tso, s.dsos = tso.New(s.sys, s.engine), dso.New(s.sys, s.engine)
+		s.makeRoom()
+		c = joint.NewCentral(s.sys, s.engine)
+		defer c.Close()
+	}
+	return c.Prices(ctx, s.best.Commitment, s.best.Schedules)
+}
+
+func summary(findings []string) string {
+	if len(findings) == 1 {
+		return findings[0]
+	}
+	return fmt.Sprintf("%s (and %d more)", findings[0], len(findings)-1)
+}
+
+// saving returns a percentage, or nil if there was no cost to save on.
+func saving(before, after float64) *float64 {
+	if math.Abs(before) < 1e-6 {
+		return nil
+	}
+	return new(100 * (before - after) / math.Abs(before))
+}

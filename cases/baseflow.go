@@ -9,11 +9,11 @@ import (
 	"github.com/tdbench/tdbench/internal/powerflow"
 )
 
-// baseFlow returns the power flow of a feeder at full load, with its DG at the
+// baseFlow returns the power flow of a feeder at a load factor, with its DG at the
 // set-points or, if there are none, at its passive output.
-func baseFlow(f *grid.Feeder, setpoints []draft.Setpoint) (powerflow.Flow, error) {
+func baseFlow(f *grid.Feeder, load float64, setpoints []draft.Setpoint) (powerflow.Flow, error) {
 	op := powerflow.Operation{
-		RootV: (f.Buses[0].VMin + f.Buses[0].VMax) / 2, LoadFactor: 1,
+		RootV: (f.Buses[0].VMin + f.Buses[0].VMax) / 2, LoadFactor: load,
 		InjectMW: make([]float64, len(f.Buses)), InjectMvar: make([]float64, len(f.Buses)),
 	}
 	held := map[int]float64{}
@@ -35,6 +35,34 @@ func baseFlow(f *grid.Feeder, setpoints []draft.Setpoint) (powerflow.Flow, error
 	}
 	// Like MATPOWER by default, this holds voltages whatever the reactive limits.
 	return powerflow.Newton(f, op, held)
+}
+
+// findBaseStates gives the balanced feeders that need them their base states.
+func findBaseStates(log *draft.Log, c *grid.Case) {
+	warned := map[string]bool{}
+	warn := func(f *grid.Feeder, format string, args ...any) {
+		if !warned[f.Name+format] { // since the same may be said of every hour and DSO
+			warned[f.Name+format] = true
+			log.Warnf(draft.Pos{File: f.Name}, format, args...)
+		}
+	}
+	for _, d := range c.DSOs {
+		f := d.Feeder
+		if !f.NoWorse || f.Circuit != nil || f.BaseStates != nil {
+			continue
+		}
+		for _, load := range unique(append([]float64{1}, c.FeederLoad(f)...)) { // full load sizes the DSO
+			flow, err := baseFlow(f, load, nil)
+			if err != nil {
+				warn(f, "at a load factor of %.4g there is no base state, so the voltage limits are strict: %v", load, err)
+				continue
+			}
+			f.BaseStates = append(f.BaseStates, grid.BaseState{Load: load, V: flow.V})
+			if i := worst(len(f.Buses), func(i int) float64 { return max(f.Buses[i].VMin-flow.V[i], flow.V[i]-f.Buses[i].VMax) }); i >= 0 {
+				warn(f, "at a load factor of %.4g the base state has bus %d at %.4f pu, outside its limits, where it may stay", load, f.Buses[i].ID, flow.V[i])
+			}
+		}
+	}
 }
 
 // regulate sets each regulator so that the bus after it has the voltage of the
@@ -72,10 +100,12 @@ func warnOfLimits(log *draft.Log, at draft.Pos, f *grid.Feeder, flow powerflow.F
 		return
 	}
 	if i := worst(len(f.Buses), func(i int) float64 { return f.Buses[i].VMin - flow.V[i] }); i >= 0 {
-		log.Warnf(at, "the power flow has bus %d at %.4f pu, below its limit of %g; the setting v_min changes the limit", f.Buses[i].ID, flow.V[i], f.Buses[i].VMin)
+		log.Warnf(at, "the power flow has bus %d at %.4f pu, below its limit of %g; the setting v_min changes the limit, and %s",
+			f.Buses[i].ID, flow.V[i], f.Buses[i].VMin, grid.NoWorseAdvice)
 	}
 	if i := worst(len(f.Buses), func(i int) float64 { return flow.V[i] - f.Buses[i].VMax }); i >= 0 {
-		log.Warnf(at, "the power flow has bus %d at %.4f pu, above its limit of %g; the setting v_max changes the limit", f.Buses[i].ID, flow.V[i], f.Buses[i].VMax)
+		log.Warnf(at, "the power flow has bus %d at %.4f pu, above its limit of %g; the setting v_max changes the limit, and %s",
+			f.Buses[i].ID, flow.V[i], f.Buses[i].VMax, grid.NoWorseAdvice)
 	}
 	if k := worst(len(f.Branches), func(k int) float64 { return flow.MVA[k]/f.Branches[k].LimitMVA - 1 }); k >= 0 {
 		b := f.Branches[k]

@@ -59,6 +59,7 @@ func (s Settings) Build() (*grid.Case, error) {
 	for i, chords := range capLimits(&log, c, s.whole("cost_segments")) {
 		c.Curves = append(c.Curves, costCurve(t.Units[i], chords))
 	}
+	findBaseStates(&log, c)
 	if err := fitCircuits(&log, c); err != nil {
 		return nil, err
 	}

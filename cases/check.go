@@ -131,7 +131,7 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 	if err := checkImports(f); err != nil {
 		log.Warnf(d.At, "%v", err)
 	}
-	flow, err := baseFlow(f, d.Setpoints)
+	flow, err := baseFlow(f, 1, d.Setpoints)
 	if err != nil {
 		log.Warnf(d.At, "%v; are the loads in MW and the impedances in per unit? If so, the load may be more than the feeder can carry", err)
 		return s

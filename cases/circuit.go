@@ -68,7 +68,7 @@ func (c circuitFile) feeder(log *draft.Log) (*grid.Feeder, *opendss.Source) {
 		f.Buses = append(f.Buses, grid.FeederBus{
 			ID: i, BaseKV: b.BaseKV * math.Sqrt(3), LoadMW: real(s.Loads[i]), LoadMvar: imag(s.Loads[i]), VMin: circuitVMin, VMax: circuitVMax,
 		})
-		if len(b.Phases) == 0 { // a dead load draws nothing, and is no place for a unit
+		if len(b.Phases) == 0 { // no place for a unit
 			f.Buses[i].LoadMW, f.Buses[i].LoadMvar = 0, 0
 		}
 	}
@@ -81,15 +81,17 @@ func (c circuitFile) check(log *draft.Log) Summary {
 		return Summary{}
 	}
 	at := draft.Pos{File: string(c)}
-	if i := slices.IndexFunc(s.Buses, func(b grid.CircuitBus) bool { return b.Ungrounded && len(b.Phases) > 1 }); i >= 0 && s.VMinPU < slices.Min(s.V) {
+	if i := slices.IndexFunc(s.Buses, func(b grid.CircuitBus) bool { return b.Ungrounded && len(b.Phases) > 1 }); i >= 0 && s.VMinPU < slices.Min(s.V)-1e-4 {
 		log.Warnf(at, "the lowest voltage to ground is at a bus without a ground, such as %s, where the limits hold between phases; so taken, the lowest voltage is %.4f pu",
 			s.Buses[i].Name, slices.Min(s.V))
 	}
 	if k := slices.Index(s.V, slices.Min(s.V)); s.V[k] < circuitVMin {
-		log.Warnf(at, "the base state has node %s at %.4f pu, below its limit of %g; the setting v_min changes the limit", s.NodeName(k), s.V[k], circuitVMin)
+		log.Warnf(at, "the base state has node %s at %.4f pu, below its limit of %g; the setting v_min changes the limit, and %s",
+			s.NodeName(k), s.V[k], circuitVMin, grid.NoWorseAdvice)
 	}
 	if k := slices.Index(s.V, slices.Max(s.V)); s.V[k] > circuitVMax {
-		log.Warnf(at, "the base state has node %s at %.4f pu, above its limit of %g; the setting v_max changes the limit", s.NodeName(k), s.V[k], circuitVMax)
+		log.Warnf(at, "the base state has node %s at %.4f pu, above its limit of %g; the setting v_max changes the limit, and %s",
+			s.NodeName(k), s.V[k], circuitVMax, grid.NoWorseAdvice)
 	}
 	return Summary{
 		Name: f.Name, Kind: "feeder", Buses: len(s.Buses), Nodes: s.NodeCount, BranchesInService: s.Branches, Generators: s.Generators,
@@ -134,6 +136,9 @@ func busID(f *grid.Feeder, name any) (int, error) {
 	}
 	if len(buses[i].Phases) == 0 {
 		return 0, fmt.Errorf("bus %s of feeder %s has no voltage in the base state", buses[i].Name, f.Name)
+	}
+	if b := buses[i]; b.Ungrounded && b.Pairs[0][1] == 0 {
+		return 0, fmt.Errorf("bus %s of feeder %s has one live phase, and no neutral or ground for a unit's current to return through", b.Name, f.Name)
 	}
 	return i, nil
 }

@@ -23,6 +23,7 @@ func (s Settings) adjust(log *draft.Log, f *grid.Feeder) {
 	if mw, ok := s.get("interface_mw").(float64); ok {
 		f.InterfaceMW = mw
 	}
+	f.NoWorse = s.text("voltage_limits") == "no-worse"
 	for i := range f.Buses {
 		if i == 0 && f.Circuit == nil {
 			continue // the root keeps its own

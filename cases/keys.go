@@ -125,6 +125,8 @@ var definitions = []definition{
 		"the lowest voltage at every feeder bus but the root, pu"},
 	{"v_max", own, orWords(positive(draft.MaxVoltage), own),
 		"the highest voltage at every feeder bus but the root, pu"},
+	{"voltage_limits", "strict", words("strict", "no-worse"),
+		"no-worse: a voltage that is outside its limits in a period's base state must only get no worse"},
 	{"interface_mw", own, orWords(positive(draft.MaxMagnitude), own),
 		"the limit on the exchange of one copy of a feeder, both ways"},
 	{"root_reactive", own, words("none", "free", own),

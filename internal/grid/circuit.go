@@ -68,28 +68,16 @@ type CircuitBus struct {
 	BaseKV float64 // line to neutral; zero if the script gives it none
 	Phases []int   // those of the nodes 1, 2 and 3 that are live
 
-	// Ungrounded marks a bus that only delta windings feed. Its voltages to
-	// ground mean little, so limits and added units are between its phases.
+	// Pairs are the nodes between which added units are connected: each phase and
+	// the neutral or the ground, which is node 0, or else each two phases.
+	Pairs [][2]int
+
+	// Ungrounded marks a bus whose voltages to ground mean little, as on a delta.
+	// Its limits hold across its Pairs.
 	Ungrounded bool
 }
 
-// Pairs returns the phases between which the bus's voltages are taken and its
-// units are connected. Phase 0 is the ground.
-func (b CircuitBus) Pairs() [][2]int {
-	var pairs [][2]int
-	for i, p := range b.Phases {
-		if !b.Ungrounded || len(b.Phases) == 1 {
-			pairs = append(pairs, [2]int{p, 0})
-			continue
-		}
-		for _, q := range b.Phases[i+1:] {
-			pairs = append(pairs, [2]int{p, q})
-		}
-	}
-	return pairs
-}
-
-// Node is a voltage at a bus, between one of its Pairs.
+// Node is a voltage at a bus, from a phase to the ground, the neutral or another phase.
 type Node struct {
 	Bus  int
 	Pair [2]int
@@ -122,6 +110,10 @@ type CircuitHour struct {
 	Curvature [][]float64 // by row
 	MaxLossMW float64     // above the curvature's term for all u, so it cuts off no power flow
 	Limits    []Limit
+
+	// Doubts are the signs that the model is wrong which no plan would show, such
+	// as a unit that it holds back without cause.
+	Doubts []string
 
 	// The voltage of node k is V[k] + VSlope[k]·u + VLoss[k]·‖Curvature·u‖², in
 	// per unit. That is for reports: near a limit, Limits are more exact.

@@ -144,6 +144,7 @@ func (d *digester) feeder(f *Feeder) {
 	exact(d, "RootReactive", f.RootReactive)
 	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
 	d.numbers("Load", f.Load)
+	exact(d, "NoWorse", f.NoWorse) // from which BaseStates follow
 }
 
 func (d *digester) script(s *Script) {

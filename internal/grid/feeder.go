@@ -20,6 +20,12 @@ type Feeder struct {
 	// (12) forbids.
 	RootReactive bool
 
+	// NoWorse moves a voltage limit that the base state breaks to the base state's
+	// voltage, period by period. A balanced feeder then has BaseStates, at full load
+	// and at each of its load factors. Read limits through Band or BandAround.
+	NoWorse    bool
+	BaseStates []BaseState
+
 	// Circuit is set for an OpenDSS feeder, which may have loops. Its Buses then
 	// hold nominal loads and voltage limits, their IDs are their indices, and it
 	// has no Branches.

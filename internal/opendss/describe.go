@@ -4,171 +4,228 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/grid"
 )
 
-// A node is live above liveShare of its bus's base voltage, or above liveVolts
-// if the bus has none.
-const (
-	liveShare = 0.1
-	liveVolts = 10
-)
-
 // describe solves the base state at full load, and fills in the source.
 func (r *reader) describe() error {
-	loadMult := c.loadMult()
-	restless, err := settleControls(1)
-	if err != nil {
+	r.warnOfOverrides()
+	if err := r.supplyBases(); err != nil {
 		return err
 	}
-	if restless {
-		r.warnf("%s", Restless)
+	loadMult := c.loadMult()
+	if err := r.solveBase(); err != nil {
+		return err
 	}
 	r.ImportMW = importMW()
-
-	index := map[string]int{}
-	for i, name := range texts(c.busNames) {
-		c.selectBus(int32(i))
-		r.Buses, index[name] = append(r.Buses, grid.CircuitBus{Name: name, BaseKV: c.baseKV()}), i
+	w := traceWiring()
+	r.NodeCount, r.Branches = len(w.nodes), w.branches
+	if err := r.checkSources(w); err != nil {
+		return err
 	}
-	// buses returns the bus at each terminal of the engine's active element.
-	buses := func() []int {
-		var list []int
-		for _, terminal := range texts(c.terminals) {
-			name, _, _ := strings.Cut(terminal, ".")
-			list = append(list, index[strings.ToLower(name)])
-		}
-		return list
+	if err := r.findNodes(w); err != nil {
+		return err
 	}
-	r.Loads = make([]complex128, len(r.Buses))
-	for more := c.firstLoad(); more > 0; more = c.nextLoad() {
-		b := buses()[0]
-		load := complex(loadMult*c.loadKW()/1e3, loadMult*c.loadKvar()/1e3)
-		r.Loads[b], r.LoadMW = r.Loads[b]+load, r.LoadMW+real(load)
-	}
-	r.traceGrounding(buses)
+	r.sumLoads(w, loadMult*phasesPerPhase())
 	for _, class := range []string{"generator", "pvsystem", "storage"} {
 		each(class, func() { r.Generators++ })
 	}
 	if r.Generators > 0 {
 		r.warnf("its own generators, PV and storage (%d in all) run as the script sets them, in every period and at no cost", r.Generators)
 	}
-	return errors.Join(r.findNodes(), lastError())
+	return lastError()
 }
 
-// each calls f with each element of a class that is in service as the active one.
-func each(class string, f func()) {
-	c.selectClass(class)
-	for more := c.first(); more > 0; more = c.next() {
-		if c.enabled() != 0 {
-			f()
-		}
+// warnOfOverrides names the script's options that a base state does not follow.
+func (r *reader) warnOfOverrides() {
+	const admittance = 2
+	if c.loadModel() == admittance {
+		r.warnf("LoadModel=Admittance is left out, since the added units need a power flow; for loads of constant impedance, write BatchEdit Load..* Model=2")
 	}
-}
-
-// traceGrounding counts the branches, and marks the buses that no line joins to a
-// source or to a winding with a neutral.
-func (r *reader) traceGrounding(buses func() []int) {
-	joined := make([][]int, len(r.Buses))
-	var grounded []int
-	each("vsource", func() { grounded = append(grounded, buses()[0]) })
-	for more := c.firstBranch(); more > 0; more = c.nextBranch() {
-		ends := buses()
-		if len(ends) < 2 || ends[0] == ends[1] {
-			continue
-		}
-		r.Branches++
-		if !strings.HasPrefix(strings.ToLower(c.name()), "transformer.") {
-			joined[ends[0]], joined[ends[1]] = append(joined[ends[0]], ends[1]), append(joined[ends[1]], ends[0])
-		}
-	}
-	for more := c.firstTransformer(); more > 0; more = c.nextTransformer() {
-		nodes, n := numbers(c.nodeOrder, c.freeInts), int(c.conductors())
-		for w, bus := range buses() {
-			c.selectWinding(int32(w + 1))
-			neutral := c.isDelta() == 0
-			if c.phases() == 1 { // its nodes say how it is connected, whatever it is called
-				neutral = slices.ContainsFunc(nodes[w*n:(w+1)*n], func(node int32) bool { return node == 0 || node > 3 })
-			}
-			if neutral {
-				grounded = append(grounded, bus)
-			}
-		}
-	}
-	for b := range r.Buses {
-		r.Buses[b].Ungrounded = true
-	}
-	for i := 0; i < len(grounded); i++ {
-		if b := grounded[i]; r.Buses[b].Ungrounded {
-			r.Buses[b].Ungrounded, grounded = false, append(grounded, joined[b]...)
-		}
+	if mode := c.controlMode(); mode != controlsOff && mode != controlsStatic {
+		r.warnf("its ControlMode is replaced by Static: a period has no clock, so the controls act until they come to rest")
 	}
 }
 
-// findNodes finds the live phases, and lists the voltages that get limits.
-func (r *reader) findNodes() error {
-	at, volts := nodeIndex(), voltages()
-	r.NodeCount, r.VMinPU = len(at), math.Inf(1)
-	var baseless []string
-	for b := range r.Buses {
-		bus := &r.Buses[b]
-		for phase := 1; phase <= 3; phase++ {
-			i, ok := at[nodeName(bus.Name, phase)]
-			if !ok || cmplx.Abs(volts[i]) <= max(liveShare*1e3*bus.BaseKV, liveVolts) {
-				continue
-			}
-			if bus.Phases = append(bus.Phases, phase); bus.BaseKV > 0 {
-				r.VMinPU = min(r.VMinPU, cmplx.Abs(volts[i])/(1e3*bus.BaseKV))
-			}
+// supplyBases gives the buses their base voltages if the script gave none any.
+func (r *reader) supplyBases() error {
+	for b := range c.busCount() {
+		if c.selectBus(b); c.baseKV() > 0 {
+			return nil
 		}
-		for _, pair := range bus.Pairs() {
-			if bus.BaseKV > 0 {
-				r.Nodes = append(r.Nodes, grid.Node{Bus: b, Pair: pair})
-				r.V = append(r.V, across(volts, ends(at, bus.Name, pair))/baseVolts(*bus, pair))
-			} else if !slices.Contains(baseless[max(0, len(baseless)-1):], bus.Name) {
-				baseless = append(baseless, bus.Name)
+	}
+	if err := r.solve("calcvoltagebases"); err != nil || r.hasBases {
+		return err
+	}
+	bases := fmt.Sprintf("%.5g", traceWiring().ratings())
+	r.warnf("it sets no base voltages, so they are the ratings of its source and transformers, %s kV; Set VoltageBases gives others", bases)
+	if err := r.run("set voltagebases=" + bases); err != nil {
+		return err
+	}
+	return r.solve("calcvoltagebases")
+}
+
+func (r *reader) solveBase() error {
+	controls, script := c.controlMode(), c.tolerance()
+	restless, err := new(flows).settle(1)
+	if errors.Is(err, ErrDiverged) {
+		if tie, _ := traceWiring().ties(); tie != nil {
+			c.setControlMode(controls)
+			c.setTolerance(script)
+			if err = r.runAll(tie); err == nil {
+				restless, err = new(flows).settle(1)
 			}
 		}
 	}
-	switch {
-	case len(r.Nodes) == 0:
+	if errors.Is(err, ErrDiverged) {
+		return fmt.Errorf("%w; the load may be more than the circuit can carry, or a kV or an impedance may be in the wrong unit", err)
+	}
+	if restless {
+		r.warnf("%s", Restless)
+	}
+	return err
+}
+
+// checkSources looks for what leaves a source without voltage, or miscounts its power.
+func (r *reader) checkSources(w wiring) error {
+	alive, mismatch := slices.ContainsFunc(w.nodes, w.live), ""
+	for more := c.firstSource(); more > 0; more = c.nextSource() {
+		if phasesPerPhase() > 1 && c.phases() > 1 {
+			return fmt.Errorf("CktModel=Positive triples every power, but %s has %d phases; remove the option, or convert the circuit with MakePosSeq", c.name(), c.phases())
+		}
+		if hz := c.sourceHz(); math.Abs(hz-c.solutionHz()) > 1e-3 && mismatch == "" {
+			mismatch = fmt.Sprintf("%s is at %g Hz and the solution at %g Hz", c.name(), hz, c.solutionHz())
+			if !alive {
+				wanted := hz
+				if hz == defaultHz { // so it is the solution's that the script chose
+					wanted = c.solutionHz()
+				}
+				return fmt.Errorf("every voltage is zero, since %s; put Set DefaultBaseFrequency=%g before New Circuit, and give no other frequency", mismatch, wanted)
+			}
+			r.warnf("%s, so that source is a short circuit; give it the same frequency", mismatch)
+		}
+	}
+	if !alive {
+		return fmt.Errorf("no node has more than %d V: the source is disabled or open, or its pu or basekv is zero", liveVolts)
+	}
+	return nil
+}
+
+// defaultHz is the engine's frequency unless a script sets another.
+const defaultHz = 60
+
+func (r *reader) sumLoads(w wiring, factor float64) {
+	r.Loads = make([]complex128, len(r.Buses))
+	var cut []string
+	cutMW := 0.0
+	for _, l := range w.loads {
+		b, nominal, share := l.buses[0], complex(factor, 0)*l.mva, w.served(l)
+		r.Loads[b] += complex(share, 0) * nominal
+		if r.LoadMW += share * real(nominal); share < 1 {
+			cut, cutMW = append(cut, l.name+" at bus "+w.buses[b]), cutMW+(1-share)*real(nominal)
+		}
+	}
+	if cut != nil {
+		r.warnf("%.4g MW of load has no supply, and is left out: %s", cutMW, some("load", cut))
+	}
+}
+
+// some lists the first few names of a kind of thing.
+func some(kind string, names []string) string {
+	const shown = 5
+	text := kind + " " + strings.Join(names[:min(shown, len(names))], ", "+kind+" ")
+	if len(names) > shown {
+		text += fmt.Sprintf(" and %d more", len(names)-shown)
+	}
+	return text
+}
+
+// findNodes describes the buses, and lists the voltages that get limits.
+func (r *reader) findNodes(w wiring) error {
+	nodes := make([][]node, len(w.buses))
+	for _, n := range w.nodes {
+		nodes[n.bus] = append(nodes[n.bus], n)
+	}
+	var limited []grid.Node
+	var dead, baseless []string
+	for b := range w.buses {
+		bus, pairs := w.describeBus(b, nodes[b])
+		c.selectBus(int32(b))
+		bus.BaseKV = c.baseKV()
+		r.Buses = append(r.Buses, bus)
+		switch {
+		case !slices.ContainsFunc(nodes[b], func(n node) bool { return w.live(n) || w.wires[n].neutral || w.wires[n].earthed }):
+			dead = append(dead, bus.Name)
+		case bus.BaseKV > 0:
+			for _, pair := range pairs {
+				limited = append(limited, grid.Node{Bus: b, Pair: pair})
+			}
+		case pairs != nil:
+			baseless = append(baseless, bus.Name)
+		}
+	}
+	if r.Nodes = limited; limited == nil {
 		return errors.New("no live bus has a base voltage; end the script with Set VoltageBases=[...] and CalcVoltageBases")
-	case len(baseless) > 0:
+	}
+	engineBuses := slices.Clone(r.Buses)
+	r.correctBases(w, nodes)
+	r.VMinPU = math.Inf(1)
+	for _, n := range r.Nodes {
+		bus := r.Buses[n.Bus]
+		r.V = append(r.V, w.across(n.Bus, n.Pair)/baseVolts(bus, n.Pair))
+		if betweenPhases(bus, n.Pair) { // a corrected base is not meant for voltages to ground
+			bus = engineBuses[n.Bus]
+		}
+		for _, phase := range bus.Phases {
+			r.VMinPU = min(r.VMinPU, w.across(n.Bus, [2]int{phase, 0})/(1e3*bus.BaseKV))
+		}
+	}
+	if dead != nil {
+		r.warnf("no path leads from the source to %s", some("bus", dead))
+	}
+	if baseless != nil {
 		r.warnf("bus %s has no base voltage, and so no limits (%d such buses); put CalcVoltageBases after the last element", baseless[0], len(baseless))
 	}
 	return nil
 }
 
-func baseVolts(bus grid.CircuitBus, pair [2]int) float64 {
-	if pair[1] != 0 {
-		return 1e3 * bus.BaseKV * math.Sqrt(3)
+// correctBases replaces the base voltages that are those of another level. The engine
+// goes by the voltage to ground of a bus's first node, be that a neutral, a dead
+// wire or a corner of a delta, and picks from the script's list, be it complete or not.
+func (r *reader) correctBases(w wiring, nodes [][]node) {
+	type level struct {
+		*zone
+		betweenPhases bool
 	}
-	return 1e3 * bus.BaseKV
-}
-
-func nodeName(bus string, phase int) string { return fmt.Sprintf("%s.%d", bus, phase) }
-
-// nodeIndex returns the index of each node in the result of voltages.
-func nodeIndex() map[string]int {
-	index := map[string]int{}
-	for i, name := range texts(c.nodeNames) {
-		index[name] = i
+	levelOf := func(n grid.Node) level { return level{w.zones[n.Bus], betweenPhases(r.Buses[n.Bus], n.Pair)} }
+	highest := map[level]float64{} // as kV between phases
+	for _, n := range r.Nodes {
+		l, kV := levelOf(n), w.across(n.Bus, n.Pair)/1e3
+		if !l.betweenPhases {
+			kV *= math.Sqrt(3)
+		}
+		highest[l] = max(highest[l], kV)
 	}
-	return index
-}
-
-// voltages returns the voltage of every node to ground, in volts.
-func voltages() []complex128 {
-	parts := numbers(c.volts, c.freeFloats)
-	volts := make([]complex128, len(parts)/2)
-	for i := range volts {
-		volts[i] = complex(parts[2*i], parts[2*i+1])
+	bases := numbers(c.voltageBases, c.freeFloats)
+	var changed []string
+	for _, n := range r.Nodes {
+		l, bus := levelOf(n), &r.Buses[n.Bus]
+		old, allowed := bus.BaseKV*math.Sqrt(3), farRatio
+		if l.betweenPhases {
+			allowed = nearRatio
+		}
+		if within(highest[l], old, allowed) && w.live(nodes[n.Bus][0]) {
+			continue
+		}
+		if base := l.baseNear(highest[l], bases); base > 0 && !within(base, old, 1.001) {
+			bus.BaseKV = base / math.Sqrt(3)
+			changed = append(changed, fmt.Sprintf("%s (%.4g kV for %.4g)", bus.Name, base, old))
+		}
 	}
-	return volts
+	if changed != nil {
+		r.warnf("the base voltage that OpenDSS gave is that of another level, and is replaced at %s", some("bus", changed))
+	}
 }
-
-func importMW() float64 { return -numbers(c.sourcePower, c.freeFloats)[0] / 1e3 }

@@ -31,8 +31,8 @@ func (f File) load() (path string, data []byte, sum string, err error) {
 		err = fmt.Errorf("%s is not a file", path)
 	case !f.Binary:
 		var text string
-		text, err = textfile.Read(path)
-		data = []byte(text)
+		text, err = textfile.ReadWithNULs(path)
+		data = []byte(withoutNULs(text))
 	case info.Size() > textfile.MaxBytes:
 		err = fmt.Errorf("%s is larger than the limit of %d MiB", path, textfile.MaxBytes>>20)
 	default:
@@ -40,6 +40,18 @@ func (f File) load() (path string, data []byte, sum string, err error) {
 	}
 	hash := sha256.Sum256(data)
 	return path, data, hex.EncodeToString(hash[:]), err
+}
+
+var padding = regexp.MustCompile(`(^|\s)[\x00\x1a]+|[\x00\x1a]+(\s|$)`)
+
+// withoutNULs drops the NUL bytes that old editors leave around words, and the
+// DOS end mark among them. One inside a word would cut the line short on its way
+// to the engine, so it becomes a character that no number or keyword has.
+func withoutNULs(text string) string {
+	if !strings.Contains(text, "\x00") {
+		return text
+	}
+	return strings.ReplaceAll(padding.ReplaceAllString(text, "$1$2"), "\x00", "\ufffd")
 }
 
 var driveLetter = regexp.MustCompile(`^[A-Za-z]:[/\\]`)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"math/cmplx"
 	"os"
 
@@ -21,6 +20,10 @@ const Restless = "its regulators or capacitors keep switching, and are held wher
 type Flow struct {
 	ImportMW float64
 	V        []float64 // by node, pu
+
+	// Misinjection is empty unless the added units at some bus give another power
+	// than they were set to, and then says so.
+	Misinjection string
 
 	// Restless reports that the controls of a base state did not come to rest.
 	Restless bool
@@ -65,52 +68,9 @@ func (e *Engine) Solve(ctx context.Context, u []float64) (Flow, error) {
 	return r.Flow, err
 }
 
-// The least limits on the iterations of a power flow and on the rounds of the
-// controls. The engine's defaults are too few for large feeders.
-const (
-	iterations    = 300
-	controlRounds = 100
-)
-
-// tolerance is the change of voltage, in per unit, at which a power flow stops.
-// It is far below the engine's default because differences are taken.
-const tolerance = 1e-8
-
-// settleControls solves the base state of the circuit that the engine holds.
-func settleControls(load float64) (restless bool, err error) {
-	const off = -1
-	options := fmt.Sprintf("set loadmodel=powerflow loadmult=%g maxiterations=%d maxcontroliter=%d",
-		load*c.loadMult(), max(c.maxIterations(), iterations), max(c.maxControlIterations(), controlRounds))
-	if c.controlMode() != off {
-		options += " controlmode=static"
-	}
-	if err := execute(options); err != nil {
-		return false, err
-	}
-	err = execute("solve")
-	if restless = is(err, outOfRounds); err != nil && !restless {
-		return false, err
-	}
-	if err := execute(fmt.Sprintf("set controlmode=off tolerance=%g", tolerance)); err != nil {
-		return false, err
-	}
-	return restless, solveFlow()
-}
-
-func solveFlow() error {
-	if err := execute("solve"); err != nil {
-		return err
-	}
-	// The engine takes voltages that are not numbers for converged.
-	if mw := importMW(); c.converged() == 0 || math.IsNaN(mw) || math.IsInf(mw, 0) {
-		c.setInitialised(0) // or the next would start from here
-		return ErrDiverged
-	}
-	return nil
-}
-
 // solver is the child's side of an Engine.
 type solver struct {
+	flows   flows
 	circuit *grid.Circuit
 	ends    [][2]int // of each node, in the engine's voltages; -1 for the ground
 	sites   []site
@@ -120,6 +80,7 @@ type solver struct {
 type site struct {
 	bus        int
 	generators []string
+	mva        complex128 // what they are set to, together
 }
 
 func (s *solver) settle(load float64) (Flow, error) {
@@ -129,11 +90,11 @@ func (s *solver) settle(load float64) (Flow, error) {
 		}
 	}
 	for _, command := range s.circuit.Script.Commands {
-		if err := runCommand(command.Text); err != nil {
+		if err := (engine{}).execute(command.Text); err != nil {
 			return Flow{}, fmt.Errorf("%s: %w", command.Place, err)
 		}
 	}
-	restless, err := settleControls(load)
+	restless, err := s.flows.settle(load)
 	if err == nil {
 		err = s.connect()
 	}
@@ -145,7 +106,7 @@ func (s *solver) settle(load float64) (Flow, error) {
 	return flow, err
 }
 
-// connect adds an idle generator of constant power for each pair of phases at
+// connect adds an idle generator of constant power for each pair of nodes at
 // the buses of the injections, and finds the nodes.
 func (s *solver) connect() error {
 	at, volts := nodeIndex(), voltages()
@@ -156,8 +117,8 @@ func (s *solver) connect() error {
 			continue
 		}
 		bus, here := s.circuit.Buses[in.Bus], site{bus: in.Bus}
-		for i, pair := range bus.Pairs() {
-			name := fmt.Sprintf("tdbench_%d_%d", in.Bus, i)
+		for i, pair := range bus.Pairs {
+			name := fmt.Sprintf("%s%d_%d", ownPrefix, in.Bus, i)
 			err := execute(fmt.Sprintf("new generator.%s phases=1 bus1=%s kv=%g kw=0 kvar=0 model=1 status=fixed vminpu=0.2 vmaxpu=5",
 				name, quote(fmt.Sprintf("%s.%d.%d", bus.Name, pair[0], pair[1])), across(volts, ends(at, bus.Name, pair))/1e3))
 			if err != nil {
@@ -168,7 +129,7 @@ func (s *solver) connect() error {
 		s.sites, connected[in.Bus] = append(s.sites, here), true
 	}
 	// The engine numbers its nodes anew when it next solves.
-	if err := solveFlow(); err != nil {
+	if err := s.flows.solve(); err != nil {
 		return err
 	}
 	at, s.ends = nodeIndex(), nil
@@ -193,7 +154,7 @@ func across(volts []complex128, ends [2]int) float64 {
 }
 
 func (s *solver) solve(u []float64) (Flow, error) {
-	for _, site := range s.sites {
+	for k, site := range s.sites {
 		var mw, mvar float64
 		for i, in := range s.circuit.Injections {
 			if in.Bus == site.bus && in.Reactive {
@@ -202,18 +163,38 @@ func (s *solver) solve(u []float64) (Flow, error) {
 				mw = u[i]
 			}
 		}
+		s.sites[k].mva = complex(mw, mvar)
+		shares := float64(len(site.generators)) * phasesPerPhase()
 		for _, name := range site.generators {
 			c.selectGenerator(name)
-			c.setKW(1e3 * mw / float64(len(site.generators)))
-			c.setKvar(1e3 * mvar / float64(len(site.generators)))
+			c.setKW(1e3 * mw / shares)
+			c.setKvar(1e3 * mvar / shares)
 		}
 	}
-	if err := solveFlow(); err != nil {
+	if err := s.flows.solve(); err != nil {
 		return Flow{}, err
 	}
 	flow, volts := Flow{ImportMW: importMW(), V: make([]float64, len(s.ends))}, voltages()
 	for k, n := range s.circuit.Nodes {
 		flow.V[k] = across(volts, s.ends[k]) / baseVolts(s.circuit.Buses[n.Bus], n.Pair)
 	}
+	flow.Misinjection = s.misinjection()
 	return flow, lastError()
+}
+
+// misinjection meters the added units as the engine meters the import.
+func (s *solver) misinjection() string {
+	for _, site := range s.sites {
+		var given complex128
+		for _, name := range site.generators {
+			c.selectGenerator(name)
+			kVA := numbers(c.elementPower, c.freeFloats)
+			given -= complex(kVA[0], kVA[1]) / 1e3
+		}
+		if cmplx.Abs(given-site.mva) > 0.01*cmplx.Abs(site.mva)+1e-5*s.circuit.SizeMW() {
+			return fmt.Sprintf("the units at bus %s are set to %.4g MW and %.4g Mvar, but give %.4g MW and %.4g Mvar in OpenDSS",
+				s.circuit.Buses[site.bus].Name, real(site.mva), imag(site.mva), real(given), imag(given))
+		}
+	}
+	return ""
 }

@@ -43,7 +43,14 @@ var c struct {
 	enabled                                          func() uint16
 	selectWinding                                    func(int32)
 	selectGenerator                                  func(string)
-	setKW, setKvar                                   func(float64)
+	busCount, elementCount, firstSource, nextSource  func() int32
+	loadModel, circuitModel                          func() int32
+	sourceKV, sourceHz, solutionHz                   func() float64
+	windingKV, neutralOhms, tolerance                func() float64
+	voltageBases, elementPower                       array[float64]
+	isOpen                                           func(terminal, conductor int32) uint16
+	setControlMode                                   func(int32)
+	setTolerance, setKW, setKvar                     func(float64)
 }
 
 // Library is the engine. Only the child process calls it.
@@ -90,6 +97,14 @@ var Library = native.Library{
 		"Loads_Get_First": &c.firstLoad, "Loads_Get_Next": &c.nextLoad, "Loads_Get_kW": &c.loadKW, "Loads_Get_kvar": &c.loadKvar,
 		"Transformers_Get_First": &c.firstTransformer, "Transformers_Get_Next": &c.nextTransformer,
 		"Transformers_Set_Wdg": &c.selectWinding, "Transformers_Get_IsDelta": &c.isDelta,
+		"Transformers_Get_kV": &c.windingKV, "Transformers_Get_Rneut": &c.neutralOhms,
+		"Vsources_Get_First": &c.firstSource, "Vsources_Get_Next": &c.nextSource,
+		"Vsources_Get_BasekV": &c.sourceKV, "Vsources_Get_Frequency": &c.sourceHz, "Solution_Get_Frequency": &c.solutionHz,
+		"Solution_Get_Tolerance": &c.tolerance, "Solution_Set_Tolerance": &c.setTolerance,
+		"Solution_Get_LoadModel": &c.loadModel, "Solution_Set_ControlMode": &c.setControlMode,
+		"Settings_Get_CktModel": &c.circuitModel, "Settings_Get_VoltageBases": &c.voltageBases,
+		"Circuit_Get_NumBuses": &c.busCount, "Circuit_Get_NumCktElements": &c.elementCount,
+		"CktElement_IsOpen": &c.isOpen, "CktElement_Get_TotalPowers": &c.elementPower,
 		"Generators_Set_Name": &c.selectGenerator, "Generators_Set_kW": &c.setKW, "Generators_Set_kvar": &c.setKvar,
 	},
 }

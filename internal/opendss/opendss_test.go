@@ -205,7 +205,6 @@ func TestErrorsNameFileLineAndCause(t *testing.T) {
 		"main.dss redirects to itself":                     {"main.dss": "Redirect a.dss", "a.dss": "Redirect MAIN.dss"},
 		"main.dss:3: usermodel=x.so would run a program":   {"main.dss": source + "New Generator.g D=1 x.so"},
 		"main.dss: the OpenDSS power flow does not conver": {"main.dss": whole + "Edit Load.b kw=20000 vminpu=0 vlowpu=0"},
-		"main.dss: no live bus has a base voltage":         {"main.dss": source + line + load},
 		"main.dss: it has no New Circuit command":          {"main.dss": "! nothing"},
 	} {
 		if _, err := opendss.Read(t.Context(), write(t, all)); err == nil || !strings.Contains(err.Error(), want) {

@@ -3,9 +3,9 @@ package opendss
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/grid"
@@ -29,11 +29,16 @@ var idleOptions = []string{
 	"activeactor", "cpu", "parallel", "concatenatereports",
 }
 
+// readTwice are the options whose value the engine reads again once there is a
+// circuit. Its first reading uses up a value in quotes.
+var readTwice = []string{"basefrequency", "defaultbasefrequency"}
+
 // maxCommands stops files that redirect to each other many times over.
 const maxCommands = 5_000_000
 
 // reader runs a script in the engine, and notes what it ran.
 type reader struct {
+	interpreter
 	vocabulary
 	*Source
 
@@ -42,6 +47,7 @@ type reader struct {
 	place    string   // the file and line
 	lines    int
 	snapshot bool // whether the script's solution mode is the snapshot
+	hasBases bool // whether it has set VoltageBases
 }
 
 // placed is an error that names its file and line.
@@ -105,11 +111,11 @@ func (r *reader) line(line string) error {
 	if r.lines++; r.lines > maxCommands {
 		return fmt.Errorf("the script is longer than the limit of %d lines", maxCommands)
 	}
-	words := split(line)
+	words := r.split(line)
 	if len(words) == 0 {
 		return nil
 	}
-	announce(r.place)
+	r.announce(r.place)
 	if words[0].name != "" { // as in Load.a.kW=3
 		dot := strings.LastIndex(words[0].name, ".")
 		if dot < 0 {
@@ -145,12 +151,16 @@ func (r *reader) line(line string) error {
 		if err := r.set(words); err != nil || !r.snapshot {
 			return err
 		}
-		return r.run("solve")
+		return r.solve("solve")
 	case "clear", "clearall":
-		r.snapshot = true
+		r.snapshot, r.hasBases = true, false
 		return r.run("clear")
 	case "estimate": // which also exports
 		return r.run("allocateloads")
+	case "calcvoltagebases":
+		return r.solve(line)
+	case "capacity":
+		r.warnf("Capacity is left out, so the loads stay as they were before it")
 	case "doscmd":
 		r.warnf("DOScmd is left out: a circuit may not start a program")
 	default:
@@ -166,18 +176,31 @@ func (r *reader) warnf(format string, args ...any) {
 }
 
 func (r *reader) run(text string) error {
-	err := runCommand(text)
+	err := r.execute(text)
 	if err == nil {
 		r.Script.Commands = append(r.Script.Commands, grid.Command{Text: text, Place: r.place})
 	}
 	return err
 }
 
-// runCommand lets a script's controls run out of rounds, since they go on from
-// there when the base state is solved.
-func runCommand(text string) error {
-	if err := execute(text); !is(err, outOfRounds) {
+// solve runs a command that solves the network. If wires that nothing feeds made
+// it fail, it is run again while they are tied to the ground.
+func (r *reader) solve(text string) error {
+	if err := r.run(text); err != nil {
 		return err
+	}
+	tie, untie := r.ties()
+	if tie == nil {
+		return nil
+	}
+	return r.runAll(slices.Concat(tie, []string{text}, untie))
+}
+
+func (r *reader) runAll(commands []string) error {
+	for _, text := range commands {
+		if err := r.run(text); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -204,8 +227,15 @@ func (r *reader) set(words []word) error {
 				r.warnf("mode=%s is left out, with its solves: each period is a snapshot", w.value)
 				continue
 			}
+		case w.name == "voltagebases":
+			r.hasBases = true
 		case slices.Contains(idleOptions, w.name):
 			continue
+		case slices.Contains(readTwice, w.name) && r.hasCircuit():
+			if _, err := strconv.ParseFloat(w.value, 64); err != nil {
+				return fmt.Errorf("%s=%.60s is not a plain number", w.name, w.value)
+			}
+			w.text, w.bare = w.value, true
 		}
 		if _, err := r.stageList(&w); err != nil {
 			return err
@@ -223,8 +253,7 @@ func (r *reader) set(words []word) error {
 func (r *reader) edit(line, verb, object string, words []word) error {
 	class, _, ok := strings.Cut(object, ".")
 	if !ok {
-		class = c.class()
-		_ = lastError() // the line itself will fail if there is no object yet
+		class = r.activeClass()
 	}
 	class = strings.ToLower(class)
 	r.properties[class].spellOut(words)
@@ -281,7 +310,7 @@ func (r *reader) stage(w *word, binary bool) error {
 	}
 	w.text = r.Files[len(r.Files)-1].SHA256
 	r.Script.Data[w.text] = data
-	return os.WriteFile(w.text, data, 0o600)
+	return r.store(w.text, data)
 }
 
 // stageList is stage for a list that may come from a file, as in mult=(file=a.csv).
@@ -289,7 +318,7 @@ func (r *reader) stageList(w *word) (staged bool, err error) {
 	if !strings.Contains(w.value, "=") {
 		return false, nil
 	}
-	inner := split(w.value)
+	inner := r.split(w.value)
 	if len(inner) == 0 || inner[0].name == "" {
 		return false, nil
 	}

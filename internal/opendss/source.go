@@ -19,7 +19,7 @@ type Source struct {
 	Engine string // its version
 	Files  []File // all that the script read, in order
 
-	Loads      []complex128 // nominal, by bus, in MVA
+	Loads      []complex128 // nominal, by bus, in MVA; of the phases that have a supply
 	NodeCount  int          // with neutrals and dead nodes
 	Branches   int          // elements in service between two buses
 	Generators int          // the circuit's own, with its PV and storage
@@ -112,7 +112,7 @@ func read(from origin) (*Source, error) {
 	s := &Source{}
 	s.Engine, _, _ = strings.Cut(c.version(), " based on")
 	s.Script.Data = map[string][]byte{}
-	r := reader{vocabulary: v, Source: s, snapshot: true}
+	r := reader{interpreter: engine{}, vocabulary: v, Source: s, snapshot: true}
 	if from.Text != "" {
 		err = r.text(path, from.Text)
 	} else {

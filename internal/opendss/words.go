@@ -12,13 +12,13 @@ type word struct {
 	name  string // empty if the parameter goes by its position
 	text  string // as written, without its quotes
 	value string // with a variable such as @file replaced
+	bare  bool   // whether it must go to the engine without quotes
 }
 
 // The parser that the engine lends out knows no variables, and crashes on one.
 var hideVariables, showVariables = strings.NewReplacer("@", "\x01"), strings.NewReplacer("\x01", "@")
 
-// split returns the words of a line. Like the engine, it stops at an empty one.
-func split(line string) []word {
+func (engine) split(line string) []word {
 	var words []word
 	c.parse(hideVariables.Replace(line))
 	for {
@@ -34,11 +34,14 @@ func split(line string) []word {
 	}
 }
 
-// join is the inverse of split.
+// join is the inverse of an interpreter's split.
 func join(words []word) string {
 	parts := make([]string, len(words))
 	for i, w := range words {
-		if parts[i] = quote(w.text); w.name != "" {
+		if parts[i] = w.text; !w.bare {
+			parts[i] = quote(w.text)
+		}
+		if w.name != "" {
 			parts[i] = quote(w.name) + "=" + parts[i]
 		}
 	}

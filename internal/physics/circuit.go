@@ -58,6 +58,10 @@ type Replay struct {
 	// that have no power flow.
 	Faults []string
 
+	// Doubts lists the signs that a model leaves out plans that its circuit takes,
+	// or is wrong in another way that is no fault of the point.
+	Doubts []string
+
 	// V holds OpenDSS's voltages by DSO, period and node. It is nil for a DSO
 	// without a circuit, and for a period without a power flow.
 	V [][][]float64
@@ -97,31 +101,40 @@ func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, load float64, d
 		return err
 	}
 	defer engine.Close()
+	for _, doubt := range f.Circuit.Hours[t].Doubts {
+		r.Doubts = append(r.Doubts, fmt.Sprintf("hour %d, feeder %s: %s", t+1, f.Name, doubt))
+	}
 	for _, j := range dsos {
 		fault := func(format string, args ...any) {
 			r.Faults = append(r.Faults, fmt.Sprintf("hour %d, DSO %d: ", t+1, j+1)+fmt.Sprintf(format, args...))
 		}
 		s := p.Feeders[j][t]
-		flow, err := engine.Solve(ctx, circuitInjections(f, s))
+		u := circuitInjections(f, s)
+		flow, err := engine.Solve(ctx, u)
 		if errors.Is(err, opendss.ErrDiverged) {
 			fault("%v", err)
 			continue
 		} else if err != nil {
 			return err
 		}
-		r.V[j][t] = flow.V
+		if r.V[j][t] = flow.V; flow.Misinjection != "" {
+			fault("%s", flow.Misinjection)
+		}
 
 		miss := math.Abs(flow.ImportMW - s.ImportMW)
 		r.ImportErrorMW, r.ImportError = max(r.ImportErrorMW, miss), max(r.ImportError, miss/f.Circuit.SizeMW())
 		if miss > grid.ImportTolerance*f.Circuit.SizeMW() {
 			fault("each feeder imports %.6g MW in the plan, but %.6g MW in OpenDSS", s.ImportMW, flow.ImportMW)
 		}
-		worst, excess := 0, 0.0
+		room := make([]float64, len(flow.V)) // to the nearer limit
 		for k, v := range flow.V {
-			bus := f.Buses[f.Circuit.Nodes[k].Bus]
-			if e := max(v-bus.VMax, bus.VMin-v); e > excess {
-				worst, excess = k, e
-			}
+			lo, hi := f.BandAround(f.Circuit.Nodes[k].Bus, engine.Base.V[k])
+			room[k] = min(hi-v, v-lo)
+		}
+		worst := floats.MinIdx(room)
+		excess := -room[worst]
+		if doubt := heldBack(f.Circuit, t, u, flow.V, room); doubt != "" {
+			r.Doubts = append(r.Doubts, fmt.Sprintf("hour %d, DSO %d: %s", t+1, j+1, doubt))
 		}
 		if r.VoltageExcess = max(r.VoltageExcess, excess); s.V != nil { // a plan from a file has no voltages
 			r.VoltageError = max(r.VoltageError, floats.Distance(flow.V, s.V, inf))
@@ -131,4 +144,27 @@ func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, load float64, d
 		}
 	}
 	return nil
+}
+
+// heldBack says so if set-points are at a limit of the model, though OpenDSS, which
+// has the voltages v there, shows that they have brought no node near its own.
+func heldBack(c *grid.Circuit, t int, u, v, room []float64) string {
+	const binding = 1e-5 // pu
+	h := c.Hours[t]
+	for k := range v {
+		// A source may be at its limit whatever the units do.
+		if room[k] <= grid.VoltageTolerance && math.Abs(v[k]-h.V[k]) > grid.VoltageTolerance/2 {
+			return ""
+		}
+	}
+	for _, l := range h.Limits {
+		switch at := l.Offset + floats.Dot(l.Slope, u); {
+		case min(at-l.Min, l.Max-at) > binding:
+		case l.Node == grid.NoNode:
+			return "the units are held back, not by a voltage limit but since OpenDSS found no power flow with more"
+		case room[l.Node] > grid.VoltageTolerance:
+			return fmt.Sprintf("the model holds the units back for node %s, which OpenDSS has %.4f pu inside its limit", c.NodeName(l.Node), room[l.Node])
+		}
+	}
+	return ""
 }

@@ -77,7 +77,8 @@ func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
 		supply[br.To] += complex(0, br.B/2*far*far)*base + received
 	}
 	for b, bus := range f.Buses {
-		at.voltage(s.V[b], bus.VMin, bus.VMax, 1, "the voltage at bus %d", bus.ID)
+		lo, hi := f.Band(b, loadFactor)
+		at.voltage(s.V[b], lo, hi, 1, "the voltage at bus %d", bus.ID)
 		at.power(real(supply[b]), bus.LoadMW*loadFactor, bus.LoadMW*loadFactor, "the active supply at bus %d", bus.ID)
 		at.power(imag(supply[b]), bus.LoadMvar*loadFactor, bus.LoadMvar*loadFactor, "the reactive supply at bus %d", bus.ID)
 	}

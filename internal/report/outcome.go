@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/kinds"
 	"github.com/tdbench/tdbench/internal/report/seq"
@@ -54,8 +55,12 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		}
 		if d := o.OpenDSS; d != nil {
 			line("Model", "convex, fitted to OpenDSS; the costs, the bound and the gap are the model's")
-			line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
-				seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
+			if !d.WithinTolerance && d.ImportErrorPct <= 100*grid.ImportTolerance && d.VoltageExcessPU <= grid.VoltageTolerance {
+				line("Plan in OpenDSS", "NOT confirmed: a warning below says why")
+			} else {
+				line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
+					seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
+			}
 		} else if o.RelaxationExact != nil {
 			line("Cone relaxation", "%s", seq.If(*o.RelaxationExact, "exact", "NOT exact: an AC power flow does not reproduce the result"))
 		}

@@ -7,7 +7,8 @@ type OpenDSS struct {
 	GapOf string `json:"gap_of"`
 
 	// WithinTolerance reports that every power flow converges, with an import
-	// error of at most 0.3% and no voltage more than 0.002 pu beyond its limits.
+	// error of at most 0.3% and no voltage more than 0.002 pu beyond its limits,
+	// and that nothing but those limits holds a unit back in the model.
 	WithinTolerance bool `json:"within_tolerance"`
 
 	ImportErrorMW   float64 `json:"import_error_mw"`   // of one of a DSO's parallel feeders

@@ -40,6 +40,21 @@ func Read(path string) (string, error) {
 // ReadGuess is Read, and also reports whether Windows-1252 had to be assumed,
 // in which case letters outside ASCII may be wrong.
 func ReadGuess(path string) (text string, guessed bool, err error) {
+	text, guessed, err = read(path)
+	if i := strings.IndexByte(text, 0); i >= 0 {
+		return "", false, fmt.Errorf("%s: line %d has a NUL byte: this is not a text file", path, 1+strings.Count(text[:i], "\n"))
+	}
+	return text, guessed, err
+}
+
+// ReadWithNULs is Read for a format whose own program puts up with NUL bytes.
+// They are left in the text.
+func ReadWithNULs(path string) (string, error) {
+	text, _, err := read(path)
+	return text, err
+}
+
+func read(path string) (text string, guessed bool, err error) {
 	data, err := load(path)
 	if err == nil {
 		text, guessed, err = decode(data)
@@ -119,9 +134,6 @@ func decode(data []byte) (text string, guessed bool, err error) {
 	text = lineEnds.Replace(string(data))
 	text = strings.TrimLeft(text, "\ufeff")
 	text = strings.TrimRight(text, "\x1a") // the end-of-file mark of DOS
-	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", false, fmt.Errorf("line %d has a NUL byte: this is not a text file", 1+strings.Count(text[:i], "\n"))
-	}
 	return text, enc == charmap.Windows1252, nil
 }
 

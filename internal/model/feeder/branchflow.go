@@ -38,7 +38,8 @@ func (branchFlow) add(p *solver.Program, fd *Model, t int, cond Conditions) netw
 	h := &flows{fd: fd, importedQ: solver.Absent}
 	in := injections{make([][]solver.Term, len(fd.Buses)), make([][]solver.Term, len(fd.Buses))}
 	for b, bus := range fd.Buses {
-		v := p.AddVar(bus.VMin*bus.VMin, bus.VMax*bus.VMax, 0) // (8)
+		lo, hi := fd.Band(b, load)
+		v := p.AddVar(lo*lo, hi*hi, 0) // (8)
 		h.v = append(h.v, v)
 		in.p[b] = append(make([]solver.Term, 0, 6), term(v, -bus.ShuntMW/fd.Base))
 		in.q[b] = append(make([]solver.Term, 0, 8), term(v, bus.ShuntMvar/fd.Base))
@@ -111,8 +112,9 @@ func (branchFlow) leastLoad(f *grid.Feeder, _ int, load float64) (mw float64, ok
 	if slices.ContainsFunc(f.Branches, func(br grid.Branch) bool { return br.R < 0 }) {
 		return 0, false // its losses can be gains
 	}
-	for _, bus := range f.Buses {
-		mw += bus.LoadMW*load + min(bus.ShuntMW*bus.VMin*bus.VMin, bus.ShuntMW*bus.VMax*bus.VMax)
+	for b, bus := range f.Buses {
+		lo, hi := f.Band(b, load)
+		mw += bus.LoadMW*load + min(bus.ShuntMW*lo*lo, bus.ShuntMW*hi*hi)
 	}
 	return mw, true
 }

@@ -15,6 +15,7 @@ type excess struct {
 	variable int
 	hour     int
 	describe func(x []float64) string
+	voltage  bool // whether it is a voltage limit that the base state may break
 }
 
 // Explain returns the error for an infeasible feeder. It lets every limit
@@ -51,6 +52,9 @@ func Explain(ctx context.Context, f *grid.Feeder, cond Conditions) error {
 		if len(fd.Hours) > 1 {
 			cause += fmt.Sprintf(" in hour %d", cond.First+worst.hour+1)
 		}
+		if worst.voltage && !f.NoWorse {
+			cause += "; " + grid.NoWorseAdvice
+		}
 	}
 	if cond.Passive && len(f.DG) > 0 {
 		cause = "with DG active power as it is without coordination, " + cause
@@ -68,7 +72,7 @@ type softener struct {
 // add returns a new variable for the excess over a limit.
 func (s *softener) add(describe func(x []float64) string) int {
 	e := s.p.AddVar(0, inf, 1)
-	s.limits = append(s.limits, excess{e, s.hour, describe})
+	s.limits = append(s.limits, excess{variable: e, hour: s.hour, describe: describe})
 	return e
 }
 
@@ -83,11 +87,12 @@ func (s *softener) bounds(j int, describe func(x []float64) string) {
 func (h *flows) soften(s *softener) {
 	fd, p := h.fd, s.p
 	for b := 1; b < len(fd.Buses); b++ {
-		bus := fd.Buses[b]
+		lo, hi := math.Sqrt(p.Lower[h.v[b]]), math.Sqrt(p.Upper[h.v[b]])
 		s.bounds(h.v[b], func(x []float64) string {
 			return fmt.Sprintf("bus %d is at %.4f pu, outside its voltage band of %.4g to %.4g pu (see v_min and v_max)",
-				bus.ID, math.Sqrt(max(0, x[h.v[b]])), bus.VMin, bus.VMax)
+				fd.Buses[b].ID, math.Sqrt(max(0, x[h.v[b]])), lo, hi)
 		})
+		s.limits[len(s.limits)-1].voltage = true
 	}
 	for l, br := range fd.Branches {
 		for _, k := range h.branches[l].limits {

@@ -132,6 +132,7 @@ func (h *fitted) soften(s *softener) {
 			h.state(x, &state)
 			return fmt.Sprintf("node %s is at %.4f pu, beyond its limit of %.4g pu (see %s)", h.fd.Circuit.NodeName(l.Node), state.V[l.Node], bound, setting)
 		}), sign)
+		s.limits[len(s.limits)-1].voltage = l.Node != grid.NoNode && (h.V[l.Node] < l.Min || h.V[l.Node] > l.Max)
 	}
 }
 

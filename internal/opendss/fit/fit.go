@@ -155,9 +155,12 @@ func fitHour(ctx context.Context, f *grid.Feeder, units []unit, load float64) re
 		return result{err: err}
 	}
 	m := h.model()
+	if m.Doubts, err = h.doubts(ctx); err != nil {
+		return result{err: err}
+	}
 	rise := h.highest(plane{slope: h.imports.slope})
 	fall := h.highest(plane{slope: negative(h.imports.slope)})
-	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW), h.warnings(), nil}
+	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW), append(h.warnings(), m.Doubts...), nil}
 }
 
 func (h *hour) refine(ctx context.Context) (err error) {
@@ -227,6 +230,21 @@ func (h *hour) importMiss() (miss float64) {
 	return miss
 }
 
+// outside counts the nodes that the base state has beyond their buses' own limits,
+// and returns the farthest.
+func (h *hour) outside() (node, count int) {
+	most := 0.0
+	for k, v := range h.base.v {
+		bus := h.feeder.Buses[h.feeder.Circuit.Nodes[k].Bus]
+		if excess := max(bus.VMin-v, v-bus.VMax); excess > 0 {
+			if count++; excess > most {
+				node, most = k, excess
+			}
+		}
+	}
+	return node, count
+}
+
 // warnings says what the user should know before trusting the period's model.
 func (h *hour) warnings() (notes []string) {
 	c := h.feeder.Circuit
@@ -235,9 +253,13 @@ func (h *hour) warnings() (notes []string) {
 	}
 	for _, s := range sides {
 		if node, excess := h.worst(h.base, s); excess > 0 {
-			notes = append(notes, fmt.Sprintf("the base state has node %s at %.4f pu, beyond the limit of %.4g pu (see %s)",
-				c.NodeName(node), h.base.v[node], h.limit(node, s), s.setting()))
+			notes = append(notes, fmt.Sprintf("the base state has node %s at %.4f pu, beyond the limit of %.4g pu (see %s); %s",
+				c.NodeName(node), h.base.v[node], h.limit(node, s), s.setting(), grid.NoWorseAdvice))
 		}
+	}
+	if node, count := h.outside(); count > 0 && h.feeder.NoWorse {
+		notes = append(notes, fmt.Sprintf("the base state has node %s at %.4f pu, outside its limits, where it may stay (%d such nodes)",
+			c.NodeName(node), h.base.v[node], count))
 	}
 	if miss := h.importMiss(); miss > grid.ImportTolerance {
 		notes = append(notes, fmt.Sprintf("the added units are so large that the convex model's import is off by up to %.3g MW", miss*h.size))

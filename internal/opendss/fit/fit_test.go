@@ -82,8 +82,8 @@ func TestReferences(t *testing.T) {
 				t.Errorf("the base state has %v MW and %v pu, want %v and %v", s.ImportMW, s.VMinPU, want.importMW, want.vMin)
 			}
 			cost, replay := plan(t, build(t, path, want.settings), 30)
-			if saving := 30*want.importMW - want.cost; math.Abs(cost-want.cost) > 0.03*saving+1e-4 || replay.Faults != nil {
-				t.Errorf("got a cost of %v, want %v; faults: %v", cost, want.cost, replay.Faults)
+			if saving := 30*want.importMW - want.cost; math.Abs(cost-want.cost) > 0.03*saving+1e-4 || replay.Faults != nil || replay.Doubts != nil {
+				t.Errorf("got a cost of %v, want %v; faults: %v", cost, want.cost, slices.Concat(replay.Faults, replay.Doubts))
 			}
 			t.Logf("cost %.4f for %.4f, import error %.1e, voltage error %.1e, excess %.1e", cost, want.cost, replay.ImportError, replay.VoltageError, replay.VoltageExcess)
 		})
@@ -115,8 +115,8 @@ func TestAgainstASearchOverPowerFlows(t *testing.T) {
 			best = min(best, price*p.importMW+p.dgCost)
 		}
 		cost, replay := plan(t, c, price)
-		if saving := price*engine.Base.ImportMW - best; math.Abs(cost-best) > 0.03*saving || replay.Faults != nil {
-			t.Errorf("at $%v: got %v, want %v with a saving of %v; faults: %v", price, cost, best, saving, replay.Faults)
+		if saving := price*engine.Base.ImportMW - best; math.Abs(cost-best) > 0.03*saving || replay.Faults != nil || replay.Doubts != nil {
+			t.Errorf("at $%v: got %v, want %v with a saving of %v; faults: %v", price, cost, best, saving, slices.Concat(replay.Faults, replay.Doubts))
 		}
 	}
 }

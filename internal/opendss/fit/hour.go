@@ -29,6 +29,8 @@ type hour struct {
 	planes   []plane   // one for each node and side
 	cuts     []plane
 	version
+
+	misinjection string // the first, of a power flow within the voltage limits
 }
 
 // version is the model of one round, and its plans.
@@ -85,7 +87,11 @@ func (h *hour) run(ctx context.Context, x []float64) (*sample, error) {
 		u[a.injection] = x[i] * a.scale
 	}
 	flow, err := h.engine.Solve(ctx, u)
-	return &sample{x: x, imported: (flow.ImportMW - h.engine.Base.ImportMW) / h.size, v: flow.V}, err
+	s := &sample{x: x, imported: (flow.ImportMW - h.engine.Base.ImportMW) / h.size, v: flow.V}
+	if flow.Misinjection != "" && h.misinjection == "" && h.within(s) {
+		h.misinjection = flow.Misinjection
+	}
+	return s, err
 }
 
 // moved returns x with a step along an axis.

@@ -50,10 +50,9 @@ type plane struct {
 func (p plane) at(x []float64) float64 { return p.offset + floats.Dot(p.slope, x) }
 
 func (h *hour) limit(node int, s side) float64 {
-	bus := h.feeder.Buses[h.feeder.Circuit.Nodes[node].Bus]
-	limit := bus.VMin
+	limit, hi := h.feeder.BandAround(h.feeder.Circuit.Nodes[node].Bus, h.base.v[node])
 	if s == upper {
-		limit = bus.VMax
+		limit = hi
 	}
 	// A source that is set to the limit must not break it by a rounding.
 	if v := h.base.v[node]; math.Abs(v-limit) < redundant {

@@ -16,13 +16,16 @@ func judgeCircuits(ctx context.Context, c *grid.Case, p grid.Point, out *result.
 		return err
 	}
 	out.OpenDSS = &result.OpenDSS{
-		GapOf: result.ConvexModel, WithinTolerance: len(replay.Faults) == 0,
+		GapOf: result.ConvexModel, WithinTolerance: len(replay.Faults)+len(replay.Doubts) == 0,
 		ImportErrorMW: replay.ImportErrorMW, ImportErrorPct: 100 * replay.ImportError,
 		VoltageErrorPU: replay.VoltageError, VoltageExcessPU: replay.VoltageExcess,
 	}
 	if len(replay.Faults) > 0 {
 		out.RelaxationExact = new(false)
 		out.Warnings = append(out.Warnings, "the plan does not hold in OpenDSS: "+summary(replay.Faults))
+	}
+	if len(replay.Doubts) > 0 {
+		out.Warnings = append(out.Warnings, "the convex model is in doubt, and the circuit may allow a cheaper plan: "+summary(replay.Doubts))
 	}
 	return nil
 }

@@ -1,0 +1,44 @@
+package cases
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+
+	"github.com/tdbench/tdbench/internal/model/feeder"
+)
+
+// One line of 0.02 + 0.03j pu feeds 1 MW and 0.5 Mvar, within a band from 0.98 pu.
+const sagging = `function mpc = sag
+mpc.version = '2';
+mpc.baseMVA = 1;
+mpc.bus = [1 3 0 0 0 0 1 1 0 10 1 1 1; 2 1 1 0.5 0 0 1 1 0 10 1 1.05 0.98];
+mpc.gen = [1 0 0 10 -10 1 1 1 10 0];
+mpc.branch = [1 2 0.02 0.03 0 0 0 0 0 0 1 -360 360];
+`
+
+func TestNoWorseOnABalancedFeeder(t *testing.T) {
+	voltage := func(mw, mvar float64) float64 {
+		half := 0.5 - 0.02*mw - 0.03*mvar
+		return math.Sqrt(half + math.Sqrt(half*half-0.0013*(mw*mw+mvar*mvar)))
+	}
+	settings := list{
+		"feeder", writeText(t, filepath.Join(t.TempDir(), "sag.m"), sagging), "attachment", "add", "transmission", "mesh.m", "periods", 2, "profile", list{1, 0.5},
+		"dg", list{map[string]any{"id": "pump", "bus": 2, "p_min_mw": -1, "p_max_mw": 0.1, "price": 1000}},
+	}
+	_, err := feeder.PassiveImport(t.Context(), feederOf(t, settings...))
+	wantError(t, err, "voltage_limits: no-worse")
+
+	// The pump draws all that it may: nothing at full load, where the bus is already
+	// too low, and at half load what takes it to its own limit.
+	c := build(t, append(settings, "voltage_limits", "no-worse")...)
+	wantMessage(t, c.Warnings, "bus 2 at 0.9635 pu")
+	out := central(t, c)
+	pump := out.Dispatch[len(out.Dispatch)-1]
+	near(t, "the voltage at full load", voltage(1-pump.MW[0], 0.5), voltage(1, 0.5), 1e-4)
+	near(t, "the voltage at half load", voltage(0.5-pump.MW[1], 0.25), 0.98, 1e-6)
+
+	if build(t).Digest() == build(t, "voltage_limits", "no-worse").Digest() || build(t).Digest() != build(t, "voltage_limits", "strict").Digest() {
+		t.Error("the digest must change with no-worse, and only then")
+	}
+}

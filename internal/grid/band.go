@@ -1,0 +1,36 @@
+package grid
+
+// NoWorseSlack is how much worse, in per unit, a voltage may get that must get no
+// worse. It keeps the base state inside its limits after rounding.
+const NoWorseSlack = 5e-5
+
+// NoWorseAdvice ends a message about a base state that is outside its limits.
+const NoWorseAdvice = "with voltage_limits: no-worse, a voltage that is outside its limits in the base state must only get no worse"
+
+// BaseState is a balanced feeder's power flow without coordination.
+type BaseState struct {
+	Load float64   // the factor on its loads
+	V    []float64 // by bus, pu
+}
+
+// Band returns the voltage limits of a balanced feeder's bus at a load factor.
+func (f *Feeder) Band(bus int, load float64) (lo, hi float64) {
+	for _, s := range f.BaseStates {
+		if s.Load == load {
+			return f.BandAround(bus, s.V[bus])
+		}
+	}
+	return f.Buses[bus].VMin, f.Buses[bus].VMax
+}
+
+// BandAround returns the limits of a voltage at a bus, given its value in the base state.
+func (f *Feeder) BandAround(bus int, base float64) (lo, hi float64) {
+	lo, hi = f.Buses[bus].VMin, f.Buses[bus].VMax
+	if f.NoWorse && base < lo {
+		lo = max(0, base-NoWorseSlack)
+	}
+	if f.NoWorse && base > hi {
+		hi = base + NoWorseSlack
+	}
+	return lo, hi
+}

@@ -4,8 +4,8 @@
 // It applies Mehrotra's predictor-corrector method with Nesterov-Todd scaling
 // to the homogeneous self-dual embedding, so it ends with a solution or with a
 // certificate that there is none. It aims at a relative gap and infeasibility
-// of 1e-9, accepts 1e-7 when rounding allows no better, and otherwise returns
-// an error. Solution.Bound is the Lagrangian bound of the duals, in which a
+// of 1e-9, accepts 1e-7 when rounding allows no better, then widens the
+// constraints by at most as much, and otherwise returns an error. Solution.Bound is the Lagrangian bound of the duals, in which a
 // variable without a nearby bound is assumed to be within its own size, plus
 // one scaled unit, of an exact solution.
 //
@@ -124,7 +124,7 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 			m.ipm.resize(&m.form)
 			m.roles, m.built = append(m.roles[:0], m.presolve.roles...), true
 		}
-		out, err := m.optimize(ctx, false)
+		out, err := m.optimize(ctx, false, 0)
 		switch {
 		case err == nil && out == infeasible:
 			return solver.Infeasible, nil
@@ -139,7 +139,11 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 		case ctx.Err() == nil && m.addAll():
 			// A missing cone may be what bounds the program.
 		default:
-			return m.withoutOptimum(ctx, err)
+			status, err := m.withoutOptimum(ctx, err)
+			if err != nil && ctx.Err() == nil {
+				return m.withMargin(ctx, err)
+			}
+			return status, err
 		}
 	}
 }
@@ -174,9 +178,10 @@ func (h *History) grow(p *solver.Program) {
 }
 
 // optimize solves the form, or with feasibility set looks for any point in it.
-// It leaves a solution in m.answer.
-func (m *model) optimize(ctx context.Context, feasibility bool) (outcome, error) {
+// It widens the constraints by the margin, and leaves a solution in m.answer.
+func (m *model) optimize(ctx context.Context, feasibility bool, margin float64) (outcome, error) {
 	m.form.load(m.p, &m.presolve, feasibility)
+	m.form.widen(margin)
 	best := verdict{err: math.Inf(1)}
 	for _, st := range strategies {
 		if st.warm {
@@ -207,7 +212,7 @@ func (m *model) optimize(ctx context.Context, feasibility bool) (outcome, error)
 // nil, found an improving ray. Either may hide that the program is infeasible,
 // which is easier to see without the objective.
 func (m *model) withoutOptimum(ctx context.Context, failure error) (solver.Status, error) {
-	switch out, err := m.optimize(ctx, true); {
+	switch out, err := m.optimize(ctx, true, 0); {
 	case err != nil:
 		return solver.Stopped, err
 	case out == infeasible:
@@ -216,6 +221,27 @@ func (m *model) withoutOptimum(ctx context.Context, failure error) (solver.Statu
 		return solver.Stopped, failure
 	}
 	return solver.Unbounded, nil
+}
+
+// margins are tried in turn on a program that is feasible only just, or misses by
+// less than can be proved, as when its data are another solve's answer. Without an
+// interior its duals are unbounded, and the iterates stall.
+var margins = []float64{tolerance / 10, tolerance, 10 * tolerance, looseTolerance}
+
+// withMargin is the last resort after a failure. Solution.Bound stays valid, since it
+// is worked out from the program as it is.
+func (m *model) withMargin(ctx context.Context, failure error) (solver.Status, error) {
+	for _, margin := range margins {
+		switch out, err := m.optimize(ctx, false, margin); {
+		case ctx.Err() != nil:
+			return solver.Stopped, ctx.Err()
+		case err == nil && out == infeasible:
+			return solver.Infeasible, nil
+		case err == nil && out == solved:
+			return solver.Optimal, nil
+		}
+	}
+	return solver.Stopped, failure
 }
 
 // addViolated puts in the lazy cones that the answer violates, and reports

@@ -139,3 +139,31 @@ func TestNearlyParallelCuts(t *testing.T) {
 		optimum(t, conic.New(p), p)
 	}
 }
+
+// Holding a program to its own optimum leaves it no interior, and a hair less leaves it
+// nothing. Either verdict is then right, but there must be one.
+func TestProgramsAtTheEdgeOfFeasibility(t *testing.T) {
+	for _, class := range []solvertest.Class{solvertest.LP, solvertest.SOCP} {
+		for seed := range uint64(100) {
+			p := solvertest.Random(seed, class, solver.Optimal, 30)
+			clear(p.Quad)
+			first, err := conic.New(p).Solve(t.Context(), solver.Options{})
+			if err != nil || first.Status != solver.Optimal {
+				continue
+			}
+			var terms []solver.Term
+			for j, c := range p.Cost {
+				terms, p.Cost[j] = append(terms, solver.Term{Var: j, Coef: c}), c+1e-2*float64(j%3)
+			}
+			least, hair := first.Objective-p.Offset, math.Pow10(-7-int(seed%4))
+			p.AddRow(math.Inf(-1), least-hair*(1+math.Abs(least)), terms...)
+			sol, err := conic.New(p).Solve(t.Context(), solver.Options{})
+			if err == nil && sol.Status == solver.Optimal {
+				err = solvertest.Feasible(p, sol.X, 1e-6)
+			}
+			if err != nil {
+				t.Errorf("%v, seed %d: %v", class, seed, err)
+			}
+		}
+	}
+}

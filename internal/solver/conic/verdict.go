@@ -92,12 +92,31 @@ func (it *ipm) optimalityError() float64 {
 func (f *form) violation(residual, rhs, scale, terms []float64) float64 {
 	worst := 0.0
 	for i, r := range residual {
-		size := clamp(scale[i]/f.primalUnit, 1e-5, 1) + math.Abs(rhs[i]) + min(1e-4*terms[i], maxAllowance)
+		size := f.rowSize(scale[i], rhs[i]) + min(1e-4*terms[i], maxAllowance)
 		if r = math.Abs(r); r > worst*size {
 			worst = r / size
 		}
 	}
 	return worst
+}
+
+func (f *form) rowSize(scale, rhs float64) float64 {
+	return clamp(scale/f.primalUnit, 1e-5, 1) + math.Abs(rhs)
+}
+
+// widen moves each bound and cone outward by a share of its size.
+func (f *form) widen(share float64) {
+	if share == 0 {
+		return
+	}
+	for i, h := range f.h[:f.linear] {
+		f.h[i] += share * f.rowSize(f.gScale[i], h)
+	}
+	for _, sp := range f.coneRows {
+		for i := sp.lo; i < sp.lo+2; i++ { // the two factors of a rotated cone
+			f.h[i] += share * f.rowSize(f.gScale[i], f.h[i])
+		}
+	}
 }
 
 // farkasError measures (y, z) as a proof of infeasibility. Every feasible x

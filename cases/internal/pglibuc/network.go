@@ -81,7 +81,7 @@ func (in *Instance) Place(log *draft.Log, d *draft.Transmission, table Buses) {
 	listed := map[string]sheet.Row{}
 	for _, r := range table.rows {
 		if first, twice := listed[r.Text("id")]; twice {
-			log.Problemf(r.At, "unit %s already has its bus on line %d", r.Text("id"), first.At.Line)
+			log.Problemf(r.At, "unit %q already has its bus on line %d", r.Text("id"), first.At.Line)
 		}
 		listed[r.Text("id")] = r
 	}

@@ -1,0 +1,155 @@
+package random_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/tdbench/tdbench/cases"
+	"github.com/tdbench/tdbench/internal/fixture"
+)
+
+type fields = map[string]any
+
+// settings says in what share of the cases each setting is drawn, and how. A draw may
+// look at those above it, and may return nil. A new setting is one more line.
+var settings = []struct {
+	key   string
+	share float64
+	draw  func(d dice) any
+}{
+	{"transmission", 1, func(d dice) any { return fmt.Sprintf("synthetic-%d-%d", pick(d, 4, 6, 8, 12), d.IntN(100)) }},
+	{"periods", 1, oneOf(1, 1, 2, 3, 4)},
+	{"units", 0.2, units},
+	{"profile", 0.7, func(d dice) any { return unless(d.set["units"] != nil, d.hourly(0.5, 1)) }},
+	{"feeder", 0.95, func(d dice) any { return pick(d, feeder(d), feeder(d), any([]any{feeder(d), feeder(d)})) }},
+	{"dsos", 1, oneOf(0, 1, 1, 2, 2, 2, 3, 3)},
+	{"placement", 0.3, oneOf("random")},
+	{"seed", 1, func(d dice) any { return d.IntN(100) }},
+	{"attachment", 0.15, oneOf("add")},
+	{"load_scale", 0.3, oneOf(0.5, 0.8, 1.1)},
+	{"line_limit_scale", 0.3, oneOf(0.8, 0.9, 2)},
+	{"costs", 0.5, oneOf("linear", "full")},
+	{"cost_segments", 1, oneOf(1, 2, 3)},
+	{"cost_variety", 0.5, oneOf(0.5, 1)},
+	{"commitment", 0.2, oneOf("on")},
+	{"dg", 0.5, func(d dice) any {
+		return fields{"share": pick(d, 0.1, 0.3), "prices": []any{pick(d, -20, -1, 0, 10), pick(d, 5, 14), 25}}
+	}},
+	{"dg_capacity_scale", 0.5, oneOf(0.5, 2, 6)},
+	{"dg_price_scale", 0.2, oneOf(0, 0.5, 3)},
+	{"dg_commitment", 0.3, func(d dice) any {
+		return fields{
+			"min_output": pick(d, 0, 0.4, 0.8, 1), "no_load_cost": pick(d, 0, 3), "startup_cost": pick(d, 0, 3),
+			"min_up_h": pick(d, 1, 3), "min_down_h": pick(d, 1, 3),
+		}
+	}},
+	{"batteries", 0.3, func(d dice) any { return fields{"share": 0.1, "hours": 2, "count": 1, "efficiency": pick(d, 0.8, 1)} }},
+	{"pv", 0.3, func(d dice) any { return fields{"share": pick(d, 0.3, 1), "count": 2, "availability": d.hourly(0, 1)} }},
+	{"variety", 0.4, oneOf(0.5, 1)},
+	{"v_min", 0.15, oneOf(0.9, 0.97)},
+	{"v_max", 0.15, oneOf(1.04, 1.1)},
+	{"interface_mw", 0.15, oneOf(5.5, 8)},
+	{"root_reactive", 0.1, oneOf("none", "free")},
+	{"coupling", 0.4, oneOf("net")},
+	{"channel", 0.25, func(d dice) any {
+		return fields{"delay": pick(d, 0, 2), "loss": pick(d, 0, 0.3), "noise": pick(d, 0, 0.2)}
+	}},
+}
+
+// undrawn are the settings that do nothing without files of the user's.
+var undrawn = []string{"unit_buses", "dg_costs"}
+
+func TestEverySettingIsDrawn(t *testing.T) {
+	known := map[string]bool{}
+	for _, key := range undrawn {
+		known[key] = true
+	}
+	for _, s := range settings {
+		known[s.key] = true
+	}
+	for _, key := range cases.Keys() {
+		if !known[key.Name] {
+			t.Errorf("add %s to the settings of the random cases", key.Name)
+		}
+	}
+}
+
+// dice draw one thing of one case, whose files go into dir.
+type dice struct {
+	*rand.Rand
+	set fields
+	dir string
+}
+
+// diceFor gives each name its own stream, so that a new setting changes no other.
+func diceFor(seed int, name string, set fields, dir string) dice {
+	h := fnv.New64a()
+	fmt.Fprint(h, name)
+	return dice{rand.New(rand.NewPCG(uint64(seed), h.Sum64())), set, dir}
+}
+
+func drawSettings(seed int, dir string) fields {
+	set := fields{}
+	for _, s := range settings {
+		if d := diceFor(seed, s.key, set, dir); d.Float64() < s.share {
+			if v := s.draw(d); v != nil {
+				set[s.key] = v
+			}
+		}
+	}
+	return set
+}
+
+func pick[T any](d dice, values ...T) T { return values[d.IntN(len(values))] }
+
+func oneOf(values ...any) func(dice) any { return func(d dice) any { return pick(d, values...) } }
+
+func unless(excluded bool, v any) any {
+	if excluded {
+		return nil
+	}
+	return v
+}
+
+// hourly returns a number with two decimals for each hour of the case.
+func (d dice) hourly(lo, hi float64) (series []any) {
+	for range d.set["periods"].(int) {
+		series = append(series, math.Round(100*(lo+(hi-lo)*d.Float64()))/100)
+	}
+	return series
+}
+
+func feeder(d dice) any { return fmt.Sprintf("radial-%d-%d", pick(d, 4, 6, 10), d.IntN(100)) }
+
+// units writes a PGLib-UC instance for the first four buses, and returns its path.
+func units(d dice) any {
+	thermal := fields{}
+	for bus := 1; bus <= 4; bus++ {
+		lo, on, hours, price := pick(d, 0, 5, 20), pick(d, 0, 1, 1), pick(d, 0, 1, 5), pick(d, 10, 18, 30)
+		thermal[fmt.Sprint(bus, "_unit")] = fields{
+			"must_run": on * pick(d, 0, 0, 0, 1), "power_output_minimum": lo, "power_output_maximum": 70,
+			"ramp_up_limit": pick(d, 25, 70), "ramp_down_limit": pick(d, 25, 70),
+			"ramp_startup_limit": pick(d, 20, 70), "ramp_shutdown_limit": pick(d, 20, 70),
+			"time_up_minimum": pick(d, 0, 1, 3), "time_down_minimum": pick(d, 0, 1, 2),
+			"unit_on_t0": on, "power_output_t0": on * pick(d, lo, 30), "time_up_t0": on * hours, "time_down_t0": (1 - on) * hours,
+			"startup":              []fields{{"lag": 1, "cost": 20}, {"lag": 3, "cost": pick(d, 20, 200)}},
+			"piecewise_production": []fields{{"mw": lo, "cost": 50 + price*lo}, {"mw": 40, "cost": 50 + price*40}, {"mw": 70, "cost": 150 + price*70}},
+		}
+	}
+	wind := fields{"power_output_minimum": d.hourly(0, 2), "power_output_maximum": d.hourly(2, 80)}
+	path := filepath.Join(d.dir, "units.json")
+	text := fixture.Must(json.Marshal(fields{
+		"time_periods": d.set["periods"], "demand": d.hourly(50, 100), "reserves": d.hourly(0, 10),
+		"thermal_generators": thermal, "renewable_generators": fields{"2_wind": wind},
+	}))
+	if err := os.WriteFile(path, text, 0o666); err != nil {
+		panic(err)
+	}
+	return path
+}

@@ -17,11 +17,16 @@ import (
 // document is a file of valid JSON. The standard decoder would take a missing
 // number for zero and the last of two keys alike, and does not say where it is.
 type document struct {
-	log      *draft.Log
-	file     string
-	newlines []int
-	unread   map[string]bool // the unknown keys that have had their warning
+	log    *draft.Log
+	file   string
+	text   string
+	lines  []int           // that end before each block of the text
+	unread map[string]bool // the unknown keys that have had their warning
 }
+
+// block is the bytes between two counts of the lines. An entry for each line could
+// take many times the memory of the text.
+const block = 512
 
 // value is a part of a document. Its methods log what is wrong with it and return
 // a zero. A value without text is missing, which has been logged already.
@@ -34,11 +39,9 @@ type value struct {
 }
 
 func parse(log *draft.Log, file, text string) (value, bool) {
-	doc := &document{log: log, file: file, unread: map[string]bool{}}
-	for i := range len(text) {
-		if text[i] == '\n' {
-			doc.newlines = append(doc.newlines, i)
-		}
+	doc := &document{log: log, file: file, text: text, lines: []int{0}, unread: map[string]bool{}}
+	for end := block; end <= len(text); end += block {
+		doc.lines = append(doc.lines, doc.lines[len(doc.lines)-1]+strings.Count(text[end-block:end], "\n"))
 	}
 	text = maskInfinity(text)
 	var raw json.RawMessage
@@ -80,7 +83,7 @@ func (v value) written() string {
 }
 
 func (v value) pos() draft.Pos {
-	line, _ := slices.BinarySearch(v.doc.newlines, v.offset)
+	line := v.doc.lines[v.offset/block] + strings.Count(v.doc.text[v.offset-v.offset%block:v.offset], "\n")
 	return draft.Pos{File: v.doc.file, Line: line + 1}
 }
 
@@ -151,12 +154,12 @@ func (v value) fields(keys ...string) map[string]value {
 	for _, m := range v.members() {
 		if _, known := fields[m.key]; known || m.key == "name" {
 			fields[m.key] = m
-		} else if near, ok := suggest.Misspelt(m.key, keys); ok {
+		} else if near, ok := suggest.Misspelt(fmt.Sprintf("%.100s", m.key), keys); ok {
 			m.problemf("unknown key %q; is it %s?", m.key, near)
 			meant[near] = true
 		} else if !v.doc.unread[m.key] {
 			v.doc.unread[m.key] = true
-			v.doc.log.Warnf(m.pos(), "%sthe key %q is not read, here or further on", m.owner, m.key)
+			v.doc.log.Warnf(m.pos(), "%sthe key %.100q is not read, here or further on", m.owner, m.key)
 		}
 	}
 	missing := slices.DeleteFunc(slices.Clone(keys), func(key string) bool { return fields[key].text != "" || meant[key] })

@@ -37,6 +37,7 @@ func (s Settings) Build() (*grid.Case, error) {
 	if c.DSOs, err = s.place(t, feeders); err != nil {
 		return nil, err
 	}
+	s.requireReserve(&log, c)
 	if err := checkSize(&log, c, s.whole("cost_segments")); err != nil {
 		return nil, err
 	}

@@ -10,7 +10,10 @@ import (
 
 // laterSettings came after the first release. They enter a digest only when they
 // are set, so that the cases of stored results keep theirs.
-var laterSettings = []string{"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits"}
+var laterSettings = []string{
+	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
+	"reserve", "dso_reserve",
+}
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text
 // of the files that they name. Moving a file does not change it; editing does.

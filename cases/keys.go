@@ -30,6 +30,7 @@ const own = "own"
 const (
 	maxScale    = 1e6
 	maxSegments = 1000
+	maxReserve  = 2 // times the load; more is likely a percentage
 	maxFeeders  = 1000
 	maxUnits    = 10_000 // of each kind of equipment in one setting
 )
@@ -89,6 +90,10 @@ var definitions = []definition{
 		"how far the costs of each of the TSO's units are drawn from its data, from 0 to 1"},
 	{"commitment", "free", words("free", "on"),
 		"free: units may be off; on: every unit in service runs"},
+	{"reserve", own, orWords(number(0, maxReserve), own),
+		"the upward spinning reserve in each hour, as a share of its load; own: none, or what a PGLib-UC instance requires"},
+	{"dso_reserve", false, boolean(),
+		"whether the DSOs may hold part of the reserve, as far as their feeders can deliver it"},
 	{"dg", own, equipment(
 		record(append([]field{
 			required("bus", busName()), required("p_max_mw", size), required("price", signed), optional("id", label()),

@@ -18,7 +18,7 @@ import (
 // A kind is a type of value. It keeps a JSON Schema beside the code that
 // enforces it, with one parser for each shape that the value may take.
 //
-// Parsers return only string, int, float64, []any and map[string]any.
+// Parsers return only string, bool, int, float64, []any and map[string]any.
 type kind struct {
 	what   string // for messages: "a number from 0 to 1"
 	schema map[string]any
@@ -97,6 +97,22 @@ func integer(lo, hi float64) kind {
 				return nil, errKind
 			}
 			return int(v), nil
+		},
+	}
+}
+
+func boolean() kind {
+	return kind{
+		what:   "true or false",
+		schema: map[string]any{"type": "boolean"},
+		scalar: func(text, _ string) (any, error) {
+			switch strings.ToLower(text) {
+			case "true", "yes", "on":
+				return true, nil
+			case "false", "no", "off":
+				return false, nil
+			}
+			return nil, errKind
 		},
 	}
 }

@@ -41,6 +41,9 @@ func checkSize(log *draft.Log, c *grid.Case, segments int) error {
 	for _, d := range c.DSOs {
 		dsos += feederParts(d.Feeder)
 	}
+	if c.DSOReserve {
+		dsos *= 2 // for the called states
+	}
 	size := (tso + dsos) * c.Periods()
 	needs := fmt.Sprintf("its size is %d, that is (%d parts in the transmission network + %d in the feeders) × %d h, and it may need %.0f GB of memory",
 		size, tso, dsos, c.Periods(), math.Ceil(float64(size)*bytesPerSize/1e9))

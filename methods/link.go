@@ -10,6 +10,10 @@ const (
 	Balance LinkKind = "balance" // (20): the TSO's surplus is the DSO's import
 	Down    LinkKind = "down"    // (25): both sides' p↓
 	Up      LinkKind = "up"      // (26): both sides' p↑
+
+	// Reserve is the upward reserve that the DSO holds and the TSO counts on. The
+	// DSO is paid for it, so its price is zero or below.
+	Reserve LinkKind = "reserve"
 )
 
 // Link is a relaxed constraint between the TSO and one DSO. A method need not know

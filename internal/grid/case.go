@@ -32,6 +32,9 @@ type Case struct {
 	// NetCoupling drops the links (25)-(26) and keeps the bus balance alone.
 	NetCoupling bool
 
+	// DSOReserve lets the DSOs hold part of the reserve, which the case then requires.
+	DSOReserve bool
+
 	Channel Channel
 
 	// Warnings names what the sources hold and the model leaves out.
@@ -40,6 +43,18 @@ type Case struct {
 
 // Periods returns the number of hours in the case.
 func (c *Case) Periods() int { return len(c.Load) }
+
+// LoadMW returns the transmission load at a factor of 1, with what the DSOs replace.
+func (c *Case) LoadMW() float64 {
+	load := 0.0
+	for _, b := range c.Transmission.Buses {
+		load += b.LoadMW
+	}
+	for _, d := range c.DSOs {
+		load += d.ReplacedMW
+	}
+	return load
+}
 
 // DSO is a distribution operator: copies of one feeder in parallel at a
 // transmission bus. No two DSOs share a bus.

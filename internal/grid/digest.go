@@ -28,6 +28,7 @@ func (c *Case) Digest() string {
 		if c.Channel != (Channel{}) {
 			optional(&d, "Channel", &c.Channel, d.channel)
 		}
+		exact(&d, "DSOReserve", c.DSOReserve)
 	})
 	sum := sha256.Sum256(d.Bytes())
 	return hex.EncodeToString(sum[:])
@@ -104,6 +105,7 @@ func (d *digester) unit(u Unit) {
 			exact(d, "Hours", s.Hours)
 			d.number("MW", s.MW)
 		})
+		exact(d, "SimpleReserve", u.SimpleReserve)
 	})
 }
 

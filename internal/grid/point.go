@@ -36,4 +36,9 @@ type FeederState struct {
 
 	// By battery. StoredMWh is the charge at the end of the period.
 	ChargeMW, DischargeMW, StoredMWh []float64
+
+	// If the DSOs may hold reserve, Called is how the feeder runs when it is called. That
+	// state has the same on/off decisions, and no StoredMWh or reserve of its own.
+	ReserveMW float64
+	Called    *FeederState
 }

@@ -17,7 +17,7 @@ type Transmission struct {
 
 	Renewables []Renewable
 
-	// ReserveMW is the spinning reserve that the units must hold together in
+	// ReserveMW is the spinning reserve that must be held in
 	// each hour, or nil. In a Case it has one entry per period.
 	ReserveMW []float64
 }
@@ -82,6 +82,10 @@ type Unit struct {
 	ColdStarts []ColdStart
 
 	MustRun bool
+
+	// SimpleReserve says that only RampMW and the room below its maximum limit the
+	// unit's reserve, which then takes nothing from its ramps.
+	SimpleReserve bool
 
 	// Before is the unit's state in the hour before the first. If it is nil, the
 	// unit is on, may stop in hour 1 at no cost, and has no ramp limit then.

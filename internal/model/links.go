@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -27,7 +28,14 @@ var kinds = []struct {
 	}, nil},
 	{methods.Down, "MW", oneWay, func(mw float64) float64 { return max(mw, 0) }},
 	{methods.Up, "MW", oneWay, func(mw float64) float64 { return max(-mw, 0) }},
+	{methods.Reserve, "MW", func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		return 0, feeder.MostReserveMW(s.Case.DSOs[dso].Feeder) * s.Copies[dso], -reservePrice, s.Case.DSOReserve
+	}, nil},
 }
+
+// reservePrice is the typical price of reserve over that of energy. It is what a unit
+// gives up by holding a MW back, which is a fraction of that price.
+const reservePrice = 0.25
 
 func oneWay(s *System, dso int) (lo, hi, price float64, ok bool) {
 	return 0, s.interfaceMW(dso), 0, !s.Case.NetCoupling

@@ -48,14 +48,7 @@ func priceScale(price float64) float64 {
 // thermalLoad returns the load that the renewables leave to the units in a period.
 // It is at least what must run in any case, and the reserve.
 func thermalLoad(c *grid.Case, t int) float64 {
-	net, load, least := c.Transmission, 0.0, 0.0
-	for _, b := range net.Buses {
-		load += b.LoadMW
-	}
-	for _, d := range c.DSOs {
-		load += d.ReplacedMW
-	}
-	load *= c.Load[t]
+	net, load, least := c.Transmission, c.LoadMW()*c.Load[t], 0.0
 	for _, w := range net.Renewables {
 		load -= w.MaxMW[t]
 	}

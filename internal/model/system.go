@@ -37,6 +37,13 @@ type System struct {
 	passive passiveState
 }
 
+// Conditions returns what a DSO's feeder is built for over a range of periods, with
+// costs per unit.
+func (s *System) Conditions(dso, first, periods int) feeder.Conditions {
+	load := s.Case.FeederLoad(s.Case.DSOs[dso].Feeder)
+	return feeder.Conditions{First: first, Load: load[first : first+periods], CostScale: 1, Reserve: s.Case.DSOReserve}
+}
+
 // NewSystem sizes the feeders of c.
 func NewSystem(ctx context.Context, c *grid.Case) (*System, error) {
 	cost, price := meritOrder(c)

@@ -105,45 +105,57 @@ func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, load float64, d
 		r.Doubts = append(r.Doubts, fmt.Sprintf("hour %d, feeder %s: %s", t+1, f.Name, doubt))
 	}
 	for _, j := range dsos {
-		fault := func(format string, args ...any) {
-			r.Faults = append(r.Faults, fmt.Sprintf("hour %d, DSO %d: ", t+1, j+1)+fmt.Sprintf(format, args...))
-		}
-		s := p.Feeders[j][t]
-		u := circuitInjections(f, s)
-		flow, err := engine.Solve(ctx, u)
-		if errors.Is(err, opendss.ErrDiverged) {
-			fault("%v", err)
-			continue
-		} else if err != nil {
+		s, where := p.Feeders[j][t], fmt.Sprintf("hour %d, DSO %d", t+1, j+1)
+		if r.V[j][t], err = r.operate(ctx, engine, f, t, where, s, s.ImportMW, s.ImportMW); err != nil {
 			return err
 		}
-		if r.V[j][t] = flow.V; flow.Misinjection != "" {
-			fault("%s", flow.Misinjection)
-		}
-
-		miss := math.Abs(flow.ImportMW - s.ImportMW)
-		r.ImportErrorMW, r.ImportError = max(r.ImportErrorMW, miss), max(r.ImportError, miss/f.Circuit.SizeMW())
-		if miss > grid.ImportTolerance*f.Circuit.SizeMW() {
-			fault("each feeder imports %.6g MW in the plan, but %.6g MW in OpenDSS", s.ImportMW, flow.ImportMW)
-		}
-		room := make([]float64, len(flow.V)) // to the nearer limit
-		for k, v := range flow.V {
-			lo, hi := f.BandAround(f.Circuit.Nodes[k].Bus, engine.Base.V[k])
-			room[k] = min(hi-v, v-lo)
-		}
-		worst := floats.MinIdx(room)
-		excess := -room[worst]
-		if doubt := heldBack(f.Circuit, t, u, flow.V, room); doubt != "" {
-			r.Doubts = append(r.Doubts, fmt.Sprintf("hour %d, DSO %d: %s", t+1, j+1, doubt))
-		}
-		if r.VoltageExcess = max(r.VoltageExcess, excess); s.V != nil { // a plan from a file has no voltages
-			r.VoltageError = max(r.VoltageError, floats.Distance(flow.V, s.V, inf))
-		}
-		if excess > grid.VoltageTolerance {
-			fault("OpenDSS has node %s at %.4f pu, which is %.4f pu beyond its limit", f.Circuit.NodeName(worst), flow.V[worst], excess)
+		if s.Called != nil {
+			if _, err := r.operate(ctx, engine, f, t, where+", with its reserve called", *s.Called, -inf, s.ImportMW-s.ReserveMW); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
+}
+
+// operate runs a state's set-points, at which the import is to lie between least and
+// most. It returns the voltages, or nil if there is no power flow.
+func (r *Replay) operate(ctx context.Context, engine *opendss.Engine, f *grid.Feeder, t int, where string, s grid.FeederState, least, most float64) ([]float64, error) {
+	fault := func(format string, args ...any) { r.Faults = append(r.Faults, where+": "+fmt.Sprintf(format, args...)) }
+	u := circuitInjections(f, s)
+	flow, err := engine.Solve(ctx, u)
+	if errors.Is(err, opendss.ErrDiverged) {
+		fault("%v", err)
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if flow.Misinjection != "" {
+		fault("%s", flow.Misinjection)
+	}
+
+	miss := max(0, flow.ImportMW-most, least-flow.ImportMW)
+	r.ImportErrorMW, r.ImportError = max(r.ImportErrorMW, miss), max(r.ImportError, miss/f.Circuit.SizeMW())
+	if miss > grid.ImportTolerance*f.Circuit.SizeMW() {
+		fault("each feeder imports %.6g MW in the plan, but %.6g MW in OpenDSS", most, flow.ImportMW)
+	}
+	room := make([]float64, len(flow.V)) // to the nearer limit
+	for k, v := range flow.V {
+		lo, hi := f.BandAround(f.Circuit.Nodes[k].Bus, engine.Base.V[k])
+		room[k] = min(hi-v, v-lo)
+	}
+	worst := floats.MinIdx(room)
+	excess := -room[worst]
+	if doubt := heldBack(f.Circuit, t, u, flow.V, room); doubt != "" {
+		r.Doubts = append(r.Doubts, where+": "+doubt)
+	}
+	if r.VoltageExcess = max(r.VoltageExcess, excess); s.V != nil { // a plan from a file has no voltages
+		r.VoltageError = max(r.VoltageError, floats.Distance(flow.V, s.V, inf))
+	}
+	if excess > grid.VoltageTolerance {
+		fault("OpenDSS has node %s at %.4f pu, which is %.4f pu beyond its limit", f.Circuit.NodeName(worst), flow.V[worst], excess)
+	}
+	return flow.V, nil
 }
 
 // heldBack says so if set-points are at a limit of the model, though OpenDSS, which

@@ -7,20 +7,15 @@ import "github.com/tdbench/tdbench/internal/grid"
 func (at place) dg(g grid.DG, i int, hours []grid.FeederState) float64 {
 	t := len(hours) - 1
 	mw := hours[t].DGMW[i]
-	at.power(hours[t].DGMvar[i], g.QMinMvar, g.QMaxMvar, "the reactive output of %s", g.ID)
+	on := func(t int) bool { return t >= 0 && i < len(hours[t].DGOn) && hours[t].DGOn[i] }
+	at.dgOutput(g, i, hours[t], on(t))
 	cost := g.Price*mw + g.QuadraticCost*mw*mw
 	rules := g.Commitment
 	if rules == nil {
-		at.power(mw, g.PMinMW, g.PMaxMW, "the output of %s", g.ID)
 		return cost
 	}
-
-	on := func(t int) bool { return t >= 0 && i < len(hours[t].DGOn) && hours[t].DGOn[i] }
 	if on(t) {
-		at.power(mw, rules.MinOutput*g.PMaxMW, g.PMaxMW, "the output of %s", g.ID)
 		cost += rules.NoLoadCost * g.PMaxMW
-	} else {
-		at.power(mw, 0, 0, "the output of %s, which is off,", g.ID)
 	}
 	if on(t) == on(t-1) {
 		return cost
@@ -37,4 +32,17 @@ func (at place) dg(g grid.DG, i int, hours []grid.FeederState) float64 {
 		at.within(float64(since), float64(rules.MinDownH), inf, 0, "the time that %s has been off", g.ID)
 	}
 	return cost + rules.StartupCost*g.PMaxMW
+}
+
+// dgOutput checks the output of DG unit i in a state. on matters if the unit is committed.
+func (at place) dgOutput(g grid.DG, i int, s grid.FeederState, on bool) {
+	at.power(s.DGMvar[i], g.QMinMvar, g.QMaxMvar, "the reactive output of %s", g.ID)
+	switch {
+	case g.Commitment == nil:
+		at.power(s.DGMW[i], g.PMinMW, g.PMaxMW, "the output of %s", g.ID)
+	case on:
+		at.power(s.DGMW[i], g.Commitment.MinOutput*g.PMaxMW, g.PMaxMW, "the output of %s", g.ID)
+	default:
+		at.power(s.DGMW[i], 0, 0, "the output of %s, which is off,", g.ID)
+	}
 }

@@ -84,16 +84,15 @@ func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
 	}
 }
 
-// resources checks the PV and batteries in hour t.
-func (at place) resources(f *grid.Feeder, hours []grid.FeederState, t int) {
-	s := hours[t]
+// pv checks the PV in hour t.
+func (at place) pv(f *grid.Feeder, s grid.FeederState, t int) {
 	for i, pv := range f.PV {
 		at.power(s.PVMW[i], 0, pv.CapacityMW*pv.Availability[t], "the output of %s", pv.ID)
 	}
-	before := hours[len(hours)-1]
-	if t > 0 {
-		before = hours[t-1]
-	}
+}
+
+// batteries checks the batteries in one hour, given the hour before.
+func (at place) batteries(f *grid.Feeder, s, before grid.FeederState) {
 	for i, b := range f.Batteries {
 		at.power(s.ChargeMW[i], 0, b.PowerMW, "the charging of %s", b.ID)
 		at.power(s.DischargeMW[i], 0, b.PowerMW, "the discharging of %s", b.ID)

@@ -78,7 +78,12 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 			at.feeder(fd, s, load[t])
 			at.powerFlow(fd, s, load[t])
 		}
-		at.resources(fd, p.Feeders[j], t)
+		before := p.Feeders[j][(t+c.Periods()-1)%c.Periods()]
+		at.pv(fd, s, t)
+		at.batteries(fd, s, before)
+		if c.DSOReserve {
+			at.called(fd, s, before, t, load[t])
+		}
 		for i, g := range fd.DG {
 			f.DGCost += p.Copies[j] * at.dg(g, i, p.Feeders[j][:t+1])
 		}

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tdbench/tdbench/internal/grid"
 )
 
@@ -26,7 +24,7 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 		surplus[w.Bus] += s.RenewableMW[i]
 	}
 	if net.ReserveMW != nil {
-		at.power(floats.Sum(s.ReserveMW), net.ReserveMW[t], inf, "the spinning reserve")
+		at.reserve(c, p, t)
 	}
 	stiffest := 0.0 // the most MW that a radian drives through a line
 	for _, line := range net.Lines {

@@ -24,6 +24,10 @@ func (f *Findings) unit(c *grid.Case, hours []grid.TransmissionState, u int) {
 		if now.on {
 			at.power(now.mw, pMin, pMax, "the output of unit %s", unit.ID)
 			at.power(now.reserve, 0, max(0, pMax-now.mw), "the reserve of unit %s", unit.ID)
+			if unit.SimpleReserve {
+				at.power(now.reserve, -inf, unit.RampMW, "the reserve of unit %s, by its ramp,", unit.ID)
+				now.reserve = 0 // it takes nothing from the ramps
+			}
 			f.TSOCost += costAt(curve, now.mw)
 		} else {
 			at.power(now.mw, 0, 0, "the output of unit %s, which is off,", unit.ID)

@@ -100,7 +100,15 @@ func layout(c *grid.Case, p grid.Point) *part {
 		}),
 		objects("dsos", c.DSOs, func(j int, d grid.DSO) (string, []*part) {
 			copies := &part{key: "copies", need: optional, once: true, number: func(int) *float64 { return &p.Copies[j] }}
-			return fmt.Sprint(net.Buses[d.Bus].ID), append([]*part{copies}, feederLayout(d.Feeder, p.Feeders[j])...)
+			scheduled := func(t int) *grid.FeederState { return &p.Feeders[j][t] }
+			parts := append([]*part{copies}, feederLayout(d.Feeder, scheduled, false)...)
+			if c.DSOReserve {
+				called := func(t int) *grid.FeederState { return scheduled(t).Called }
+				parts = append(parts,
+					numbers("reserve_mw", always, loadMW(d.Feeder), func(t int) *float64 { return &scheduled(t).ReserveMW }),
+					&part{key: "called", parts: feederLayout(d.Feeder, called, true)})
+			}
+			return fmt.Sprint(net.Buses[d.Bus].ID), parts
 		}),
 	}}
 }
@@ -112,23 +120,29 @@ func needIf(needed bool, otherwise need) need {
 	return otherwise
 }
 
-func feederLayout(f *grid.Feeder, hours []grid.FeederState) []*part {
-	size := 0.0
+func loadMW(f *grid.Feeder) (mw float64) {
 	for _, b := range f.Buses {
-		size += math.Abs(b.LoadMW)
+		mw += math.Abs(b.LoadMW)
 	}
+	return mw
+}
+
+// feederLayout returns the parts of a feeder's state in each hour. A called state has
+// no decisions or charge of its own.
+func feederLayout(f *grid.Feeder, hour func(t int) *grid.FeederState, called bool) []*part {
+	size := loadMW(f)
 	power := func(key string, at func(s *grid.FeederState) *float64) *part {
-		return numbers(key, always, size, func(t int) *float64 { return at(&hours[t]) })
+		return numbers(key, always, size, func(t int) *float64 { return at(hour(t)) })
 	}
 	parts := []*part{
 		power("import_mw", func(s *grid.FeederState) *float64 { return &s.ImportMW }),
 		objects("dg", f.DG, func(i int, g grid.DG) (string, []*part) {
 			parts := []*part{
-				{key: "on", status: func(t int) *bool { return &hours[t].DGOn[i] }},
+				{key: "on", status: func(t int) *bool { return &hour(t).DGOn[i] }},
 				power("mw", func(s *grid.FeederState) *float64 { return &s.DGMW[i] }),
 				power("mvar", func(s *grid.FeederState) *float64 { return &s.DGMvar[i] }),
 			}
-			if g.Commitment == nil {
+			if g.Commitment == nil || called {
 				return g.ID, parts[1:]
 			}
 			return g.ID, parts
@@ -137,31 +151,35 @@ func feederLayout(f *grid.Feeder, hours []grid.FeederState) []*part {
 			return pv.ID, []*part{power("mw", func(s *grid.FeederState) *float64 { return &s.PVMW[i] })}
 		}),
 		objects("batteries", f.Batteries, func(i int, b grid.Battery) (string, []*part) {
-			return b.ID, []*part{
+			parts := []*part{
 				power("charge_mw", func(s *grid.FeederState) *float64 { return &s.ChargeMW[i] }),
 				power("discharge_mw", func(s *grid.FeederState) *float64 { return &s.DischargeMW[i] }),
 				power("stored_mwh", func(s *grid.FeederState) *float64 { return &s.StoredMWh[i] }),
 			}
+			if called {
+				return b.ID, parts[:2]
+			}
+			return b.ID, parts
 		}),
 	}
 	if f.Circuit != nil {
 		return parts // its state is what OpenDSS makes of the set-points
 	}
 	return append(parts,
-		numbers("import_mvar", state, size, func(t int) *float64 { return &hours[t].ImportMvar }),
+		numbers("import_mvar", state, size, func(t int) *float64 { return &hour(t).ImportMvar }),
 		objects("buses", f.Buses, func(b int, bus grid.FeederBus) (string, []*part) {
 			n := state
 			if b == 0 {
 				n = needIf(bus.VMin != bus.VMax, optional)
 			}
-			return fmt.Sprint(bus.ID), []*part{numbers("v_pu", n, 1, func(t int) *float64 { return &hours[t].V[b] })}
+			return fmt.Sprint(bus.ID), []*part{numbers("v_pu", n, 1, func(t int) *float64 { return &hour(t).V[b] })}
 		}),
 		objects("branches", f.Branches, func(l int, br grid.Branch) (string, []*part) {
 			parts := []*part{
-				numbers("ratio", needIf(br.RatioMin != br.RatioMax, optional), 1, func(t int) *float64 { return &hours[t].Ratio[l] }),
-				numbers("mw", state, size, func(t int) *float64 { return &hours[t].FlowMW[l] }),
-				numbers("mvar", state, size, func(t int) *float64 { return &hours[t].FlowMvar[l] }),
-				numbers("current_squared_pu", state, 0, func(t int) *float64 { return &hours[t].CurrentSquared[l] }),
+				numbers("ratio", needIf(br.RatioMin != br.RatioMax, optional), 1, func(t int) *float64 { return &hour(t).Ratio[l] }),
+				numbers("mw", state, size, func(t int) *float64 { return &hour(t).FlowMW[l] }),
+				numbers("mvar", state, size, func(t int) *float64 { return &hour(t).FlowMvar[l] }),
+				numbers("current_squared_pu", state, 0, func(t int) *float64 { return &hour(t).CurrentSquared[l] }),
 			}
 			return fmt.Sprintf("%d-%d", f.Buses[br.From].ID, f.Buses[br.To].ID), parts
 		}))
@@ -169,29 +187,21 @@ func feederLayout(f *grid.Feeder, hours []grid.FeederState) []*part {
 
 // blank returns a point of the right shape, with what the case fixes filled in.
 func blank(c *grid.Case, copies []float64) grid.Point {
-	net, floats := c.Transmission, func(n int) []float64 { return make([]float64, n) }
+	net := c.Transmission
 	p := grid.Point{Copies: slices.Clone(copies), Feeders: make([][]grid.FeederState, len(c.DSOs))}
 	for range c.Periods() {
 		s := grid.TransmissionState{
-			On: make([]bool, len(net.Units)), OutputMW: floats(len(net.Units)), RenewableMW: floats(len(net.Renewables)),
-			AngleRad: floats(len(net.Buses)), FlowMW: floats(len(net.Lines)),
+			On: make([]bool, len(net.Units)), OutputMW: zeros(len(net.Units)), RenewableMW: zeros(len(net.Renewables)),
+			AngleRad: zeros(len(net.Buses)), FlowMW: zeros(len(net.Lines)),
 		}
 		if net.ReserveMW != nil {
-			s.ReserveMW = floats(len(net.Units))
+			s.ReserveMW = zeros(len(net.Units))
 		}
 		p.Transmission = append(p.Transmission, s)
 		for j, d := range c.DSOs {
-			f := d.Feeder
-			s := grid.FeederState{
-				DGOn: make([]bool, len(f.DG)), DGMW: floats(len(f.DG)), DGMvar: floats(len(f.DG)), PVMW: floats(len(f.PV)),
-				ChargeMW: floats(len(f.Batteries)), DischargeMW: floats(len(f.Batteries)), StoredMWh: floats(len(f.Batteries)),
-			}
-			if n := len(f.Branches); f.Circuit == nil {
-				s.V, s.FlowMW, s.FlowMvar, s.CurrentSquared = floats(len(f.Buses)), floats(n), floats(n), floats(n)
-				s.V[0] = f.Buses[0].VMin
-				for _, br := range f.Branches {
-					s.Ratio = append(s.Ratio, br.RatioMin)
-				}
+			s := blankFeeder(d.Feeder)
+			if c.DSOReserve {
+				s.Called = new(blankFeeder(d.Feeder))
 			}
 			p.Feeders[j] = append(p.Feeders[j], s)
 		}
@@ -199,9 +209,29 @@ func blank(c *grid.Case, copies []float64) grid.Point {
 	return p
 }
 
+func blankFeeder(f *grid.Feeder) grid.FeederState {
+	s := grid.FeederState{
+		DGOn: make([]bool, len(f.DG)), DGMW: zeros(len(f.DG)), DGMvar: zeros(len(f.DG)), PVMW: zeros(len(f.PV)),
+		ChargeMW: zeros(len(f.Batteries)), DischargeMW: zeros(len(f.Batteries)), StoredMWh: zeros(len(f.Batteries)),
+	}
+	if n := len(f.Branches); f.Circuit == nil {
+		s.V, s.FlowMW, s.FlowMvar, s.CurrentSquared = zeros(len(f.Buses)), zeros(n), zeros(n), zeros(n)
+		s.V[0] = f.Buses[0].VMin
+		for _, br := range f.Branches {
+			s.Ratio = append(s.Ratio, br.RatioMin)
+		}
+	}
+	return s
+}
+
+func zeros(n int) []float64 { return make([]float64, n) }
+
 // dropState leaves a feeder's flows and voltages to the power flow.
 func dropState(hours []grid.FeederState) {
 	for t := range hours {
-		hours[t].FlowMW = nil
+		if hours[t].FlowMW = nil; hours[t].Called != nil {
+			hours[t].Called = new(*hours[t].Called) // the caller's may be shared
+			hours[t].Called.FlowMW = nil
+		}
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/kinds"
@@ -87,6 +89,14 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 	if o.Point != nil && len(o.LMPs) > 0 {
 		prices := slices.Concat(seq.Map(o.LMPs, func(l result.LMP) []float64 { return l.Price })...)
 		line("LMPs", "%s $/MWh", seq.SpreadOf(prices).Between(cell.TwoDecimals))
+	}
+	if o.Point != nil && o.Reserve != nil {
+		held := 0.0
+		for _, e := range o.Exchanges {
+			held += floats.Sum(e.ReserveMW)
+		}
+		line("Reserve", "%s MW at %s $/MWh; the DSOs hold %.1f%% of it", seq.SpreadOf(o.Reserve.RequiredMW).Between(cell.TwoDecimals),
+			seq.SpreadOf(o.Reserve.Price).Between(cell.TwoDecimals), 100*min(1, held/max(floats.Sum(o.Reserve.RequiredMW), 1e-9)))
 	}
 	for _, warning := range o.Warnings {
 		line("Warning", "%s", warning)

@@ -168,8 +168,17 @@ type Point struct {
 	Exchanges []Exchange `json:"exchanges"`
 	LMPs      []LMP      `json:"lmps"`
 
+	// Reserve is nil unless the case requires some.
+	Reserve *Reserve `json:"reserve,omitempty"`
+
 	// Feeders is there only if the run was asked for detail.
 	Feeders []Feeder `json:"feeders,omitempty"`
+}
+
+// Reserve is the system's spinning reserve.
+type Reserve struct {
+	RequiredMW []float64 `json:"required_mw"`
+	Price      []float64 `json:"price"` // $/MWh, for holding it
 }
 
 // Dispatch is the schedule of one unit. A DSO's units are summed over its
@@ -212,6 +221,15 @@ type Exchange struct {
 	ImportMW        []float64 `json:"import_mw"`
 	UncoordinatedMW []float64 `json:"uncoordinated_mw,omitempty"`
 	Copies          float64   `json:"copies,omitempty"` // of an OpenDSS circuit, in parallel
+
+	// If the DSO may hold reserve: what it holds, and what it is paid in $/MWh.
+	ReserveMW    []float64 `json:"reserve_mw,omitempty"`
+	ReservePrice []float64 `json:"reserve_price,omitempty"`
+
+	// HeadroomMW is then how much more its running units could give, and
+	// DeliverableMW the most by which its network would let that lower the import.
+	HeadroomMW    []float64 `json:"headroom_mw,omitempty"`
+	DeliverableMW []float64 `json:"deliverable_mw,omitempty"`
 }
 
 // LMP is the settlement price at a transmission bus, in $/MWh.

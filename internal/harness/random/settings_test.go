@@ -38,6 +38,8 @@ var settings = []struct {
 	{"cost_segments", 1, oneOf(1, 2, 3)},
 	{"cost_variety", 0.5, oneOf(0.5, 1)},
 	{"commitment", 0.2, oneOf("on")},
+	{"reserve", 0.35, oneOf(0, 0.05, 0.15, 0.3)},
+	{"dso_reserve", 0.7, oneOf(true)},
 	{"dg", 0.5, func(d dice) any {
 		return fields{"share": pick(d, 0.1, 0.3), "prices": []any{pick(d, -20, -1, 0, 10), pick(d, 5, 14), 25}}
 	}},
@@ -54,6 +56,7 @@ var settings = []struct {
 	{"variety", 0.4, oneOf(0.5, 1)},
 	{"v_min", 0.15, oneOf(0.9, 0.97)},
 	{"v_max", 0.15, oneOf(1.04, 1.1)},
+	{"voltage_limits", 0.15, oneOf("no-worse")},
 	{"interface_mw", 0.15, oneOf(5.5, 8)},
 	{"root_reactive", 0.1, oneOf("none", "free")},
 	{"coupling", 0.4, oneOf("net")},

@@ -105,7 +105,7 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 	b := &block{
 		feeder: f, links: sys.Links[sp.From:sp.To], mw: base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
 		histories: map[*pool]*conic.History{},
-		cond:      feeder.Conditions{First: sp.First, Load: sys.Case.FeederLoad(f)[sp.First : sp.First+sp.Periods], CostScale: 1},
+		cond:      sys.Conditions(sp.DSO, sp.First, sp.Periods),
 	}
 	b.priced = methods.PricedLinks(b.links)
 	b.layouts = programs.layoutsOf(f, b.cond)
@@ -275,7 +275,9 @@ func (b *block) run(ctx context.Context, p *program, l *layout) (solver.Solution
 		return sol, err
 	}
 	for t := 0; t < len(fd.Hours) && b.learn != nil; t++ {
-		b.learn(t, fd.Tangent(&p.Program, sol, t))
+		for _, tan := range fd.Tangents(&p.Program, sol, t) {
+			b.learn(t, tan)
+		}
 	}
 	return sol, nil
 }

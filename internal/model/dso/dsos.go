@@ -236,15 +236,22 @@ func (d *Operators) States(ctx context.Context, values []float64, schedules Sche
 	return states, d.each(ctx, func(i int, b *block) error {
 		// A miss is left for the physical check to measure and judge.
 		sp := d.sys.Blocks[i]
+		hours := states[sp.DSO][sp.First:][:sp.Periods]
 		if s := d.searches[i]; s != nil {
-			_, err := s.follow(ctx, d.targets(q, i), schedules[i], states[sp.DSO][sp.First:])
+			if _, err := s.follow(ctx, d.targets(q, i), schedules[i], hours); err != nil {
+				return err
+			}
+		} else if r, err := b.deliver(ctx, d.targets(q, i), b.solved); err == nil {
+			copy(hours, r.feeder.State(r.x))
+		} else {
 			return err
 		}
-		r, err := b.deliver(ctx, d.targets(q, i), b.solved)
-		if err == nil {
-			copy(states[sp.DSO][sp.First:], r.feeder.State(r.x))
+		for t, s := range hours {
+			if s.Called != nil {
+				hours[t].Called = feeder.ExactCalled(ctx, b.feeder, d.sys.Conditions(sp.DSO, sp.First+t, 1), s)
+			}
 		}
-		return err
+		return nil
 	})
 }
 

@@ -48,8 +48,10 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	for _, battery := range f.Batteries {
 		batteryMW += battery.PowerMW
 	}
-	for t := 0; t < hours && hours > 1; t++ {
-		feasibility = append(feasibility, cut{b.slopes(t, t+1, onImport(-1)), (demand[t] - dgMW - batteryMW) / base})
+	// An hour's import, less its reserve, is no lower than with all units at their most.
+	called := map[methods.LinkKind]float64{methods.Balance: -1, methods.Reserve: 1}
+	for t := 0; t < hours && len(b.priced) > 1; t++ {
+		feasibility = append(feasibility, cut{b.slopes(t, t+1, called), (demand[t] - dgMW - batteryMW) / base})
 	}
 	// Over the whole block, batteries give back no more than they take.
 	feasibility = append(feasibility, cut{b.slopes(0, hours, onImport(-1)), (total - float64(hours)*dgMW) / base})

@@ -50,7 +50,7 @@ func newSearch(b *block, e engine.Engine) *search {
 	s.quadratic = slices.ContainsFunc(b.feeder.DG, func(g grid.DG) bool { return g.QuadraticCost != 0 })
 	for t := range n {
 		h := *b
-		h.cond = feeder.Conditions{First: b.cond.First + t, Load: b.cond.Load[t : t+1], CostScale: 1, Slice: true}
+		h.cond.First, h.cond.Load, h.cond.Slice = b.cond.First+t, b.cond.Load[t:t+1], true
 		h.links = ofHour(s, t, b.links)
 		h.priced = methods.PricedLinks(h.links)
 		h.layouts = b.shared.layoutsOf(b.feeder, h.cond)
@@ -263,7 +263,7 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 
 // resolveExact is complete with the batteries free.
 func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
-	if len(s.hours) == 1 || len(s.feeder.Batteries) == 0 {
+	if len(s.priced) == 1 || len(s.feeder.Batteries) == 0 {
 		// The hours are apart already. Without their caches they must solve.
 		for t := range s.hours {
 			if h := s.hour(t, schedule); h.cache != nil {

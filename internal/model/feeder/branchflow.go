@@ -33,8 +33,8 @@ type branchVars struct {
 // injections collects the terms of each bus's active and reactive balance.
 type injections struct{ p, q [][]solver.Term }
 
-func (branchFlow) add(p *solver.Program, fd *Model, t int, cond Conditions) network {
-	ports, load := fd.Hours[t].Ports, cond.Load[t]
+func (branchFlow) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
+	load := cond.Load[t]
 	h := &flows{fd: fd, importedQ: solver.Absent}
 	in := injections{make([][]solver.Term, len(fd.Buses)), make([][]solver.Term, len(fd.Buses))}
 	for b, bus := range fd.Buses {

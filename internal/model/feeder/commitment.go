@@ -24,11 +24,13 @@ func (fd *Model) addCommitment(p *solver.Program) {
 		for t, h := range fd.Hours {
 			on := p.AddVar(0, 1, rules.NoLoadCost*size*fd.cond.CostScale)
 			h.on[i], p.Integer[on] = on, true
-			full := p.AddRow(-inf, 0, term(h.DG[i], 1), term(on, -size))
-			if rules.MinOutput == 1 {
-				p.Rows[full].Lower = 0
-			} else if rules.MinOutput > 0 {
-				p.AddRow(0, inf, term(h.DG[i], 1), term(on, -rules.MinOutput*size))
+			for _, op := range h.Operations() {
+				full := p.AddRow(-inf, 0, term(op.DG[i], 1), term(on, -size))
+				if rules.MinOutput == 1 {
+					p.Rows[full].Lower = 0
+				} else if rules.MinOutput > 0 {
+					p.AddRow(0, inf, term(op.DG[i], 1), term(on, -rules.MinOutput*size))
+				}
 			}
 			if startup := rules.StartupCost * size * fd.cond.CostScale; t == 0 {
 				p.Cost[on] += startup // the unit was off
@@ -131,20 +133,19 @@ func (s Schedule) Cost(f *grid.Feeder) float64 {
 func (fd *Model) Hold(p *solver.Program, s Schedule) {
 	for t, setting := range s {
 		h := fd.Hours[t]
-		for i, g := range fd.DG {
-			if g.Commitment == nil {
-				continue
+		for i, on := range h.on {
+			if on != solver.Absent {
+				p.Lower[on], p.Upper[on] = bit(setting.On[i]), bit(setting.On[i])
 			}
-			on := 0.0
-			if setting.On[i] {
-				on = 1
-			}
-			if fd.cond.Commit {
-				p.Lower[h.on[i]], p.Upper[h.on[i]] = on, on
-			} else {
-				p.Upper[h.DG[i]] = on * g.PMaxMW / fd.Base
-				p.Lower[h.DG[i]] = g.Commitment.MinOutput * p.Upper[h.DG[i]]
-			}
+		}
+		if !fd.cond.Commit {
+			fd.holdDG(p, &h.Operation, setting)
+		}
+		if h.Called != nil && !fd.cond.Commit {
+			fd.holdDG(p, h.Called, setting)
+		}
+		if h.Called != nil && fd.cond.Slice {
+			fd.limitCalled(p, h.Called, setting)
 		}
 		for i := 0; i < len(h.stored) && fd.cond.Slice; i++ {
 			p.Lower[h.charge[i]], p.Upper[h.charge[i]] = setting.Charge[i], setting.Charge[i]
@@ -152,6 +153,23 @@ func (fd *Model) Hold(p *solver.Program, s Schedule) {
 			p.Lower[h.stored[i]], p.Upper[h.stored[i]] = setting.Stored[i], setting.Stored[i]
 		}
 	}
+}
+
+// holdDG gives the committed DG of an operation the range that goes with a setting.
+func (fd *Model) holdDG(p *solver.Program, op *Operation, s Setting) {
+	for i, g := range fd.DG {
+		if g.Commitment != nil {
+			p.Upper[op.DG[i]] = bit(s.On[i]) * g.PMaxMW / fd.Base
+			p.Lower[op.DG[i]] = g.Commitment.MinOutput * p.Upper[op.DG[i]]
+		}
+	}
+}
+
+func bit(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // Start enters a schedule's binaries in a solver's starting point.

@@ -22,7 +22,7 @@ type excess struct {
 // give way at a cost, and names the one that gives most.
 func Explain(ctx context.Context, f *grid.Feeder, cond Conditions) error {
 	p := &solver.Program{}
-	cond.CostScale = 0
+	cond.CostScale, cond.Reserve = 0, false
 	fd := Add(p, f, cond)
 	s := &softener{p: p}
 	for t, h := range fd.Hours {

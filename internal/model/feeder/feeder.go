@@ -24,15 +24,37 @@ type Model struct {
 
 // Hour is a feeder's variables in one period.
 type Hour struct {
-	// The resources, which exchange active power with the network at Ports. The
-	// first port is the import.
-	Imported                      int
-	DG                            []int
-	pv, charge, discharge, stored []int
-	Ports                         []Port
+	Operation // as it is scheduled
+
+	// Under Conditions.Reserve, Called is how the feeder runs when its reserve is
+	// called. reserveRow has it import so much less.
+	Called              *Operation
+	reserve, reserveRow int
+
+	stored []int // by battery
 
 	// By DG unit, under Conditions.Commit. They are absent where not needed.
 	on, start []int
+}
+
+// Operations returns the scheduled operation, and then the called one if there is one.
+// They have the same loads, so what holds for the network of one holds for all.
+func (h *Hour) Operations() []*Operation {
+	if h.Called == nil {
+		return []*Operation{&h.Operation}
+	}
+	return []*Operation{&h.Operation, h.Called}
+}
+
+// Operation is one way to run a feeder in one period.
+type Operation struct {
+	// The resources, which exchange active power with the network at Ports. The
+	// first port is the import.
+	Imported              int
+	DG                    []int
+	pv, charge, discharge []int
+	Ports                 []Port
+	called                bool
 
 	// The network, which is all that lies between From and To in the program.
 	network  network
@@ -50,8 +72,8 @@ type Port struct {
 // on this: a network is a convex set, its variables have no cost, and it meets
 // the resources only in the rows of their ports.
 type physics interface {
-	// add adds the network of hour t of the conditions, and sets its ports' rows.
-	add(p *solver.Program, fd *Model, t int, cond Conditions) network
+	// add adds the network of hour t of the conditions, and sets the ports' rows.
+	add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network
 
 	// leastLoad returns a lower bound on the MW that the network takes from its
 	// ports in a period with the given load factor, if it knows one.
@@ -96,6 +118,9 @@ type Conditions struct {
 	// it such a unit runs anywhere up to its maximum, until a schedule is held.
 	Commit bool
 
+	// Reserve gives each hour a reserve, and the operation that delivers it.
+	Reserve bool
+
 	// Slice says that the hours are cut out of a longer horizon. Batteries then
 	// keep no balance of energy, and a schedule must hold them.
 	Slice bool
@@ -120,10 +145,11 @@ func Base(f *grid.Feeder) float64 {
 func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	fd := AddResources(p, f, cond)
 	for t := range fd.Hours {
-		h := &fd.Hours[t]
-		h.From = p.Extent()
-		h.network = physicsOf(f).add(p, fd, t, cond)
-		h.To = p.Extent()
+		for _, op := range fd.Hours[t].Operations() {
+			op.From = p.Extent()
+			op.network = physicsOf(f).add(p, fd, op.Ports, t, cond)
+			op.To = p.Extent()
+		}
 	}
 	return fd
 }
@@ -147,29 +173,44 @@ func LeastDemand(f *grid.Feeder, cond Conditions) []float64 {
 // State reads the feeder's state in each hour.
 func (fd *Model) State(x []float64) []grid.FeederState {
 	states := make([]grid.FeederState, len(fd.Hours))
-	mw := func(vars []int) []float64 { return solver.Pick(x, vars, fd.Base) }
 	for t, h := range fd.Hours {
-		states[t] = grid.FeederState{
-			ImportMW: x[h.Imported] * fd.Base, DGMW: mw(h.DG), PVMW: mw(h.pv),
-			ChargeMW: mw(h.charge), DischargeMW: mw(h.discharge), StoredMWh: mw(h.stored),
-		}
+		s := &states[t]
+		*s = fd.state(&h.Operation, x)
+		s.StoredMWh = solver.Pick(x, h.stored, fd.Base)
 		for i := 0; i < len(h.on) && fd.Committed(); i++ {
-			states[t].DGOn = append(states[t].DGOn, h.on[i] == solver.Absent || x[h.on[i]] > 0.5)
+			s.DGOn = append(s.DGOn, h.on[i] == solver.Absent || x[h.on[i]] > 0.5)
 		}
-		h.network.state(x, &states[t])
+		if h.Called != nil {
+			s.ReserveMW, s.Called = x[h.reserve]*fd.Base, new(fd.state(h.Called, x))
+		}
 	}
 	return states
+}
+
+func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
+	mw := func(vars []int) []float64 { return solver.Pick(x, vars, fd.Base) }
+	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base, DGMW: mw(op.DG), PVMW: mw(op.pv), ChargeMW: mw(op.charge), DischargeMW: mw(op.discharge)}
+	op.network.state(x, &s)
+	return s
 }
 
 // NameVariables names the variables after the DSO with the given index.
 func (fd *Model) NameVariables(names solver.Names, dso int) {
 	for t, h := range fd.Hours {
 		suffix := fmt.Sprintf("_d%d_t%d", dso+1, t+1)
-		names.Set(h.Imported, "import%s", suffix)
-		nameEach(names, suffix, map[string][]int{"dgp": h.DG, "pv": h.pv, "charge": h.charge, "discharge": h.discharge, "stored": h.stored})
-		nameEach(names, suffix, map[string][]int{"dgon": h.on, "dgstart": h.start})
-		h.network.name(names, suffix)
+		h.name(names, suffix)
+		nameEach(names, suffix, map[string][]int{"stored": h.stored, "dgon": h.on, "dgstart": h.start})
+		if h.Called != nil {
+			names.Set(h.reserve, "reserve%s", suffix)
+			h.Called.name(names, "_called"+suffix)
+		}
 	}
+}
+
+func (op *Operation) name(names solver.Names, suffix string) {
+	names.Set(op.Imported, "import%s", suffix)
+	nameEach(names, suffix, map[string][]int{"dgp": op.DG, "pv": op.pv, "charge": op.charge, "discharge": op.discharge})
+	op.network.name(names, suffix)
 }
 
 func nameEach(names solver.Names, suffix string, kinds map[string][]int) {

@@ -16,10 +16,15 @@ type Link struct {
 // Link returns the link of the given kind. It is all that the packages above know of
 // a link's kind.
 func (h *Hour) Link(kind methods.LinkKind) Link {
-	if kind != methods.Balance {
-		panic("feeder: no link of kind " + kind)
+	switch {
+	case kind == methods.Balance && h.Called == nil:
+		return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1)}}
+	case kind == methods.Balance:
+		return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1), term(h.reserveRow, 1)}}
+	case kind == methods.Reserve:
+		return Link{h.reserve, []solver.Term{term(h.reserveRow, -1)}}
 	}
-	return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1)}}
+	panic("feeder: no link of kind " + kind)
 }
 
 // Slope returns the rate at which the feeder's cost grows with the link's value.

@@ -17,11 +17,20 @@ type Tangent struct {
 	At    []float64 // the ports' values in the solve that gave it
 }
 
-// Tangent returns the tangent to the network of hour t at a solution of p. That is
-// the sum of the tangents to its cones and of its linear rows, weighted by their
-// duals, in which the network's own variables cancel.
-func (fd *Model) Tangent(p *solver.Program, sol solver.Solution, t int) Tangent {
-	h := fd.Hours[t]
+// Tangents returns a tangent to the network of hour t from each of its operations, at
+// a solution of p.
+func (fd *Model) Tangents(p *solver.Program, sol solver.Solution, t int) (tangents []Tangent) {
+	for _, op := range fd.Hours[t].Operations() {
+		if tan := fd.tangent(p, sol, op); tan.Coef != nil || !op.called {
+			tangents = append(tangents, tan)
+		}
+	}
+	return tangents
+}
+
+// tangent returns the sum of the tangents to a network's cones and of its linear rows,
+// weighted by their duals, in which the network's own variables cancel.
+func (fd *Model) tangent(p *solver.Program, sol solver.Solution, h *Operation) Tangent {
 	tan, scale := Tangent{Least: -slackness(p, sol, h.From, h.To)}, 0.0
 	for i, port := range h.Ports {
 		dual := sol.RowDual[port.Row]
@@ -110,8 +119,10 @@ func (o *Outer) Add(t int, tan Tangent) {
 	}
 	// The row is in the units of the costs, which in the joint problem are MW.
 	terms := make([]solver.Term, len(tan.Coef))
-	for i, port := range o.Hours[t].Ports {
-		terms[i] = term(port.Var, o.cond.CostScale*tan.Coef[i])
+	for _, op := range o.Hours[t].Operations() {
+		for i, port := range op.Ports {
+			terms[i] = term(port.Var, o.cond.CostScale*tan.Coef[i])
+		}
+		o.p.AddRow(o.cond.CostScale*tan.Least, inf, terms...)
 	}
-	o.p.AddRow(o.cond.CostScale*tan.Least, inf, terms...)
 }

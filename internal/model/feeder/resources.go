@@ -10,7 +10,18 @@ import (
 func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	fd := &Model{Feeder: f, Base: Base(f), Hours: make([]Hour, len(cond.Load)), cond: cond}
 	for t := range fd.Hours {
-		fd.addPorts(p, cond, t)
+		h := &fd.Hours[t]
+		if h.Operation = fd.addPorts(p, cond, t); cond.Passive {
+			continue
+		}
+		share := 1.0
+		if len(fd.Hours) == 1 && !cond.Slice {
+			share = 0 // within one hour a battery could only burn power
+		}
+		h.stored = fd.addBatteries(p, &h.Operation, share)
+	}
+	for t := 0; t < len(fd.Hours) && cond.Reserve; t++ {
+		fd.addCalled(p, t)
 	}
 	if cond.Commit {
 		fd.addCommitment(p)
@@ -19,8 +30,7 @@ func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 		return fd
 	}
 	for t, h := range fd.Hours {
-		// The first hour follows the last, which makes the charge cyclic.
-		before := fd.Hours[(t+len(fd.Hours)-1)%len(fd.Hours)]
+		before := fd.Hours[fd.before(t)]
 		for i := range h.stored {
 			eta := f.Batteries[i].Efficiency
 			p.AddRow(0, 0, term(h.stored[i], 1), term(before.stored[i], -1), term(h.charge[i], -eta), term(h.discharge[i], 1/eta))
@@ -29,21 +39,28 @@ func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	return fd
 }
 
-func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) {
-	h := &fd.Hours[t]
-	add := func(bus int, sign, lo, hi, price float64) int {
-		j := p.AddVar(lo/fd.Base, hi/fd.Base, price*cond.CostScale)
-		h.Ports = append(h.Ports, Port{Term: term(j, sign), Bus: bus})
-		return j
-	}
-	h.Imported = add(0, 1, -fd.InterfaceMW, fd.InterfaceMW, 0) // (13)-(14)
+// before returns the hour whose charge hour t starts with. The first follows the last,
+// which makes the charge cyclic.
+func (fd *Model) before(t int) int { return (t + len(fd.Hours) - 1) % len(fd.Hours) }
+
+// addPort adds a variable that injects sign times its value at a bus. Its limits are in MW.
+func (fd *Model) addPort(p *solver.Program, op *Operation, bus int, sign, lo, hi, cost float64) int {
+	j := p.AddVar(lo/fd.Base, hi/fd.Base, cost)
+	op.Ports = append(op.Ports, Port{Term: term(j, sign), Bus: bus})
+	return j
+}
+
+// addPorts adds the import, the DG and the PV of hour t.
+func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) Operation {
+	var op Operation
+	op.Imported = fd.addPort(p, &op, 0, 1, -fd.InterfaceMW, fd.InterfaceMW, 0) // (13)-(14)
 	for _, g := range fd.DG {
 		least, most := g.PMinMW, g.PMaxMW
 		if cond.Passive {
 			least, most = g.PassiveMW(), g.PassiveMW()
 		}
-		h.DG = append(h.DG, add(g.Bus, 1, least, most, g.Price)) // (2)
-		p.Quad[h.DG[len(h.DG)-1]] = 2 * g.QuadraticCost * fd.Base * cond.CostScale
+		j := fd.addPort(p, &op, g.Bus, 1, least, most, g.Price*cond.CostScale) // (2)
+		op.DG, p.Quad[j] = append(op.DG, j), 2*g.QuadraticCost*fd.Base*cond.CostScale
 	}
 	for _, pv := range fd.PV {
 		least, most := 0.0, 0.0
@@ -53,20 +70,24 @@ func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) {
 		if cond.Passive {
 			least = most
 		}
-		h.pv = append(h.pv, add(pv.Bus, 1, least, most, 0))
+		j := fd.addPort(p, &op, pv.Bus, 1, least, most, 0)
+		op.pv = append(op.pv, j)
 	}
-	if cond.Passive {
-		return
-	}
+	return op
+}
+
+// addBatteries adds the batteries' ports, with a share of their power. For a scheduled
+// operation it also returns the variables of their charge.
+func (fd *Model) addBatteries(p *solver.Program, op *Operation, share float64) (stored []int) {
 	for _, b := range fd.Batteries {
-		power := b.PowerMW
-		if len(fd.Hours) == 1 && !cond.Slice {
-			power = 0 // within one hour it could only burn power
+		charge := fd.addPort(p, op, b.Bus, -1, 0, share*b.PowerMW, 0)
+		discharge := fd.addPort(p, op, b.Bus, 1, 0, share*b.PowerMW, 0)
+		op.charge, op.discharge = append(op.charge, charge), append(op.discharge, discharge)
+		if !op.called {
+			stored = append(stored, p.AddVar(0, b.EnergyMWh/fd.Base, 0))
 		}
-		h.charge = append(h.charge, add(b.Bus, -1, 0, power, 0))
-		h.discharge = append(h.discharge, add(b.Bus, 1, 0, power, 0))
-		h.stored = append(h.stored, p.AddVar(0, b.EnergyMWh/fd.Base, 0))
 	}
+	return stored
 }
 
 // Cost returns the cost of the DG's output at x, without that of a Schedule, in

@@ -24,8 +24,8 @@ type fitted struct {
 	limits          []int // rows
 }
 
-func (threePhase) add(p *solver.Program, fd *Model, t int, cond Conditions) network {
-	c, ports := fd.Circuit, fd.Hours[t].Ports
+func (threePhase) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
+	c := fd.Circuit
 	h := &fitted{fd: fd, CircuitHour: &c.Hours[cond.First+t]}
 	sums := map[grid.Injection][]solver.Term{}
 	for _, port := range ports[1:] {

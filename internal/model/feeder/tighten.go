@@ -7,28 +7,32 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
+// Burning is the Burnt from which a feeder counts as burning power. It is well inside
+// what an AC power flow would show.
+const Burning = 4e-6
+
 // Burnt returns the apparent power, in per unit, that a state's branches lose
 // beyond what their flows cause. It is zero where the relaxation is exact.
-func (fd *Model) Burnt(s grid.FeederState) float64 {
+func Burnt(fd *grid.Feeder, s grid.FeederState) float64 {
 	sum := 0.0
 	for l, a := range s.CurrentSquared {
 		br := fd.Branches[l]
 		sent := math.Hypot(s.FlowMW[l], s.FlowMvar[l]) / fd.BaseMVA / (s.Ratio[l] * s.V[br.From])
 		sum += math.Hypot(br.R, br.X) * math.Abs(a-sent*sent)
 	}
-	return sum * fd.BaseMVA / fd.Base
+	return sum * fd.BaseMVA / Base(fd)
 }
 
-// Tighten charges a price in $/MWh on an upper bound of Burnt in hour t, in place of
+// Tighten charges a price in $/MWh on an upper bound of Burnt in an operation, in place of
 // any earlier charge. The bound replaces (P² + Q²)/w in (4) by its tangent at the
-// flows of a state, where it is exact, or by zero if that is nil. An hour that is
+// flows of a state, where it is exact, or by zero if that is nil. A network that is
 // no relaxation stays as it is.
-func (fd *Model) Tighten(p *solver.Program, t int, around *grid.FeederState, price float64) {
-	h, ok := fd.Hours[t].network.(*flows)
+func (fd *Model) Tighten(p *solver.Program, op *Operation, around *grid.FeederState, price float64) {
+	h, ok := op.network.(*flows)
 	if !ok {
 		return
 	}
-	clear(p.Cost[fd.Hours[t].From.Vars:fd.Hours[t].To.Vars])
+	clear(p.Cost[op.From.Vars:op.To.Vars])
 	for l, vars := range h.branches {
 		if vars.a == solver.Absent {
 			continue

@@ -200,7 +200,9 @@ func (c *Central) addTangents(sol solver.Solution) {
 	c.approximate()
 	for d, fd := range c.joint.feeders {
 		for t := range fd.Hours {
-			c.approximations[d].Add(t, fd.Tangent(c.joint.p, sol, t))
+			for _, tan := range fd.Tangents(c.joint.p, sol, t) {
+				c.approximations[d].Add(t, tan)
+			}
 		}
 	}
 }

@@ -40,8 +40,9 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 		buses += d.Feeder.ModelBuses()
 	}
 	for i, d := range sys.Case.DSOs {
-		mw := feeder.Base(d.Feeder) * sys.Copies[i]
-		fd := add(p, d.Feeder, feeder.Conditions{Load: sys.Case.FeederLoad(d.Feeder), CostScale: mw, Commit: true})
+		cond := sys.Conditions(i, 0, sys.Case.Periods())
+		cond.CostScale, cond.Commit = feeder.Base(d.Feeder)*sys.Copies[i], true
+		fd := add(p, d.Feeder, cond)
 		j.feeders = append(j.feeders, fd)
 		if i == 0 {
 			// The rest takes about as much room for each bus.

@@ -6,20 +6,18 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
+	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
 const (
-	// A feeder burns power if Burnt is above this, which is well inside what an
-	// AC power flow would show.
-	burning = 4e-6
-
 	// The price on burning starts at firstPrice times the price scale, and grows
 	// by priceGrowth in each hour in which it goes on.
 	firstPrice  = 0.5
 	priceGrowth = 6
+	priceRange  = 1e4 // beyond which the solver loses the costs in rounding
 )
 
 // Tightening moves a solution of the conic relaxation to one without invented
@@ -29,19 +27,14 @@ type Tightening struct {
 	joint *program
 	model solver.Model
 
-	// By DSO and period.
-	states [][]grid.FeederState
-	prices [][]float64
+	states [][]grid.FeederState // by DSO and period
+	prices map[*feeder.Operation]float64
 }
 
 // NewTightening starts from the feeders' states, by DSO and period.
 func NewTightening(sys *model.System, e engine.Engine, states [][]grid.FeederState) *Tightening {
 	j := newProgram(sys)
-	t := &Tightening{joint: j, model: j.continuous(e), states: states}
-	for range states {
-		t.prices = append(t.prices, make([]float64, sys.Case.Periods()))
-	}
-	return t
+	return &Tightening{joint: j, model: j.continuous(e), states: states, prices: map[*feeder.Operation]float64{}}
 }
 
 // Close releases the solver.
@@ -54,13 +47,15 @@ func (t *Tightening) Step(ctx context.Context, on tso.Commitment, schedules dso.
 	least := firstPrice * j.sys.PriceScale
 	for d, fd := range j.feeders {
 		for h, s := range t.states[d] {
-			price, around := t.prices[d][h], &s
-			if fd.Burnt(s) > burning {
-				// Flows that feed invented losses are no guide.
-				price, around = price*priceGrowth, nil
+			for k, op := range fd.Hours[h].Operations() {
+				price, around := t.prices[op], []*grid.FeederState{&s, s.Called}[k]
+				if feeder.Burnt(fd.Feeder, *around) > feeder.Burning {
+					// Flows that feed invented losses are no guide.
+					price, around = price*priceGrowth, nil
+				}
+				t.prices[op] = max(least, min(price, priceRange*least))
+				fd.Tighten(j.p, op, around, t.prices[op])
 			}
-			t.prices[d][h] = max(least, min(price, 1e4*least))
-			fd.Tighten(j.p, h, around, t.prices[d][h])
 		}
 	}
 	sol, err := j.solve(ctx, t.model, on, schedules)

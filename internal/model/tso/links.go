@@ -2,6 +2,7 @@ package tso
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
@@ -24,14 +25,17 @@ func (tr *Part) addRow(lo, hi float64, terms []solver.Term, coef float64, links 
 	return tr.p.AddRow(lo, hi, row.Terms...)
 }
 
-// linksOf returns the links of one kind in period t, by bus.
-func (tr *Part) linksOf(t int, kind methods.LinkKind) map[int][]int {
+// linksOf returns the links of one kind in period t.
+func (tr *Part) linksOf(t int, kind methods.LinkKind) []int {
+	return slices.DeleteFunc(slices.Clone(tr.priced[t]), func(i int) bool { return tr.sys.Links[i].Kind != kind })
+}
+
+// byBus sorts links by the bus of their DSO.
+func (tr *Part) byBus(links []int) map[int][]int {
 	byBus := map[int][]int{}
-	for _, i := range tr.priced[t] {
-		if l := tr.sys.Links[i]; l.Kind == kind {
-			bus := tr.sys.Case.DSOs[l.DSO].Bus
-			byBus[bus] = append(byBus[bus], i)
-		}
+	for _, i := range links {
+		bus := tr.sys.Case.DSOs[tr.sys.Links[i].DSO].Bus
+		byBus[bus] = append(byBus[bus], i)
 	}
 	return byBus
 }
@@ -48,15 +52,19 @@ func (tr *Part) LinkPrices(sol solver.Solution) []float64 {
 
 // Prices are the duals of the TSO's constraints, in $/MWh.
 type Prices struct {
-	Links []float64
-	LMP   [][]float64 // by period and bus
-	Lines [][]float64 // by period and line: what one more MW of its limit would save
+	Links   []float64
+	LMP     [][]float64 // by period and bus
+	Lines   [][]float64 // by period and line: what one more MW of its limit would save
+	Reserve []float64   // by period
 }
 
 // Prices reads the duals of a continuous solution.
 func (tr *Part) Prices(sol solver.Solution) Prices {
-	prices := Prices{Links: tr.LinkPrices(sol)}
+	prices := Prices{Links: tr.LinkPrices(sol), Reserve: make([]float64, len(tr.reserve))}
 	for t, rows := range tr.balance {
+		if tr.reserve[t] != solver.Absent {
+			prices.Reserve[t] = sol.RowDual[tr.reserve[t]]
+		}
 		lines := make([]float64, len(tr.limit[t]))
 		for l, row := range tr.limit[t] {
 			if row != solver.Absent {

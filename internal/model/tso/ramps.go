@@ -106,13 +106,19 @@ func (u *unit) addCapacity(t int) {
 // addReserve works out a unit's spare capacity. For most units that is simply
 // the room under one ceiling.
 func (u *unit) addReserve(t int) {
-	v, ceilings := &u.vars[t], u.ceilings(t, 0, u.span, true)
-	if len(ceilings) == 1 && !u.slowUp(t) {
+	v, ceilings, most, simple := &u.vars[t], u.ceilings(t, 0, u.span, true), u.span, !u.slowUp(t)
+	if u.SimpleReserve {
+		ceilings, most, simple = [][]solver.Term{{term(v.on, u.span)}}, min(u.span, u.RampMW), u.RampMW >= u.span
+	}
+	if len(ceilings) == 1 && simple {
 		v.spare = v.above(ceilings[0], -1)
 		return
 	}
-	v.reserve = u.p.AddVar(0, u.span, 0)
+	v.reserve = u.p.AddVar(0, most, 0)
 	v.spare = []solver.Term{term(v.reserve, 1)}
+	if most < u.span {
+		u.atMost(v.spare, []solver.Term{term(v.on, most)})
+	}
 	for _, ceiling := range ceilings {
 		u.atMost(v.above(slices.Clone(v.spare), 1), ceiling)
 	}
@@ -129,7 +135,10 @@ func (u *unit) slowUp(t int) bool {
 // addRamps limits the change of the output above the minimum into period t.
 func (u *unit) addRamps(t int) {
 	p, now := u.p, u.vars[t]
-	rise := now.above(solver.With(nil, now.reserve, 1), 1)
+	rise := now.above(nil, 1)
+	if !u.SimpleReserve {
+		rise = solver.With(rise, now.reserve, 1)
+	}
 	if t == 0 {
 		if u.slowUp(t) {
 			u.atMost(rise, []solver.Term{term(now.on, u.was+u.up)})

@@ -2,6 +2,7 @@ package tso
 
 import (
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // addRenewables adds the renewables of period t to the buses' supply. The plants
@@ -43,12 +44,13 @@ func (tr *Part) renewableMW(t int, x []float64) []float64 {
 // addReserve requires the spinning reserve of period t.
 func (tr *Part) addReserve(t int) {
 	needed := tr.sys.Case.Transmission.ReserveMW
-	if needed == nil || needed[t] == 0 {
+	if needed == nil || needed[t] == 0 && !tr.sys.Case.DSOReserve {
+		tr.reserve = append(tr.reserve, solver.Absent)
 		return
 	}
 	var spare []solver.Term
 	for _, vars := range tr.units {
 		spare = append(spare, vars[t].spare...)
 	}
-	tr.p.AddRow(needed[t], inf, spare...)
+	tr.reserve = append(tr.reserve, tr.addRow(needed[t], inf, spare, 1, tr.linksOf(t, methods.Reserve)))
 }

@@ -28,6 +28,7 @@ type Part struct {
 	balance [][]int // rows, by bus
 	limit   [][]int // rows, by line; absent if it has none
 	priced  [][]int // links
+	reserve []int   // the row that requires it, if one does
 
 	// By link.
 	terms   [][]solver.Term
@@ -91,7 +92,7 @@ func (tr *Part) addNetwork(t int) {
 		accumulate(&supply[line.From], -1, flow[l])
 		accumulate(&supply[line.To], 1, flow[l])
 	}
-	balance, imports := make([]int, len(net.Buses)), tr.linksOf(t, methods.Balance)
+	balance, imports := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance))
 	for b, bus := range net.Buses {
 		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)

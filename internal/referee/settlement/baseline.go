@@ -2,9 +2,11 @@ package settlement
 
 import (
 	"context"
+	"errors"
 
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
@@ -18,6 +20,14 @@ type account struct {
 	values  []float64
 	prices  tso.Prices
 }
+
+// errNeedsDSOs words the TSO's infeasibility so that it is not taken for the case's.
+type errNeedsDSOs struct{}
+
+func (errNeedsDSOs) Error() string {
+	return "the TSO's units are not enough"
+}
+func (errNeedsDSOs) Unwrap() error { return solver.ErrInfeasible }
 
 // NewBaseline solves the uncoordinated case. The error wraps
 // solver.ErrInfeasible if it has no solution.
@@ -34,7 +44,9 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	operator := tso.New(sys, e)
 	defer operator.Close()
 	d, err := operator.Solve(ctx, sys.Fixed(values), nil, gap*sys.Scale)
-	if err != nil {
+	if errors.Is(err, solver.ErrInfeasible) {
+		return nil, errNeedsDSOs{}
+	} else if err != nil {
 		return nil, err
 	}
 	_, prices, err := operator.Operate(ctx, values, d.Commitment)

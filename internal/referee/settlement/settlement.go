@@ -9,6 +9,7 @@ import (
 	"math"
 	"runtime/debug"
 
+	"github.com/tdbench/tdbench/internal/describe"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
@@ -126,7 +127,7 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 // and the prices are the TSO's with the links fixed.
 func (s *Settlement) Describe(out *result.Outcome) {
 	if out.State != nil {
-		out.Point = describe(s.sys, s.point, s.prices, nil)
+		out.Point = describe.Point(s.sys, s.point, s.prices, nil)
 	}
 }
 
@@ -156,14 +157,30 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 	if !alone {
 		base, out.DSOCost = baseline(), new(now.dsoCost())
 	}
-	out.Point = describe(s.sys, s.point, s.prices, base)
+	var uncoordinated *describe.Uncoordinated
+	if base != nil {
+		uncoordinated = &describe.Uncoordinated{Values: base.values, Prices: base.prices}
+	}
+	out.Point = describe.Point(s.sys, s.point, s.prices, uncoordinated)
 	judgeChords(s.sys.Case, s.point.Transmission, s.prices.LMP, s.best.Cost, out)
 	if base != nil {
 		out.UncoordinatedCost = new(base.Cost())
 		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), s.best.Cost), saving(base.tso, now.tso)
 		out.DSOSavingsPct = saving(base.dsoCost(), now.dsoCost())
 	}
+	if err := describe.Headroom(limited, s.sys.Case, s.point, out.Point); err != nil {
+		out.Warnings = append(out.Warnings, "the DSOs' headroom is left out: "+err.Error())
+	}
 	return nil
+}
+
+// Detail adds the feeders' voltages, flows and LMPs to the plan that was settled.
+func (s *Settlement) Detail(ctx context.Context, out *result.Point) error {
+	lmps, err := s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
+	if err != nil {
+		return fmt.Errorf("distribution LMPs: %w", err)
+	}
+	return describe.Feeders(ctx, s.sys.Case, s.point, lmps, out)
 }
 
 // LinkPrices returns the prices at which the plan was described.

@@ -1,8 +1,7 @@
-package settlement
+package describe
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"strings"
 
@@ -11,13 +10,9 @@ import (
 	"github.com/tdbench/tdbench/internal/result"
 )
 
-// Detail adds the feeders' voltages, flows and LMPs to the point that was settled.
-func (s *Settlement) Detail(ctx context.Context, out *result.Point) error {
-	c, p := s.sys.Case, s.point
-	lmps, err := s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
-	if err != nil {
-		return fmt.Errorf("distribution LMPs: %w", err)
-	}
+// Feeders adds the feeders' voltages, flows and LMPs to a point's description. The
+// LMPs are by DSO, period and bus.
+func Feeders(ctx context.Context, c *grid.Case, p grid.Point, lmps [][]map[int]float64, out *result.Point) error {
 	replay, err := physics.RunCircuits(ctx, c, p)
 	if err != nil {
 		return err

@@ -1,4 +1,6 @@
-package settlement
+// Package describe turns a point and its prices into a result, under the names and bus
+// numbers of the case's sources.
+package describe
 
 import (
 	"math"
@@ -11,8 +13,14 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// describe returns a point under the names and bus numbers of its sources.
-func describe(sys *model.System, p grid.Point, prices tso.Prices, base *Baseline) *result.Point {
+// Uncoordinated is the links' values and the prices without coordination.
+type Uncoordinated struct {
+	Values []float64
+	Prices tso.Prices
+}
+
+// Point describes a point. base may be nil.
+func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinated) *result.Point {
 	c, net := sys.Case, sys.Case.Transmission
 	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
 	for u, unit := range net.Units {
@@ -45,7 +53,7 @@ func describe(sys *model.System, p grid.Point, prices tso.Prices, base *Baseline
 		at := func(hour []float64) float64 { return hour[b] }
 		price := result.LMP{Bus: bus.ID, Price: series(prices.LMP, at)}
 		if base != nil {
-			price.Uncoordinated = series(base.prices.LMP, at)
+			price.Uncoordinated = series(base.Prices.LMP, at)
 		}
 		out.LMPs = append(out.LMPs, price)
 	}
@@ -86,11 +94,17 @@ func describe(sys *model.System, p grid.Point, prices tso.Prices, base *Baseline
 		if d.Feeder.Circuit != nil {
 			exchange.Copies = p.Copies[j]
 		}
+		if c.DSOReserve {
+			exchange.ReserveMW, exchange.ReservePrice = total(func(s grid.FeederState) float64 { return s.ReserveMW }), prices.Reserve
+		}
 		out.Exchanges = append(out.Exchanges, exchange)
+	}
+	if net.ReserveMW != nil {
+		out.Reserve = &result.Reserve{RequiredMW: net.ReserveMW, Price: prices.Reserve}
 	}
 	for _, i := range methods.BalanceLinks(sys.Links) {
 		if e := &out.Exchanges[sys.Links[i].DSO]; base != nil {
-			e.UncoordinatedMW = append(e.UncoordinatedMW, base.values[i])
+			e.UncoordinatedMW = append(e.UncoordinatedMW, base.Values[i])
 		}
 	}
 	return out

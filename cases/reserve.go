@@ -1,0 +1,28 @@
+package cases
+
+import (
+	"slices"
+
+	"github.com/tdbench/tdbench/cases/internal/draft"
+	"github.com/tdbench/tdbench/internal/grid"
+)
+
+// requireReserve applies the settings reserve and dso_reserve, once the DSOs are placed.
+func (s Settings) requireReserve(log *draft.Log, c *grid.Case) {
+	t := c.Transmission
+	if share, ok := s.get("reserve").(float64); ok {
+		t.ReserveMW = nil
+		for h := 0; h < len(c.Load) && share > 0; h++ {
+			t.ReserveMW = append(t.ReserveMW, share*max(0, c.LoadMW())*c.Load[h])
+		}
+		for i := range t.Units {
+			t.Units[i].SimpleReserve = share > 0 && t.Units[i].Ramps == nil
+		}
+	}
+	if !s.get("dso_reserve").(bool) {
+		return
+	}
+	if c.DSOReserve = slices.ContainsFunc(t.ReserveMW, func(mw float64) bool { return mw > 0 }); !c.DSOReserve {
+		log.Warnf(draft.Pos{File: c.Name}, "dso_reserve has no effect, since no reserve is required; set reserve")
+	}
+}

@@ -41,11 +41,8 @@ func ablation(s *study.Study) Section {
 			for _, key := range varied {
 				row = append(row, table.Col("", cell.OneLine(key), cell.Text(params[label][key])))
 			}
-			t.Rows = append(t.Rows, append(row, s.AccessField(label),
-				table.Col("", "Reached\ntarget", cell.Count(st.reached).Marked(fmt.Sprint("/", st.cases))),
-				table.Col("", "Worst\ngap", cell.Number(st.worst(gapOf), cell.Scientific)),
-				table.Col("", "Worst\nprimal gap", cell.Number(st.worst(primalGapOf), cell.Scientific)),
-				table.Col("", s.Rounds.Head, cell.Number(st.effort(s.Rounds), cell.Whole))))
+			figures := seq.Filter(st.scoreFields(s), func(f table.Field) bool { return f.Key != "floored_gap" })
+			t.Rows = append(t.Rows, slices.Concat(row, table.Row{s.AccessField(label)}, figures))
 		}
 	}
 
@@ -69,7 +66,7 @@ func ablation(s *study.Study) Section {
 			return ingredientFindings(s, labels, params, keys, cases, target)
 		})...),
 		Tables:   []table.Table{t},
-		Files:    []File{runsToTarget(s, "ablation.csv", target), textFile("ablation.md", t.Markdown()), textFile("ablation.tex", t.LaTeX())},
+		Files:    studyFiles(s, "ablation", t, target),
 		Pictures: []chart.Picture{figure},
 	}
 }

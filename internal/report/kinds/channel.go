@@ -117,7 +117,7 @@ func channel(s *study.Study) Section {
 		Title:    "Channel",
 		Findings: channelFindings(s, seq.GroupBy(cases, channelOf), channels, target),
 		Tables:   []table.Table{t},
-		Files:    []File{runsToTarget(s, "channel.csv", target), textFile("channel.md", t.Markdown()), textFile("channel.tex", t.LaTeX())},
+		Files:    studyFiles(s, "channel", t, target),
 		Pictures: []chart.Picture{figure},
 	}
 }

@@ -114,7 +114,7 @@ func crossover(s *study.Study) Section {
 		Title:    "Crossover",
 		Findings: crossoverFindings(s, races),
 		Tables:   []table.Table{t},
-		Files:    []File{runsToTarget(s, "crossover.csv", crossoverGap), textFile("crossover.md", t.Markdown()), textFile("crossover.tex", t.LaTeX())},
+		Files:    studyFiles(s, "crossover", t, crossoverGap),
 		Pictures: []chart.Picture{figure},
 	}
 }

@@ -41,9 +41,14 @@ func csvFile(name string, blank table.Row, rows iter.Seq[table.Row]) File {
 	return File{name, func(w io.Writer) error { return table.WriteCSV(w, blank, rows) }}
 }
 
-// tableFiles returns t as CSV, Markdown and LaTeX.
+// readerFiles returns t as Markdown and LaTeX.
+func readerFiles(name string, t table.Table) []File {
+	return []File{textFile(name+".md", t.Markdown()), textFile(name+".tex", t.LaTeX())}
+}
+
+// tableFiles returns t as CSV too.
 func tableFiles(name string, t table.Table) []File {
-	return []File{{name + ".csv", t.CSV}, textFile(name+".md", t.Markdown()), textFile(name+".tex", t.LaTeX())}
+	return append([]File{{name + ".csv", t.CSV}}, readerFiles(name, t)...)
 }
 
 type kind struct {

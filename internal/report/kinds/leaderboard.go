@@ -1,7 +1,6 @@
 package kinds
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -54,7 +53,7 @@ func leaderboard(s *study.Study) Section {
 		Title:    "Leaderboard",
 		Findings: b.findings(all),
 		Tables:   []table.Table{t, each},
-		Files:    slices.Concat(tableFiles(Leaderboard, t), tableFiles(Leaderboard+"-instances", each)[1:], []File{b.runsFile()}),
+		Files:    slices.Concat(tableFiles(Leaderboard, t), readerFiles(Leaderboard+"-instances", each), []File{b.runsFile()}),
 		Pictures: []chart.Picture{chart.OnePage(Leaderboard+"-profile", "Performance profiles", b.profiles(all))},
 	}
 }
@@ -113,27 +112,26 @@ func (b board) contender(label string) contender {
 
 // ranked returns the contenders by class and rank. Those that tie share a rank.
 func (b board) ranked() []contender {
-	order := func(x, y contender) int {
-		rounds := seq.If(b.Joint(x.label), 0, cmp.Compare(x.rounds, y.rounds)) // one joint solve may do any amount of work
-		return cmp.Or(y.reached-x.reached, rounds, cmp.Compare(x.meanGap, y.meanGap))
-	}
 	all := seq.Map(b.Labels, b.contender)
+	var eligible []*contender
 	for i, c := range all {
-		if b.Idle(c.label) || len(c.runs) == 0 {
-			continue
-		}
-		rivals := seq.Filter(all, func(o contender) bool {
-			return b.Class(o.label) == b.Class(c.label) && !b.Idle(o.label) && len(o.runs) > 0
-		})
-		all[i].rank = float64(1 + len(seq.Filter(rivals, func(o contender) bool { return order(o, c) < 0 })))
-		if rivals = seq.Filter(rivals, func(o contender) bool { return o.clock == c.clock }); c.clock != "" && len(rivals) > 1 {
-			all[i].timeRank = float64(1 + len(seq.Filter(rivals, func(o contender) bool { return o.seconds < c.seconds })))
+		if !b.Idle(c.label) && len(c.runs) > 0 {
+			eligible = append(eligible, &all[i])
 		}
 	}
-	last := func(rank float64) float64 { return seq.If(cell.Exists(rank), rank, math.Inf(1)) }
-	slices.SortStableFunc(all, func(x, y contender) int {
-		return cmp.Or(b.Class(x.label)-b.Class(y.label), cmp.Compare(last(x.rank), last(y.rank)))
-	})
+	for _, class := range seq.GroupBy(eligible, func(c *contender) int { return b.Class(c.label) }) {
+		for i, place := range rank(class, func(c *contender) []float64 {
+			return []float64{-float64(c.reached), seq.If(b.Joint(c.label), 0, c.rounds), c.meanGap} // one joint solve may do any amount of work
+		}) {
+			class[i].rank = float64(place)
+		}
+		for _, rivals := range seq.GroupBy(class, func(c *contender) string { return c.clock }) {
+			for i, place := range rank(rivals, func(c *contender) []float64 { return []float64{c.seconds} }) {
+				rivals[i].timeRank = seq.If(rivals[i].clock != "" && len(rivals) > 1, float64(place), cell.Absent)
+			}
+		}
+	}
+	rank(all, func(c contender) []float64 { return []float64{float64(b.Class(c.label)), c.rank} })
 	return all
 }
 
@@ -155,10 +153,7 @@ func (b board) row(c contender) table.Row {
 			table.Col("failed", "", cell.Count(c.cases-len(c.runs))),
 			table.Col("time_rank", "", cell.Exact(c.timeRank)),
 		})
-	var marks study.Run
-	for _, r := range c.runs {
-		marks.AnyReused, marks.Shared = marks.AnyReused || r.AnyReused, marks.Shared || r.Shared
-	}
+	marks := c.timing()
 	time := cell.Number(c.seconds, cell.TwoDecimals).Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), "") + marks.TimingMarks())
 	return append(row,
 		table.Col("total_s", seq.If(len(b.stored) < len(b.Labels), "Time\nhere (s)", ""), seq.If(c.stored, cell.Text(""), time)),
@@ -258,27 +253,18 @@ func (b board) runsFile() File {
 // profiles draws one panel for the rounds, and one for each machine's times.
 func (b board) profiles(all []contender) plots.Figure {
 	figure := plots.Figure{Note: profileNote(b.Study, len(b.Cases)) + " Times from different machines have panels of their own."}
-	draw := func(title string, m study.Measure, resolution float64, rivals []contender) {
+	draw := func(title string, m study.Measure, rivals []contender) {
 		labels := seq.Filter(b.Labels, func(label string) bool {
 			return !b.Idle(label) && slices.ContainsFunc(rivals, func(c contender) bool { return c.label == label })
 		})
-		ratios := make([][]float64, len(labels))
-		for _, in := range b.Cases {
-			spent := efforts(in, labels, b.rules.Gap, m, resolution)
-			for i, effort := range spent {
-				if ratio := effort / slices.Min(spent); cell.Exists(ratio) {
-					ratios[i] = append(ratios[i], ratio)
-				}
-			}
-		}
-		panel := profilePanel(b.Study, labels, ratios, len(b.Cases))
+		panel := profilePanel(b.Study, labels, b.Cases, b.rules.Gap, m)
 		panel.Title, panel.Y.Label = title, "Instances solved (%)"
 		figure.Panels = append(figure.Panels, panel)
 	}
-	draw("Rounds to a gap of "+cell.Tolerance(b.rules.Gap), study.Rounds, 1, seq.Filter(all, func(c contender) bool { return !b.Joint(c.label) }))
+	draw("Rounds to a gap of "+cell.Tolerance(b.rules.Gap), study.Rounds, seq.Filter(all, func(c contender) bool { return !b.Joint(c.label) }))
 	for _, rivals := range seq.GroupBy(all, func(c contender) string { return c.clock }) {
 		if rivals[0].clock != "" && len(rivals) > 1 {
-			draw("Total time, "+seq.If(rivals[0].stored, "stored", "here"), study.TotalTime, 1e-6, rivals)
+			draw("Total time, "+seq.If(rivals[0].stored, "stored", "here"), study.TotalTime, rivals)
 		}
 	}
 	figure.Columns = min(3, len(figure.Panels))

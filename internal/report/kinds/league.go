@@ -1,7 +1,6 @@
 package kinds
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -17,24 +16,13 @@ import (
 // league ranks the methods of each access class, at one target gap.
 func league(s *study.Study) Section {
 	all := standings(s)
-	idle := func(st standing) int { return seq.If(s.Idle(st.label), 1, 0) }
-	// A method chooses what it calls an iteration, so those never stand in for rounds here.
-	ties := []study.Measure{study.Rounds, s.Solves, s.Time, study.Exchanged}[seq.If(s.Charged, 0, 1):]
-	slices.SortStableFunc(all, func(a, b standing) int {
-		efforts := ties
-		if s.Access(a.label) == result.AccessJoint {
-			efforts = []study.Measure{s.Time} // one joint solve may do any amount of work
-		}
-		return cmp.Or(s.Class(a.label)-s.Class(b.label), idle(a)-idle(b), compareStandings(a, b, efforts...))
-	})
-	classes := seq.GroupBy(all, func(st standing) int { return s.Class(st.label) })
-
+	slices.SortStableFunc(all, func(a, b standing) int { return s.Class(a.label) - s.Class(b.label) })
 	t := table.Table{Title: fmt.Sprintf("League table %s, ranked%s by cases, then mean gap, %s%s and %s",
 		atTarget(all[0].target), seq.If(s.Charged, " within each access class", ""), seq.If(s.Charged, "rounds, ", ""), s.Solves.Name, s.Time.Name)}
 	var findings []string
-	for _, class := range classes {
-		for i, st := range class {
-			t.Rows = append(t.Rows, leagueRow(s, i+1, st))
+	for _, class := range seq.GroupBy(all, func(st standing) int { return s.Class(st.label) }) {
+		for i, place := range rank(class, func(st standing) []float64 { return leagueCriteria(s, st) }) {
+			t.Rows = append(t.Rows, leagueRow(s, place, class[i]))
 		}
 		findings = append(findings, classFindings(s, class)...)
 	}
@@ -61,13 +49,20 @@ func league(s *study.Study) Section {
 	}
 }
 
-func leagueRow(s *study.Study, rank int, st standing) table.Row {
-	var marks study.Run
-	for _, r := range st.runs {
-		marks.AnyReused, marks.Shared = marks.AnyReused || r.AnyReused, marks.Shared || r.Shared
+// leagueCriteria places a method that only guesses last in its class.
+func leagueCriteria(s *study.Study, st standing) []float64 {
+	// A method chooses what it calls an iteration, so those never stand in for rounds here.
+	efforts := []study.Measure{study.Rounds, s.Solves, s.Time, study.Exchanged}[seq.If(s.Charged, 0, 1):]
+	if s.Access(st.label) == result.AccessJoint {
+		efforts = []study.Measure{s.Time} // one joint solve may do any amount of work
 	}
+	return append([]float64{seq.If(s.Idle(st.label), 1.0, 0)}, st.criteria(efforts...)...)
+}
+
+func leagueRow(s *study.Study, place int, st standing) table.Row {
+	marks := st.timing()
 	return slices.Concat(
-		table.Row{s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(rank))},
+		table.Row{s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(place))},
 		study.MethodFields(s.MethodOf[st.label], st.label), st.ownFields(),
 		table.Row{table.Col("subproblem_solves", "", cell.Exact(st.spent(0, study.OwnSolves).Median))},
 		study.SpreadFields("wall", st.spent(0, study.WallTime)),
@@ -99,11 +94,9 @@ func exchangePicture(s *study.Study) chart.Picture {
 	all := seq.SpreadOf(seq.Filter(seq.Map(s.Runs, exchangedOf), func(n float64) bool { return n > 0 }))
 	return chart.Paged("league-exchanged", "Numbers exchanged between the operators", note, s.Cases, seq.If(len(s.Labels) > 12, 3, chart.PanelsPerPage), func(in *study.Case) []plots.Panel {
 		p := plots.Panel{Title: in.Name, X: plots.Axis{Label: study.Exchanged.Label, Log: true, Include: []float64{all.Min, all.Max}}, Y: plots.Axis{Names: seq.Map(s.Labels, s.Tagged)}}
-		for _, r := range seq.Filter(in.Runs, func(r *study.Run) bool { return study.Finished(r.Record) }) {
-			series := s.Series(r.Label, plots.Points)
-			series.Name = "" // the axis names it
-			chart.Add(&series, exchangedOf(r), float64(study.Position(s.Labels, r.Label)), !r.Converged())
-			p.Series = append(p.Series, series)
+		p.Series = s.ByLabel(plots.Points, in.Runs, exchangedOf, func(r *study.Run) float64 { return float64(study.Position(s.Labels, r.Label)) })
+		for i := range p.Series {
+			p.Series[i].Name = "" // the axis names it
 		}
 		return []plots.Panel{p}
 	})

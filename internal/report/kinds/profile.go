@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
@@ -40,22 +39,15 @@ func profile(s *study.Study) Section {
 	var rows []table.Row
 	for _, target := range []float64{tight, loose} {
 		for n, m := range slices.Concat(drawn, seq.If(s.Charged, own, nil)) {
-			timed := strings.HasSuffix(m.Key, "_s")
-			resolution := seq.If(timed, 1e-6, 1) // smaller efforts count as this, so that every ratio is finite
-			labels := seq.Filter(s.Labels, func(l string) bool { return !s.Idle(l) && (timed || !s.Joint(l)) })
-			ratios := make([][]float64, len(labels))
+			labels := seq.Filter(s.Labels, func(l string) bool { return !s.Idle(l) && (m.Timed() || !s.Joint(l)) })
 			for _, in := range cases {
-				spent := efforts(in, labels, target, m, resolution)
+				spent := efforts(in, labels, target, m)
 				for i, effort := range spent {
-					ratio := effort / slices.Min(spent)
-					rows = append(rows, line(target, m.Key, in, labels[i], effort, ratio))
-					if cell.Exists(ratio) {
-						ratios[i] = append(ratios[i], ratio)
-					}
+					rows = append(rows, line(target, m.Key, in, labels[i], effort, effort/slices.Min(spent)))
 				}
 			}
 			if n < len(drawn) {
-				panel := profilePanel(s, labels, ratios, len(cases))
+				panel := profilePanel(s, labels, cases, target, m)
 				panel.Title = cell.Capital(m.Name) + " to a gap of " + cell.Tolerance(target)
 				figure.Panels = append(figure.Panels, panel)
 			}
@@ -76,9 +68,10 @@ func profile(s *study.Study) Section {
 	return sec
 }
 
-// efforts returns what each label spent on a case to reach the target, and at least
-// the resolution. It is infinite for one that did not get there.
-func efforts(in *study.Case, labels []string, target float64, m study.Measure, resolution float64) []float64 {
+// efforts returns what each label spent on a case to reach the target. It is
+// infinite for one that did not get there.
+func efforts(in *study.Case, labels []string, target float64, m study.Measure) []float64 {
+	resolution := seq.If(m.Timed(), 1e-6, 1) // smaller efforts count as this, so that every ratio is finite
 	return seq.Map(labels, func(label string) float64 {
 		if r := in.Find(label); r != nil {
 			return max(resolution, r.EffortTo(target, m))
@@ -103,20 +96,29 @@ func profileNote(s *study.Study, cases int) string {
 }
 
 // profilePanel draws the distribution of each label's finite ratios.
-func profilePanel(s *study.Study, labels []string, ratios [][]float64, cases int) plots.Panel {
+func profilePanel(s *study.Study, labels []string, cases []*study.Case, target float64, m study.Measure) plots.Panel {
 	p := plots.Panel{
 		X: plots.Axis{Label: "Ratio τ to the best method", Log: true},
 		Y: plots.Axis{Label: "Cases solved (%)", Include: []float64{0, 100}},
 	}
-	if cases == 0 {
+	if len(cases) == 0 {
 		return p
+	}
+	ratios := make([][]float64, len(labels))
+	for _, in := range cases {
+		spent := efforts(in, labels, target, m)
+		for i, effort := range spent {
+			if cell.Exists(effort) {
+				ratios[i] = append(ratios[i], effort/slices.Min(spent))
+			}
+		}
 	}
 	end := 1.5 * slices.Max(append(slices.Concat(ratios...), 2))
 	for i, label := range labels {
 		series := s.Series(label, plots.Steps)
 		chart.Add(&series, 1, 0, false)
 		for n, ratio := range slices.Sorted(slices.Values(ratios[i])) {
-			chart.Add(&series, ratio, 100*float64(n+1)/float64(cases), false)
+			chart.Add(&series, ratio, 100*float64(n+1)/float64(len(cases)), false)
 		}
 		chart.Add(&series, end, series.Y[len(series.Y)-1], false)
 		p.Series = append(p.Series, series)

@@ -117,21 +117,15 @@ func savingsPicture(s *study.Study) chart.Picture {
 // savingsLines returns a panel for each share, with a line for each label.
 func savingsLines(s *study.Study, runs []*study.Run, axis plots.Axis, x func(*study.Run) float64) []plots.Panel {
 	return seq.Map(sharesOf(s.Runs), func(sh share) plots.Panel {
-		return plots.Panel{X: axis, Y: sh.axis(), Series: s.LinesByLabel(runs, x, sh.of)}
+		return plots.Panel{X: axis, Y: sh.axis(), Series: s.ByLabel(plots.LinePoints, runs, x, sh.of)}
 	})
 }
 
 // savingsRows returns a panel with a row for each case and a symbol for each run.
 func savingsRows(s *study.Study, cases []*study.Case, sh share) plots.Panel {
-	p := plots.Panel{X: sh.axis(), Y: plots.Axis{Names: seq.Map(cases, func(in *study.Case) string { return seq.If(in.Name == "", s.Name, in.Name) })}}
-	for _, label := range s.Labels {
-		series := s.Series(label, plots.Points)
-		for i, in := range cases {
-			if r := in.Find(label); r != nil && study.Finished(r.Record) {
-				chart.Add(&series, sh.of(r), float64(i), !r.Converged())
-			}
-		}
-		p.Series = append(p.Series, series)
+	runs := slices.Concat(seq.Map(cases, func(in *study.Case) []*study.Run { return in.Runs })...)
+	return plots.Panel{
+		X: sh.axis(), Y: plots.Axis{Names: seq.Map(cases, func(in *study.Case) string { return seq.If(in.Name == "", s.Name, in.Name) })},
+		Series: s.ByLabel(plots.Points, runs, sh.of, func(r *study.Run) float64 { return float64(slices.Index(cases, r.Case)) }),
 	}
-	return p
 }

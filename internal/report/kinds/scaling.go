@@ -19,8 +19,7 @@ func scaling(s *study.Study) Section {
 	var t table.Table
 	for _, r := range s.Runs {
 		o := r.Outcome
-		t.Rows = append(t.Rows, slices.Concat(
-			s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "", cell.Count(r.Case.DSOs))}, study.MethodFields(r.Method, r.Label),
+		t.Rows = append(t.Rows, slices.Concat(s.SizedFields(r),
 			table.Row{table.Col("status", "", cell.Text(string(o.Status))), table.Col("iterations", "", r.Effort(o.Iterations)), table.Col("subproblem_solves", "", r.Effort(o.SubproblemSolves))},
 			study.SpreadFields("wall", r.Wall), study.SpreadFields("cpu", r.CPU), r.TimingFields(), r.ScoreFields(0)))
 	}
@@ -45,7 +44,7 @@ func scaling(s *study.Study) Section {
 					p.Series = append(p.Series, plots.Series{Mark: plots.Steps, X: []float64{dsos(r), dsos(r)}, Y: []float64{v.Min, v.Max}, Color: s.Styles[r.Label].Color})
 				}
 			}
-			p.Series = append(p.Series, s.LinesByLabel(runs, dsos, func(r *study.Run) float64 { return y(r).Median })...)
+			p.Series = append(p.Series, s.ByLabel(plots.LinePoints, runs, dsos, func(r *study.Run) float64 { return y(r).Median })...)
 			return p
 		})
 	})

@@ -1,7 +1,6 @@
 package kinds
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -88,15 +87,18 @@ func primalGapOf(r *study.Run) float64 { return r.Case.PrimalGap(r.Record) }
 func tsoSolvesOf(r *study.Run) float64 { return float64(r.Outcome.TSOSolves) }
 func mipSolvesOf(r *study.Run) float64 { return float64(r.Outcome.TSOMIPSolves) }
 
-// compareStandings ranks by cases that reached the target, then by mean gap,
-// then by each effort in turn.
-func compareStandings(a, b standing, efforts ...study.Measure) int {
-	last := func(v float64) float64 { return seq.If(cell.Exists(v), v, math.Inf(1)) }
-	c := cmp.Or(cmp.Compare(b.reached, a.reached), cmp.Compare(last(a.meanGap), last(b.meanGap)))
-	for i := 0; c == 0 && i < len(efforts); i++ {
-		c = cmp.Compare(last(a.effort(efforts[i])), last(b.effort(efforts[i])))
+// criteria ranks by cases that reached the target, then by mean gap, then by each
+// effort in turn.
+func (st standing) criteria(efforts ...study.Measure) []float64 {
+	return append([]float64{-float64(st.reached), st.meanGap}, seq.Map(efforts, st.effort)...)
+}
+
+// timing returns a run that has the timing marks of any of the standing's.
+func (st standing) timing() (marks study.Run) {
+	for _, r := range st.runs {
+		marks.AnyReused, marks.Shared = marks.AnyReused || r.AnyReused, marks.Shared || r.Shared
 	}
-	return c
+	return marks
 }
 
 // ownFields returns the CSV columns that take each run whole, at its own target.
@@ -152,20 +154,17 @@ func scoreNotes(s *study.Study, standings []standing) []string {
 	return notes
 }
 
-// runsToTarget returns a CSV file with a row for each run: whether it reached
-// the target, and what it had spent by then or by its end.
-func runsToTarget(s *study.Study, name string, target float64) File {
+// studyFiles returns a table for readers, and a CSV file with a row for each run:
+// whether it reached the target, and what it had spent by then or by its end.
+func studyFiles(s *study.Study, name string, t table.Table, target float64) []File {
 	rows := seq.Map(s.Runs, func(r *study.Run) table.Row {
-		return slices.Concat(
-			s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "", cell.Count(r.Case.DSOs))},
-			study.MethodFields(r.Method, r.Label),
-			table.Row{
-				table.Col("params", "", cell.Text(study.Describe(r.Params))),
-				table.Col("status", "", cell.Text(string(r.Outcome.Status))),
-				table.Col("target_gap", "", cell.Exact(seq.If(target > 0, target, cell.Absent))),
-				table.Col("reached", "", cell.Boolean(r.Reached(target))),
-				table.Col("gap", "", cell.Exact(gapOf(r))),
-			}, r.ScoreFields(target), r.TimingFields())
+		return slices.Concat(s.SizedFields(r), table.Row{
+			table.Col("params", "", cell.Text(study.Describe(r.Params))),
+			table.Col("status", "", cell.Text(string(r.Outcome.Status))),
+			table.Col("target_gap", "", cell.Exact(seq.If(target > 0, target, cell.Absent))),
+			table.Col("reached", "", cell.Boolean(r.Reached(target))),
+			table.Col("gap", "", cell.Exact(gapOf(r))),
+		}, r.ScoreFields(target), r.TimingFields())
 	})
-	return File{name, table.Table{Rows: rows}.CSV}
+	return append([]File{{name + ".csv", table.Table{Rows: rows}.CSV}}, readerFiles(name, t)...)
 }

@@ -27,7 +27,7 @@ func table1(s *study.Study) Section {
 	t := table.Table{Title: "Cost savings and computing times of " + who + ", beside the paper's published values"}
 	for _, r := range runs {
 		paper := paperRow(r.Case.DSOs)
-		line := slices.Concat(s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "DSOs", cell.Count(r.Case.DSOs))}, study.MethodFields(r.Method, r.Label))
+		line := s.SizedFields(r)
 		if len(labels) == 1 {
 			line[len(line)-1].Head = ""
 		} else {

@@ -26,12 +26,12 @@ func tuning(s *study.Study) Section {
 	sec := Section{Title: "Tuning"}
 	grids := seq.GroupBy(all, func(st standing) string { return s.MethodOf[st.label] })
 	for _, grid := range grids {
-		slices.SortStableFunc(grid, func(a, b standing) int { return compareStandings(a, b, s.Rounds) })
+		places := rank(grid, func(st standing) []float64 { return st.criteria(s.Rounds) })
 		method := s.MethodOf[grid[0].label]
 		for i, st := range grid {
 			params := s.Runs[slices.IndexFunc(s.Runs, func(r *study.Run) bool { return r.Label == st.label })].Params
 			t.Rows = append(t.Rows, slices.Concat(study.MethodFields(method, st.label),
-				table.Row{table.Col("params", "", cell.Text(study.Describe(params))), s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(i+1))}, st.ownFields(),
+				table.Row{table.Col("params", "", cell.Text(study.Describe(params))), s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(places[i]))}, st.ownFields(),
 				table.Row{table.Col("best", "", cell.Boolean(isBest(s, st, grid)))}, st.scoreFields(s),
 				table.Row{table.Col("", "Best", cell.Text(seq.If(isBest(s, st, grid), "best", "")))}))
 		}
@@ -61,7 +61,7 @@ func (st standing) solvedRemark() string {
 
 // isBest takes a ranked grid.
 func isBest(s *study.Study, st standing, grid []standing) bool {
-	return len(st.runs) > 0 && compareStandings(st, grid[0], s.Rounds) == 0
+	return len(st.runs) > 0 && slices.Compare(st.criteria(s.Rounds), grid[0].criteria(s.Rounds)) == 0
 }
 
 // tuningPanels draws a ranked grid, on axes that cover all grids.

@@ -59,6 +59,11 @@ func (s *Study) RunFields(r *Run) table.Row {
 	return append(s.CaseFields(r.Case.Swept, ""), MethodFields(r.Method, r.Label)...)
 }
 
+// SizedFields is RunFields with the number of DSOs, whether or not it is swept.
+func (s *Study) SizedFields(r *Run) table.Row {
+	return slices.Concat(s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "DSOs", cell.Count(r.Case.DSOs))}, MethodFields(r.Method, r.Label))
+}
+
 // MethodFields returns the columns that name a method and its grid point.
 func MethodFields(method, label string) table.Row {
 	return table.Row{table.Col("method", "", cell.Text(method)), table.Col("label", table.MethodHead, cell.Text(label))}

@@ -22,10 +22,10 @@ func HollowNote(runs []*Run) string {
 	return ""
 }
 
-// LinesByLabel joins the runs of each label. Those that did not converge are hollow.
-func (s *Study) LinesByLabel(runs []*Run, x, y func(*Run) float64) (lines []plots.Series) {
+// ByLabel returns a series of each label's runs. Those that did not converge are hollow.
+func (s *Study) ByLabel(mark plots.Mark, runs []*Run, x, y func(*Run) float64) (lines []plots.Series) {
 	for _, label := range s.Labels {
-		series := s.Series(label, plots.LinePoints)
+		series := s.Series(label, mark)
 		for _, r := range runs {
 			if r.Label == label {
 				chart.Add(&series, x(r), seq.If(Finished(r.Record), y(r), cell.Absent), !r.Converged())

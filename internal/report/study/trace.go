@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
@@ -18,6 +19,9 @@ type Measure struct {
 	Name  string // in a sentence
 	Of    func(result.Step) float64
 }
+
+// Timed reports whether the measure is a time.
+func (m Measure) Timed() bool { return strings.HasSuffix(m.Key, "_s") }
 
 // The measures. A report compares methods by those that Study names.
 var (

@@ -18,9 +18,12 @@ SHIPPED := README.md LICENSE CITATION.cff docs examples cases/data library/*.yam
 	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
 
 INSTANCES := all
+TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders
+BUDGET    := 12
+TUNE_ON   := core
 TIERS     := quick standard
 
-.PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc lint bench bench-egret crosscheck best-plans leaderboards leaderboard-pages wheel dist clean
+.PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -83,6 +86,10 @@ best-plans: setup setup-opendss ## solve the library's INSTANCES again, and keep
 	go run ./scripts/library best $(INSTANCES)
 	go run ./scripts/library flat $(INSTANCES)
 
+tuned: setup ## tune the TUNED methods for the leaderboard of core, with a BUDGET of settings each, and store the best
+	for method in $(TUNED); do $(TDBENCH) tune $(TUNE_ON) --method $$method --budget $(BUDGET) --name tune-$$method || exit; done
+	go run ./scripts/library tuned $(addprefix results/tune-,$(TUNED))
+
 leaderboards: setup setup-opendss ## run the built-in methods on the library's TIERS, and store the results
 	$(TDBENCH) setup instances $(TIERS)
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --local && go run ./scripts/library store results/leaderboard-$$tier || exit; done
@@ -92,6 +99,11 @@ leaderboard-pages: build ## write the tables and figures in library/leaderboard 
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
 		for file in .md .tex -instances.md -profile.png; do cp results/stored-$$tier/leaderboard$$file library/leaderboard/$$tier$$file || exit; done; \
 	done
+
+latex: setup ## set every kind of table and figure in IEEEtran, and fail if one does not fit; this needs pdflatex
+	$(TDBENCH) run scripts/latex.yaml --out $(TOOLS)/latex --figures pdf,column >/dev/null
+	$(TDBENCH) leaderboard $(firstword $(TIERS)) --out $(TOOLS)/latex --figures pdf,column >/dev/null
+	scripts/latex.sh $(TOOLS)/latex/*
 
 wheel: | $(VENV)/bin/pip ## build a wheel for pip that holds the program, in dist/; GOOS and GOARCH apply
 	rm -f dist/*.whl

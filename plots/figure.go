@@ -33,6 +33,9 @@ type Panel struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+
+	// Map hides the axes, and makes the panel taller. It suits a drawing of a network.
+	Map bool
 }
 
 // Axis describes an axis. Its range is that of the data.
@@ -68,7 +71,13 @@ type Series struct {
 	// Hollow, if set, says which points to draw as outlines.
 	Hollow []bool
 
-	// Texts holds what is written on each of the Tiles.
+	// Sizes, if set, holds the size of each point's symbol, where 1 is the usual.
+	Sizes []float64
+
+	// Bold draws a line twice as wide.
+	Bold bool
+
+	// Texts holds what is written on each of the Tiles, or as each of the Labels.
 	Texts []string
 
 	// Guide marks a line that is there for reference, and never gets symbols along it.
@@ -89,6 +98,7 @@ const (
 	Steps                  // a line that holds each Y until the next X
 	Spans                  // a bar from the first point to the second, from the third to the fourth, and so on
 	Tiles                  // a box with a text at each point, where both axes have Names
+	Labels                 // a text beside each point
 )
 
 const (
@@ -212,6 +222,9 @@ func (l layout) panelHeight(row []Panel) vg.Length {
 		pitch := max(rowHeight*vg.Length(l.nameLines(row)), min(2*rowHeight, 120/vg.Length(names)))
 		return titleRoom(row) + below + min(tallestNames, pitch*vg.Length(max(names, 2)))
 	}
+	if row[0].Map {
+		return titleRoom(row) + min(300, 0.9*l.panelWidth)
+	}
 	return titleRoom(row) + min(175, max(122, 0.72*l.panelWidth), 0.53*l.width)
 }
 
@@ -289,6 +302,9 @@ func (p Panel) plot(size vg.Point) *plot.Plot {
 	p.Y.configure(&out.Y, ys, size, true)
 	size.X -= p.Y.nameRoom
 	p.X.configure(&out.X, xs, size, false)
+	if p.Map {
+		out.HideAxes()
+	}
 	out.Add(backdrop{empty: len(xs) == 0, tiled: p.tiled()})
 	for _, s := range p.Series {
 		out.Add(seriesPlotter{s, p.X, p.Y})

@@ -76,6 +76,7 @@ func (l legend) draw(c draw.Canvas, top vg.Length) {
 			s.drawSpan(c, middle, to, spanWidth, false)
 		case Points:
 			s.drawSymbol(c, to.Sub(vg.Point{X: 4}), symbolRadius, len(s.Hollow) > 0 && !slices.Contains(s.Hollow, false))
+		case Labels:
 		case Steps:
 			c.StrokeLines(s.lineStyle(), []vg.Point{from, to})
 			if s.marked {
@@ -84,7 +85,9 @@ func (l legend) draw(c draw.Canvas, top vg.Length) {
 		default:
 			end := to.Sub(vg.Point{X: symbolRadius})
 			c.StrokeLines(s.lineStyle(), []vg.Point{from, end})
-			s.drawSymbol(c, end, symbolRadius, false)
+			if !s.Guide {
+				s.drawSymbol(c, end, symbolRadius, false)
+			}
 		}
 	}
 }

@@ -20,6 +20,10 @@ import (
 
 const dotsPerInch = 300
 
+// texScale shrinks a PDF into IEEEtran's widths. They are 252 and 516 of TeX's points,
+// which is a hair less than the 3.5 and 7.16 inches that IEEE quotes.
+const texScale = 0.996
+
 var pdfDates = regexp.MustCompile(`/(Creation|Mod)Date \(D:\d+\)`)
 
 // render has paint draw on a page, and writes the page in the given format.
@@ -40,7 +44,8 @@ func render(w io.Writer, format string, width, height vg.Length, paint func(draw
 			return bytes.ReplaceAll(b, []byte(family+";"), []byte(family+",Arial,Helvetica,sans-serif;"))
 		}
 	case "pdf":
-		c := vgpdf.New(width, height)
+		c := vgpdf.New(width*texScale, height*texScale)
+		c.Scale(texScale, texScale)
 		paint(draw.NewCanvas(&outliner{Canvas: c}, width, height))
 		// Blanking the dates in place keeps the file's table of offsets valid.
 		page, mend = c, func(b []byte) []byte {

@@ -17,6 +17,15 @@ const (
 
 func (s Series) len() int { return min(len(s.X), len(s.Y)) }
 
+func (s Series) hollow(i int) bool { return i < len(s.Hollow) && s.Hollow[i] }
+
+func (s Series) radius(i int) vg.Length {
+	if i < len(s.Sizes) && s.Sizes[i] > 0 && s.Sizes[i] < largest {
+		return symbolRadius * vg.Length(s.Sizes[i])
+	}
+	return symbolRadius
+}
+
 func (s Series) color() color.Color {
 	if s.Color == nil {
 		return color.Black
@@ -26,9 +35,12 @@ func (s Series) color() color.Color {
 
 func (s Series) lineStyle() draw.LineStyle {
 	style := draw.LineStyle{Color: s.color(), Width: lineWidth}
+	if s.Bold {
+		style.Width *= 2
+	}
 	for _, d := range s.Dashes {
 		if d > 0.1 && d < largest {
-			style.Dashes = append(style.Dashes, vg.Length(d))
+			style.Dashes = append(style.Dashes, vg.Length(d)*style.Width/lineWidth)
 		}
 	}
 	return style
@@ -110,6 +122,14 @@ func (s Series) drawTile(c draw.Canvas, at, size vg.Point, i int) {
 	}
 }
 
+// drawLabel writes a text above and to the right of a point, on white.
+func drawLabel(c draw.Canvas, at vg.Point, text string) {
+	corner := at.Add(vg.Point{X: 1.6 * symbolRadius, Y: symbolRadius + tickStyle.Font.Size})
+	c.SetColor(color.White)
+	c.Fill(vg.Rectangle{Min: corner.Sub(vg.Point{X: 0.4, Y: tickStyle.Font.Size + 0.4}), Max: corner.Add(vg.Point{X: tickStyle.Width(text) + 0.4, Y: -1})}.Path())
+	drawLines(c, []string{text}, tickStyle, corner)
+}
+
 // markLine draws small symbols on a line, evenly spaced across the panel.
 func (s Series) markLine(c draw.Canvas, line []vg.Point) {
 	pitch := c.Size().X / 4
@@ -117,7 +137,7 @@ func (s Series) markLine(c draw.Canvas, line []vg.Point) {
 	for i := 1; i < len(line); i++ {
 		for a, b := line[i-1], line[i]; next < b.X; next += pitch {
 			if next >= a.X {
-				s.drawSymbol(c, a.Add(b.Sub(a).Scale((next-a.X)/(b.X-a.X))), 0.85*symbolRadius, false)
+				s.drawSymbol(c, a.Add(b.Sub(a).Scale((next-a.X)/(b.X-a.X))), 0.85*symbolRadius, s.hollow(s.len()-1))
 			}
 		}
 	}
@@ -141,6 +161,14 @@ func (s seriesPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 		for i := range s.len() {
 			if at, ok := point(i); ok && s.x.names(s.X[i]) && s.y.names(s.Y[i]) {
 				s.drawTile(c, at, size, i)
+			}
+		}
+		return
+	}
+	if s.Mark == Labels {
+		for i, text := range s.Texts {
+			if at, ok := point(i); ok {
+				drawLabel(c, at, printable(text))
 			}
 		}
 		return
@@ -185,7 +213,7 @@ func (s seriesPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 		_, after := point(i + 1)
 		// A point that no line reaches would otherwise vanish.
 		if ok && (s.Mark == Points || s.Mark == LinePoints || !after && (!before || s.Mark == Line && i == s.len()-1)) {
-			s.drawSymbol(c, at, symbolRadius, i < len(s.Hollow) && s.Hollow[i])
+			s.drawSymbol(c, at, s.radius(i), s.hollow(i))
 		}
 	}
 }

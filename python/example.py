@@ -7,7 +7,7 @@ import tdbench
 
 def solve(p: tdbench.Problem, step: float = 0.03) -> None:
     """Iterate until tdbench ends the run. The first step is in $/MWh per MW."""
-    prices = [0.0] * len(p.links)
+    prices = list(p.start_prices)
     for k in itertools.count(1):
         dsos = p.solve_dsos(prices)
         # With no penalty the target only breaks the TSO's ties.

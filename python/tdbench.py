@@ -69,6 +69,9 @@ class Link:
     block: int  # the part of the DSOs' cost that it belongs to
     min: float
     max: float
+    unit: str = "MW"  # of its value; its price is in $ per unit and hour
+    priced: bool = True  # false if zero is an optimal price for it
+    typical_price: float = 0.0  # the size and usual sign of its price, if it is priced
 
 
 @dataclass(frozen=True)
@@ -131,6 +134,7 @@ class Problem:
     params: dict[str, Any]  # as the experiment gives them
     convex_dsos: bool  # false if some DSO has committed DG, and so binaries
     price_scale: float  # a typical price in $/MWh, from the TSO's own data
+    start_prices: list[float]  # the first prices that the run offers, or else zeros
 
     def __init__(self, replies: BinaryIO, calls: BinaryIO) -> None:
         self._replies, self._calls = replies, calls
@@ -148,9 +152,13 @@ class Problem:
                 block=link["block"],
                 min=_number(link["min"], -math.inf),
                 max=_number(link["max"], math.inf),
+                unit=link.get("unit", "MW"),
+                priced=link.get("priced", link["kind"] == "balance"),
+                typical_price=float(link.get("typical_price", 0)),
             )
             for link in start["links"]
         ]
+        self.start_prices = _floats(start.get("start_prices", [0] * len(self.links)))
 
     def solve_tso(
         self,

@@ -128,8 +128,13 @@ func selectSolver(name string) (engine.Engine, error) {
 	return e, err
 }
 
+func registerStart(cmd *cobra.Command) {
+	cmd.Flags().String(spec.StartKey, "", "offer the method these first `PRICES`: zero, scale, a number, or a file")
+}
+
 func registerFigures(cmd *cobra.Command, formats *[]string) {
 	cmd.Flags().StringSliceVar(formats, "figures", nil, "also write the figures in these `FORMATS`: svg, pdf, and column for copies 3.5 inches wide")
+	cmd.Flags().String(spec.ShowKey, "", "the methods to draw, as a `LIST` such as '[slr, {mine: {label: Ours, color: \"#cc3311\"}}]'")
 }
 
 func checkFigures(formats []string) error {

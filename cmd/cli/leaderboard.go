@@ -20,11 +20,57 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-type leaderboardFlags struct {
+// mainTier is the one to rank a method on. The default of `leaderboard` is an older
+// one, since scripts may rely on it.
+const mainTier, defaultTier = "core", "quick"
+
+// tierFlags are those of the commands that run a method under a tier's protocol.
+type tierFlags struct {
 	runFlags
 	methodFlags
-	list, folder string
-	local        bool
+	folder string
+}
+
+func (f *tierFlags) register(cmd *cobra.Command, folder string) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	f.methodFlags.register(cmd, "")
+	registerStart(cmd)
+	flags.String("time", "", "replace the tier's time limit for a run by this `DURATION`; 0 for none")
+	flags.StringVar(&f.options.Out, "out", "results", "put the result folder in `DIR`")
+	flags.StringVar(&f.folder, "name", "", "the result folder's `NAME` (default: "+folder+")")
+	flags.StringVar(&f.solver, "solver", engine.Auto, "the solver's `NAME`: auto, highs or embedded")
+	flags.IntVar(&f.threads, "threads", 1, "use `N` threads for a run; the stored ones had 1")
+	flags.IntVar(&f.options.Jobs, "jobs", 1, "solve `N` runs at once, and mark their timings")
+	flags.BoolVar(&f.options.Force, "force", false, "solve afresh, discarding your earlier runs")
+	registerFigures(cmd, &f.options.Figures)
+}
+
+// experiment returns the one that ranks a list of methods on some instances.
+func (f *tierFlags) experiment(cmd *cobra.Command, name string, instances []string, list *yamltree.Node) (prepared, error) {
+	overrides := append(scalars(cmd, "solver", spec.StartKey),
+		spec.Override{Key: spec.InstancesKey, Value: spec.Text(cmd.Name(), strings.Join(instances, ","))}, spec.Override{Key: "methods", Value: list})
+	for _, o := range scalars(cmd, "time") {
+		overrides = append(overrides, spec.Override{Key: "stop.time", Value: o.Value})
+	}
+	if draw, ok := given(cmd, "draw"); ok && draw != "0" {
+		overrides = append(overrides, spec.Override{Key: spec.DrawKey, Value: spec.Words("--draw", draw)})
+	}
+	text, err := json.Marshal(map[string]any{"name": cmp.Or(f.folder, name), "reports": report.LeaderboardKind})
+	if err != nil {
+		return prepared{}, err
+	}
+	all, err := f.load(cmd, []string{string(text)}, overrides)
+	if err != nil {
+		return prepared{}, err
+	}
+	return all[0], nil
+}
+
+type leaderboardFlags struct {
+	tierFlags
+	list  string
+	local bool
 }
 
 func leaderboardCommand() *cobra.Command {
@@ -32,29 +78,22 @@ func leaderboardCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "leaderboard [TIER|INSTANCE...]",
 		Short: "Rank your method beside the stored results of the built-in ones",
-		Long: `Run a method on a tier of the library, by default quick, under that tier's
-limits, and rank it beside the stored results of all built-in methods. Without a
-method, show those alone. The table, as LaTeX too, and the page report.html go to
+		Long: `Run a method on a tier of the library, and rank it by its score beside the
+stored results of all built-in methods. Without a method, show those alone. Name
+the tier core, whose instances a method cannot solve without the DSOs; the default
+is the older tier quick. The table, as LaTeX too, and the page report.html go to
 DIR/leaderboard-TIER/.`,
-		Example: `  tdbench leaderboard --command 'python3 mine.py'
-  tdbench leaderboard standard --method slr --param m=25
-  tdbench leaderboard --method mine --draw 1`,
+		Example: `  tdbench leaderboard core --command 'python3 mine.py'
+  tdbench leaderboard core --method slr --param m=25
+  tdbench leaderboard core --method mine --draw 1`,
 		Args: arguments(0, math.MaxInt),
 		RunE: f.rank,
 	}
+	f.register(cmd, "leaderboard-TIER")
 	flags := cmd.Flags()
-	flags.SortFlags = false
-	f.register(cmd, "")
 	flags.StringVar(&f.list, "methods", "", "several methods, as the `LIST` in an experiment")
 	flags.BoolVar(&f.local, "local", false, "run the built-in methods here too, so that all times compare")
-	flags.String("draw", "", "rank on sibling `N` of each instance; this implies --local")
-	flags.StringVar(&f.options.Out, "out", "results", "put the result folder in `DIR`")
-	flags.StringVar(&f.folder, "name", "", "the result folder's `NAME` (default: leaderboard-TIER)")
-	flags.StringVar(&f.solver, "solver", engine.Auto, "the solver's `NAME`: auto, highs or embedded")
-	flags.IntVar(&f.threads, "threads", 1, "use `N` threads for a run; the stored ones had 1")
-	flags.IntVar(&f.options.Jobs, "jobs", 1, "solve `N` runs at once, and mark their timings")
-	flags.BoolVar(&f.options.Force, "force", false, "solve afresh, discarding your earlier runs")
-	registerFigures(cmd, &f.options.Figures)
+	flags.String("draw", "", "rank on sibling `N` of each instance; this implies --local, as another --start does")
 	return cmd
 }
 
@@ -64,7 +103,8 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	if len(names) == 0 {
-		names = library.Tiers[:1]
+		names = []string{defaultTier}
+		fmt.Fprintf(cmd.ErrOrStderr(), "This is the tier %s, on which guessing does well. To compare methods, use `tdbench leaderboard %s`.\n", defaultTier, mainTier)
 	}
 	instances, err := library.Select(strings.Split(strings.Join(names, ","), ",")...)
 	if err != nil {
@@ -77,31 +117,27 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	name := "leaderboard-" + board.Tier
-	overrides := append(scalars(cmd, "solver"), spec.Override{Key: spec.InstancesKey, Value: spec.Text("leaderboard", strings.Join(names, ","))})
 	if draw, ok := given(cmd, "draw"); ok && draw != "0" {
-		overrides = append(overrides, spec.Override{Key: spec.DrawKey, Value: spec.Words("--draw", draw)})
 		name, f.local = name+"-draw-"+draw, true
 	}
-	list, err := f.entries(cmd)
+	if start, _ := given(cmd, spec.StartKey); !slices.Contains([]string{"", string(methods.StartAuto), board.Start}, start) {
+		f.local = true
+	}
+	list, err := f.entries(cmd, board.Tier)
 	if err != nil {
 		return err
 	} else if len(list.Items)+len(board.Runs) == 0 {
 		return fmt.Errorf("no results are stored for the tier %s; name a method, or run the built-in ones with --local", board.Tier)
 	}
-	overrides = append(overrides, spec.Override{Key: "methods", Value: list})
-	experiment, err := json.Marshal(map[string]any{"name": cmp.Or(f.folder, name), "reports": report.LeaderboardKind})
+	e, err := f.experiment(cmd, name, names, list)
 	if err != nil {
 		return err
 	}
-	all, err := f.load(cmd, []string{string(experiment)}, overrides)
-	if err != nil {
-		return err
-	}
-	return f.runAll(cmd, all)
+	return f.runAll(cmd, []prepared{e})
 }
 
 // entries returns the methods to run here, as an experiment lists them.
-func (f *leaderboardFlags) entries(cmd *cobra.Command) (*yamltree.Node, error) {
+func (f *leaderboardFlags) entries(cmd *cobra.Command, tier string) (*yamltree.Node, error) {
 	list := &yamltree.Node{Pos: yamltree.Pos{Source: "--methods"}, Kind: yamltree.List}
 	if f.list != "" {
 		o, err := spec.ParseOverride("--methods", "methods="+f.list)
@@ -115,46 +151,50 @@ func (f *leaderboardFlags) entries(cmd *cobra.Command) (*yamltree.Node, error) {
 		}
 	}
 	if cmd.Flags().Changed("method") || cmd.Flags().Changed("command") {
-		m, err := f.single(cmd, nil)
+		m, err := f.methodFlags.single(cmd, nil)
 		if err != nil {
 			return nil, err
 		}
-		list.Items = append(list.Items, f.entry(m))
+		params, _ := parseOverrides("--param", f.params) // m was made of them
+		label, values := m.Name, map[string]any{}
+		for _, p := range params {
+			if values[p.Key] = p.Value; p.Value.Kind != yamltree.List {
+				label += fmt.Sprintf(" %s=%s", p.Key, p.Value)
+			}
+		}
+		list.Items = append(list.Items, methodEntry(m.Name, label, m.Command, values))
 	} else if len(f.params) > 0 {
 		return nil, errors.New("--param needs --method or --command")
 	}
+	if !f.local {
+		return list, nil
+	}
+	tuned, err := library.Tuned(tier)
 	for _, name := range study.BuiltinMethods {
 		listed := slices.ContainsFunc(list.Items, func(n *yamltree.Node) bool {
-			return n.Text == name || n.Get(name) != nil && len(n.Get(name).Fields) == 0
+			keys := n.Get(name)
+			return n.Text == name || keys != nil && !slices.ContainsFunc(keys.Fields, func(k yamltree.Field) bool { return k.Key != "label" || k.Value.Text != name })
 		})
-		if _, err := methods.Lookup(name); f.local && err == nil && !listed {
-			list.Items = append(list.Items, spec.Text("--local", name))
+		switch params := tuned[name].Params; {
+		case !listed:
+			list.Items = append(list.Items, methodEntry(name, name, nil, params))
+		case len(params) > 0:
+			list.Items = append(list.Items, methodEntry(name, name+" (tuned)", nil, params))
 		}
 	}
-	return list, nil
+	return list, err
 }
 
-// entry returns the one method of the flags, labelled with the parameters given.
-func (f *leaderboardFlags) entry(m spec.Method) *yamltree.Node {
-	pos := yamltree.Pos{Source: "--method"}
-	keys, item := &yamltree.Node{Pos: pos, Kind: yamltree.Map}, &yamltree.Node{Pos: pos, Kind: yamltree.Map}
-	params, _ := parseOverrides("--param", f.params) // m was made of them
-	label := m.Name
-	for _, p := range params {
-		value := p.Value
-		if value.Kind == yamltree.List { // which would pass for a grid
-			value = &yamltree.Node{Pos: value.Pos, Kind: yamltree.List, Items: []*yamltree.Node{value}}
-		} else {
-			label += fmt.Sprintf(" %s=%s", p.Key, value)
+// methodEntry returns one setting of a method, as an experiment lists it.
+func methodEntry(name, label string, command []string, params map[string]any) *yamltree.Node {
+	keys := map[string]any{"label": label}
+	if command != nil {
+		keys["command"] = command
+	}
+	for key, value := range params {
+		if keys[key] = value; yamltree.From(value).Kind == yamltree.List { // which would pass for a grid
+			keys[key] = []any{value}
 		}
-		keys.Put(p.Key, value)
 	}
-	if label != m.Name {
-		keys.Put("label", spec.Text("--param", label))
-	}
-	if m.Command != nil {
-		keys.Put("command", spec.Text("--command", f.command))
-	}
-	item.Put(m.Name, keys)
-	return item
+	return spec.Value("--param", map[string]any{name: keys})
 }

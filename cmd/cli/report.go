@@ -16,6 +16,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/runner"
+	"github.com/tdbench/tdbench/internal/spec"
 	"github.com/tdbench/tdbench/internal/store"
 )
 
@@ -46,6 +47,8 @@ without solving. With several, compare their runs and change nothing.`,
 				return rebuild(cmd, dirs[0], cmp.Or(out, dirs[0]), figures)
 			case len(figures) > 0:
 				return errors.New("--figures applies to one folder; a comparison writes no files")
+			case cmd.Flags().Changed(spec.ShowKey):
+				return errors.New("--show applies to one folder; a comparison draws nothing")
 			case elsewhere:
 				return errors.New("--out applies to one folder; a comparison writes no files")
 			}
@@ -99,6 +102,11 @@ func rebuild(cmd *cobra.Command, dir, out string, figures []string) error {
 	}
 	if len(f.Runs) == 0 {
 		return failf("%s holds no finished run; its files are left as they are", dir)
+	}
+	if text, ok := given(cmd, spec.ShowKey); ok {
+		if f.Manifest.Show, err = spec.Show(text, f.Manifest); err != nil {
+			return err
+		}
 	}
 	if err := report.Print(cmd.OutOrStdout(), screenWidth(cmd), f.Manifest, f.Runs); err != nil {
 		return failed(err)

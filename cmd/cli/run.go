@@ -48,6 +48,7 @@ An experiment that names a command runs that command as you.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.options.Out, "out", "results", "put each experiment's folder in `DIR`")
 	f.caseFlags.register(cmd, "")
+	registerStart(cmd)
 	f.solverFlags.register(cmd)
 	registerFigures(cmd, &f.options.Figures)
 	flags.BoolVar(&f.detail, "detail", false, "keep the feeders' voltages, flows and LMPs, and draw their profiles")
@@ -87,7 +88,7 @@ var slurmMemory = regexp.MustCompile(`(?i)^\d+[KMGT]?B?$`)
 
 func (f *runFlags) checkSlurm(cmd *cobra.Command) (err error) {
 	if !f.onSlurm {
-		if cmd.Flags().Changed("time") {
+		if f.slurm.Time != "" {
 			return errors.New("--time is a Slurm task's limit and needs --slurm; to limit a run, use --set stop.time=" + f.slurm.Time)
 		}
 		for _, name := range []string{"partition", "cpus", "mem", "throttle", "sbatch", "detach"} {
@@ -129,7 +130,7 @@ func (f *runFlags) prepare(cmd *cobra.Command, args []string) ([]prepared, error
 	if err != nil {
 		return nil, err
 	}
-	overrides = append(overrides, scalars(cmd, "solver")...)
+	overrides = append(overrides, scalars(cmd, "solver", spec.StartKey)...)
 	if f.detail {
 		overrides = append(overrides, spec.AddReport("--detail", report.DetailKind))
 	}
@@ -137,6 +138,13 @@ func (f *runFlags) prepare(cmd *cobra.Command, args []string) ([]prepared, error
 }
 
 func (f *runFlags) load(cmd *cobra.Command, args []string, overrides []spec.Override) ([]prepared, error) {
+	if text, ok := given(cmd, spec.ShowKey); ok {
+		show, err := spec.ParseShow(text)
+		if err != nil {
+			return nil, err
+		}
+		overrides = append(overrides, show)
+	}
 	var all []prepared
 	warned, folders := map[string]bool{}, map[string]string{}
 	for _, arg := range args {
@@ -179,27 +187,33 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 func (f *runFlags) runAll(cmd *cobra.Command, all []prepared) error {
 	unsuccessful := 0
 	for i, e := range all {
-		sum, err := runner.Run(cmd.Context(), e.Experiment, e.solver, f.options)
-		switch {
-		case err != nil && cmd.Context().Err() != nil && f.onSlurm:
-			return interruption("the submitted tasks go on, and the same command picks them up; scancel stops them")
-		case err != nil && cmd.Context().Err() != nil:
-			return interruption(fmt.Sprintf("finished runs are kept in %s, and the same command%s resumes", sum.Folder, f.withoutForce()))
-		case err != nil:
-			return failed(err)
-		}
-		unsuccessful += sum.Failed
 		if i > 0 {
 			fmt.Fprintln(cmd.OutOrStdout())
 		}
-		if err := f.summarise(cmd, sum); err != nil {
-			return failed(err)
+		sum, err := f.runOne(cmd, e)
+		if err != nil {
+			return err
 		}
+		unsuccessful += sum.Failed
 	}
 	if unsuccessful > 0 {
 		return failf("%s failed or infeasible", count(unsuccessful, "run"))
 	}
 	return nil
+}
+
+// runOne runs an experiment, and prints its tables.
+func (f *runFlags) runOne(cmd *cobra.Command, e prepared) (runner.Summary, error) {
+	sum, err := runner.Run(cmd.Context(), e.Experiment, e.solver, f.options)
+	switch {
+	case err != nil && cmd.Context().Err() != nil && f.onSlurm:
+		return sum, interruption("the submitted tasks go on, and the same command picks them up; scancel stops them")
+	case err != nil && cmd.Context().Err() != nil:
+		return sum, interruption(fmt.Sprintf("finished runs are kept in %s, and the same command%s resumes", sum.Folder, f.withoutForce()))
+	case err != nil:
+		return sum, failed(err)
+	}
+	return sum, failed(f.summarise(cmd, sum))
 }
 
 func (f *runFlags) withoutForce() string {

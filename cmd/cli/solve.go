@@ -69,6 +69,7 @@ func solveCommand() *cobra.Command {
 	flags.Int("rounds", 0, "stop after `N` exchanges between the TSO and the DSOs; 0 for no limit")
 	flags.Float64("residual", 0, "stop once the two sides differ by at most so many `MW`; 0 for no limit")
 	flags.String("time", spec.DefaultStop.Time.String(), "stop after this `DURATION`; 0 for no limit")
+	registerStart(cmd)
 	f.solverFlags.register(cmd)
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.trace, "trace", false, "print JSON with every iteration's score")
@@ -81,7 +82,7 @@ func (f *solveFlags) solve(cmd *cobra.Command) error {
 	if err := f.applyThreads(); err != nil {
 		return err
 	}
-	m, err := f.methodFlags.single(cmd, scalars(cmd, "gap", "iterations", "rounds", "residual", "time"))
+	m, err := f.methodFlags.single(cmd, scalars(cmd, "gap", "iterations", "rounds", "residual", "time", spec.StartKey))
 	if err != nil {
 		return err
 	}
@@ -151,7 +152,7 @@ func (f *solveFlags) solveCase(cmd *cobra.Command, c spec.Case, m spec.Method, p
 	display := progress.New(cmd.ErrOrStderr(), "", 1)
 	live := display.Live(m.Name, m.Stop.Iterations)
 	bench := harness.New(built, engine)
-	bench.Detail, bench.Salvage = f.detail, true
+	bench.Detail, bench.Salvage, bench.Start = f.detail, true, m.Start
 	salvaging.Store(true)
 	outcome, err := bench.Run(solver.WithProgress(cmd.Context(), live.Search), method, m.Stop, func(s result.Step) {
 		live.Step(s.Iteration, s.LowerBound, s.FeasibleCost)

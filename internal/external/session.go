@@ -95,8 +95,12 @@ func (s *session) start(r *request) (object, error) {
 	for _, l := range s.problem.Links() {
 		links = append(links, object{
 			"dso": l.DSO, "period": l.Period, "kind": l.Kind, "block": l.Block,
-			"min": finite(l.Min), "max": finite(l.Max),
+			"min": finite(l.Min), "max": finite(l.Max), "unit": l.Unit, "priced": l.Priced, "typical_price": l.TypicalPrice,
 		})
+	}
+	start, err := methods.StartAuto.Prices(s.problem, methods.StartZero)
+	if err != nil {
+		return nil, err
 	}
 	s.started, s.links = true, len(links)
 	params := s.params
@@ -105,7 +109,7 @@ func (s *session) start(r *request) (object, error) {
 	}
 	return object{
 		"protocol": version, "params": params, "links": links,
-		"convex_dsos": methods.ConvexDSOs(s.problem), "price_scale": methods.PriceScale(s.problem),
+		"convex_dsos": methods.ConvexDSOs(s.problem), "price_scale": methods.PriceScale(s.problem), "start_prices": list(start),
 	}, nil
 }
 

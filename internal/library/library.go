@@ -4,6 +4,7 @@ package library
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -128,6 +129,9 @@ func Select(names ...string) ([]*Instance, error) {
 	return chosen, nil
 }
 
+// defaultStart is offered to every method of a leaderboard whose protocol names no start.
+const defaultStart = "scale"
+
 // Leaderboard returns the protocol of the instances' tier, with the runs that are
 // stored for them, if any.
 func Leaderboard(instances []*Instance) (*result.Leaderboard, error) {
@@ -142,6 +146,7 @@ func Leaderboard(instances []*Instance) (*result.Leaderboard, error) {
 	}
 	whole, _ := Select(tier)
 	b.Tier, b.Protocol, b.Instances = tier, load().Protocols[tier], len(whole)
+	b.Start = cmp.Or(b.Start, defaultStart)
 	b.Runs = slices.DeleteFunc(b.Runs, func(r result.Record) bool {
 		return !slices.ContainsFunc(instances, func(in *Instance) bool { return in.Name == r.Swept[result.InstanceKey] })
 	})

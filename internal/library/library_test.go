@@ -181,7 +181,7 @@ func TestStoredRuns(t *testing.T) {
 		for _, r := range board.Runs {
 			in, o := fixture.Must(library.Lookup(r.Swept[result.InstanceKey])), r.Outcome
 			count[r.Label]++
-			if r.TargetGap != board.Gap || r.Concurrent || o.Status == result.Failed {
+			if r.TargetGap > board.Gap || r.Concurrent || o.Status == result.Failed {
 				t.Errorf("%s on %s is not a run under the protocol: %+v", r.Label, in.Name, r)
 			}
 			if o.SystemCost != nil && in.Compare(*o.SystemCost, 0) != library.Worse && in.Compare(*o.SystemCost, 0) != library.Equal {

@@ -70,7 +70,7 @@ func overview(s *study.Study) []string {
 	}
 	out = slices.Concat(out, s.FlatPriceNote(), residualFindings(s), weakBoundFindings(s))
 	if idle := seq.Filter(s.Labels, s.Idle); len(idle) > 0 {
-		out = append(out, "These methods solved nothing, and only had the referee try their guesses: "+cell.List(idle, 7)+".")
+		out = append(out, "These methods hardly asked the DSOs, if at all, and had the referee try their guesses: "+cell.List(idle, 7)+".")
 	}
 	return out
 }
@@ -103,7 +103,7 @@ func weakBoundFindings(s *study.Study) []string {
 		}).Max
 		for _, r := range in.Runs {
 			cost := cell.Value(r.Outcome.SystemCost)
-			if study.Finished(r.Record) && r.TargetGap > 0 && !r.Reached(r.TargetGap) && cost-bound <= r.TargetGap*math.Abs(cost) {
+			if study.Finished(r.Record) && r.TargetGap > 0 && r.Outcome.Progress == nil && !r.Reached(r.TargetGap) && cost-bound <= r.TargetGap*math.Abs(cost) {
 				weak = append(weak, fmt.Sprintf("%s (gap %s, primal gap %s)", r,
 					cell.Number(cell.Value(r.Outcome.Gap), cell.Scientific), cell.Scientific(in.PrimalGap(r.Record))))
 			}

@@ -24,6 +24,12 @@ func board(t *testing.T, stored []result.Record, local ...result.Record) map[str
 		BestCosts:   map[string]float64{"a": 1000, "b": 990},
 		Leaderboard: &result.Leaderboard{Tier: "quick", Instances: 2, Protocol: result.Protocol{Gap: 1e-3, Rounds: 150, Seconds: 15}, Runs: stored},
 	}}
+	return sectionFiles(t, m, local)
+}
+
+// sectionFiles returns the files and the findings of a manifest's first report.
+func sectionFiles(t *testing.T, m result.Manifest, local []result.Record) map[string]string {
+	t.Helper()
 	sections, err := kinds.Sections(study.New(m, local))
 	if err != nil {
 		t.Fatal(err)
@@ -56,7 +62,7 @@ func TestLeaderboard(t *testing.T) {
 	wantColumns(t, got["leaderboard.csv"], "label|access|rank|solved|rounds|total_s|stored_total_s|time_rank|failed",
 		"mine_1|prices|1|2|20|0||1|0", "slr|prices|2|2|30||3|1|0", "half|prices|3|1|30|7||2|1", "admm|prices|4|1|70||3|1|0",
 		"guess|prices||2|0|0|||0", "benders|data|1|2|6||3||0")
-	wantText(t, got["leaderboard.tex"], `mine\_1 & 2/2 & 20.0`, "150 rounds and 15 s")
+	wantText(t, got["leaderboard.tex"], `mine\_1 & \textbf{2/2} & \textbf{20.0}`, "150 rounds", "15 s", `\label{tab:leaderboard}`)
 	wantText(t, got["leaderboard-instances.md"], `| b | 26 | 70 | n/a | 1.0e-2\* |`)
 	wantText(t, got["findings"], "mine_1 ranks 1", "half ranks 3", "costs $980.00, less than the best known $990.00")
 

@@ -125,6 +125,16 @@ func FigureFormats() []string { return slices.Clone(chart.Formats) }
 // LeaderboardKind is the report whose runs follow the protocol of a tier of the library.
 const LeaderboardKind = kinds.Leaderboard
 
+// Places returns the labels with a score on a folder's leaderboard, best first.
+func Places(m result.Manifest, runs []result.Record) []kinds.Place {
+	return kinds.Places(study.New(m, runs))
+}
+
+// NeedsSettlement reports whether a kind of report may show LMPs, savings or plans.
+func NeedsSettlement(kind string) bool {
+	return !slices.Contains([]string{LeaderboardKind, "league", "profile", "tuning"}, kind)
+}
+
 // DetailKind is the report for which runs must keep the detail of their feeders.
 const DetailKind = kinds.Feeders
 

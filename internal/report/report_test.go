@@ -109,7 +109,7 @@ func TestWriteIsReproducible(t *testing.T) {
 	want := strings.Fields(`ablation.csv ablation.md ablation.png ablation.tex channel.csv channel.md channel.png channel.tex
 		convergence-residual.png convergence.csv convergence.png crossover.csv crossover.md crossover.png crossover.tex
 		dispatch.csv league-exchanged.png league-solves.png league-time.png
-		league.csv league.md league.tex prices.csv prices.png profile.csv profile.png report.html runs.csv savings.csv savings.md savings.png
+		league.csv league.md league.tex network-2.png network.csv network.md network.png network.tex prices.csv prices.png profile.csv profile.png report.html runs.csv savings.csv savings.md savings.png
 		savings.tex scaling.csv scaling.png schedule-exchanges.csv schedule-exchanges.png schedule-lmps.csv schedule-lmps.png schedule.csv
 		schedule.png sensitivity-variants.csv sensitivity.csv sensitivity.md sensitivity.png table1-savings.png table1.csv table1.md table1.png
 		table1.tex tuning.csv tuning.md tuning.png`)

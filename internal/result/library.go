@@ -2,6 +2,7 @@ package result
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -24,6 +25,13 @@ type Library struct {
 	Leaderboard *Leaderboard `json:"leaderboard,omitempty"`
 }
 
+// Reference returns the reference values of the case with these swept values. If
+// there are none it is zero, and supports no target.
+func (l *Library) Reference(swept map[string]string) Reference {
+	draw, _ := strconv.Atoi(swept[DrawKey]) // without the key it is the instance itself
+	return l.References[ReferenceKey(swept[InstanceKey], draw)]
+}
+
 // Leaderboard is the rules of a tier, and the results stored under them.
 type Leaderboard struct {
 	Tier string `json:"tier"`
@@ -36,15 +44,21 @@ type Leaderboard struct {
 	Solver        string `json:"solver,omitempty"`
 	SolverVersion string `json:"solver_version,omitempty"`
 
-	// Runs have neither settings, point nor trace.
+	// Runs have neither settings nor point. Their curves are thinned, and their traces
+	// hold only the step that first certified Gap.
 	Runs []Record `json:"runs"`
 }
 
-// Protocol says when a run for a leaderboard ends.
+// StoredSuffix follows the label of stored runs that differ from an experiment's own
+// with that label.
+const StoredSuffix = " (stored)"
+
+// Protocol says how a run for a leaderboard starts and ends.
 type Protocol struct {
-	Gap     float64 `json:"gap"`
+	Gap     float64 `json:"gap"` // a run that certifies it has solved its instance
 	Rounds  int     `json:"rounds"`
 	Seconds float64 `json:"seconds"`
+	Start   string  `json:"start,omitempty"` // as in an experiment
 }
 
 // ChordWarning begins the warning that a case has too few chords.

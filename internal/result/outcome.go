@@ -95,6 +95,9 @@ type Outcome struct {
 	State *grid.Point `json:"-"`
 
 	Trace []Step `json:"trace,omitempty"`
+
+	// Progress is there only in a run for a leaderboard that has a score.
+	Progress *Progress `json:"progress,omitempty"`
 }
 
 // Charges is what the harness counts against a method, whatever the method calls

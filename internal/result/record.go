@@ -19,6 +19,9 @@ type Record struct {
 	Label  string         `json:"label"`
 	Params map[string]any `json:"params"` // defaults included
 
+	// Start is the first prices that the method was offered, if any.
+	Start string `json:"start,omitempty"`
+
 	Settings map[string]any `json:"settings"` // every case setting, resolved
 
 	// Swept holds, as text, this run's value of each of the manifest's
@@ -68,6 +71,9 @@ type Manifest struct {
 
 	// Figures lists the figure formats that were asked for beside PNG.
 	Figures []string `json:"figures,omitempty"`
+
+	// Show is the experiment's choice of how its methods appear.
+	Show []Shown `json:"show,omitempty"`
 
 	// Library is nil unless the experiment is on the library's instances.
 	Library *Library `json:"library,omitempty"`

@@ -26,7 +26,8 @@ type run struct {
 // parts returns what the run with an index consists of.
 func parts(e *spec.Experiment, index int) (c spec.Case, m spec.Method, repeat int) {
 	point := index / e.Repeats
-	return e.Cases[point/len(e.Methods)], e.Methods[point%len(e.Methods)], index % e.Repeats
+	c = e.Cases[point/len(e.Methods)]
+	return c, e.On(c, e.Methods[point%len(e.Methods)]), index % e.Repeats
 }
 
 func runName(e *spec.Experiment, index int) string {
@@ -54,6 +55,9 @@ type identity struct {
 	Stop    harness.Limits
 	Repeat  int
 	Detail  bool
+
+	Start     string `json:",omitempty"`
+	Unsettled bool   `json:",omitempty"`
 }
 
 const keyLength = 32
@@ -64,7 +68,11 @@ func key(solver engine.Engine, caseDigest string, m spec.Method, code string, re
 	if err != nil {
 		return "", err
 	}
-	text, err := json.Marshal(identity{program, solver, caseDigest, m.Name, m.Params, code, m.Timeout, m.Stop, repeat, m.Detail})
+	start, err := m.StartDigest()
+	if err != nil {
+		return "", err
+	}
+	text, err := json.Marshal(identity{program, solver, caseDigest, m.Name, m.Params, code, m.Timeout, m.Stop, repeat, m.Detail, start, m.Unsettled})
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:keyLength/2]), err
 }
@@ -86,7 +94,7 @@ func plan(e *spec.Experiment, solver engine.Engine) ([]run, error) {
 		}
 		for i, m := range e.Methods {
 			for repeat := range e.Repeats {
-				k, err := key(solver, digest, m, codes[i], repeat)
+				k, err := key(solver, digest, e.On(c, m), codes[i], repeat)
 				if err != nil {
 					return nil, err
 				}
@@ -143,7 +151,7 @@ func (s *session) manifest(runs []run, reused map[string]bool, figures []string)
 		Version: provenance.Version(), Commit: provenance.Commit(), Executable: program, GoVersion: provenance.GoVersion(),
 		Solver: s.Solver, SolverVersion: s.solver.Version, Machine: provenance.Machine(s.Threads),
 		Seeds: []int64{}, Spec: e.Resolved, SweptKeys: append([]string{}, e.SweptKeys...),
-		Reports: e.Reports, Figures: figures, Planned: len(runs), Library: e.Library,
+		Reports: e.Reports, Figures: figures, Planned: len(runs), Library: e.Library, Show: e.Show,
 	}
 	for _, c := range e.Cases {
 		if seed, err := strconv.ParseInt(fmt.Sprint(c.Settings.Map()["seed"]), 10, 64); err == nil {

@@ -224,6 +224,7 @@ func (r *recorder) record(o order, outcome result.Outcome, log []byte) error {
 	return r.folder.Put(result.Record{
 		Format: result.Format, Key: o.Key, Method: m.Name, Label: m.Label, Params: m.Params,
 		Settings: spec.Portable(o.Settings, r.Dir), Swept: o.Swept, Repeat: o.Repeat, TargetGap: m.Stop.Gap,
+		Start:      spec.PortableStart(m.Start, r.Dir),
 		Concurrent: r.Concurrent, Finished: time.Now().UTC().Truncate(time.Millisecond),
 		Machine: provenance.Machine(r.Threads), Outcome: outcome,
 	})

@@ -13,6 +13,7 @@ import (
 	"github.com/tdbench/tdbench/internal/external"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/score"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
@@ -140,15 +141,23 @@ func (w *worker) solve(ctx context.Context, o order) (result.Outcome, error) {
 	if err != nil {
 		return result.Outcome{}, err
 	}
-	w.bench.Detail = m.Detail
+	w.bench.Detail, w.bench.NoSettlement, w.bench.Start = m.Detail, m.Unsettled, m.Start
 	runtime.GC() // or this run's CPU time would pay for the last one's garbage
 	var sent time.Time
-	return w.bench.Run(ctx, method, m.Stop, func(step result.Step) {
+	var steps []result.Step // as they were scored; the trace's last one is amended after the run
+	outcome, err := w.bench.Run(ctx, method, m.Stop, func(step result.Step) {
+		if m.Stop.Reference != nil {
+			steps = append(steps, step)
+		}
 		if time.Since(sent) > 100*time.Millisecond {
 			sent = time.Now()
 			_ = w.send(reply{Iteration: step.Iteration, Gap: step.Gap}) // the outcome will fail alike
 		}
 	})
+	if m.Stop.Reference != nil {
+		outcome.Progress = score.Follow(&outcome, steps, m.Stop.Time)
+	}
+	return outcome, err
 }
 
 func (w *worker) send(r reply) error {

@@ -109,7 +109,7 @@ func TestRefusals(t *testing.T) {
 func TestEveryNameRegistersInTheTree(t *testing.T) {
 	t.Parallel()
 	root := t.TempDir()
-	copyCheckout(t, root, "methods", "internal/suggest", "internal/solver")
+	copyCheckout(t, root, "methods", "internal/suggest", "internal/solver", "internal/pricefile", "internal/atomicfile", "internal/textfile")
 	for i, name := range awkwardNames {
 		from, want := root, "methods/"
 		if i%2 == 1 {

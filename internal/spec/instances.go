@@ -1,14 +1,11 @@
 package spec
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/yamltree"
@@ -145,31 +142,4 @@ func (d *decoder) library(g design, leaderboard bool) *result.Library {
 		lib.Leaderboard.Runs = nil // none are stored for siblings
 	}
 	return lib
-}
-
-// iterationsPerRound lets the rounds of a protocol end a run before its iterations
-// do, and still stops a method that only reports guesses.
-const iterationsPerRound = 2
-
-// protocol returns the stop rule of an experiment's leaderboard, if it has one.
-func (e *Experiment) protocol() (lim harness.Limits, ok bool) {
-	if e.Library == nil || e.Library.Leaderboard == nil {
-		return DefaultStop, false
-	}
-	p := e.Library.Leaderboard.Protocol
-	return harness.Limits{
-		Gap: p.Gap, Rounds: p.Rounds, Iterations: iterationsPerRound * p.Rounds, Time: time.Duration(p.Seconds * float64(time.Second)),
-	}, true
-}
-
-// checkProtocol refuses a method that would not be run as the stored ones were.
-func (d *decoder) checkProtocol(e *Experiment, root *yamltree.Node, entries []entry) {
-	want, ok := e.protocol()
-	for _, m := range entries {
-		if ok && m.Stop != want {
-			d.errorf(cmp.Or(root.Get("stop"), &yamltree.Node{Pos: m.pos}).Pos,
-				"every method on the leaderboard of %s stops at %s, so leave stop out; the report league takes any",
-				e.Library.Leaderboard.Tier, stopNode(want, DefaultStop).Flow())
-		}
-	}
 }

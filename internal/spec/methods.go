@@ -24,7 +24,10 @@ type Method struct {
 	Label  string
 	Params map[string]any // defaults included
 	Stop   harness.Limits
-	Detail bool // its runs keep the detail of their feeders
+	Start  methods.Start // that its runs offer it
+
+	Detail    bool // its runs keep the detail of their feeders
+	Unsettled bool // its runs work out no LMPs and no savings
 
 	// Command is nil for a registered method. Timeout and Dir go with it.
 	Command []string
@@ -221,6 +224,9 @@ func (d *decoder) method(e entry, choice []*yamltree.Node) (m Method, ok bool) {
 	m.Params = map[string]any{}
 	for i, a := range e.params {
 		m.Params[a.key] = choice[i].Value()
+		if a.key == StartKey {
+			d.ownStartFile(&m, e.def, choice[i])
+		}
 		if a.varies {
 			m.Label += fmt.Sprintf(" %s=%s", a.key, choice[i])
 		}
@@ -238,7 +244,7 @@ func (d *decoder) method(e entry, choice []*yamltree.Node) (m Method, ok bool) {
 	}
 	// Try the parameters one at a time, to give each problem its own line.
 	for i, a := range e.params {
-		if _, _, err := e.def.New(map[string]any{a.key: choice[i].Value()}); err != nil {
+		if _, _, err := e.def.New(map[string]any{a.key: choice[i].Value()}); err != nil && (a.key != StartKey || m.Start == "") {
 			d.errorf(choice[i].Pos, "%w", err)
 			ok = false
 		}

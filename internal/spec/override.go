@@ -76,6 +76,13 @@ func Text(flag, text string) *yamltree.Node {
 	return &yamltree.Node{Pos: yamltree.Pos{Source: flag}, Scalar: text, Text: text}
 }
 
+// Value returns a Go value as that of a flag.
+func Value(flag string, value any) *yamltree.Node {
+	n := yamltree.From(value)
+	place(n, yamltree.Pos{Source: flag})
+	return n
+}
+
 func place(n *yamltree.Node, pos yamltree.Pos) {
 	n.Pos = pos
 	for _, item := range n.Items {
@@ -114,7 +121,7 @@ func (d *decoder) override(root *yamltree.Node, o Override) {
 		root.Put("reports", &yamltree.Node{Pos: listed.Pos, Kind: yamltree.List, Items: append(slices.Clone(items(listed)), o.Value)})
 	case o.Key == "methods":
 		root.Put(o.Key, chooseMethods(root.Get(o.Key), o.Value))
-	case o.Key == "reports" && o.Value.Kind == yamltree.Scalar:
+	case (o.Key == "reports" || o.Key == ShowKey) && o.Value.Kind == yamltree.Scalar:
 		root.Put(o.Key, Words(o.Value.Pos.Source, o.Value.Text))
 	case slices.Contains(overridable, o.Key):
 		root.Put(o.Key, o.Value)
@@ -128,7 +135,7 @@ func (d *decoder) override(root *yamltree.Node, o Override) {
 	}
 }
 
-var overridable = []string{"name", "description", InstancesKey, DrawKey, "methods", "solver", "repeats", "reports"}
+var overridable = []string{"name", "description", InstancesKey, DrawKey, "methods", StartKey, "solver", "repeats", "reports", ShowKey}
 
 // chooseMethods returns the methods of an override. A name or label that the file
 // defines stands for its entries there, with their commands and parameters.

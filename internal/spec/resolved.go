@@ -43,10 +43,16 @@ func (d *decoder) resolved(e *Experiment, g design, entries []entry, stop harnes
 		list = append(list, d.entryNode(entry, stop))
 	}
 	root.Put("methods", yamltree.From(list))
+	if e.Start != "" {
+		root.Put(StartKey, yamltree.From(PortableStart(e.Start, d.dir)))
+	}
 	root.Put("stop", stopNode(stop, DefaultStop))
 	root.Put("solver", yamltree.From(e.Solver))
 	root.Put("repeats", yamltree.From(e.Repeats))
 	root.Put("reports", yamltree.From(e.Reports))
+	if len(e.Show) > 0 {
+		root.Put(ShowKey, showNode(e.Show))
+	}
 	return root.Document()
 }
 

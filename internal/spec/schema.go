@@ -40,9 +40,13 @@ func Schema(known []methods.Definition) ([]byte, error) {
 			"type":        "object", "additionalProperties": closed(variant),
 		},
 		"methods": described(oneOrList(methodSchema(known)), "the methods to run on every case"),
+		StartKey:  object{"description": "the first prices that every method is offered: zero, scale, a number, or a file of prices", "type": []string{"string", "number"}},
 		"stop":    ref("stop"),
 		"solver":  object{"description": "solver for the linear and mixed-integer programs", "enum": solvers},
 		"repeats": object{"description": "how often each run is timed", "type": "integer", "minimum": 1, "maximum": MaxRepeats},
+		ShowKey: described(oneOrList(object{"type": []string{"string", "object"}, "additionalProperties": closed(object{
+			"label": object{"type": []string{"string", "number"}}, "color": object{"type": "string", "pattern": hexColor.String()},
+		})}), "the methods of the profiles and of the leaderboard's figures, with their labels and colours"),
 		"reports": object{
 			"description": "tables and figures beside runs.csv and report.html",
 			"anyOf":       []any{object{"enum": report.Kinds()}, object{"type": "array", "items": object{"enum": report.Kinds()}}},

@@ -61,13 +61,19 @@ func Settings(values map[string]any, dir string) (cases.Settings, error) {
 }
 
 // SingleMethod returns the method that the flags of `solve` or `check`
-// describe. With a command it is external, and name may be empty.
-func SingleMethod(name, command string, params, stop []Override) (Method, error) {
+// describe. With a command it is external, and name may be empty. The rules are
+// those of stop, and start.
+func SingleMethod(name, command string, params, rules []Override) (Method, error) {
 	d, err := newDecoder("", ".")
 	if err != nil {
 		return Method{}, err
 	}
-	e := entry{Method: Method{Name: name, Stop: d.stop(asMap(stop), DefaultStop)}, pos: yamltree.Pos{Source: "--method"}}
+	e, stop := entry{Method: Method{Name: name}, pos: yamltree.Pos{Source: "--method"}}, asMap(rules)
+	if n := stop.Get(StartKey); n != nil {
+		e.Start = d.start(n)
+		stop.Delete(StartKey)
+	}
+	e.Stop = d.stop(stop, DefaultStop)
 	if command == "" {
 		if e.def, err = methods.Lookup(name); err != nil {
 			return Method{}, errors.Join(append(d.errs, err)...)

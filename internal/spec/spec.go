@@ -5,6 +5,7 @@
 package spec
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,6 +22,7 @@ import (
 	"github.com/tdbench/tdbench/internal/suggest"
 	"github.com/tdbench/tdbench/internal/textfile"
 	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // Format is the newest version of the experiment file that this release reads.
@@ -35,7 +37,7 @@ const (
 var (
 	topKeys = []string{
 		"format", "name", "description", InstancesKey, DrawKey, "case", "sweep", "variants",
-		"methods", "stop", "solver", "repeats", "reports",
+		"methods", StartKey, "stop", "solver", "repeats", "reports", ShowKey,
 	}
 	solvers        = []string{engine.Auto, engine.HiGHS, engine.Embedded}
 	defaultReports = []string{"savings", "convergence"}
@@ -49,6 +51,8 @@ type Experiment struct {
 	Solver      string
 	Repeats     int
 	Reports     []string
+	Show        []result.Shown
+	Start       methods.Start // offered to every method, unless it is empty
 
 	Cases     []Case
 	SweptKeys []string
@@ -218,9 +222,11 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 	}
 	design := d.design(root)
 	e.Library = d.library(design, slices.Contains(e.Reports, report.LeaderboardKind))
+	d.offer(e, root.Get(StartKey))
 	stop, ranked := e.protocol()
 	stop = d.stop(root.Get("stop"), stop)
 	if list := root.Get("methods"); ranked && len(e.Library.Leaderboard.Runs) > 0 && (list.IsNull() || len(items(list)) == 0) {
+		e.Show = d.show(root.Get(ShowKey), nil, e.leaderboard())
 		e.Resolved = d.resolved(e, design, nil, stop)
 		return e // the stored runs alone, which need no case to be built
 	}
@@ -238,10 +244,13 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 	}
 	e.Cases, e.SweptKeys = d.cases(design)
 	e.Methods = d.methods(entries)
+	var labels []string
 	for i := range e.Methods {
+		labels = append(labels, e.Methods[i].Label)
 		e.Methods[i].Detail = slices.Contains(e.Reports, report.DetailKind)
+		e.Methods[i].Start = cmp.Or(e.Methods[i].Start, e.Start)
 	}
-	if len(d.errs) == 0 {
+	if e.Show = d.show(root.Get(ShowKey), labels, e.leaderboard()); len(d.errs) == 0 {
 		e.Resolved = d.resolved(e, design, entries, stop)
 	}
 	return e

@@ -153,7 +153,8 @@ stop: {iterations: 1e3}
 `
 	var got []string
 	for _, m := range mustParse(t, text).Methods {
-		got = append(got, fmt.Sprint(m.Label, " ", m.Params, " ", m.Stop, " ", m.Command[min(1, len(m.Command)):], " ", m.Timeout))
+		stop := fmt.Sprintf("{%v %v %v %v %v}", m.Stop.Gap, m.Stop.Iterations, m.Stop.Rounds, m.Stop.Residual, m.Stop.Time)
+		got = append(got, fmt.Sprint(m.Label, " ", m.Params, " ", stop, " ", m.Command[min(1, len(m.Command)):], " ", m.Timeout))
 	}
 	want := []string{
 		"toy n=2 rule=a map[n:2 rule:a x:1] {1e-06 1000 0 0 10m0s} [] 0s",

@@ -4,6 +4,7 @@
 //	go run ./scripts/library flat NAME...    prove how far any flat price is from certifying them
 //	go run ./scripts/library adopt PLAN...   make a plan the best, if it passes and is better
 //	go run ./scripts/library store DIR...    store the runs in a leaderboard's result folder
+//	go run ./scripts/library tuned DIR...    store the best setting in a tuning's result folder
 //
 // A name may be a tier. A new instance is frozen the first time that it is solved.
 package main
@@ -33,9 +34,9 @@ func main() {
 
 func run(ctx context.Context, args []string) (err error) {
 	if len(args) < 2 {
-		return errors.New("usage: library best|flat NAME..., library adopt PLAN..., or library store DIR")
+		return errors.New("usage: library best|flat NAME..., library adopt PLAN..., or library store|tuned DIR")
 	}
-	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "store": storeRuns}[args[0]]; ok {
+	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "store": storeRuns, "tuned": storeTuned}[args[0]]; ok {
 		for _, path := range args[1:] {
 			err = errors.Join(err, do(ctx, path))
 		}

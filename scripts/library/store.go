@@ -6,12 +6,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/score"
 	"github.com/tdbench/tdbench/internal/store"
+	"github.com/tdbench/tdbench/internal/tune"
 )
 
 // storeRuns replaces a tier's stored runs by those of `tdbench leaderboard --local`.
@@ -21,9 +26,19 @@ func storeRuns(_ context.Context, dir string) error {
 		return err
 	}
 	contents := store.Folder(dir).Load(m)
-	switch {
-	case m.Library == nil || m.Library.Leaderboard == nil || slices.Contains(m.SweptKeys, result.DrawKey):
+	if m.Library == nil || m.Library.Leaderboard == nil || slices.Contains(m.SweptKeys, result.DrawKey) {
 		return fmt.Errorf("%s is no leaderboard of the instances themselves", dir)
+	}
+	instances, err := library.Select(m.Library.Leaderboard.Tier)
+	if err != nil {
+		return err
+	}
+	stored, err := library.Leaderboard(instances)
+	switch {
+	case err != nil:
+		return err
+	case m.Library.Leaderboard.Start != stored.Start:
+		return fmt.Errorf("%s starts from %s, and its tier from %s", dir, m.Library.Leaderboard.Start, stored.Start)
 	case len(m.Library.BestCosts) < m.Library.Leaderboard.Instances || !contents.Complete() || len(contents.Runs) == 0:
 		return fmt.Errorf("%s lacks runs of its tier", dir)
 	}
@@ -41,7 +56,8 @@ func storeRuns(_ context.Context, dir string) error {
 			how := fmt.Sprintf("%s in tdbench %s, in its stored run of the leaderboard", r.Label, m.Version)
 			err = errors.Join(err, raiseBound(r.Swept[result.InstanceKey], o.LowerBound, how))
 		}
-		r.Key, r.Settings, r.Reused, o.Point, o.Trace, o.Warnings = "", nil, false, nil, nil, nil
+		r.Key, r.Settings, r.Reused = "", nil, false
+		compact(o, m.Library.Reference(r.Swept), board.Gap)
 		line, failure := json.Marshal(r)
 		text, between, err = slices.Concat(text, []byte(between), line), ",\n", errors.Join(err, failure)
 	}
@@ -49,4 +65,48 @@ func storeRuns(_ context.Context, dir string) error {
 		return err
 	}
 	return atomicfile.WriteBytes(filepath.Join(folder, "leaderboard", board.Tier+".json"), append(text, "\n]}\n"...))
+}
+
+// compact cuts an outcome down to what a leaderboard reads. Of the trace, that is the
+// step which first certified the tier's gap.
+func compact(o *result.Outcome, ref result.Reference, gap float64) {
+	trace := o.Trace
+	o.Point, o.Trace, o.Warnings, o.BestPrices = nil, nil, nil, nil
+	if i := slices.IndexFunc(trace, func(s result.Step) bool { return s.Gap != nil && *s.Gap <= gap }); i >= 0 {
+		o.Trace = []result.Step{{Iteration: trace[i].Iteration, Gap: trace[i].Gap, Charges: trace[i].Charges}}
+	}
+	if o.Progress != nil {
+		o.Progress.Curve = score.Thin(ref, o.Progress.Curve)
+	}
+}
+
+// storeTuned makes the best setting of `tdbench tune` its method's on the leaderboard.
+func storeTuned(_ context.Context, dir string) error {
+	var best tune.Result
+	if err := readJSON(filepath.Join(dir, tune.File), &best); err != nil {
+		return err
+	} else if !slices.Contains(library.Tiers, best.Tier) || best.Method == "" {
+		return fmt.Errorf("%s names no method or no tier", filepath.Join(dir, tune.File))
+	}
+	path, all := filepath.Join(folder, library.TunedFile(best.Tier)), map[string]tune.Result{}
+	if err := readJSON(path, &all); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	all[best.Method] = best
+	text, err := json.MarshalIndent(all, "", "  ")
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(path, append(text, '\n'))
+}
+
+func readJSON(path string, v any) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	if err := json.Unmarshal(text, v); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }

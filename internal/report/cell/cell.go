@@ -36,6 +36,7 @@ type Cell struct {
 	Text   string // for a number, the marks that follow it
 	number float64
 	Format func(float64) string // nil for text
+	Bold   bool                 // in LaTeX, as the best of its rivals
 }
 
 // Text returns a cell of text.
@@ -57,6 +58,14 @@ func Boolean(b bool) Cell { return Text(strconv.FormatBool(b)) }
 func (c Cell) Marked(marks string) Cell {
 	c.Text += marks
 	return c
+}
+
+// Figure returns the number in c, which is absent for a text.
+func (c Cell) Figure() float64 {
+	if c.Format == nil {
+		return Absent
+	}
+	return c.number
 }
 
 // String returns the cell as readers see it, on one line.
@@ -98,6 +107,18 @@ func OneLine(s string) string {
 	}, s)
 }
 
+// Brackets and stars are braced because the \\ that ends the row above would
+// take them for its own arguments.
+var latexEscaper = strings.NewReplacer(
+	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`,
+	`^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
+	`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `†`, `\dag{}`, `‡`, `\ddag{}`, `–`, `--`, `…`, `\dots{}`,
+	`§`, `\S{}`, `≈`, `$\approx$`, `−`, `$-$`, `τ`, `$\tau$`, `λ`, `$\lambda$`,
+)
+
+// LaTeX returns source that prints s.
+func LaTeX(s string) string { return latexEscaper.Replace(OneLine(s)) }
+
 // Shorten cuts s to at most n characters.
 func Shorten(s string, n int) string {
 	if r := []rune(s); len(r) > n {
@@ -116,6 +137,9 @@ func FullPrecision(v float64) string {
 
 // Whole writes no decimals.
 func Whole(v float64) string { return strconv.FormatFloat(v, 'f', 0, 64) }
+
+// OneDecimal suits scores and mean counts.
+func OneDecimal(v float64) string { return strconv.FormatFloat(v, 'f', 1, 64) }
 
 // TwoDecimals suits dollars and percentages.
 func TwoDecimals(v float64) string {

@@ -4,6 +4,7 @@ package chart
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -40,36 +41,39 @@ const (
 	mostPages     = 3
 )
 
-// Save writes p as PNG, and in the other formats.
-func (p *Picture) Save(dir string, formats []string) error {
+// Save writes p as PNG, and in the other formats. All but the wide PNG are meant for a
+// paper, so their notes go to a caption file and not into the image.
+func (p *Picture) Save(dir string, formats []string) (err error) {
+	stem := filepath.Join(dir, p.Name)
+	if p.PNG, err = savePages(stem, "png", p.Pages); err != nil || !slices.ContainsFunc(formats, func(f string) bool { return f != "png" }) {
+		return err
+	}
+	bare := slices.Clone(p.Pages)
 	var narrow []drawing
-	for _, page := range p.Pages {
-		if f, ok := page.(plots.Figure); ok && slices.Contains(formats, Column) {
-			narrow = append(narrow, seq.Map(f.ForColumn(), func(f plots.Figure) drawing { return f })...)
+	for i, page := range p.Pages {
+		if f, ok := page.(plots.Figure); ok {
+			err = errors.Join(err, atomicfile.WriteBytes(pageName(stem, i)+".caption.tex", []byte(p.caption(f, pageName(p.Name, i)))))
+			f.Note = ""
+			bare[i], narrow = f, append(narrow, seq.Map(f.ForColumn(), func(f plots.Figure) drawing { return f })...)
 		}
 	}
-	for _, format := range Formats {
-		if format == Column || format != "png" && !slices.Contains(formats, format) {
-			continue
+	for _, format := range seq.Filter(Formats, func(f string) bool { return f == "png" || f != Column && slices.Contains(formats, f) }) {
+		if err == nil && format != "png" {
+			_, err = savePages(stem, format, bare)
 		}
-		first, err := savePages(filepath.Join(dir, p.Name), format, p.Pages)
-		if err != nil {
-			return err
-		}
-		if format == "png" {
-			p.PNG = first
-		}
-		if _, err := savePages(filepath.Join(dir, p.Name+"-"+Column), format, narrow); err != nil {
-			return err
+		if err == nil && slices.Contains(formats, Column) {
+			_, err = savePages(stem+"-"+Column, format, narrow)
 		}
 	}
-	return nil
+	return err
 }
+
+func pageName(stem string, i int) string { return stem + seq.If(i == 0, "", fmt.Sprint("-", i+1)) }
 
 // savePages returns the contents of the first file.
 func savePages(stem, format string, pages []drawing) (first []byte, err error) {
 	for i, page := range pages {
-		path := stem + seq.If(i == 0, "", fmt.Sprint("-", i+1)) + "." + format
+		path := pageName(stem, i) + "." + format
 		var b bytes.Buffer
 		if err := page.Write(&b, format); err != nil {
 			return nil, fmt.Errorf("drawing %s: %w", path, err)
@@ -108,15 +112,15 @@ func Paged[T any](name, caption, note string, items []T, perPage int, panels fun
 		if len(pages) > 1 {
 			f.Note += fmt.Sprintf(" Part %d of %d of the sweep.", i+1, len(pages))
 		}
-		shareY(f.Panels)
+		ShareY(f.Panels)
 		p.Pages = append(p.Pages, f)
 	}
 	return p
 }
 
-// shareY gives the same range to the logarithmic axes of one quantity, so that
+// ShareY gives the same range to the logarithmic axes of one quantity, so that
 // panels can be compared at a glance.
-func shareY(panels []plots.Panel) {
+func ShareY(panels []plots.Panel) {
 	values := map[string][]float64{}
 	for _, p := range panels {
 		for _, series := range p.Series {

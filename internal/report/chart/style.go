@@ -38,10 +38,11 @@ var builtinStyles = map[string]Style{
 	"bids":          {RGB(0x6A3D9A), []float64{6, 4}, 10},
 }
 
-// Other methods have the darker of Paul Tol's muted colours, and dashes of
-// their own. The lengths of the lists are coprime, so all 35 pairs are used.
+// Other methods have colours from Paul Tol's schemes, none of them a green that would
+// pass for benders, and dashes of their own. The lengths of the lists are coprime, so
+// all 35 pairs are used.
 var (
-	otherColors = []uint32{0x332288, 0x882255, 0x999933, 0x44AA99, 0xAA4499, 0x117733, 0xCC6677}
+	otherColors = []uint32{0x332288, 0x882255, 0xEE3377, 0xCC3311, 0xAA4499, 0x004488, 0xCC6677}
 	otherDashes = [][]float64{{8, 1.5, 3, 1.5}, {3.5, 3}, {1, 1, 1, 3}, {4, 1, 4, 3.5}, {12, 1.5, 1, 1.5}}
 )
 

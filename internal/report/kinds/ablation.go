@@ -34,7 +34,7 @@ func ablation(s *study.Study) Section {
 	for _, group := range groups {
 		for _, label := range labels {
 			st := newStanding(label, group, target)
-			row := slices.Concat(s.CaseFields(group[0].Swept, "dsos"), study.MethodFields(s.MethodOf[label], label))
+			row := slices.Concat(s.CaseFields(group[0].Swept, "dsos"), s.MethodFields(label))
 			if grid {
 				row = row[:len(row)-1] // the parameters say what the label would
 			}
@@ -53,7 +53,7 @@ func ablation(s *study.Study) Section {
 		}
 		rows.Label = join(func(key string) string { return key })
 		rows.Names = seq.Map(labels, func(label string) string {
-			return join(func(key string) string { return params[label][key] }) + strings.TrimPrefix(s.Tagged(label), label)
+			return join(func(key string) string { return params[label][key] }) + strings.TrimPrefix(s.Tagged(label), s.NameOf(label))
 		})
 	}
 	note := "Filled symbols reached the target gap, and hollow ones stopped short of it; failed runs have none. " + s.FloorNote() + s.Caveat()

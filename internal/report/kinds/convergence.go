@@ -24,7 +24,7 @@ func tracePanel(s *study.Study, in *study.Case, x, y study.Measure) plots.Panel 
 		series := s.Series(r.Label, plots.Line)
 		for _, step := range r.Outcome.Trace {
 			if x.Of(step) > 0 {
-				chart.Add(&series, x.Of(step), max(floor, y.Of(step)), false)
+				chart.Add(&series, x.Of(step), max(floor, y.Of(step)), !r.Converged())
 			}
 		}
 		if slices.ContainsFunc(series.Y, cell.Exists) {
@@ -39,7 +39,7 @@ func tracePanel(s *study.Study, in *study.Case, x, y study.Measure) plots.Panel 
 
 // gapPicture draws the gap against x, in a panel for each case.
 func gapPicture(s *study.Study, name, note string, x study.Measure) chart.Picture {
-	return chart.Paged(name, "", s.FloorNote()+s.Caveat()+note, s.Cases, chart.PanelsPerPage, func(in *study.Case) []plots.Panel {
+	return chart.Paged(name, "", s.FloorNote()+study.HollowNote(s.Runs)+s.Caveat()+note, s.Cases, chart.PanelsPerPage, func(in *study.Case) []plots.Panel {
 		return []plots.Panel{tracePanel(s, in, x, study.Gap)}
 	})
 }
@@ -53,7 +53,7 @@ func residualPictures(s *study.Study) []chart.Picture {
 	if floor := s.Floor(study.Residual); s.Traced(func(t result.Step) bool { return study.Residual.Of(t) < floor }) {
 		note += fmt.Sprintf(" Values below %s MW are drawn there.", cell.Tolerance(floor))
 	}
-	return []chart.Picture{chart.Paged("convergence-residual", "", note, s.Cases, chart.PanelsPerPage, func(in *study.Case) []plots.Panel {
+	return []chart.Picture{chart.Paged("convergence-residual", "", note+study.HollowNote(s.Runs), s.Cases, chart.PanelsPerPage, func(in *study.Case) []plots.Panel {
 		return []plots.Panel{tracePanel(s, in, s.Rounds, study.Residual)}
 	})}
 }
@@ -73,7 +73,7 @@ func convergence(s *study.Study) Section {
 	for i := range panels {
 		panels[i].X.Log = false // as in the paper's Fig. 3
 	}
-	note := "The distance is Euclidean, from each iteration's prices to the run's final LMPs. The gap is the best so far. " + s.FloorNote() + s.Caveat()
+	note := "The distance is Euclidean, from each iteration's prices to the run's final LMPs. The gap is the best so far. " + s.FloorNote() + study.HollowNote(s.Runs) + s.Caveat()
 	sec.Pictures = slices.Concat([]chart.Picture{chart.OnePage("convergence", "", plots.Figure{Panels: panels, Columns: 2, Note: note})}, residualPictures(s), logPictures(s))
 	sec.Findings = append(speedFindings(s), accuracyFindings(s.Cases[0])...)
 	return sec

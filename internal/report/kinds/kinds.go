@@ -43,7 +43,7 @@ func csvFile(name string, blank table.Row, rows iter.Seq[table.Row]) File {
 
 // readerFiles returns t as Markdown and LaTeX.
 func readerFiles(name string, t table.Table) []File {
-	return []File{textFile(name+".md", t.Markdown()), textFile(name+".tex", t.LaTeX())}
+	return []File{textFile(name+".md", t.Markdown()), textFile(name+".tex", t.LaTeX(name))}
 }
 
 // tableFiles returns t as CSV too.
@@ -71,6 +71,7 @@ var kinds = []kind{
 	{"ablation", ablation},
 	{"crossover", crossover},
 	{"channel", channel},
+	{"network", network},
 	{Feeders, feeders},
 	{Leaderboard, leaderboard},
 }

@@ -24,11 +24,15 @@ func league(s *study.Study) Section {
 		for i, place := range rank(class, func(st standing) []float64 { return leagueCriteria(s, st) }) {
 			t.Rows = append(t.Rows, leagueRow(s, place, class[i]))
 		}
+		rivals := len(seq.Filter(class, func(st standing) bool { return !s.Idle(st.label) }))
+		rows := t.Rows[len(t.Rows)-len(class):][:rivals]
+		table.Highest(rows, "Reached\ntarget")
+		table.Lowest(rows, "Mean gap\n(floored)", "Worst\ngap", "Worst\nprimal gap")
 		findings = append(findings, classFindings(s, class)...)
 	}
 	t.Notes = scoreNotes(s, all)
 	if slices.ContainsFunc(s.Labels, s.Idle) {
-		t.Notes = append(t.Notes, "No solves: the method only had the referee try its guesses, so it is placed last in its class.")
+		t.Notes = append(t.Notes, "A method that guesses, and does not ask the DSOs, is placed last in its class.")
 	}
 	if slices.ContainsFunc(s.Labels, s.Joint) {
 		t.Notes = append(t.Notes, "A joint solve has all the operators' data, so its counts do not compare with the others'."+
@@ -63,7 +67,7 @@ func leagueRow(s *study.Study, place int, st standing) table.Row {
 	marks := st.timing()
 	return slices.Concat(
 		table.Row{s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(place))},
-		study.MethodFields(s.MethodOf[st.label], st.label), st.ownFields(),
+		s.MethodFields(st.label), st.ownFields(),
 		table.Row{table.Col("subproblem_solves", "", cell.Exact(st.spent(0, study.OwnSolves).Median))},
 		study.SpreadFields("wall", st.spent(0, study.WallTime)),
 		table.Row{

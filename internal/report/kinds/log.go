@@ -57,7 +57,7 @@ func logPictures(s *study.Study) []chart.Picture {
 	if len(all) == 0 {
 		return nil
 	}
-	note := "Each quantity is the method's own word, in its own unit, and counts for nothing in the scores."
+	note := "Each quantity is the method's own word, in its own unit, and counts for nothing in the scores." + study.HollowNote(s.Runs)
 	if len(cases) < len(s.Cases) {
 		note += fmt.Sprintf(" The lines are those of %d of the %d cases; convergence.csv has them all.", len(cases), len(s.Cases))
 	}
@@ -71,7 +71,7 @@ func logPictures(s *study.Study) []chart.Picture {
 			}
 			for _, t := range r.Outcome.Trace {
 				if v := logValue(t, l.name); cell.Exists(v) {
-					chart.Add(&series, float64(t.Iteration), v, false)
+					chart.Add(&series, float64(t.Iteration), v, !r.Converged())
 				}
 			}
 			if len(series.X) > 0 {

@@ -23,6 +23,9 @@ type link struct {
 	lmp         float64 // of the case's cheapest run
 }
 
+// allLinks is the index of a link that stands for all of its case.
+const allLinks = -1
+
 func links(in *study.Case) []link {
 	n, periods := 0, 1
 	for _, r := range in.Runs {
@@ -50,15 +53,25 @@ func links(in *study.Case) []link {
 // prices draws the paper's Fig. 4: each price on its way to the LMP.
 func prices(s *study.Study) Section {
 	links := slices.Concat(seq.Map(s.Cases, links)...)
-	var note string
-	if untraced := len(s.Cases) - len(seq.GroupBy(links, func(l link) *study.Case { return l.in })); untraced > 0 {
-		note = fmt.Sprintf("No prices were recorded for %d of %s: traces hold them only where DSOs times periods is at most %d.",
-			untraced, cell.Plural(len(s.Cases), "case"), result.MaxTracedPrices)
+	// A case with too many prices to trace has one panel, for all of them.
+	drawn, note := []link{}, ""
+	for _, in := range s.Cases {
+		own := seq.Filter(links, func(l link) bool { return l.in == in })
+		if len(own) == 0 {
+			own = []link{{in: in, index: allLinks}}
+			note = fmt.Sprintf("Where DSOs times periods is more than %d, a panel shows the Euclidean distance from all prices to the run's final LMPs.", result.MaxTracedPrices)
+		}
+		drawn = append(drawn, own...)
 	}
 	return Section{
-		Title:    "Prices",
-		Files:    []File{{"prices.csv", func(w io.Writer) error { return writePrices(s, w, links) }}},
-		Pictures: []chart.Picture{chart.Paged("prices", "Prices on their way to the LMPs", note, links, chart.PanelsPerPage, func(l link) []plots.Panel { return pricePanel(s, l) })},
+		Title: "Prices",
+		Files: []File{{"prices.csv", func(w io.Writer) error { return writePrices(s, w, links) }}},
+		Pictures: []chart.Picture{chart.Paged("prices", "Prices on their way to the LMPs", note+study.HollowNote(s.Runs), drawn, chart.PanelsPerPage, func(l link) []plots.Panel {
+			if l.index == allLinks {
+				return []plots.Panel{tracePanel(s, l.in, s.Rounds, study.PriceError)}
+			}
+			return pricePanel(s, l)
+		})},
 	}
 }
 
@@ -77,7 +90,7 @@ func pricePanel(s *study.Study, l link) []plots.Panel {
 	for _, r := range l.in.Runs {
 		series := s.Series(r.Label, plots.Line)
 		for _, t := range r.Outcome.Trace {
-			chart.Add(&series, s.Rounds.Of(t), study.At(t.Prices, l.index), false)
+			chart.Add(&series, s.Rounds.Of(t), study.At(t.Prices, l.index), !r.Converged())
 		}
 		if slices.ContainsFunc(series.Y, cell.Exists) {
 			p.Series, xs = append(p.Series, series), append(xs, series.X...)

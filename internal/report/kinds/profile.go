@@ -21,14 +21,20 @@ func profile(s *study.Study) Section {
 	loose := seq.If(tight < 1e-3, 1e-3, 10*tight)
 	cases := contested(s)
 	// The methods' own measures are drawn only if the records have no others.
-	own := []study.Measure{study.WallTime, study.OwnSolves}
-	drawn := seq.If(s.Charged, []study.Measure{study.Rounds, study.TotalSolves, study.TotalTime}, own)
-	figure := plots.Figure{Columns: len(drawn), Note: profileNote(s, len(cases))}
+	uncharged := []study.Measure{study.WallTime, study.OwnSolves}
+	drawn := seq.If(s.Charged, []study.Measure{study.Rounds, study.TotalSolves, study.TotalTime}, uncharged)
+	all := standings(s)
+	rank(all, func(st standing) []float64 {
+		return append([]float64{float64(s.Class(st.label))}, leagueCriteria(s, st)...)
+	})
+	own := func(label string) bool { return !slices.Contains(study.BuiltinMethods, s.MethodOf[label]) }
+	shown := newCast(s, seq.Map(all, func(st standing) string { return st.label }), own)
+	figure := plots.Figure{Columns: len(drawn), Note: profileNote(s, len(cases)) + shown.note}
 
 	line := func(target float64, key string, in *study.Case, label string, effort, ratio float64) table.Row {
 		return slices.Concat(
 			table.Row{table.Col("target_gap", "", cell.Exact(target)), table.Col("measure", "", cell.Text(key))},
-			s.CaseFields(in.Swept, ""), study.MethodFields(s.MethodOf[label], label),
+			s.CaseFields(in.Swept, ""), s.MethodFields(label),
 			table.Row{
 				table.Col("reached", "", cell.Boolean(cell.Exists(effort))),
 				table.Col("effort", "", cell.Exact(effort)),
@@ -38,7 +44,7 @@ func profile(s *study.Study) Section {
 	}
 	var rows []table.Row
 	for _, target := range []float64{tight, loose} {
-		for n, m := range slices.Concat(drawn, seq.If(s.Charged, own, nil)) {
+		for n, m := range slices.Concat(drawn, seq.If(s.Charged, uncharged, nil)) {
 			labels := seq.Filter(s.Labels, func(l string) bool { return !s.Idle(l) && (m.Timed() || !s.Joint(l)) })
 			for _, in := range cases {
 				spent := efforts(in, labels, target, m)
@@ -47,7 +53,7 @@ func profile(s *study.Study) Section {
 				}
 			}
 			if n < len(drawn) {
-				panel := profilePanel(s, labels, cases, target, m)
+				panel := profilePanel(s, shown.only(func(l string) bool { return slices.Contains(labels, l) }), cases, target, m)
 				panel.Title = cell.Capital(m.Name) + " to a gap of " + cell.Tolerance(target)
 				figure.Panels = append(figure.Panels, panel)
 			}
@@ -81,13 +87,13 @@ func efforts(in *study.Case, labels []string, target float64, m study.Measure) [
 }
 
 func profileNote(s *study.Study, cases int) string {
-	note := fmt.Sprintf("Dolan–Moré profiles over %s. A curve's height at τ is the share of cases in which the method reached the gap with at most τ times the effort of the best method on that case.",
+	note := fmt.Sprintf("Dolan–Moré profiles over %s. A curve's height at τ is the share of cases in which the method reached the gap with at most τ times the least effort of any method shown.",
 		cell.Plural(cases, "case")) + s.Caveat()
 	if slices.ContainsFunc(s.Labels, s.Joint) {
 		note += " A joint solve is compared by time only."
 	}
 	if idle := seq.Filter(s.Labels, s.Idle); len(idle) > 0 {
-		note += " Left out for solving nothing: " + cell.List(idle, 4) + "."
+		note += " Left out for not asking the DSOs: " + cell.List(idle, 4) + "."
 	}
 	if len(s.Targets()) > 1 {
 		note += " The runs had different targets, so all are read from their traces at the loosest."
@@ -96,7 +102,7 @@ func profileNote(s *study.Study, cases int) string {
 }
 
 // profilePanel draws the distribution of each label's finite ratios.
-func profilePanel(s *study.Study, labels []string, cases []*study.Case, target float64, m study.Measure) plots.Panel {
+func profilePanel(s *study.Study, shown cast, cases []*study.Case, target float64, m study.Measure) plots.Panel {
 	p := plots.Panel{
 		X: plots.Axis{Label: "Ratio τ to the best method", Log: true},
 		Y: plots.Axis{Label: "Cases solved (%)", Include: []float64{0, 100}},
@@ -104,6 +110,7 @@ func profilePanel(s *study.Study, labels []string, cases []*study.Case, target f
 	if len(cases) == 0 {
 		return p
 	}
+	labels := shown.labels
 	ratios := make([][]float64, len(labels))
 	for _, in := range cases {
 		spent := efforts(in, labels, target, m)
@@ -115,7 +122,7 @@ func profilePanel(s *study.Study, labels []string, cases []*study.Case, target f
 	}
 	end := 1.5 * slices.Max(append(slices.Concat(ratios...), 2))
 	for i, label := range labels {
-		series := s.Series(label, plots.Steps)
+		series := shown.series(s, label)
 		chart.Add(&series, 1, 0, false)
 		for n, ratio := range slices.Sorted(slices.Values(ratios[i])) {
 			chart.Add(&series, ratio, 100*float64(n+1)/float64(len(cases)), false)

@@ -52,9 +52,13 @@ func standings(s *study.Study) []standing {
 // mean returns the geometric mean of a gap, in which a missing or failed run counts as 1.
 func (st standing) mean(gap func(*study.Run) float64) float64 {
 	logs := st.total(func(r *study.Run) float64 { return math.Log(gap(r)) })
-	// Rounding lets equal scores tie, whatever the order of their terms.
-	mean, _ := cell.ParseNumber(fmt.Sprintf("%.9g", math.Exp(logs/float64(st.cases))))
-	return mean
+	return tying(math.Exp(logs / float64(st.cases)))
+}
+
+// tying rounds a mean, so that equal ones tie whatever the order of their terms.
+func tying(mean float64) float64 {
+	rounded, ok := cell.ParseNumber(fmt.Sprintf("%.9g", mean))
+	return seq.If(ok, rounded, mean)
 }
 
 // worst returns the greatest of a gap. It is absent if any case lacks it.
@@ -99,6 +103,11 @@ func (st standing) timing() (marks study.Run) {
 		marks.AnyReused, marks.Shared = marks.AnyReused || r.AnyReused, marks.Shared || r.Shared
 	}
 	return marks
+}
+
+func (st standing) timingMarks() string {
+	marks := st.timing()
+	return marks.TimingMarks()
 }
 
 // ownFields returns the CSV columns that take each run whole, at its own target.

@@ -27,11 +27,9 @@ func tuning(s *study.Study) Section {
 	grids := seq.GroupBy(all, func(st standing) string { return s.MethodOf[st.label] })
 	for _, grid := range grids {
 		places := rank(grid, func(st standing) []float64 { return st.criteria(s.Rounds) })
-		method := s.MethodOf[grid[0].label]
 		for i, st := range grid {
-			params := s.Runs[slices.IndexFunc(s.Runs, func(r *study.Run) bool { return r.Label == st.label })].Params
-			t.Rows = append(t.Rows, slices.Concat(study.MethodFields(method, st.label),
-				table.Row{table.Col("params", "", cell.Text(study.Describe(params))), s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(places[i]))}, st.ownFields(),
+			t.Rows = append(t.Rows, slices.Concat(s.MethodFields(st.label),
+				table.Row{table.Col("params", "", cell.Text(study.Describe(s.ParamsOf(st.label)))), s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(places[i]))}, st.ownFields(),
 				table.Row{table.Col("best", "", cell.Boolean(isBest(s, st, grid)))}, st.scoreFields(s),
 				table.Row{table.Col("", "Best", cell.Text(seq.If(isBest(s, st, grid), "best", "")))}))
 		}

@@ -56,17 +56,17 @@ func (s *Study) CaseFields(swept map[string]string, except string) table.Row {
 
 // RunFields returns the columns that tell the runs apart.
 func (s *Study) RunFields(r *Run) table.Row {
-	return append(s.CaseFields(r.Case.Swept, ""), MethodFields(r.Method, r.Label)...)
+	return append(s.CaseFields(r.Case.Swept, ""), s.MethodFields(r.Label)...)
 }
 
 // SizedFields is RunFields with the number of DSOs, whether or not it is swept.
 func (s *Study) SizedFields(r *Run) table.Row {
-	return slices.Concat(s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "DSOs", cell.Count(r.Case.DSOs))}, MethodFields(r.Method, r.Label))
+	return slices.Concat(s.CaseFields(r.Case.Swept, "dsos"), table.Row{table.Col("dsos", "DSOs", cell.Count(r.Case.DSOs))}, s.MethodFields(r.Label))
 }
 
 // MethodFields returns the columns that name a method and its grid point.
-func MethodFields(method, label string) table.Row {
-	return table.Row{table.Col("method", "", cell.Text(method)), table.Col("label", table.MethodHead, cell.Text(label))}
+func (s *Study) MethodFields(label string) table.Row {
+	return table.Row{table.Col("method", "", cell.Text(s.MethodOf[label])), table.Col("label", "", cell.Text(label)), table.Col("", table.MethodHead, cell.Text(s.NameOf(label)))}
 }
 
 // NoRun is a run without figures, from which the headers of CSV files are made.

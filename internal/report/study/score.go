@@ -22,12 +22,11 @@ type Standard struct {
 	Rounds, Solves, Time Measure
 
 	access map[string]result.Access // by label, the most on any case
-	idle   map[string]bool          // by label
+	idle   map[string]string        // by label, why it is Idle
 }
 
 func newStandard(records []result.Record) Standard {
-	st := Standard{false, Iterations, OwnSolves, WallTime, map[string]result.Access{}, map[string]bool{}}
-	solved := map[string]bool{}
+	st := Standard{false, Iterations, OwnSolves, WallTime, map[string]result.Access{}, map[string]string{}}
 	for i := range records {
 		label, o := records[i].Label, &records[i].Outcome
 		if o.Rounds != nil {
@@ -36,10 +35,37 @@ func newStandard(records []result.Record) Standard {
 		if slices.Index(result.Accesses, o.Access) > slices.Index(result.Accesses, st.access[label]) {
 			st.access[label] = o.Access
 		}
-		solved[label] = solved[label] || o.SubproblemSolves > 0
-		st.idle[label] = !solved[label] && (st.idle[label] || o.Iterations > 0)
+	}
+	for _, own := range seq.GroupBy(records, func(r result.Record) string { return r.Label }) {
+		st.idle[own[0].Label] = idleness(own, st.access[own[0].Label])
 	}
 	return st
+}
+
+// idleness says how a label's runs show that it does not coordinate, or is empty.
+// Most of its rounds must be queries, so that a token one does not do.
+func idleness(own []result.Record, access result.Access) string {
+	var reports, solves, rounds, guesses int
+	for _, r := range own {
+		o := r.Outcome
+		reports, solves = reports+o.Iterations, solves+o.SubproblemSolves
+		switch {
+		case o.Rounds == nil || o.DSOs == 0:
+		case o.NumbersExchanged == 0:
+			rounds, guesses = rounds+o.Iterations, guesses+o.Iterations
+		case o.Progress != nil:
+			rounds, guesses = rounds+*o.Rounds, guesses+o.Progress.Guesses
+		default:
+			rounds += *o.Rounds
+		}
+	}
+	switch {
+	case reports > 0 && solves == 0:
+		return "no solves"
+	case 2*guesses > rounds && access != result.AccessData && access != result.AccessJoint:
+		return "guesses"
+	}
+	return ""
 }
 
 // Access returns the most that a label saw on any case, or "" if no record says.
@@ -49,9 +75,9 @@ func (st Standard) Access(label string) result.Access { return st.access[label] 
 // An unknown access comes last.
 func (st Standard) Class(label string) int { return Position(result.Accesses, st.access[label]) }
 
-// Idle reports whether a label reported prices or plans but never solved
-// anything. It had the referee try its guesses, and proving bounds is free.
-func (st Standard) Idle(label string) bool { return st.idle[label] }
+// Idle reports whether a label solved nothing or, without having the DSOs' data,
+// did not ask them. It had the referee try its guesses, and proving bounds is free.
+func (st Standard) Idle(label string) bool { return st.idle[label] != "" }
 
 // Joint reports whether a label solved the joint problem, and so is no decomposition.
 func (s *Study) Joint(label string) bool {
@@ -71,24 +97,32 @@ func (st Standard) classed() bool {
 	return slices.ContainsFunc(slices.Collect(maps.Values(st.access)), func(a result.Access) bool { return a != result.AccessPrices })
 }
 
+// NameOf returns what readers see in place of a label.
+func (s *Study) NameOf(label string) string {
+	if i := slices.IndexFunc(s.Show, func(x result.Shown) bool { return x.Label == label }); i >= 0 {
+		return cmp.Or(s.Show[i].Name, label)
+	}
+	return label
+}
+
 // Tagged returns a label for a legend or a sentence, as in "benders [data]".
-func (st Standard) Tagged(label string) string {
+func (s *Study) Tagged(label string) string {
 	var tags []string
-	if a := st.access[label]; a != "" && st.classed() {
+	if a := s.access[label]; a != "" && s.classed() {
 		tags = append(tags, string(a))
 	}
-	if st.idle[label] {
-		tags = append(tags, "no solves")
+	if s.Idle(label) {
+		tags = append(tags, s.idle[label])
 	}
 	if len(tags) == 0 {
-		return label
+		return s.NameOf(label)
 	}
-	return label + " [" + strings.Join(tags, ", ") + "]"
+	return s.NameOf(label) + " [" + strings.Join(tags, ", ") + "]"
 }
 
 // AccessField returns the column that shows readers a label's class.
 func (st Standard) AccessField(label string) table.Field {
-	text := cmp.Or(string(st.access[label]), cell.NotAvailable) + seq.If(st.idle[label], ", no solves", "")
+	text := cmp.Or(string(st.access[label]), cell.NotAvailable) + seq.If(st.Idle(label), ", "+st.idle[label], "")
 	return table.Col("", seq.If(st.Charged, "Access", ""), cell.Text(text))
 }
 

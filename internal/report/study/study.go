@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/report/cell"
@@ -76,6 +77,13 @@ func New(m result.Manifest, records []result.Record) *Study {
 	s.Standard = newStandard(s.Records)
 	s.Labels = slices.SortedFunc(maps.Keys(s.MethodOf), s.compareLabels)
 	s.Styles = chart.AssignStyles(s.Labels, s.MethodOf)
+	for _, x := range m.Show {
+		if hex, err := strconv.ParseUint(strings.TrimPrefix(x.Color, "#"), 16, 24); err == nil {
+			style := s.Styles[x.Label]
+			style.Color = chart.RGB(uint32(hex))
+			s.Styles[x.Label] = style
+		}
+	}
 	slices.SortStableFunc(s.Records, func(a, b result.Record) int {
 		if c := s.compareCases(a.Swept, b.Swept); c != 0 {
 			return c
@@ -206,6 +214,11 @@ func (in *Case) Cheapest(keep func(*Run) bool) *Run {
 		}
 	}
 	return best
+}
+
+// ParamsOf returns the parameters of a label.
+func (s *Study) ParamsOf(label string) map[string]any {
+	return s.Runs[slices.IndexFunc(s.Runs, func(r *Run) bool { return r.Label == label })].Params
 }
 
 // HasPoint reports whether r found a feasible point.

@@ -128,43 +128,6 @@ func (t Table) Markdown() string {
 	return b.String()
 }
 
-// Brackets and stars are braced because the \\ that ends the row above would
-// take them for its own arguments.
-var latexEscaper = strings.NewReplacer(
-	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`,
-	`^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
-	`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `†`, `\dag{}`, `‡`, `\ddag{}`, `–`, `--`, `…`, `\dots{}`,
-)
-
-func latexText(s string) string { return latexEscaper.Replace(cell.OneLine(s)) }
-
-// LaTeX returns a table for \input, which needs no package.
-func (t Table) LaTeX() string {
-	heads, body, right := t.Layout()
-	if len(body) == 0 {
-		return "% No runs.\n"
-	}
-	var b strings.Builder
-	line := func(cells []string) { fmt.Fprintf(&b, "%s \\\\\n", strings.Join(cells, " & ")) }
-	align := seq.Map(right, func(r bool) string { return seq.If(r, "r", "l") })
-	fmt.Fprintf(&b, "\\begin{table*}\n\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}\\renewcommand{\\arraystretch}{1.15}\n\\caption{%s}\\smallskip\n", latexText(t.Title))
-	fmt.Fprintf(&b, "\\begin{tabular}{%s}\n\\hline\n", strings.Join(align, ""))
-	for i, h := range heads {
-		heads[i] = fmt.Sprintf(`\begin{tabular}[b]{@{}%s@{}}%s\end{tabular}`, align[i], strings.Join(seq.Map(strings.Split(h, "\n"), latexText), `\\`))
-	}
-	line(heads)
-	b.WriteString("\\hline\n")
-	for _, cells := range body {
-		line(seq.Map(cells, latexText))
-	}
-	b.WriteString("\\hline\n\\end{tabular}\\par\\smallskip\\raggedright\n")
-	for _, note := range t.Notes {
-		fmt.Fprintf(&b, "%s\\par\n", latexText(note))
-	}
-	b.WriteString("\\end{table*}\n")
-	return b.String()
-}
-
 // Col returns c as a field of the column that CSV files call key, and readers
 // know as head.
 func Col(key, head string, c cell.Cell) Field { return Field{key, head, c} }

@@ -100,6 +100,7 @@ func (s *Screen) frame(heads []string, body [][]string, right []bool) error {
 
 type column struct {
 	head, cells []string
+	bold        []bool // by cell, in LaTeX
 	right       bool
 	width       int
 }

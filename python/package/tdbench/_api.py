@@ -1,8 +1,9 @@
-"""solve, open, compare, leaderboard and read."""
+"""solve, open, compare, leaderboard, tune and read."""
 
 from __future__ import annotations
 
 import contextlib
+import inspect
 import json
 import os
 import sys
@@ -24,6 +25,7 @@ __all__ = [
     "open",
     "read",
     "solve",
+    "tune",
 ]
 
 Method = Union[str, Callable[..., object]]
@@ -81,7 +83,7 @@ class Session(Problem):
         try:
             super().__init__(cast(BinaryIO, wire), cast(BinaryIO, wire))
         except Stop:  # a time limit has passed already, as the first call will say
-            self.links, self.params = [], {}
+            self.links, self.params, self.start_prices = [], {}, []
 
     def __enter__(self) -> Session:  # noqa: PYI034 (Self needs Python 3.11)
         self._watch = self._watch or Watch(self._name, self, self._wire)
@@ -180,9 +182,10 @@ def leaderboard(
 ) -> Results:
     """Rank methods beside the stored results of the built-in ones, and print that.
 
-    The methods are as for compare, and instances is a tier or names within one. The
-    keywords are the flags of `tdbench leaderboard`, such as local=True and draw=1.
-    The tier's limits hold for functions too, time included. The result's attribute
+    The methods are as for compare, and instances is a tier or names within one. Give
+    instances="core": on the default tier, quick, guessing does well. The keywords are
+    the flags of `tdbench leaderboard`, such as local=True, draw=1 and time="10m". The
+    tier's limits hold for functions too, time included. The result's attribute
     leaderboard is the table, and its folder has the LaTeX and the page.
     """
     names = [instances] if isinstance(instances, str) else list(instances)
@@ -195,6 +198,57 @@ def leaderboard(
     keywords = {**flags, "methods": dumps(entries), "name": name, "out": out}
     _serve(Process("leaderboard", keywords, *names, listen=True), functions)
     return _read(os.fspath(out), name)
+
+
+def tune(
+    method: Method,
+    params: Params | None = None,
+    *,
+    instances: str | Iterable[str] = "core",
+    budget: int = 12,
+    name: str | None = None,
+    out: str | os.PathLike[str] = "results",
+    **flags: Any,
+) -> Result:
+    """Try up to budget settings on a tier's tuning instances, and return the best.
+
+    In params a tuple (low, high) is a range, a list gives the values to try, and
+    anything else is held. The keywords are the flags of `tdbench tune`. The result has
+    the best params and their score, and in results the folder with all settings.
+    """
+    names = [instances] if isinstance(instances, str) else list(instances)
+    functions: dict[str, Callable[..., object]] = {}
+    label = method if isinstance(method, str) else _name(method)
+    if callable(method):
+        if flags.get("jobs", 1) != 1:
+            raise Error("a function runs in this process, so it excludes jobs")
+        functions[label] = method
+        needed = list(inspect.signature(method).parameters.values())[1:]
+        complete = all(
+            p.default is not p.empty for p in needed if p.name in (params or {})
+        )
+        flags = {"defaults": complete, **flags, "command": CALLER}
+    pairs = [f"{key}={_values(key, value)}" for key, value in (params or {}).items()]
+    name = name or f"tune-{names[0] if len(names) == 1 else 'selection'}-{label}"
+    keywords = {**flags, "method": label, "param": pairs, "budget": budget}
+    keywords.update(name=name, out=out)
+    _serve(Process("tune", keywords, *names, listen=True), functions)
+    results = _read(os.fspath(out), name)
+    best = json.loads((results.folder / "tuned.json").read_text("utf-8"))
+    return Result(best, results=results)
+
+
+def _values(key: str, value: object) -> str:
+    """Return what a parameter may take, as `tdbench tune --param` wants it."""
+    if not isinstance(value, tuple):
+        return dumps(value)
+    try:
+        low, high = (float(end) for end in value)
+    except (TypeError, ValueError):
+        raise Error(
+            f"{key}: a range is a tuple of two numbers, not {value!r}"
+        ) from None
+    return f"{low!r}..{high!r}"
 
 
 def _serve(process: Process, functions: Mapping[str, Callable[..., object]]) -> None:

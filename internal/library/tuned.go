@@ -1,0 +1,24 @@
+package library
+
+import (
+	"errors"
+	"io/fs"
+
+	"github.com/tdbench/tdbench/internal/tune"
+	data "github.com/tdbench/tdbench/library"
+)
+
+// TunedFile returns where, in the library's folder, a tier's tuned parameters are.
+func TunedFile(tier string) string { return "leaderboard/" + tier + "-tuned.json" }
+
+// Tuned returns the settings with which the built-in methods enter a tier's
+// leaderboard, by method. One that is missing enters with its defaults.
+func Tuned(tier string) (tuned map[string]tune.Result, err error) {
+	if err = readJSON(data.Files, TunedFile(tier), &tuned); errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return tuned, err
+}
+
+// TuningFor returns the name of the instances on which to tune a method for a tier.
+func TuningFor(string) string { return tuning }

@@ -1,0 +1,92 @@
+package kinds
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/report/cell"
+	"github.com/tdbench/tdbench/internal/report/chart"
+	"github.com/tdbench/tdbench/internal/report/seq"
+	"github.com/tdbench/tdbench/internal/report/study"
+	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/score"
+	"github.com/tdbench/tdbench/plots"
+)
+
+func (b board) pictures(all []*contender) []chart.Picture {
+	shown := newCast(b.Study, labelsOf(all), b.own)
+	profiles := chart.OnePage(Leaderboard+"-profile", "Performance profiles", b.profiles(all, shown))
+	curved := shown.only(func(label string) bool {
+		return slices.ContainsFunc(all, func(c *contender) bool { return c.label == label && c.tallies != nil })
+	})
+	if len(curved.labels) == 0 {
+		return []chart.Picture{profiles}
+	}
+	return []chart.Picture{chart.OnePage(Leaderboard+"-errors", "The errors of the cost and of the bound, round by round", b.errorFigure(curved)), profiles}
+}
+
+// profiles draws one panel for the rounds, and one for each machine's times.
+func (b board) profiles(all []*contender, shown cast) plots.Figure {
+	figure := plots.Figure{Note: profileNote(b.Study, len(b.Cases)) + shown.note + " Times from different machines have panels of their own."}
+	draw := func(title string, m study.Measure, keep func(label string) bool) {
+		rivals := shown.only(func(label string) bool { return !b.Idle(label) && keep(label) })
+		if len(rivals.labels) > 1 || !m.Timed() {
+			panel := profilePanel(b.Study, rivals, b.Cases, b.rules.Gap, m)
+			panel.Title, panel.Y.Label = title, "Instances solved (%)"
+			figure.Panels = append(figure.Panels, panel)
+		}
+	}
+	draw("Rounds to a gap of "+cell.Tolerance(b.rules.Gap), study.Rounds, func(label string) bool { return !b.Joint(label) })
+	for _, timed := range seq.GroupBy(all, func(c *contender) string { return c.clock }) {
+		if timed[0].clock != "" {
+			draw("Total time, "+seq.If(timed[0].stored, "stored", "here"), study.TotalTime, func(label string) bool { return slices.Contains(labelsOf(timed), label) })
+		}
+	}
+	figure.Columns = min(3, len(figure.Panels))
+	return figure
+}
+
+// errorFloor is where the figure of the errors ends, a decade below the last target.
+const errorFloor = score.Finest / 10
+
+// An errorOf is one way to measure bounds against an instance's reference values.
+type errorOf func(result.Reference, result.Bounds) float64
+
+// errorFigure shows why a method loses: by its plans, or by its prices.
+func (b board) errorFigure(shown cast) plots.Figure {
+	cost := func(ref result.Reference, at result.Bounds) float64 { primal, _ := score.Parts(ref, at); return primal }
+	bound := func(ref result.Reference, at result.Bounds) float64 {
+		return (ref.BestCost - at.Lower) / math.Abs(ref.BestCost)
+	}
+	panel := func(title string, measure errorOf, guide ...plots.Series) plots.Panel {
+		p := plots.Panel{Title: title, X: plots.Axis{Label: "Rounds", Log: true, Include: []float64{1, score.Rounds}}, Y: plots.Axis{Label: "Relative error", Log: true}, Series: guide}
+		for _, label := range shown.labels {
+			series := shown.series(b.Study, label)
+			curves := seq.Map(b.scored, func(in *study.Case) []result.Bounds { return b.curve(in, label) })
+			for k := 1; k <= score.Rounds; k++ {
+				chart.Add(&series, float64(k), b.meanError(measure, func(i int) result.Bounds { return score.By(curves[i], k) }), false)
+			}
+			p.Series = append(p.Series, series)
+		}
+		return p
+	}
+	floor := b.meanError(bound, func(i int) result.Bounds { return result.Bounds{Lower: b.reference(b.scored[i]).DualBound} })
+	gap, last := chart.Rule("duality gap", 1, floor, score.Rounds, floor), chart.Rule("last target", 1, score.Finest, score.Rounds, score.Finest)
+	gap.Bold, last.Dashes = true, []float64{2, 2}
+	panels := []plots.Panel{panel("Cost", cost), panel("Bound", bound, gap), panel("Error that is scored", score.Error, last)}
+	chart.ShareY(panels)
+	return plots.Figure{Panels: panels, Columns: len(panels), Note: fmt.Sprintf(
+		"The first two panels show how far the best cost and the best lower bound so far are from the best known cost. No prices can take the bound below the duality gap, which the scored error leaves out. "+
+			"Curves are geometric means over %s, with each error counted as at least %s, and as 1 before there is a plan or a bound.%s",
+		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), shown.note)}
+}
+
+// meanError returns the geometric mean of an error, given the bounds on each scored instance.
+func (b board) meanError(measure errorOf, on func(i int) result.Bounds) float64 {
+	logs := 0.0
+	for i, in := range b.scored {
+		logs += math.Log(min(1, max(errorFloor, measure(b.reference(in), on(i)))))
+	}
+	return math.Exp(logs / float64(len(b.scored)))
+}

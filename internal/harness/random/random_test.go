@@ -182,3 +182,16 @@ func TestCasesThatBrokeTheConicSolver(t *testing.T) {
 		})
 	}
 }
+
+// The DSO's search once tried all commitments of this feeder, which none can run.
+func TestAnInfeasibleFeederWithCommittedDG(t *testing.T) {
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{
+		"transmission": "synthetic-4", "feeder": "radial-6-73", "attachment": "add", "periods": 24,
+		"root_reactive": "none", "dg_commitment": fields{"min_output": 1},
+	})
+	limits := harness.Limits{Iterations: 1, Time: timeLimit}
+	out, err := harness.New(c, fixture.Engine(t, engine.Auto)).Run(t.Context(), fixture.Method(t, "central", nil), limits, nil)
+	if err != nil || out.Status != result.Infeasible || !strings.Contains(out.Message, "root_reactive") {
+		t.Errorf("%s: %s %v", out.Status, out.Message, err)
+	}
+}

@@ -254,13 +254,11 @@ func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeigh
 }
 
 // separate learns tangents that cut off a schedule which the network cannot carry.
+// The error wraps solver.ErrInfeasible if no injection at all will do.
 func (b *block) separate(ctx context.Context) error {
 	p, l := b.borrow(elastic)
 	defer l.pool.put(p)
 	_, err := b.run(ctx, p, l)
-	if errors.Is(err, solver.ErrInfeasible) {
-		return nil // no injection at all will do, which the search finds out
-	}
 	return err
 }
 

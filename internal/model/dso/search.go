@@ -38,6 +38,10 @@ type search struct {
 
 	passOn func(hour int, tan feeder.Tangent) // if set, it is told of each new tangent
 
+	// uncut says that a schedule failed and no tangent cuts it off. If all do, the
+	// search would try them one by one.
+	uncut bool
+
 	last reply // the last answer to a query
 }
 
@@ -198,6 +202,12 @@ func (s *search) guess(g goal) feeder.Schedule {
 
 // propose solves the MILP to within gap, from a feasible schedule if one is known.
 func (s *search) propose(ctx context.Context, g goal, known feeder.Schedule, gap float64) (*outer, solver.Solution, error) {
+	if s.uncut {
+		s.uncut = false
+		if err := s.checkRelaxed(ctx); err != nil {
+			return nil, solver.Solution{}, err
+		}
+	}
 	o := s.outer(s.shapeOf(g.linkCosts))
 	o.pose(g)
 	opt := solver.Options{AbsGap: gap, Start: o.start(known)}
@@ -253,6 +263,9 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 		if errors.Is(err, solver.ErrInfeasible) {
 			refused, err = err, h.separate(ctx)
 		}
+		if errors.Is(err, solver.ErrInfeasible) {
+			s.uncut, err = true, nil
+		}
 		if err != nil {
 			return reply{}, err
 		}
@@ -280,10 +293,16 @@ func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Sched
 	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder), schedule: r.feeder.WithStorage(schedule, r.x)}, nil
 }
 
+// checkRelaxed returns the error for a block that cannot run even with units partly on.
+func (s *search) checkRelaxed(ctx context.Context) error {
+	s.schedule = nil
+	_, err := s.solveUncached(ctx, make([]model.LinkCost, len(s.links)))
+	return err
+}
+
 // explain returns the error for a block that no schedule can run.
 func (s *search) explain(ctx context.Context) error {
-	s.schedule = nil
-	if _, err := s.solveUncached(ctx, make([]model.LinkCost, len(s.links))); err != nil {
+	if err := s.checkRelaxed(ctx); err != nil {
 		return err
 	}
 	return fmt.Errorf("feeder %s is %w: it keeps its limits only with DG between off and its minimum, or against its minimum times",

@@ -14,14 +14,14 @@ STAMP  := github.com/tdbench/tdbench/internal/provenance
 BUILD  := CGO_ENABLED=0 go build -ldflags "-X $(STAMP).commit=$(COMMIT)"
 
 # What an archive holds beside the program: the docs, and all that they link to.
-SHIPPED := README.md LICENSE CITATION.cff docs examples cases/data library/*.yaml library/*.json library/plans library/leaderboard experiments/schema.json python/*.py \
+SHIPPED := README.md LICENSE CITATION.cff docs examples cases/data library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
 	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
 
 INSTANCES := all
 TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders
 BUDGET    := 12
 TUNE_ON   := core
-TIERS     := quick standard
+TIERS     := core day quick standard
 
 .PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
 
@@ -81,10 +81,10 @@ bench-egret: setup $(VENV)/egret ## time the RTS-GMLC days in $TDBENCH_PGLIB_UC_
 crosscheck: setup $(VENV)/solvers ## have SCIP solve an exported case, and compare
 	$(VENV)/bin/python scripts/crosscheck.py $(TDBENCH)
 
-best-plans: setup setup-opendss ## solve the library's INSTANCES again, and keep the plans and bounds that are better
+best-plans: setup setup-opendss ## solve the library's INSTANCES again, and keep the plans, prices and bounds that are better
 	$(TDBENCH) setup instances $(INSTANCES)
 	go run ./scripts/library best $(INSTANCES)
-	go run ./scripts/library flat $(INSTANCES)
+	for step in prices flat blind; do go run ./scripts/library $$step $(INSTANCES) || exit; done
 
 tuned: setup ## tune the TUNED methods for the leaderboard of core, with a BUDGET of settings each, and store the best
 	for method in $(TUNED); do $(TDBENCH) tune $(TUNE_ON) --method $$method --budget $(BUDGET) --name tune-$$method || exit; done
@@ -97,7 +97,7 @@ leaderboards: setup setup-opendss ## run the built-in methods on the library's T
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
-		for file in .md .tex -instances.md -profile.png; do cp results/stored-$$tier/leaderboard$$file library/leaderboard/$$tier$$file || exit; done; \
+		for file in .md .tex -instances.md -profile.png -errors.png; do cp results/stored-$$tier/leaderboard$$file library/leaderboard/$$tier$$file || exit; done; \
 	done
 
 latex: setup ## set every kind of table and figure in IEEEtran, and fail if one does not fit; this needs pdflatex

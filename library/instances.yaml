@@ -7,6 +7,10 @@ protocols:
   quick: {gap: 1e-3, rounds: 200, seconds: 10}
   standard: {gap: 1e-3, rounds: 200, seconds: 20}
   challenge: {gap: 1e-3, rounds: 200, seconds: 600}
+  # Here the rounds bound the work, and the time is only a safety net.
+  core: {gap: 1e-3, rounds: 200, seconds: 600}
+  core-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
+  day: {gap: 1e-3, rounds: 200, seconds: 1800}
 
 # The public files that some instances need.
 files:
@@ -32,7 +36,7 @@ instances:
     tier: quick
     tuning: true
     hard: The largest case of the paper's Table I. It is not hard, since one flat price solves it.
-    recipe: &exact {methods: [central], gap: 1e-7, seconds: 120}
+    recipe: &exact {methods: [central], gap: 1e-7, seconds: 120, dual_steps: 200, dual_commitments: 60}
     case: {dsos: 64}
 
   - name: congested-8
@@ -156,7 +160,7 @@ instances:
   - name: day-8
     tier: standard
     hard: A day of unit commitment on IEEE 118, with DSOs whose loads peak at different hours.
-    recipe: &close {methods: [central], gap: 2e-5, seconds: 120}
+    recipe: &close {methods: [central], gap: 2e-5, seconds: 120, dual_steps: 25, dual_commitments: 2}
     case: {dsos: 8, periods: 24, costs: full, cost_segments: 3, load_scale: 1.6, variety: 1, seed: 21, dg_capacity_scale: 2}
 
   - name: day-storage-8
@@ -290,3 +294,131 @@ instances:
       dg_commitment: {min_output: 0.9, no_load_cost: 1, startup_cost: 3, min_up_h: 4, min_down_h: 3}
       pv: [{bus: 848, capacity_mw: 0.2}]
       batteries: [{bus: 848, power_mw: 0.1, energy_mwh: 0.4}]
+
+  - name: pockets-day-6
+    tier: day
+    hard: Six DSOs behind tight lines, whose loads peak at different hours, while the TSO commits its units for the day.
+    recipe: &sure {methods: [central], gap: 1e-7, seconds: 1800, dual_steps: 300, dual_commitments: 60}
+    case: {transmission: synthetic-8-1, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.45,
+           dg: {share: 1.7, prices: [15, 22]},
+           periods: 24, seed: 201,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: solar-day-6
+    tier: day
+    hard: PV and batteries tie each DSO's 24 prices together.
+    recipe: *sure
+    case: {transmission: synthetic-8, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.45,
+           dg: {share: 1.6, prices: [19]}, pv: {share: 0.3, count: 1}, batteries: {share: 0.2, hours: 2, count: 1},
+           periods: 24, seed: 202,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: smooth-day-7
+    tier: day
+    hard: Quadratic DG costs give each of 168 prices a smooth response.
+    recipe: *sure
+    case: {transmission: synthetic-10-3, feeder: radial-4, dsos: 7, load_scale: 3, line_limit_scale: 0.45,
+           dg: [{bus: 2, p_max_mw: 9, price: 16, quadratic_cost: 0.25}],
+           periods: 24, seed: 203,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: battery-day-6
+    tier: day
+    hard: Large batteries move energy from the night to the evening, and swing on a small spread of prices.
+    recipe: *sure
+    case: {transmission: synthetic-8-1, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.4,
+           dg: {share: 1.6, prices: [20]}, batteries: {share: 0.3, hours: 4, count: 1},
+           periods: 24, seed: 204,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: rural-day-6
+    tier: day
+    hard: Long IEEE 34-bus feeders, in which losses and voltages limit the DG and change with the hour.
+    recipe: *sure
+    case: {transmission: synthetic-8-6, feeder: ieee34, dsos: 6, load_scale: 3, line_limit_scale: 0.35,
+           dg: [{bus: 816, p_max_mw: 2.2, price: 18}, {bus: 844, p_max_mw: 1, price: 20}],
+           periods: 24, seed: 205,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: wide-day-12
+    tier: day
+    hard: Twelve DSOs with PV make 288 prices, on a mesh whose units all run.
+    recipe: *sure
+    case: {transmission: synthetic-16-5, feeder: radial-4, dsos: 12, load_scale: 3, line_limit_scale: 0.5,
+           commitment: on, dg: {share: 1.8, prices: [14, 21]}, pv: {share: 0.3, count: 1},
+           periods: 24, seed: 206,
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+# A family gives an instance for each seed, named by a letter: from a in its tier, and
+# from t in core-tuning. New seeds go to the end of their list.
+families:
+  - name: pockets-21
+    tier: core
+    hard: Tight lines split a mesh into pockets, in each of which some DSO's DG sets the price.
+    recipe: *sure
+    seeds: [111, 112, 113]
+    tuning_seeds: [119]
+    case: {transmission: synthetic-30, feeder: radial-6, dsos: 21, load_scale: 2, line_limit_scale: 0.35,
+           dg: {share: 1.6, prices: [15, 22]},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: smooth-17
+    tier: core
+    hard: Quadratic DG costs make the DSOs smooth, so no finite set of answers describes them.
+    recipe: *sure
+    seeds: [121, 122, 123]
+    tuning_seeds: [129]
+    case: {transmission: synthetic-24-1, feeder: radial-6, dsos: 17, load_scale: 2, line_limit_scale: 0.35,
+           dg: [{bus: 2, p_max_mw: 9, price: 16, quadratic_cost: 0.25}],
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: engines-14
+    tier: core
+    hard: The DG is on or off, so good prices do not yet give a good plan.
+    recipe: *sure
+    seeds: [131, 132, 133]
+    tuning_seeds: [139]
+    case: {transmission: synthetic-20-2, feeder: radial-6, dsos: 14, load_scale: 2, line_limit_scale: 0.35,
+           dg: {share: 1.8, prices: [15, 21]}, dg_commitment: {min_output: 0.2, no_load_cost: 0.5},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: evening-9
+    tier: core
+    hard: Over four hours the PV fades and the load rises, and batteries tie the hours together.
+    recipe: *sure
+    seeds: [141, 142, 143]
+    tuning_seeds: [149]
+    case: {transmission: synthetic-12-3, feeder: radial-5, dsos: 9, load_scale: 3, line_limit_scale: 0.5,
+           periods: 4, profile: [0.7, 0.8, 1, 0.9], dg: {share: 1.6, prices: [19]},
+           pv: {share: 0.3, count: 1, availability: [0.9, 0.6, 0.1, 0]}, batteries: {share: 0.2, hours: 2, count: 1},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: rural-14
+    tier: core
+    hard: Long IEEE 34-bus feeders, in which losses and voltages limit the DG.
+    recipe: *sure
+    seeds: [151, 152, 153]
+    tuning_seeds: [159]
+    case: {transmission: synthetic-20-4, feeder: ieee34, dsos: 14, load_scale: 2, line_limit_scale: 0.3,
+           dg: [{bus: 816, p_max_mw: 2.2, price: 18}, {bus: 844, p_max_mw: 1, price: 20}],
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ramp-9
+    tier: core
+    hard: The load doubles in four hours, which ramps, starts and minimum times tie together for the TSO.
+    recipe: *sure
+    seeds: [161, 162, 163]
+    tuning_seeds: [169]
+    case: {transmission: synthetic-12-7, feeder: [radial-4, radial-6-1, radial-8-2], dsos: 9, load_scale: 3, line_limit_scale: 0.45,
+           periods: 4, profile: [0.5, 0.6, 0.9, 1], dg: {share: 1.7, prices: [15, 22]},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ieee-91
+    tier: core
+    hard: Every load of IEEE 118 is a DSO and every unit runs, so there is no duality gap but 91 prices to find.
+    recipe: *sure
+    seeds: [171, 172, 173]
+    tuning_seeds: [179]
+    case: {feeder: radial-4, dsos: 91, load_scale: 3, line_limit_scale: 0.45,
+           commitment: on, dg: {share: 1.6, prices: [18]},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}

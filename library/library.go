@@ -1,7 +1,7 @@
 // Package library holds the data of tdbench's library of instances: their
 // definitions, their best-known values, and the built-in methods' results on them.
-// docs/library.md describes them. The best plans are in the folder plans, and are
-// no part of the program.
+// docs/library.md describes them. The best plans and prices are in the folders of
+// those names, and are no part of the program.
 package library
 
 import "embed"

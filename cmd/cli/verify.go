@@ -15,15 +15,17 @@ import (
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/plan"
+	"github.com/tdbench/tdbench/internal/pricefile"
 	"github.com/tdbench/tdbench/internal/progress"
 	"github.com/tdbench/tdbench/internal/report/table"
+	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/spec"
 )
 
 // The most findings of one kind that are printed, and that JSON holds.
 const mostShown, mostListed = 10, 1000
 
-// verified is what `verify --json` prints.
+// verified is what `verify --json` prints of a plan.
 type verified struct {
 	File     string `json:"file"`
 	Instance string `json:"instance,omitempty"`
@@ -56,52 +58,105 @@ type verified struct {
 	circuits bool
 }
 
+// A finding is what verify has found of one file.
+type finding interface {
+	print(out io.Writer, width int)
+	failure(exact bool) error
+}
+
+type verifyFlags struct {
+	asJSON, exact    bool
+	instance, solver string
+	draw             int
+}
+
 func verifyCommand() *cobra.Command {
-	var asJSON, exact bool
+	var f verifyFlags
 	cmd := &cobra.Command{
 		Use:   "verify FILE...",
-		Short: "Check a plan against every constraint, and compare its cost with the best known",
+		Short: "Check a plan or prove a bound from prices, and compare with the best known",
 		Long: `Check a plan, as ` + "`solve --plan`" + ` or another tool writes it, against every
 constraint of its instance or case, and work out its cost. No optimiser sees the
-plan. The exit code is 1 if it breaks a rule.`,
+plan. The exit code is 1 if it breaks a rule.
+
+Given a file of prices for an instance, prove the lower bound that they give.`,
 		Example: `  tdbench solve --instance paper-64 --plan plan.json
-  tdbench verify plan.json`,
+  tdbench verify plan.json
+  tdbench verify prices.txt --instance pockets-21a`,
 		Args: arguments(1, math.MaxInt),
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			var all []verified
-			var unread, failures []error
-			for _, path := range paths {
-				v, err := verify(cmd.Context(), path)
-				if err != nil {
-					unread = append(unread, err)
-					continue
-				}
-				if !asJSON {
-					v.print(cmd.OutOrStdout(), screenWidth(cmd), len(all) > 0)
-				}
-				all, failures = append(all, v), append(failures, v.failure(exact))
-			}
-			if asJSON && len(paths) > 1 {
-				failures = append(failures, printJSON(cmd.OutOrStdout(), all))
-			} else if asJSON && len(all) == 1 {
-				failures = append(failures, printJSON(cmd.OutOrStdout(), all[0]))
-			}
-			if unread != nil {
-				return errors.Join(unread...)
-			}
-			return failed(errors.Join(failures...))
-		},
+		RunE: f.run,
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the verdict as JSON; a list for several files")
-	cmd.Flags().BoolVar(&exact, "exact", false, "also fail a plan that meets the model but is no AC power flow")
+	flags := cmd.Flags()
+	flags.BoolVar(&f.asJSON, "json", false, "print the verdict as JSON; a list for several files")
+	flags.BoolVar(&f.exact, "exact", false, "also fail a plan that meets the model but is no AC power flow")
+	flags.StringVar(&f.instance, "instance", "", "the `NAME` of the instance, for prices whose file does not give it")
+	flags.IntVar(&f.draw, "draw", 0, "with --instance, its sibling `N`")
+	flags.StringVar(&f.solver, "solver", engine.Auto, "the `NAME` of the solver that proves a bound: auto, highs or embedded")
 	return cmd
 }
 
-func verify(ctx context.Context, path string) (v verified, err error) {
-	f, err := plan.Read(path)
-	if err != nil {
-		return v, err
+func (f *verifyFlags) run(cmd *cobra.Command, paths []string) error {
+	if f.draw != 0 && f.instance == "" {
+		return errors.New("--draw needs --instance")
 	}
+	var all []finding
+	var unread, failures []error
+	out := cmd.OutOrStdout()
+	for _, path := range paths {
+		v, err := f.verify(cmd.Context(), path)
+		if err != nil {
+			unread = append(unread, err)
+			continue
+		}
+		if !f.asJSON {
+			if len(all) > 0 {
+				fmt.Fprintln(out)
+			}
+			v.print(out, screenWidth(cmd))
+		}
+		all, failures = append(all, v), append(failures, v.failure(f.exact))
+	}
+	if f.asJSON && len(paths) > 1 {
+		failures = append(failures, printJSON(out, all))
+	} else if f.asJSON && len(all) == 1 {
+		failures = append(failures, printJSON(out, all[0]))
+	}
+	if unread != nil {
+		return errors.Join(unread...)
+	}
+	return failed(errors.Join(failures...))
+}
+
+func (f *verifyFlags) verify(ctx context.Context, path string) (finding, error) {
+	file, err := plan.Read(path)
+	switch {
+	case err != nil && pricefile.Holds(path):
+		return f.verifyPrices(ctx, path)
+	case err != nil:
+		return nil, err
+	}
+	if err := f.agree(file.Instance, file.Draw); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return verifyPlan(ctx, path, file)
+}
+
+// agree returns an error if the flags name another instance than a file does.
+func (f *verifyFlags) agree(instance string, draw int) error {
+	if f.instance != "" && (f.instance != instance || f.draw != draw) {
+		return fmt.Errorf("it is not for %s, as the flags say", instanceOrDraw(f.instance, f.draw))
+	}
+	return nil
+}
+
+func instanceOrDraw(instance string, draw int) string {
+	if draw != 0 {
+		return fmt.Sprintf("draw %d of instance %s", draw, instance)
+	}
+	return "instance " + instance
+}
+
+func verifyPlan(ctx context.Context, path string, f *plan.File) (v verified, err error) {
 	v = verified{File: path, Instance: f.Instance, Draw: f.Draw}
 	in, c, copies, err := v.problem(ctx, f)
 	if err != nil {
@@ -169,7 +224,7 @@ func (v verified) failure(exact bool) error {
 	return nil
 }
 
-func (v verified) print(out io.Writer, width int, apart bool) {
+func (v verified) print(out io.Writer, width int) {
 	w := table.Screen{Width: width}
 	say := func(format string, args ...any) { w.Paragraph("", progress.Printable(fmt.Sprintf(format, args...))) }
 	list := func(findings []string, most int) {
@@ -181,15 +236,9 @@ func (v verified) print(out io.Writer, width int, apart bool) {
 		}
 	}
 	defer func() { _, _ = w.WriteTo(out) }() // Main reports lost output
-	if apart {
-		fmt.Fprintln(&w)
-	}
 	what := "the case " + v.Case
 	if v.Instance != "" {
-		what = "instance " + v.Instance
-	}
-	if v.Draw > 0 {
-		what = fmt.Sprintf("draw %d of %s", v.Draw, what)
+		what = instanceOrDraw(v.Instance, v.Draw)
 	}
 	if !v.Passes {
 		say("%s FAILS on %s. It breaks %s, the worst first:", v.File, what, count(v.Violated, "rule"))

@@ -16,7 +16,8 @@ import (
 type Instance struct {
 	Name   string `json:"name"`
 	Tier   string `json:"tier"`
-	Tuning bool   `json:"tuning"` // defaults may be tuned on it
+	Family string `json:"family"` // its own name, unless it has kin that differ only in their seed
+	Tuning bool   `json:"tuning"` // methods may be tuned on it
 	Hard   string `json:"hard"`   // what makes it so
 
 	Values
@@ -27,11 +28,16 @@ type Instance struct {
 	Recipe Recipe `json:"recipe"`
 }
 
-// Recipe says how `make best-plans` solves an instance.
+// Recipe says how the reference values of an instance and its siblings are found.
 type Recipe struct {
 	Methods []string `json:"methods"` // each is run, and the best plan and bound stand
 	Gap     float64  `json:"gap"`
 	Seconds int      `json:"seconds"`
+
+	// The limits of the search for the best prices, as in dual.Options. Without
+	// steps there is no search.
+	DualSteps       int `json:"dual_steps,omitempty"`
+	DualCommitments int `json:"dual_commitments,omitempty"`
 }
 
 // Values is what has been measured of an instance. Costs are in $.
@@ -40,6 +46,18 @@ type Values struct {
 	BestCostHow  string  `json:"best_cost_how"`
 	BestBound    float64 `json:"best_bound"`
 	BestBoundHow string  `json:"best_bound_how"`
+
+	// DualBound is the best Lagrangian bound that any prices are known to give, and
+	// no prices give more than DualCeiling. Both are nil if they were not sought.
+	DualBound    *float64 `json:"dual_bound"`
+	DualBoundHow string   `json:"dual_bound_how,omitempty"`
+	DualCeiling  *float64 `json:"dual_ceiling"`
+
+	// BlindError is the error that the method blind has after a leaderboard's rounds,
+	// or 1 if that is less. OtherBlindError is the least of other methods that never
+	// ask a DSO. Each is nil if it was not measured.
+	BlindError      *float64 `json:"blind_error"`
+	OtherBlindError *float64 `json:"other_blind_error,omitempty"`
 
 	// Exact reports whether the best plan is an AC power flow in every feeder, with
 	// no battery that charges and discharges at once.
@@ -136,7 +154,8 @@ func (in *Instance) Copies(c *grid.Case) []float64 {
 // Tie is the relative difference within which two plans cost the same.
 const Tie = 1e-5
 
-// A Standing is how the cost of a plan that passes compares with the best known.
+// A Standing is how the cost of a plan that passes, or the bound of some prices,
+// compares with the best known.
 type Standing string
 
 // The standings.
@@ -147,6 +166,9 @@ const (
 
 	// BelowBound has gained from the tolerances, unless the bound or the checks are wrong.
 	BelowBound Standing = "below_bound"
+
+	// AboveCeiling cannot be, unless the bound or the ceiling is wrong.
+	AboveCeiling Standing = "above_ceiling"
 )
 
 // Compare places a cost, of which doubt dollars may have come from tolerances.
@@ -161,3 +183,31 @@ func (v Values) Compare(cost, doubt float64) Standing {
 	}
 	return Equal
 }
+
+// CompareBound places a bound that prices give. If no prices are known, and the
+// bound is possible, it has no standing.
+func (v Values) CompareBound(bound float64) Standing {
+	ceiling := v.BestCost
+	if v.DualCeiling != nil {
+		ceiling = *v.DualCeiling
+	}
+	switch tie := Tie * math.Abs(v.BestCost); {
+	case bound > ceiling+tie:
+		return AboveCeiling
+	case v.DualBound == nil:
+		return ""
+	case bound > *v.DualBound+tie:
+		return Better
+	case bound < *v.DualBound-tie:
+		return Worse
+	}
+	return Equal
+}
+
+// LeastBlindError is the error that no blind method may get below, on an instance
+// that NeedsCoordinating.
+const LeastBlindError = 5e-3
+
+// NeedsCoordinating reports whether the instance's tier admits only those on which
+// blind methods fail.
+func (in *Instance) NeedsCoordinating() bool { return TuningFor(in.Tier) == coreTuning }

@@ -19,22 +19,32 @@ import (
 	data "github.com/tdbench/tdbench/library"
 )
 
-// Tiers lists the tiers from the easiest to the hardest.
-var Tiers = []string{"quick", "standard", "challenge"}
+// Tiers lists the tiers. The first is the one that commands take by default.
+var Tiers = []string{"quick", "standard", "challenge", "core", coreTuning, "day"}
 
-// The names of the sets of instances that are no tier.
+// coreTuning holds further draws of the families of core, which are never ranked.
+const coreTuning = "core-tuning"
+
+// The names of the sets of instances that are neither a tier nor a family.
 const (
-	tuning = "tuning"
+	tuning = "tuning" // those of quick on which the methods' defaults were tuned
 	all    = "all"
 )
 
 // Sets returns the names that stand for several instances.
-func Sets() []string { return append(slices.Clone(Tiers), tuning, all) }
+func Sets() []string {
+	sets := append(slices.Clone(Tiers), tuning, all)
+	for _, f := range load().Families {
+		sets = append(sets, f.Name)
+	}
+	return sets
+}
 
 type catalogue struct {
 	Protocols map[string]result.Protocol `json:"protocols"` // by tier
 	Files     map[string]File            `json:"files"`
 	Instances []*Instance                `json:"instances"`
+	Families  []family                   `json:"families"`
 }
 
 // load panics on data that do not parse, since they are part of the program.
@@ -64,7 +74,12 @@ func read(files fs.FS) (c catalogue, err error) {
 	if err := errors.Join(dec.Decode(&c), readJSON(files, "values.json", &values)); err != nil {
 		return c, err
 	}
+	for _, f := range c.Families {
+		c.Instances = append(c.Instances, f.instances()...)
+	}
+	slices.SortStableFunc(c.Instances, func(a, b *Instance) int { return slices.Index(Tiers, a.Tier) - slices.Index(Tiers, b.Tier) })
 	for _, in := range c.Instances {
+		in.Family = cmp.Or(in.Family, in.Name)
 		in.Values, in.Files = values[in.Name], []File{}
 		for _, key := range []string{"transmission", "units", "feeder"} {
 			name, _ := in.Case[key].(string)
@@ -116,7 +131,7 @@ func Select(names ...string) ([]*Instance, error) {
 		name = strings.TrimSpace(name)
 		known := slices.Contains(Sets(), name)
 		for _, in := range All() {
-			if name == in.Name || name == in.Tier || name == all || name == tuning && in.Tuning {
+			if in.among(name) {
 				if known = true; !slices.Contains(chosen, in) {
 					chosen = append(chosen, in)
 				}
@@ -131,6 +146,14 @@ func Select(names ...string) ([]*Instance, error) {
 
 // defaultStart is offered to every method of a leaderboard whose protocol names no start.
 const defaultStart = "scale"
+
+// among reports whether a name stands for the instance.
+func (in *Instance) among(name string) bool {
+	if in.Tier == coreTuning { // these would spoil a ranking, and so must be asked for
+		return name == in.Name || name == in.Tier || name == all
+	}
+	return name == in.Name || name == in.Family || name == in.Tier || name == all || name == tuning && in.Tuning
+}
 
 // Leaderboard returns the protocol of the instances' tier, with the runs that are
 // stored for them, if any.

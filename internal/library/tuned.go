@@ -12,8 +12,12 @@ import (
 func TunedFile(tier string) string { return "leaderboard/" + tier + "-tuned.json" }
 
 // Tuned returns the settings with which the built-in methods enter a tier's
-// leaderboard, by method. One that is missing enters with its defaults.
+// leaderboard, by method. One that is missing enters with its defaults. The tiers that
+// share the tuning instances of core share its settings.
 func Tuned(tier string) (tuned map[string]tune.Result, err error) {
+	if TuningFor(tier) == coreTuning {
+		tier = "core"
+	}
 	if err = readJSON(data.Files, TunedFile(tier), &tuned); errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
@@ -21,4 +25,9 @@ func Tuned(tier string) (tuned map[string]tune.Result, err error) {
 }
 
 // TuningFor returns the name of the instances on which to tune a method for a tier.
-func TuningFor(string) string { return tuning }
+func TuningFor(tier string) string {
+	if tier == "core" || tier == coreTuning || tier == "day" {
+		return coreTuning
+	}
+	return tuning
+}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -57,6 +58,25 @@ func Read(path string) (File, error) {
 	}
 	return f, nil
 }
+
+// Holds reports whether a file is meant to be one of prices, be it sound or not.
+func Holds(path string) bool {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return false
+	}
+	if text = strings.TrimSpace(text); strings.HasPrefix(text, "{") {
+		var keys struct {
+			Prices json.RawMessage `json:"prices"`
+			Best   json.RawMessage `json:"best_prices"`
+		}
+		return json.Unmarshal([]byte(text), &keys) == nil && len(keys.Prices)+len(keys.Best) > 0
+	}
+	return numberFirst.MatchString(text)
+}
+
+// numberFirst matches a text that starts with a number, but for comments and a heading.
+var numberFirst = regexp.MustCompile(`^(?i)(#.*\n|"?price"?|[\s\["])*[-+.\d]`)
 
 func fromJSON(text string) (File, error) {
 	// Pointers tell a null, which would otherwise be read as zero.

@@ -79,6 +79,9 @@ func Run(ctx context.Context, e *spec.Experiment, solver engine.Engine, o Option
 	s := &session{experiment: e, solver: solver, log: o.Log}
 	s.recorder = recorder{job{Dir: e.Dir, Solver: solver.Name, Env: native.Environment()}, store.For(o.Out, e.Name)}
 	sum := Summary{Folder: s.folder}
+	if err := e.MeasureDraws(ctx, solver, func(c spec.Case) { s.printf("working out the reference values of %s", c) }); err != nil {
+		return sum, err
+	}
 	runs, err := plan(e, solver)
 	if err != nil {
 		return sum, err

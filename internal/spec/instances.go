@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/yamltree"
 )
 
@@ -125,9 +127,9 @@ func (d *decoder) library(g design, leaderboard bool) *result.Library {
 	if len(s.instances) == 0 {
 		return nil
 	}
-	lib := &result.Library{BestCosts: map[string]float64{}}
+	lib := &result.Library{BestCosts: map[string]float64{}, References: map[string]result.Reference{}}
 	for _, in := range s.instances {
-		lib.BestCosts[in.Name] = in.BestCost
+		lib.BestCosts[in.Name], lib.References[in.Name] = in.BestCost, in.Reference()
 	}
 	if !leaderboard {
 		return lib
@@ -142,4 +144,20 @@ func (d *decoder) library(g design, leaderboard bool) *result.Library {
 		lib.Leaderboard.Runs = nil // none are stored for siblings
 	}
 	return lib
+}
+
+// MeasureDraws gives a leaderboard the reference values of its siblings, which its
+// runs stop at and are scored against. It calls starting for each that was not kept.
+func (e *Experiment) MeasureDraws(ctx context.Context, solver engine.Engine, starting func(Case)) error {
+	for _, c := range e.Cases {
+		if c.Draw == 0 || e.leaderboard() == nil {
+			continue
+		}
+		r, err := c.Instance.DrawReference(ctx, c.Draw, solver, func() { starting(c) })
+		if err != nil {
+			return err
+		}
+		e.Library.References[result.ReferenceKey(c.Instance.Name, c.Draw)] = r
+	}
+	return nil
 }

@@ -17,9 +17,14 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
+// coordinating returns the methods but for blind, which is not meant to reach an optimum.
+func coordinating() []methods.Definition {
+	return slices.DeleteFunc(methods.All(), func(d methods.Definition) bool { return d.Name == "blind" })
+}
+
 // A method is tested by being registered.
 func TestRegisteredMethods(t *testing.T) {
-	for _, def := range methods.All() {
+	for _, def := range coordinating() {
 		t.Run(def.Name, func(t *testing.T) {
 			t.Parallel()
 			Run(t, def.Name)
@@ -28,7 +33,7 @@ func TestRegisteredMethods(t *testing.T) {
 }
 
 func TestRegisteredMethodsWithoutHiGHS(t *testing.T) {
-	for _, def := range methods.All() {
+	for _, def := range coordinating() {
 		t.Run(def.Name, func(t *testing.T) {
 			t.Parallel()
 			s := suite{engine: fixture.Engine(t, engine.Embedded), timeout: runTimeout, newMethod: func() (methods.Method, error) {

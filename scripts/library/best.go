@@ -7,19 +7,16 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/tdbench/tdbench/internal/atomicfile"
 	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/plan"
+	"github.com/tdbench/tdbench/internal/pricefile"
 	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/report/cell"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/methods"
 )
 
 func planPath(name string) string { return filepath.Join(folder, "plans", name+".json.gz") }
@@ -58,9 +55,7 @@ func best(ctx context.Context, in *library.Instance) error {
 		return err
 	}
 	for _, name := range in.Recipe.Methods {
-		if failure := solve(ctx, in, c, name); failure != nil {
-			err = errors.Join(err, fmt.Errorf("%s: %w", name, failure))
-		}
+		err = errors.Join(err, solve(ctx, in, c, name))
 	}
 	return err
 }
@@ -71,25 +66,12 @@ func solve(ctx context.Context, in *library.Instance, c *grid.Case, name string)
 	if err != nil {
 		return err
 	}
-	def, err := methods.Lookup(name)
+	out, err := in.Recipe.Solve(ctx, c, solver, name)
 	if err != nil {
 		return err
-	}
-	method, _, err := def.New(nil)
-	if err != nil {
-		return err
-	}
-	limits := harness.Limits{Gap: in.Recipe.Gap, Iterations: math.MaxInt32, Time: time.Duration(in.Recipe.Seconds) * time.Second}
-	bench := harness.New(c, solver)
-	bench.NoSavings = true
-	out, err := bench.Run(ctx, method, limits, nil)
-	if err != nil {
-		return err
-	} else if out.State == nil || out.Status == result.Failed {
-		return fmt.Errorf("no plan was found: %s", out.Message)
 	}
 	how := fmt.Sprintf("%s in tdbench %s with HiGHS %s, %s at a gap of %s after %.3g s of CPU",
-		def.Name, provenance.Version(), solver.Version, out.Status, cell.Number(cell.Value(out.Gap), cell.Scientific), out.CPUS)
+		name, provenance.Version(), solver.Version, out.Status, cell.Number(cell.Value(out.Gap), cell.Scientific), out.CPUS)
 	fmt.Printf("%s: %s\n", in.Name, how)
 	const rounding = 1e-8
 	return errors.Join(offer(ctx, in, c, rounding, func(path string) error {
@@ -97,10 +79,12 @@ func solve(ctx context.Context, in *library.Instance, c *grid.Case, name string)
 	}), raiseBound(in.Name, out.LowerBound, how))
 }
 
-// adopt takes another's plan, whose note says how it was found.
+// adopt takes another's plan or prices, whose note says how they were found.
 func adopt(ctx context.Context, path string) error {
 	f, err := plan.Read(path)
-	if err != nil {
+	if err != nil && pricefile.Holds(path) {
+		return adoptPrices(ctx, path)
+	} else if err != nil {
 		return err
 	}
 	in, err := library.Lookup(f.Instance)
@@ -147,6 +131,9 @@ func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float
 			return nil
 		}
 		v.BestCost, v.BestCostHow, v.Exact = math.Round(1e4*found.Cost())/1e4, f.Note, len(found.Inexact)+len(found.Cycling) == 0
+		if v.DualCeiling != nil {
+			v.DualCeiling = new(min(*v.DualCeiling, v.BestCost))
+		}
 		fmt.Printf("%s: the best cost is now $%.4f; exact: %v\n", in.Name, v.BestCost, v.Exact)
 		return os.Rename(trial, path)
 	})

@@ -1,10 +1,13 @@
 // Command library keeps the folder library up to date. Run it in the repository's root.
 //
-//	go run ./scripts/library best NAME...    solve instances by their recipes, and keep what is better
-//	go run ./scripts/library flat NAME...    prove how far any flat price is from certifying them
-//	go run ./scripts/library adopt PLAN...   make a plan the best, if it passes and is better
-//	go run ./scripts/library store DIR...    store the runs in a leaderboard's result folder
-//	go run ./scripts/library tuned DIR...    store the best setting in a tuning's result folder
+//	go run ./scripts/library best NAME...       solve instances by their recipes, and keep what is better
+//	go run ./scripts/library prices NAME...     likewise search for their best prices, and prove a ceiling
+//	go run ./scripts/library flat NAME...       prove how far any flat price is from certifying them
+//	go run ./scripts/library blind NAME...      measure the errors of methods that never ask a DSO
+//	go run ./scripts/library attack NAME:N...   print those errors on sibling N
+//	go run ./scripts/library adopt FILE...      make a plan or prices the best, if they are better
+//	go run ./scripts/library store DIR...       store the runs in a leaderboard's result folder
+//	go run ./scripts/library tuned DIR...       store the best setting in a tuning's result folder
 //
 // A name may be a tier. A new instance is frozen the first time that it is solved.
 package main
@@ -34,15 +37,15 @@ func main() {
 
 func run(ctx context.Context, args []string) (err error) {
 	if len(args) < 2 {
-		return errors.New("usage: library best|flat NAME..., library adopt PLAN..., or library store|tuned DIR")
+		return errors.New("usage: library best|prices|flat|blind NAME..., library attack NAME:N..., library adopt FILE..., or library store|tuned DIR")
 	}
-	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "store": storeRuns, "tuned": storeTuned}[args[0]]; ok {
+	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "attack": blindOnDraw, "store": storeRuns, "tuned": storeTuned}[args[0]]; ok {
 		for _, path := range args[1:] {
 			err = errors.Join(err, do(ctx, path))
 		}
 		return err
 	}
-	do, ok := map[string]func(context.Context, *library.Instance) error{"best": best, "flat": flat}[args[0]]
+	do, ok := map[string]func(context.Context, *library.Instance) error{"best": best, "prices": prices, "flat": flat, "blind": blind}[args[0]]
 	if !ok {
 		return fmt.Errorf("unknown command %q", args[0])
 	}

@@ -1,0 +1,62 @@
+package dual
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/engine"
+)
+
+// transmission is the TSO's problem as a plain mixed-integer linear program.
+type transmission struct {
+	program *solver.Program
+	solver  solver.Model
+	link    map[int]int // by variable, the link whose value it is
+	last    []float64   // the last integer point
+}
+
+func newTransmission(sys *model.System, e engine.Engine) *transmission {
+	t := &transmission{program: &solver.Program{}, link: map[int]int{}}
+	values := make([][]solver.Term, len(sys.Links))
+	for _, i := range sys.Priced {
+		y := t.program.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0)
+		t.link[y], values[i] = i, []solver.Term{{Var: y, Coef: 1}}
+	}
+	tso.Add(t.program, sys, values, tso.Search)
+	t.solver = e.New(t.program)
+	return t
+}
+
+func (t *transmission) close() { t.solver.Close() }
+
+// A commitment gives the values of a program's integer variables, and has NaN for
+// those that it leaves free.
+type commitment []float64
+
+func (c commitment) equal(d commitment) bool { return slices.Compare(c, d) == 0 }
+
+// solve returns a bound on the TSO's part of the Lagrangian, and the commitment of its
+// answer, which leaves all free if relax is set.
+func (t *transmission) solve(ctx context.Context, prices []float64, gap float64, relax bool) (float64, commitment, error) {
+	for y, i := range t.link {
+		t.program.Cost[y] = -prices[i]
+	}
+	sol, err := t.solver.Solve(ctx, solver.Options{Relax: relax, AbsGap: gap, Start: t.last})
+	if err := solver.Check("the TSO's problem", sol, err); err != nil {
+		return 0, nil, err
+	}
+	held := slices.Repeat(commitment{math.NaN()}, len(sol.X))
+	if !relax {
+		t.last = slices.Clone(sol.X)
+		for j, integer := range t.program.Integer {
+			if integer {
+				held[j] = math.Round(sol.X[j])
+			}
+		}
+	}
+	return sol.Bound, held, nil
+}

@@ -22,8 +22,10 @@ TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids be
 BUDGET    := 12
 TUNE_ON   := core
 TIERS     := core day quick standard
+CASES     := 2000
+FUZZTIME  := 10m
 
-.PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
+.PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -57,6 +59,18 @@ test-slurm: setup ## run a job array on a private Slurm; see docs/clusters.md
 
 test-pglib-uc: setup ## solve all the PGLib-UC instances with known optima, from $TDBENCH_PGLIB_UC_DIR
 	go test -count=1 -v -run PublicInstances ./internal/harness -pglib-uc
+
+test-random: setup ## run four methods on each of so many random CASES
+	go test -count=1 -timeout 0 -run RandomCases ./internal/harness/random -cases $(CASES)
+
+FUZZERS := cases:FuzzMatpower cases:FuzzPGLib cases:FuzzFolder internal/plan:FuzzVerify internal/opendss:FuzzScript
+
+# Go would spend most of the time on shortening each new input, since the files are long.
+fuzz: ## fuzz each reader of files for FUZZTIME, within 4 GB of memory
+	@set -e; ulimit -v 4000000 2>/dev/null || echo "This system cannot cap the memory." >&2; \
+	for fuzzer in $(FUZZERS); do echo $$fuzzer; \
+		GOMAXPROCS=2 go test -run '^$$' -fuzz "^$${fuzzer#*:}$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 -parallel 1 ./$${fuzzer%:*}; \
+	done
 
 lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) ## run go vet, golangci-lint, ruff and mypy
 	go vet -tags slurm ./...

@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -11,14 +12,66 @@ import (
 // Build reads the networks and applies the settings. Every error is one of
 // the input. Whether the case is feasible is for a solver to say.
 func (s Settings) Build() (*grid.Case, error) {
-	var log draft.Log
-	t, feeders, err := s.networks(&log)
+	c, err := s.build("scenarios", nil)
+	if err == nil && s.get("test_scenarios") != none {
+		c.Trials.Test, err = s.build("test_scenarios", s.releaseReserve)
+	}
+	if err == nil && s.get("stochastic_values").(bool) {
+		if c.Scenarios == nil {
+			return nil, errors.New("stochastic_values needs scenarios")
+		}
+		c.Trials.Mean, err = s.build("scenarios", meanOf)
+	}
 	if err != nil {
 		return nil, err
 	}
-	hours, load, err := s.horizon(t)
+	return c, nil
+}
+
+// build returns the case under the scenarios of a setting. Unless it is nil, change is
+// applied to it before its limits are capped and its circuits fitted.
+func (s Settings) build(scenarios string, change func(*grid.Case) *grid.Case) (*grid.Case, error) {
+	var log draft.Log
+	f, err := s.forecast(&log)
 	if err != nil {
 		return nil, err
+	}
+	c := f.Case
+	if s.get(scenarios) != none {
+		table := s.scenarios(&log, scenarios, f)
+		if err := log.Err(); err != nil {
+			return nil, err
+		}
+		if scenarios == "scenarios" { // those of a test are solved one by one
+			if err := checkSize(&log, c, s.whole("cost_segments"), len(table.All)); err != nil {
+				return nil, err
+			}
+		}
+		c = f.under(table, s.number("imbalance_price"))
+	}
+	if change != nil {
+		c = change(c)
+	}
+	for i, chords := range capLimits(&log, c, s.whole("cost_segments")) {
+		c.Curves = append(c.Curves, costCurve(c.Transmission.Units[i], chords))
+	}
+	findBaseStates(&log, c)
+	if err := fitCircuits(&log, c); err != nil {
+		return nil, err
+	}
+	c.Warnings = log.Warnings
+	return c, nil
+}
+
+// forecast returns the case as it is expected to be.
+func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
+	t, feeders, err := s.networks(log)
+	if err != nil {
+		return f, err
+	}
+	hours, load, err := s.horizon(t)
+	if err != nil {
+		return f, err
 	}
 	keepHours(t, len(load))
 	c := &grid.Case{
@@ -35,18 +88,19 @@ func (s Settings) Build() (*grid.Case, error) {
 		}
 	}
 	if c.DSOs, err = s.place(t, feeders); err != nil {
-		return nil, err
+		return f, err
 	}
-	s.requireReserve(&log, c)
-	if err := checkSize(&log, c, s.whole("cost_segments")); err != nil {
-		return nil, err
+	s.requireReserve(log, c)
+	if err := checkSize(log, c, s.whole("cost_segments"), 1); err != nil {
+		return f, err
 	}
-	for _, f := range unique(feeders[:min(len(feeders), len(c.DSOs))]) {
-		selectHours(&log, f, hours)
-		settleMinimums(f)
+	f = forecast{c, s.addWind(log, c, hours)}
+	for _, feeder := range unique(feeders[:min(len(feeders), len(c.DSOs))]) {
+		selectHours(log, feeder, hours)
+		settleMinimums(feeder)
 	}
 	if err := log.Err(); err != nil {
-		return nil, err
+		return f, err
 	}
 	for j := range c.DSOs {
 		d := &c.DSOs[j]
@@ -54,18 +108,10 @@ func (s Settings) Build() (*grid.Case, error) {
 			d.Feeder = s.vary(d.Feeder, j, t.Profile, len(load))
 		}
 		if err := checkImports(d.Feeder); err != nil && d.ReplacedMW != 0 {
-			return nil, err
+			return f, err
 		}
 	}
-	for i, chords := range capLimits(&log, c, s.whole("cost_segments")) {
-		c.Curves = append(c.Curves, costCurve(t.Units[i], chords))
-	}
-	findBaseStates(&log, c)
-	if err := fitCircuits(&log, c); err != nil {
-		return nil, err
-	}
-	c.Warnings = log.Warnings
-	return c, nil
+	return f, nil
 }
 
 // networks returns the networks with the settings applied that change their

@@ -160,7 +160,7 @@ func fitCircuits(log *draft.Log, c *grid.Case) error {
 		if f.Circuit == nil || f.Circuit.Hours != nil {
 			continue
 		}
-		warnings, err := fit.Model(context.Background(), f, c.FeederLoad(f))
+		warnings, err := fit.Model(context.Background(), c, f)
 		if err != nil {
 			return fmt.Errorf("feeder %s: %w", f.Name, err)
 		}

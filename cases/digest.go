@@ -12,7 +12,7 @@ import (
 // are set, so that the cases of stored results keep theirs.
 var laterSettings = []string{
 	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
-	"reserve", "dso_reserve",
+	"reserve", "dso_reserve", "wind", "scenarios", "forecast_error", "imbalance_price", "test_scenarios", "stochastic_values",
 }
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text
@@ -33,8 +33,8 @@ func (s Settings) Digest() (string, error) {
 		contents = append(contents, src.Contents())
 	}
 	m["transmission"], m["feeder"] = contents[0], contents[1:]
-	for _, key := range []string{"profile", "units", "unit_buses"} {
-		if path, ok := m[key].(string); ok && path != own {
+	for _, key := range []string{"profile", "units", "unit_buses", "scenarios", "test_scenarios"} {
+		if path, ok := m[key].(string); ok && path != lookup(key).byDefault {
 			text, err := textfile.Read(path)
 			if err != nil {
 				return "", err

@@ -1,6 +1,8 @@
 package cases
 
 import (
+	"slices"
+
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/grid"
 )
@@ -69,15 +71,12 @@ func selectHours(log *draft.Log, f *grid.Feeder, hours []int) {
 		if shape == nil {
 			shape = clearDay
 		}
-		if need := hours[len(hours)-1] + 1; len(shape) != 1 && len(shape) != 24 && len(shape) < need {
-			log.Problemf(at, "the availability of %s has %d hours, and the case needs hour %d", p.ID, len(shape), need)
+		var ok bool
+		if p.Availability, ok = inHours(shape, hours); !ok {
+			log.Problemf(at, "the availability of %s has %d hours, and the case needs hour %d", p.ID, len(shape), hours[len(hours)-1]+1)
 			return
 		}
-		p.Availability = make([]float64, len(hours))
-		for n, h := range hours {
-			p.Availability[n] = shape[h%len(shape)]
-			dark = dark && p.Availability[n] == 0
-		}
+		dark = dark && slices.Max(p.Availability) == 0
 	}
 	switch {
 	case !dark || len(f.PV) == 0:

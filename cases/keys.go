@@ -75,7 +75,7 @@ var definitions = []definition{
 	{"placement", "largest-load", orWords(oneOrMore(busNumber, draft.MaxBuses), "largest-load", "random"),
 		"where the DSOs connect: largest-load, random, or a list of buses"},
 	{"seed", 1, integer(0, 1<<53-1),
-		"the seed of a random placement, of variety, of cost_variety and of the channel"},
+		"the seed of a random placement, of variety, of cost_variety, of scenarios and of the channel"},
 	{"attachment", "replace", words("replace", "add"),
 		"replace: copies of the feeder stand in for the bus's load; add: one copy joins it"},
 	{"load_scale", 1.0, scale,
@@ -94,6 +94,8 @@ var definitions = []definition{
 		"the upward spinning reserve in each hour, as a share of its load; own: none, or what a PGLib-UC instance requires"},
 	{"dso_reserve", false, boolean(),
 		"whether the DSOs may hold part of the reserve, as far as their feeders can deliver it"},
+	{"wind", none, windKind,
+		"wind plants on the transmission network: none, a list of {bus, capacity_mw, availability}, or {share, availability, count}"},
 	{"dg", own, equipment(
 		record(append([]field{
 			required("bus", busName()), required("p_max_mw", size), required("price", signed), optional("id", label()),
@@ -144,4 +146,14 @@ var definitions = []definition{
 		"the number of hours; above 1, the first hours of the profile; a PGLib-UC instance has all its hours by default"},
 	{"profile", own, orWords(either(path(), listOf(number(0, csvdir.MaxLoadFactor), draft.MaxHours)), own),
 		"the hourly load: a CSV file, or a list of factors such as [0.7, 1]"},
+	{"scenarios", none, scenariosKind,
+		"the ways in which load, wind and sun may turn out: none, a CSV file, or {count, load, feeder_load, wind, pv, correlation, local}"},
+	{"forecast_error", 1.0, number(0, 10),
+		"multiplies the errors of the scenarios that are drawn"},
+	{"imbalance_price", 1000.0, positive(maxScale),
+		"what it costs under scenarios that a transmission bus is short or long of power, $/MWh"},
+	{"test_scenarios", none, scenariosKind,
+		"other scenarios, given likewise, on which the best plan's on/off decisions are costed"},
+	{"stochastic_values", false, boolean(),
+		"whether to work out the values of the stochastic solution and of perfect information"},
 }

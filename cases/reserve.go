@@ -26,3 +26,12 @@ func (s Settings) requireReserve(log *draft.Log, c *grid.Case) {
 		log.Warnf(draft.Pos{File: c.Name}, "dso_reserve has no effect, since no reserve is required; set reserve")
 	}
 }
+
+// releaseReserve is for the test of a case without scenarios. Such a case holds its
+// reserve against the very errors that the test brings, so there it may be used.
+func (s Settings) releaseReserve(test *grid.Case) *grid.Case {
+	if s.get("scenarios") == none {
+		test.Transmission.ReserveMW, test.DSOReserve = nil, false
+	}
+	return test
+}

@@ -113,13 +113,13 @@ func (s Settings) rootReactive() string {
 	if rule := s.text("root_reactive"); rule != own {
 		return rule
 	}
-	none, feeders := 0, s.feeders()
+	without, feeders := 0, s.feeders()
 	for _, ref := range feeders {
 		if defaultsOf(ref).NoRootReactive {
-			none++
+			without++
 		}
 	}
-	switch none {
+	switch without {
 	case 0:
 		return "free"
 	case len(feeders):

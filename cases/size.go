@@ -8,7 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 )
 
-// The size of a case is the number of its parts times its hours. Each setting
+// The size of a case is the number of its parts times its steps. Each setting
 // has a limit of its own, but memory follows their product.
 const (
 	maxSize   = 5_000_000
@@ -36,7 +36,7 @@ func transmissionParts(t *grid.Transmission, segments int) int {
 }
 
 // checkSize refuses a case that would only run out of memory.
-func checkSize(log *draft.Log, c *grid.Case, segments int) error {
+func checkSize(log *draft.Log, c *grid.Case, segments, scenarios int) error {
 	tso, dsos := transmissionParts(c.Transmission, segments), 0
 	for _, d := range c.DSOs {
 		dsos += feederParts(d.Feeder)
@@ -44,14 +44,17 @@ func checkSize(log *draft.Log, c *grid.Case, segments int) error {
 	if c.DSOReserve {
 		dsos *= 2 // for the called states
 	}
-	size := (tso + dsos) * c.Periods()
-	needs := fmt.Sprintf("its size is %d, that is (%d parts in the transmission network + %d in the feeders) × %d h, and it may need %.0f GB of memory",
-		size, tso, dsos, c.Periods(), math.Ceil(float64(size)*bytesPerSize/1e9))
+	size, steps, fewer := (tso+dsos)*c.Periods()*scenarios, fmt.Sprint(c.Periods(), " h"), ""
+	if scenarios > 1 {
+		steps, fewer = fmt.Sprintf("%s × %d scenarios", steps, scenarios), "scenarios, "
+	}
+	needs := fmt.Sprintf("its size is %d, that is (%d parts in the transmission network + %d in the feeders) × %s, and it may need %.0f GB of memory",
+		size, tso, dsos, steps, math.Ceil(float64(size)*bytesPerSize/1e9))
 	switch {
 	case size > maxSize && dsos > tso:
-		return fmt.Errorf("the case is too large: %s. The limit is %d; take fewer dsos or periods, or smaller feeders", needs, maxSize)
+		return fmt.Errorf("the case is too large: %s. The limit is %d; take fewer %sdsos or periods, or smaller feeders", needs, maxSize, fewer)
 	case size > maxSize:
-		return fmt.Errorf("the case is too large: %s. The limit is %d; take fewer periods or cost_segments, or a smaller network", needs, maxSize)
+		return fmt.Errorf("the case is too large: %s. The limit is %d; take fewer %speriods or cost_segments, or a smaller network", needs, maxSize, fewer)
 	case size > largeSize:
 		log.Warnf(draft.Pos{File: c.Name}, "the case is large: %s", needs)
 	}

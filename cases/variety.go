@@ -44,8 +44,7 @@ func (d draws) factor(k int, spread float64) float64 { return 1 + float64(spread
 func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) *grid.Feeder {
 	// The complement keeps these draws apart from those of a random placement.
 	d := draws{splitmix.At(^uint64(s.whole("seed")), uint64(dso)), s.number("variety")}
-	v := *f
-	v.DG, v.PV, v.Batteries = slices.Clone(f.DG), slices.Clone(f.PV), slices.Clone(f.Batteries)
+	v := cloneUnits(f)
 	if periods > 1 {
 		v.Load = reshape(profile, periods, float64(shiftHours*d.signed(0)), flattening*math.Abs(d.signed(1)))
 	}
@@ -61,6 +60,13 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 		g.PMinMW, g.PMaxMW = g.PMinMW*size, g.PMaxMW*size
 		g.Price, g.QuadraticCost = g.Price*price, g.QuadraticCost*price
 	}
+	return v
+}
+
+// cloneUnits returns a feeder with units of its own on the network of f.
+func cloneUnits(f *grid.Feeder) *grid.Feeder {
+	v := *f
+	v.DG, v.PV, v.Batteries = slices.Clone(f.DG), slices.Clone(f.PV), slices.Clone(f.Batteries)
 	return &v
 }
 

@@ -34,12 +34,12 @@ type admm struct {
 const penaltyRange = 100
 
 func (m admm) Solve(ctx context.Context, p Problem) error {
-	m.rho = cmp.Or(m.rho, atScale(p, 10))
+	links := scalesOf(p)
+	m.rho = cmp.Or(m.rho, links.atScale(10))
 	prices, err := m.start.Prices(p, StartZero)
 	if err != nil {
 		return err
 	}
-	links := scalesOf(p)
 	quad, y := links.vector(), links.middle()
 	rho, stake := m.rho, 0.0
 	for k := 1; ; k++ {
@@ -76,7 +76,7 @@ func (m admm) Solve(ctx context.Context, p Problem) error {
 		if err := p.Report(ctx, prices, dsos.Values); err != nil {
 			return err
 		}
-		switch primal, dual := primal/size, dual/max(level, atScale(p, 1)); {
+		switch primal, dual := primal/size, dual/max(level, links.atScale(1)); {
 		case primal > m.ratio*dual:
 			rho = min(rho*m.factor, penaltyRange*m.rho)
 		case dual > m.ratio*primal:

@@ -37,12 +37,12 @@ const (
 )
 
 func (m atc) Solve(ctx context.Context, p Problem) error {
-	m.rho = cmp.Or(m.rho, atScale(p, 1))
+	links := scalesOf(p)
+	m.rho = cmp.Or(m.rho, links.atScale(1))
 	prices, err := m.start.Prices(p, StartZero) // α
 	if err != nil {
 		return err
 	}
-	links := scalesOf(p)
 	quad := links.vector() // 2β²
 	targets, responses := links.middle(), links.middle()
 	stake := 0.0 // the penalty at the last answers, beside which branching must be accurate
@@ -86,7 +86,7 @@ func (m atc) Solve(ctx context.Context, p Problem) error {
 		if k >= m.inner || moved <= m.tolerance {
 			prices, rho, k = next, rho*m.growth*m.growth, 0
 		}
-		if rho > max(atScale(p, frozen), penaltyRange*m.rho) {
+		if rho > max(links.atScale(frozen), penaltyRange*m.rho) {
 			return Stalled("the penalty has grown until neither side can move")
 		}
 	}

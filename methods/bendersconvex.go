@@ -35,7 +35,7 @@ func (m convexBenders) solve(ctx context.Context) error {
 			return err
 		}
 	}
-	relax, tied := true, m.tiesPeriods()
+	relax, tied := true, m.tiesSteps()
 	for k := 1.0; ; k++ {
 		// The first plan's exchanges are a guess, and not worth costing.
 		q := MasterQuery{Cuts: last.cuts, Lossless: m.lossless, Relax: relax}

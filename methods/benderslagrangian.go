@@ -46,10 +46,10 @@ func (m lagrangianBenders) solve(ctx context.Context) error {
 	var cuts []int
 	var centre []float64
 	var pool columnPool
-	p, tied := m.p, m.tiesPeriods()
+	p, tied := m.p, m.tiesSteps()
 	if tied || !m.lossless {
 		// Any answer at a typical price will do for a first cut and centre.
-		a, err := m.ask(ctx, Query{Prices: m.flat(PriceScale(p)), Cuts: true, Gap: anyAnswer})
+		a, err := m.ask(ctx, Query{Prices: m.flat(m.price), Cuts: true, Gap: anyAnswer})
 		if err != nil {
 			return err
 		}
@@ -123,7 +123,7 @@ func (m lagrangianBenders) solve(ctx context.Context) error {
 // of the plan's prices, and cut the plan off if it is wrong.
 func (m lagrangianBenders) follow(plan Plan, gap float64, tied bool) Query {
 	q := Query{Prices: plan.Prices, Target: plan.Values, Abs: m.vector(), Cuts: true, Gap: gap}
-	leastPrice := atScale(m.p, 1)
+	leastPrice := m.atScale(1)
 	for _, i := range m.priced {
 		q.Abs[i] = max(math.Abs(plan.Prices[i]), leastPrice*m.weight[i]) / 2
 		if tied {

@@ -113,7 +113,7 @@ func nextLevel(curve []bid) (level, excess float64) {
 // what the DSOs would import at a flat price.
 func referencePrices(ctx context.Context, p Problem) ([]float64, error) {
 	links := scalesOf(p)
-	flat, tied := links.flat(atScale(p, 10)), false
+	flat, tied := links.flat(links.atScale(10)), false
 	for _, i := range links.priced {
 		tied = tied || i > 0 && links.all[i].Block == links.all[i-1].Block
 	}

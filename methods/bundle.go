@@ -45,7 +45,8 @@ type plane struct {
 }
 
 func (m bundle) Solve(ctx context.Context, p Problem) error {
-	m.reach = cmp.Or(m.reach, atScale(p, 5))
+	links := scalesOf(p)
+	m.reach = cmp.Or(m.reach, links.atScale(5))
 	prices, err := m.start.Prices(p, StartZero)
 	if err != nil {
 		return err

@@ -57,7 +57,8 @@ func (m dantzigWolfe) Solve(ctx context.Context, p Problem) error {
 	if err != nil {
 		return err
 	}
-	links, scale := scalesOf(p), PriceScale(p)
+	links := scalesOf(p)
+	scale := links.price
 	var (
 		pool            columnPool
 		plan            ColumnPlan

@@ -85,12 +85,13 @@ func serve(ctx context.Context, p Problem, values, prices []float64) ([]float64,
 	if err != nil || !tso.Infeasible {
 		return tso.Prices, err
 	}
-	links, steep := scalesOf(p), atScale(p, 1e4) // $/MWh
+	links := scalesOf(p)
+	steep := links.atScale(1e4) // $/MWh
 	if tso, err = p.SolveTSO(ctx, Query{Target: values, Abs: floats.ScaleTo(links.vector(), steep, links.weight)}); err != nil {
 		return nil, err
 	}
 	next := floats.DivTo(links.vector(), prices, links.weight)
-	move := min(max(atScale(p, 10), floats.Norm(next, math.Inf(1))), steep)
+	move := min(max(links.atScale(10), floats.Norm(next, math.Inf(1))), steep)
 	for _, i := range links.priced {
 		if short := values[i] - tso.Values[i]; math.Abs(short) > 1e-6 {
 			next[i] = max(-steep, min(steep, next[i]+math.Copysign(move, short)))

@@ -1,6 +1,10 @@
 package methods
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // LinkKind says what quantity a link is about.
 type LinkKind string
@@ -24,8 +28,8 @@ type Link struct {
 	Kind   LinkKind `json:"kind"`
 
 	// Block numbers, from 0, the parts of the DSOs' side whose costs add up
-	// independently: each period of a DSO, or the whole DSO if storage or
-	// the rules of committed DG tie its periods together. A block's links are adjacent.
+	// independently. Each period and scenario of a DSO is one, unless storage or
+	// committed DG ties them together. A block's links are adjacent.
 	Block int `json:"block"`
 
 	// Min and Max bound the link's value on both sides.
@@ -41,8 +45,18 @@ type Link struct {
 	Priced bool `json:"priced"`
 
 	// TypicalPrice has the size, and the usual sign, of a priced link's price. It
-	// is the [PriceScale] on a balance link, and zero on a link that is not priced.
+	// is zero on a link that is not priced.
 	TypicalPrice float64 `json:"typical_price"`
+
+	// Scenario counts from 0. A case without scenarios has one, whose Probability is 1.
+	Scenario    int     `json:"scenario"`
+	Probability float64 `json:"probability"`
+
+	// Weight is the square root of Probability. All that a method sees of the link's value
+	// and price has been multiplied by it. So a price times a value is an expected payment,
+	// a sum of squares is an expected one, and a step λ += s·(z − y) suits all scenarios.
+	// Divide by Weight to get MW and $/MWh.
+	Weight float64 `json:"weight"`
 }
 
 // Size returns half the range of the link's value. For a balance link that is the
@@ -77,21 +91,37 @@ func linksWhere(links []Link, keep func(Link) bool) []int {
 type scales struct {
 	all    []Link
 	priced []int
-	weight []float64 // by link; 1 for a balance link, and for one that is not priced
-	sign   []float64 // of the typical price
+
+	price float64 // the typical one of energy, in $/MWh
+	count float64 // of the priced links, each by its probability
+
+	// By link. weight is 1 for a balance link without scenarios, and for a link that is not
+	// priced. kind is the part of it that is not the scenario's.
+	weight, kind []float64
+	sign         []float64 // of the typical price
 }
 
 func scalesOf(p Problem) scales {
-	links, scale := p.Links(), PriceScale(p)
-	s := scales{links, PricedLinks(links), make([]float64, len(links)), make([]float64, len(links))}
-	for i, l := range links {
-		s.weight[i], s.sign[i] = 1, math.Copysign(1, l.TypicalPrice)
+	s := scales{all: p.Links(), price: PriceScale(p)}
+	s.priced, s.weight, s.kind, s.sign = PricedLinks(s.all), s.vector(), s.vector(), s.vector()
+	if i := slices.IndexFunc(s.all, func(l Link) bool { return l.Kind == Balance && l.Weight > 0 }); i >= 0 {
+		s.price = s.all[i].TypicalPrice / s.all[i].Weight
+	}
+	for i, l := range s.all {
+		s.weight[i], s.kind[i], s.sign[i] = 1, 1, math.Copysign(1, l.TypicalPrice)
 		if l.TypicalPrice != 0 {
-			s.weight[i] = math.Abs(l.TypicalPrice) / scale
+			s.weight[i] = math.Abs(l.TypicalPrice) / s.price
+			s.kind[i] = s.weight[i] / cmp.Or(l.Weight, 1)
 		}
+	}
+	for _, i := range s.priced {
+		s.count += cmp.Or(s.all[i].Probability, 1)
 	}
 	return s
 }
+
+// atScale returns a value that suits the paper's case, in proportion to the prices.
+func (s scales) atScale(value float64) float64 { return value * (s.price / PaperPrice) }
 
 // vector returns a zero for each link.
 func (s scales) vector() []float64 { return make([]float64, len(s.all)) }
@@ -118,10 +148,10 @@ func (s scales) middle() []float64 {
 	return values
 }
 
-// tiesPeriods reports whether any block has links of several periods.
-func (s scales) tiesPeriods() bool {
+// tiesSteps reports whether any block has links of several periods or scenarios.
+func (s scales) tiesSteps() bool {
 	for i := 1; i < len(s.all); i++ {
-		if a, b := s.all[i-1], s.all[i]; a.Block == b.Block && a.Period != b.Period {
+		if a, b := s.all[i-1], s.all[i]; a.Block == b.Block && (a.Period != b.Period || a.Scenario != b.Scenario) {
 			return true
 		}
 	}

@@ -152,7 +152,7 @@ func (s *localSearch) targets(ctx context.Context) (target Plan, ok bool, err er
 func (s *localSearch) atMost(plan Plan) Query {
 	q := Query{Prices: slices.Clone(plan.Prices), Target: plan.Values, Abs: make([]float64, len(s.all))}
 	for _, i := range s.priced {
-		price := max(math.Abs(plan.Prices[i]), atScale(s.Problem, 1)*s.weight[i])
+		price := max(math.Abs(plan.Prices[i]), s.atScale(1)*s.weight[i])
 		above, below := overPrice*price, shortPrice*price*float64((s.step+s.cycle())%2)
 		q.Prices[i] += s.sign[i] * (above - below) / 2
 		q.Abs[i] = (above + below) / 2

@@ -27,7 +27,7 @@ var ErrStop = errors.New("the run is over")
 // is given and hands out fresh ones. It offers further calls through optional
 // interfaces, which [As] finds also behind a wrapper that embeds it.
 type Problem interface {
-	// Links describes the links, ordered by DSO, period and kind.
+	// Links describes the links, ordered by DSO, block, scenario, period and kind.
 	Links() []Link
 
 	// SolveTSO puts a query to the TSO.

@@ -9,7 +9,7 @@ type Scaled interface {
 	// PriceScale returns a typical price in $/MWh, which is above zero. The TSO
 	// works it out from its own units and loads, and rounds it to PaperPrice
 	// times a power of two. It says what size of step suits, and is too rough to
-	// be a forecast.
+	// be a forecast. Under scenarios it has the [Link.Weight] of an average one.
 	PriceScale() float64
 }
 
@@ -21,9 +21,6 @@ func PriceScale(p Problem) float64 {
 	}
 	return PaperPrice
 }
-
-// atScale returns a value that suits the paper's case, in proportion to p's prices.
-func atScale(p Problem, value float64) float64 { return value * (PriceScale(p) / PaperPrice) }
 
 // A search over binaries need only be accurate beside what is at stake in the
 // iteration, such as a step's gain or a penalty. Its gap is that over slack.

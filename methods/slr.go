@@ -45,14 +45,14 @@ type slr struct {
 const largestPenalty = 1e6
 
 func (m slr) Solve(ctx context.Context, p Problem) error {
-	if m.step = cmp.Or(m.step, atScale(p, 2)); m.c < 0 {
-		m.c = atScale(p, 1e-4)
+	links := scalesOf(p)
+	if m.step = cmp.Or(m.step, links.atScale(2)); m.c < 0 {
+		m.c = links.atScale(1e-4)
 	}
 	prices, err := m.start.Prices(p, StartZero) // λ, ψ↓ and ψ↑
 	if err != nil {
 		return err
 	}
-	links := scalesOf(p)
 	var (
 		violation = links.vector()
 		weights   = links.vector()
@@ -62,7 +62,7 @@ func (m slr) Solve(ctx context.Context, p Problem) error {
 	)
 	// travel is s·‖H‖, the length of a move. In those terms (37) only multiplies
 	// by α, and never divides by a norm that is zero.
-	travel := m.step * math.Sqrt(float64(len(links.priced)))
+	travel := m.step * math.Sqrt(links.count)
 	c := m.c
 	for k := 1; ; k++ {
 		for i, g := range violation {
@@ -84,7 +84,7 @@ func (m slr) Solve(ctx context.Context, p Problem) error {
 			return err
 		}
 		floats.SubTo(violation, dsos.Values, tso.Values) // (39)
-		floats.Mul(violation, links.weight)
+		floats.Mul(violation, links.kind)
 		n := float64(k)
 		if norm = floats.Norm(violation, 2); norm > noViolation {
 			if first = cmp.Or(first, travel/norm); m.rule == "diminishing" {
@@ -97,7 +97,7 @@ func (m slr) Solve(ctx context.Context, p Problem) error {
 			return err
 		}
 		c = min(c*m.beta, largestPenalty*largestPenalty) // (33)
-		floats.Mul(violation, links.weight)              // which makes it a move of the prices
+		floats.Mul(violation, links.kind)                // which makes it a move of the prices
 		if norm > noViolation {
 			floats.AddScaled(prices, travel/norm, violation)        // (34)-(36)
 			travel *= 1 - 1/(m.m*math.Pow(n, 1-1/math.Pow(n, m.r))) // (37)-(38)

@@ -44,12 +44,12 @@ type surrogate struct {
 }
 
 func (m slrLevel) Solve(ctx context.Context, p Problem) error {
-	m.step = cmp.Or(m.step, atScale(p, 4))
+	links := scalesOf(p)
+	m.step = cmp.Or(m.step, links.atScale(4))
 	prices, err := m.start.Prices(p, StartZero)
 	if err != nil {
 		return err
 	}
-	links := scalesOf(p)
 	n := len(links.priced)
 	x, root, factor := make([]float64, n), make([]float64, n), make([]float64, n)
 	for e, i := range links.priced {

@@ -62,7 +62,7 @@ func (s Start) Prices(p Problem, otherwise Start) ([]float64, error) {
 	}
 	scales := scalesOf(p)
 	if s == StartScale {
-		return scales.flat(PriceScale(p)), nil
+		return scales.flat(scales.price), nil
 	} else if price, err := strconv.ParseFloat(string(s), 64); err == nil {
 		return scales.flat(price), nil
 	} else if !s.File() {

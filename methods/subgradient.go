@@ -27,12 +27,12 @@ type subgradient struct {
 }
 
 func (m subgradient) Solve(ctx context.Context, p Problem) error {
-	m.step = cmp.Or(m.step, atScale(p, 10))
+	links := scalesOf(p)
+	m.step = cmp.Or(m.step, links.atScale(10))
 	prices, err := m.start.Prices(p, StartZero)
 	if err != nil {
 		return err
 	}
-	links := scalesOf(p)
 	violation, s0 := links.vector(), 0.0
 	for k := 1.0; ; k++ {
 		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Wait: m.wait})
@@ -45,17 +45,17 @@ func (m subgradient) Solve(ctx context.Context, p Problem) error {
 			return err
 		}
 		floats.SubTo(violation, dsos.Values, tso.Values)
-		floats.Mul(violation, links.weight)
+		floats.Mul(violation, links.kind)
 		if norm := floats.Norm(violation, 2); s0 == 0 && norm > noViolation {
 			// As in slr, so that one setting suits cases of any size.
-			s0 = m.step * math.Sqrt(float64(len(links.priced))) / norm
+			s0 = m.step * math.Sqrt(links.count) / norm
 		}
 		step := s0 / math.Pow(k, m.decay)
 		Log(p, "step", step)
 		if err := p.Report(ctx, prices, dsos.Values); err != nil {
 			return err
 		}
-		floats.Mul(violation, links.weight)
+		floats.Mul(violation, links.kind)
 		floats.AddScaled(prices, step, violation)
 	}
 }

@@ -72,6 +72,9 @@ class Link:
     unit: str = "MW"  # of its value; its price is in $ per unit and hour
     priced: bool = True  # false if zero is an optimal price for it
     typical_price: float = 0.0  # the size and usual sign of its price, if it is priced
+    scenario: int = 0
+    probability: float = 1.0
+    weight: float = 1.0  # √probability; divide its value and price by it for MW and $/MWh
 
 
 @dataclass(frozen=True)
@@ -155,6 +158,9 @@ class Problem:
                 unit=link.get("unit", "MW"),
                 priced=link.get("priced", link["kind"] == "balance"),
                 typical_price=float(link.get("typical_price", 0)),
+                scenario=link.get("scenario", 0),
+                probability=float(link.get("probability", 1)),
+                weight=float(link.get("weight", 1)),
             )
             for link in start["links"]
         ]

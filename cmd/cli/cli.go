@@ -138,7 +138,7 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nsee `%s --help`", err, cmd.CommandPath())
 	})
-	root.AddCommand(runCommand(), solveCommand(), verifyCommand(), leaderboardCommand(), tuneCommand(), checkCommand(), reportCommand(), exportCommand(),
+	root.AddCommand(runCommand(), solveCommand(), verifyCommand(), evaluateCommand(), leaderboardCommand(), tuneCommand(), checkCommand(), reportCommand(), exportCommand(),
 		listCommand(), newCommand(), setupCommand(), versionCommand(), workerCommand(), taskCommand(), pythonCommand(), readCommand())
 	return root
 }

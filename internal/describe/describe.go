@@ -6,6 +6,8 @@ import (
 	"math"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/tso"
@@ -19,7 +21,10 @@ type Uncoordinated struct {
 	Prices tso.Prices
 }
 
-// Point describes a point. base may be nil.
+// noiseMW is the imbalance that a solver's tolerances can leave at a bus.
+const noiseMW = 1e-5
+
+// Point describes a point, with series by step. base may be nil.
 func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinated) *result.Point {
 	c, net := sys.Case, sys.Case.Transmission
 	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
@@ -38,6 +43,11 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 			Unit: w.ID, Kind: "renewable", Bus: net.Buses[w.Bus].ID, AvailableMW: w.MaxMW,
 			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.RenewableMW[i] }),
 		})
+	}
+	for b := 0; b < len(net.Buses) && c.Scenarios != nil; b++ {
+		if mw := series(p.Transmission, func(s grid.TransmissionState) float64 { return s.ImbalanceMW[b] }); floats.Norm(mw, 1) > noiseMW {
+			out.Dispatch = append(out.Dispatch, result.Dispatch{Unit: "imbalance", Kind: "imbalance", Bus: net.Buses[b].ID, MW: mw})
+		}
 	}
 	for l, line := range net.Lines {
 		out.Flows = append(out.Flows, result.Flow{
@@ -104,7 +114,10 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 	}
 	for _, i := range methods.BalanceLinks(sys.Links) {
 		if e := &out.Exchanges[sys.Links[i].DSO]; base != nil {
-			e.UncoordinatedMW = append(e.UncoordinatedMW, base.Values[i])
+			if e.UncoordinatedMW == nil {
+				e.UncoordinatedMW = make([]float64, c.Steps())
+			}
+			e.UncoordinatedMW[sys.StepOf(i)] = base.Values[i] / sys.Links[i].Weight
 		}
 	}
 	return out

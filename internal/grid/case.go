@@ -22,9 +22,16 @@ type Case struct {
 
 	DSOs []DSO
 
-	// Load has the factor on all loads in each period. It is {1} for a single
-	// period.
+	// Load has the factor on the loads in each step. It is {1} for a single period
+	// without scenarios. All of a case's series are by step.
 	Load []float64
+
+	// Scenarios is nil if all is known in advance. Otherwise the on/off decisions are the
+	// same in each, and every bus may be short or long at ImbalancePrice, in $/MWh.
+	Scenarios      []Scenario
+	ImbalancePrice float64
+
+	Trials Trials
 
 	// AllOn fixes every unit on.
 	AllOn bool
@@ -40,9 +47,6 @@ type Case struct {
 	// Warnings names what the sources hold and the model leaves out.
 	Warnings []string
 }
-
-// Periods returns the number of hours in the case.
-func (c *Case) Periods() int { return len(c.Load) }
 
 // LoadMW returns the transmission load at a factor of 1, with what the DSOs replace.
 func (c *Case) LoadMW() float64 {
@@ -68,7 +72,7 @@ type DSO struct {
 	ReplacedMW float64
 }
 
-// TransmissionSize returns the number of buses and units, summed over the periods.
+// TransmissionSize returns the number of buses and units, summed over the steps.
 func (c *Case) TransmissionSize() int {
-	return (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Periods()
+	return (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Steps()
 }

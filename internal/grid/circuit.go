@@ -18,7 +18,7 @@ type Circuit struct {
 
 	// The model. A vector u has an entry for each injection, in MW or Mvar.
 	Injections []Injection
-	Hours      []CircuitHour // by period
+	Hours      []CircuitHour // by step
 }
 
 // A plan is right if OpenDSS, at its set-points, imports what the plan says to
@@ -98,7 +98,7 @@ type Injection struct {
 	Reactive bool
 }
 
-// CircuitHour is the convex model of a circuit in one period:
+// CircuitHour is the convex model of a circuit in one step:
 //
 //	import = ImportMW + Slope·u + loss
 //	‖Curvature·u‖² ≤ loss ≤ MaxLossMW

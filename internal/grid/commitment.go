@@ -33,7 +33,7 @@ func (c *Case) Convex() bool {
 	return !slices.ContainsFunc(c.DSOs, func(d DSO) bool { return d.Feeder.Committed() })
 }
 
-// FeederLoad returns the factor on a feeder's loads in each period.
+// FeederLoad returns the factor on a feeder's loads in each step.
 func (c *Case) FeederLoad(f *Feeder) []float64 {
 	if f.Load != nil {
 		return f.Load

@@ -29,6 +29,8 @@ func (c *Case) Digest() string {
 			optional(&d, "Channel", &c.Channel, d.channel)
 		}
 		exact(&d, "DSOReserve", c.DSOReserve)
+		list(&d, "Scenarios", c.Scenarios, func(s Scenario) { d.float(s.Probability) })
+		d.number("ImbalancePrice", c.ImbalancePrice)
 	})
 	sum := sha256.Sum256(d.Bytes())
 	return hex.EncodeToString(sum[:])

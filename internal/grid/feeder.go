@@ -21,7 +21,7 @@ type Feeder struct {
 	RootReactive bool
 
 	// NoWorse moves a voltage limit that the base state breaks to the base state's
-	// voltage, period by period. A balanced feeder then has BaseStates, at full load
+	// voltage, period by step. A balanced feeder then has BaseStates, at full load
 	// and at each of its load factors. Read limits through Band or BandAround.
 	NoWorse    bool
 	BaseStates []BaseState
@@ -31,7 +31,7 @@ type Feeder struct {
 	// has no Branches.
 	Circuit *Circuit
 
-	// Load, unless it is nil, has the factor on the feeder's loads in each period
+	// Load, unless it is nil, has the factor on the feeder's loads in each step
 	// in place of the case's. Read it through Case.FeederLoad.
 	Load []float64
 }
@@ -104,6 +104,6 @@ type PV struct {
 	CapacityMW float64
 
 	// Availability is the usable fraction of the capacity, hour by hour. In a
-	// Case it has one entry per period.
+	// Case it has one entry per step.
 	Availability []float64
 }

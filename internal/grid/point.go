@@ -1,15 +1,15 @@
 package grid
 
-// Point is the state of a whole case in each period.
+// Point is the state of a whole case in each step.
 type Point struct {
-	Transmission []TransmissionState // by period
-	Feeders      [][]FeederState     // by DSO and period
+	Transmission []TransmissionState // by step
+	Feeders      [][]FeederState     // by DSO and step
 
 	// Copies is the number of parallel feeders of each DSO.
 	Copies []float64
 }
 
-// TransmissionState is the transmission network in one period.
+// TransmissionState is the transmission network in one step.
 type TransmissionState struct {
 	On       []bool    // by unit
 	OutputMW []float64 // by unit
@@ -18,9 +18,12 @@ type TransmissionState struct {
 
 	ReserveMW   []float64 // by unit; nil if the case has no reserve
 	RenewableMW []float64 // by plant
+
+	// ImbalanceMW is by how much each bus is short. It is nil without scenarios.
+	ImbalanceMW []float64
 }
 
-// FeederState is one of a DSO's parallel feeders in one period.
+// FeederState is one of a DSO's parallel feeders in one step.
 type FeederState struct {
 	ImportMW, ImportMvar float64
 

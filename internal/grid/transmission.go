@@ -18,7 +18,7 @@ type Transmission struct {
 	Renewables []Renewable
 
 	// ReserveMW is the spinning reserve that must be held in
-	// each hour, or nil. In a Case it has one entry per period.
+	// each hour, or nil. In a Case it has one entry per step.
 	ReserveMW []float64
 }
 
@@ -29,7 +29,7 @@ func (t *Transmission) Dated() bool {
 }
 
 // Renewable is a plant that costs nothing, holds no reserve, and may be
-// curtailed down to its minimum. In a Case its limits have one entry per period.
+// curtailed down to its minimum. In a Case its limits have one entry per step.
 type Renewable struct {
 	ID           string
 	Bus          int

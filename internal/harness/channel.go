@@ -60,7 +60,7 @@ type delivery struct {
 func newChannel(sys *model.System) *channel {
 	c := &channel{Channel: sys.Case.Channel, sys: sys, heard: make([]int, len(sys.Case.DSOs))}
 	for b, block := range sys.Blocks {
-		if block.First == 0 {
+		if block.Steps[0] == 0 {
 			c.first = append(c.first, b)
 		}
 	}

@@ -42,6 +42,7 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 		defer cancel()
 		s.settlement.RecoverAC(extended, out)
 	}
+	s.settlement.RunTrials(ctx, out) // which the user asked for, so no limit cuts them short
 	s.finishTrace()
 	if ref.Converged() && out.Status != result.Failed {
 		out.Status, out.Message = result.Converged, ""
@@ -81,10 +82,7 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	}
 	err := plan.Check(ctx, out)
 	if err == nil {
-		err = plan.Settle(ctx, limited, known, out)
-	}
-	if err == nil && b.Detail && out.Point != nil {
-		err = plan.Detail(ctx, out.Point)
+		err = plan.Settle(ctx, limited, known, b.Detail, out)
 	}
 
 	switch base, baseErr := baseline(); {

@@ -32,7 +32,9 @@ func (s *session) Links() []methods.Link { return slices.Clone(s.sys.Links) }
 func (s *session) ConvexDSOs() bool { return s.sys.Case.Convex() }
 
 // PriceScale implements methods.Scaled.
-func (s *session) PriceScale() float64 { return s.sys.PriceScale }
+func (s *session) PriceScale() float64 {
+	return s.sys.PriceScale / math.Sqrt(float64(max(1, len(s.sys.Case.Scenarios))))
+}
 
 // StartPrices implements methods.Starter.
 func (s *session) StartPrices() []float64 { return slices.Clone(s.start) }

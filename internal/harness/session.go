@@ -259,7 +259,9 @@ func (s *session) record(prices []float64) {
 		prices = solver.Pick(prices, s.sys.Priced, 1)
 	}
 	if len(prices) <= result.MaxTracedPrices {
-		step.Prices = prices
+		for n, price := range prices {
+			step.Prices = append(step.Prices, price/s.sys.Links[s.sys.Priced[n]].Weight)
+		}
 	}
 	s.history, out.Trace = append(s.history, prices), append(out.Trace, step)
 	if s.progress != nil {

@@ -45,31 +45,55 @@ func (s *System) interfaceMW(dso int) float64 {
 	return s.Case.DSOs[dso].Feeder.InterfaceMW * s.Copies[dso]
 }
 
-// Block is a part of one DSO's horizon whose cost does not depend on the rest.
+// Block is some of one DSO's steps, whose cost does not depend on the rest.
 type Block struct {
-	DSO, First, Periods int
-	From, To            int // the range of its links
+	DSO      int
+	Steps    []int // in order
+	From, To int   // the range of its links
+
+	Probability float64 // of its scenarios together
 }
 
+// addLinks adds a DSO's blocks. Storage and minimum times tie the hours of a scenario
+// together, and on/off decisions tie the scenarios of an hour.
 func (s *System) addLinks(dso int) {
-	tied := s.Case.DSOs[dso].Feeder.TiesHours()
-	for t := range s.Case.Periods() {
-		if t == 0 || !tied {
-			s.Blocks = append(s.Blocks, Block{DSO: dso, First: t, From: len(s.Links)})
+	c, f := s.Case, s.Case.DSOs[dso].Feeder
+	tiedHours, tiedScenarios := f.TiesHours(), f.Committed()
+	first, index := len(s.Blocks), map[[2]int]int{}
+	for t := range c.Steps() {
+		step := c.Step(t)
+		key := [2]int{step.Scenario, step.Hour}
+		if tiedScenarios {
+			key[0], step.Probability = 0, 1
 		}
-		b := len(s.Blocks) - 1
-		for _, k := range kinds {
-			if lo, hi, price, ok := k.describe(s, dso); ok {
-				s.Links = append(s.Links, methods.Link{
-					DSO: dso, Period: t, Block: b, Kind: k.name, Unit: k.unit, Min: lo, Max: hi,
-					Priced: k.follow == nil, TypicalPrice: price * s.PriceScale,
-				})
+		if tiedHours {
+			key[1] = 0
+		}
+		if _, ok := index[key]; !ok {
+			index[key], s.Blocks = len(s.Blocks), append(s.Blocks, Block{DSO: dso, Probability: step.Probability})
+		}
+		s.Blocks[index[key]].Steps = append(s.Blocks[index[key]].Steps, t)
+	}
+	for b := first; b < len(s.Blocks); b++ {
+		s.Blocks[b].From = len(s.Links)
+		for _, t := range s.Blocks[b].Steps {
+			step := c.Step(t)
+			w := math.Sqrt(step.Probability)
+			for _, k := range kinds {
+				if lo, hi, price, ok := k.describe(s, dso); ok {
+					s.Links = append(s.Links, methods.Link{
+						DSO: dso, Period: step.Hour, Scenario: step.Scenario, Probability: step.Probability, Weight: w, Block: b,
+						Kind: k.name, Unit: k.unit, Min: w * lo, Max: w * hi, Priced: k.follow == nil, TypicalPrice: w * price * s.PriceScale,
+					})
+				}
 			}
 		}
-		s.Blocks[b].Periods++
 		s.Blocks[b].To = len(s.Links)
 	}
 }
+
+// StepOf returns the step of link i.
+func (s *System) StepOf(i int) int { return s.Links[i].Scenario*s.Case.Periods() + s.Links[i].Period }
 
 // Follow sets the values of the links that need no price to those that go with the
 // others. The links must be those of whole steps.
@@ -113,7 +137,7 @@ func (s *System) Same(a, b []float64, tol float64) bool {
 	return !slices.ContainsFunc(s.Priced, func(i int) bool { return !(math.Abs(a[i]-b[i]) <= tol) })
 }
 
-// Distance returns the sum of |a − b| over the priced links, in the MW that it is
+// Distance returns the expected sum of |a − b| over the priced links, in the MW that it is
 // worth at the links' typical prices.
 func (s *System) Distance(a, b []float64) float64 {
 	sum := 0.0
@@ -127,7 +151,7 @@ func (s *System) Distance(a, b []float64) float64 {
 func (s *System) Flat(price float64) []float64 {
 	prices := make([]float64, len(s.Links))
 	for _, i := range methods.BalanceLinks(s.Links) {
-		prices[i] = price
+		prices[i] = price * s.Links[i].Weight
 	}
 	return prices
 }

@@ -28,9 +28,9 @@ func meritOrder(c *grid.Case) (cost, price float64) {
 				last = math.Abs(u.Cost / u.MW)
 			}
 			mw := min(left, u.MW)
-			cost, left = cost+mw*u.Cost/u.MW, left-mw
+			cost, left = cost+c.Step(t).Probability*mw*u.Cost/u.MW, left-mw
 		}
-		price += last / float64(len(c.Load))
+		price += c.Step(t).Probability * last / float64(c.Periods())
 	}
 	return math.Abs(cost), price
 }

@@ -33,21 +33,25 @@ func (s *System) Passive(ctx context.Context) (values []float64, dgCost float64,
 
 // solvePassive has each DSO draw its passive import, and offer nothing else.
 func (s *System) solvePassive(ctx context.Context) (values []float64, dgCost float64, err error) {
-	hourly := map[*grid.Feeder][]float64{}
+	type key struct {
+		feeder *grid.Feeder
+		step   int
+	}
+	known := map[key]float64{}
 	values = make([]float64, len(s.Links))
 	for _, i := range methods.BalanceLinks(s.Links) {
-		j, t := s.Links[i].DSO, s.Links[i].Period
-		f := s.Case.DSOs[j].Feeder
-		if t == len(hourly[f]) {
-			mw, err := feeder.LeastImport(ctx, f, feeder.Conditions{First: t, Load: s.Case.FeederLoad(f)[t : t+1], Passive: true})
-			if err != nil {
-				return nil, 0, fmt.Errorf("hour %d: %w", t+1, err)
+		l, t := s.Links[i], s.StepOf(i)
+		f := s.Case.DSOs[l.DSO].Feeder
+		mw, ok := known[key{f, t}]
+		if !ok {
+			if mw, err = feeder.LeastImport(ctx, f, feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
+				return nil, 0, fmt.Errorf("%s: %w", s.Case.StepName(t), err)
 			}
-			hourly[f] = append(hourly[f], mw)
+			known[key{f, t}] = mw
 		}
-		values[i] = hourly[f][t] * s.Copies[j]
+		values[i] = l.Weight * mw * s.Copies[l.DSO]
 		for _, g := range f.DG {
-			dgCost += (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[j]
+			dgCost += l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
 		}
 	}
 	return s.Complete(values), dgCost, nil

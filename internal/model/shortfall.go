@@ -11,7 +11,7 @@ import (
 // hour only if that hour's totals prove it.
 func (s *System) Shortfall() error {
 	var short, over totals
-	for t := range s.Case.Periods() {
+	for t := range s.Case.Steps() {
 		h := s.totals(t)
 		if t == 0 || h.shortMW() > short.shortMW() {
 			short = h
@@ -21,10 +21,10 @@ func (s *System) Shortfall() error {
 		}
 	}
 	in := func(h totals) string {
-		if s.Case.Periods() == 1 {
+		if s.Case.Steps() == 1 {
 			return ""
 		}
-		return fmt.Sprintf(" in hour %d", h.period+1)
+		return " in " + s.Case.StepName(h.period)
 	}
 	load, limits := fmt.Sprintf("the load of %.1f MW", short.load), "the limits of the lines, units and feeders"
 	if short.reserve > 0 {
@@ -35,6 +35,8 @@ func (s *System) Shortfall() error {
 	}
 	var cause string
 	switch {
+	case s.Case.Scenarios != nil: // any bus may be short or long
+		cause = fmt.Sprintf("the reserve of %.1f MW%s cannot be held within %s", short.reserve, in(short), limits)
 	case short.shortMW() > 0:
 		cause = fmt.Sprintf("%s%s exceeds the generation capacity of %.1f MW", load, in(short), short.capacity)
 		if short.heldOff > 0 {

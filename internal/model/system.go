@@ -37,36 +37,47 @@ type System struct {
 	passive passiveState
 }
 
-// Conditions returns what a DSO's feeder is built for over a range of periods, with
-// costs per unit.
-func (s *System) Conditions(dso, first, periods int) feeder.Conditions {
-	load := s.Case.FeederLoad(s.Case.DSOs[dso].Feeder)
-	return feeder.Conditions{First: first, Load: load[first : first+periods], CostScale: 1, Reserve: s.Case.DSOReserve}
+// Conditions returns what a DSO's feeder is built for over some steps, with costs per
+// unit. They count by the steps' probabilities over the one that is given.
+func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Conditions {
+	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve}
+	for _, t := range steps {
+		step := feeder.StepOf(s.Case, s.Case.DSOs[dso].Feeder, t)
+		step.Weight = step.Probability / probability
+		cond.Steps = append(cond.Steps, step)
+	}
+	return cond
 }
 
 // NewSystem sizes the feeders of c.
 func NewSystem(ctx context.Context, c *grid.Case) (*System, error) {
-	cost, price := meritOrder(c)
-	s := &System{Case: c, Scale: cost, PriceScale: priceScale(price)}
-	passive := map[*grid.Feeder]float64{}
+	copies, passive := make([]float64, len(c.DSOs)), map[*grid.Feeder]float64{}
 	for j, d := range c.DSOs {
-		copies := 1.0
-		if d.ReplacedMW != 0 {
-			if _, ok := passive[d.Feeder]; !ok {
-				mw, err := feeder.PassiveImport(ctx, d.Feeder)
-				if err != nil {
-					return nil, err
-				}
-				if mw <= 1e-9 {
-					return nil, fmt.Errorf("feeder %s cannot stand in for a load: its passive import is %.4g MW; set attachment to add", d.Feeder.Name, mw)
-				}
-				passive[d.Feeder] = mw
-			}
-			copies = d.ReplacedMW / passive[d.Feeder]
+		if copies[j] = 1; d.ReplacedMW == 0 {
+			continue
 		}
-		s.Copies = append(s.Copies, copies)
+		if _, ok := passive[d.Feeder]; !ok {
+			mw, err := feeder.PassiveImport(ctx, d.Feeder)
+			if err != nil {
+				return nil, err
+			}
+			if mw <= 1e-9 {
+				return nil, fmt.Errorf("feeder %s cannot stand in for a load: its passive import is %.4g MW; set attachment to add", d.Feeder.Name, mw)
+			}
+			passive[d.Feeder] = mw
+		}
+		copies[j] = d.ReplacedMW / passive[d.Feeder]
+	}
+	return Sized(c, copies), nil
+}
+
+// Sized returns the system of a case whose DSOs have so many parallel feeders.
+func Sized(c *grid.Case, copies []float64) *System {
+	cost, price := meritOrder(c)
+	s := &System{Case: c, Copies: copies, Scale: cost, PriceScale: priceScale(price)}
+	for j := range c.DSOs {
 		s.addLinks(j)
 	}
 	s.Priced = methods.PricedLinks(s.Links)
-	return s, nil
+	return s
 }

@@ -80,32 +80,32 @@ func RunCircuits(ctx context.Context, c *grid.Case, p grid.Point) (*Replay, erro
 		if owners[d.Feeder] == nil {
 			circuits = append(circuits, d.Feeder)
 		}
-		owners[d.Feeder], r.V[j] = append(owners[d.Feeder], j), make([][]float64, c.Periods())
+		owners[d.Feeder], r.V[j] = append(owners[d.Feeder], j), make([][]float64, c.Steps())
 	}
 	if circuits == nil {
 		return nil, nil
 	}
 	for _, f := range circuits {
 		for t, load := range c.FeederLoad(f) {
-			if err := r.run(ctx, f, t, load, owners[f], p); err != nil {
-				return nil, fmt.Errorf("running feeder %s in OpenDSS, hour %d: %w", f.Name, t+1, err)
+			if err := r.run(ctx, f, t, c.StepName(t), load, owners[f], p); err != nil {
+				return nil, fmt.Errorf("running feeder %s in OpenDSS, %s: %w", f.Name, c.StepName(t), err)
 			}
 		}
 	}
 	return r, nil
 }
 
-func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, load float64, dsos []int, p grid.Point) error {
+func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, when string, load float64, dsos []int, p grid.Point) error {
 	engine, err := opendss.Start(ctx, f.Circuit, load)
 	if err != nil {
 		return err
 	}
 	defer engine.Close()
 	for _, doubt := range f.Circuit.Hours[t].Doubts {
-		r.Doubts = append(r.Doubts, fmt.Sprintf("hour %d, feeder %s: %s", t+1, f.Name, doubt))
+		r.Doubts = append(r.Doubts, fmt.Sprintf("%s, feeder %s: %s", when, f.Name, doubt))
 	}
 	for _, j := range dsos {
-		s, where := p.Feeders[j][t], fmt.Sprintf("hour %d, DSO %d", t+1, j+1)
+		s, where := p.Feeders[j][t], fmt.Sprintf("%s, DSO %d", when, j+1)
 		if r.V[j][t], err = r.operate(ctx, engine, f, t, where, s, s.ImportMW, s.ImportMW); err != nil {
 			return err
 		}

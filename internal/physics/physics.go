@@ -24,13 +24,29 @@ type Findings struct {
 	// at once. Both are ways to burn power that only the model has.
 	Inexact, Cycling []string
 
-	TSOCost, DGCost float64 // in $
+	TSOCost, DGCost float64 // expected, in $
+
+	// Scenarios has one entry for a case without any.
+	Scenarios []Scenario
 
 	// ToleratedMWh sums the misses that were within the tolerance, as the power
 	// that each could set free. Each is small, but a point could be made to gain from many.
 	ToleratedMWh float64
 
 	misses []miss
+}
+
+// Scenario is what a point comes to in one scenario.
+type Scenario struct{ Cost, ImbalanceMWh float64 }
+
+func newFindings(c *grid.Case) Findings {
+	return Findings{Scenarios: make([]Scenario, max(1, len(c.Scenarios)))}
+}
+
+// pay adds a cost of a step to its scenario's, and to an expected one.
+func (f *Findings) pay(expected *float64, step grid.Step, cost float64) {
+	*expected += step.Probability * cost
+	f.Scenarios[step.Scenario].Cost += cost
 }
 
 // A miss is a violation, and its share of the size of its place. The share is
@@ -44,12 +60,14 @@ type miss struct {
 // radial feeder's state may lack FlowMW. It is then an AC power flow at its
 // set-points, ratios and root voltage.
 func Check(c *grid.Case, p grid.Point) Findings {
-	var f Findings
-	for t := range c.Periods() {
+	f := newFindings(c)
+	for t := range c.Steps() {
 		f.network(c, p, t)
 	}
 	for u := range c.Transmission.Units {
-		f.unit(c, p.Transmission, u)
+		for first := 0; first < c.Steps(); first += c.Periods() {
+			f.unit(c, p.Transmission, first, u)
+		}
 	}
 	for j := range c.DSOs {
 		f.dso(c, p, j)
@@ -59,7 +77,7 @@ func Check(c *grid.Case, p grid.Point) Findings {
 
 // CheckDSO is Check for the feeder of one DSO.
 func CheckDSO(c *grid.Case, p grid.Point, dso int) Findings {
-	var f Findings
+	f := newFindings(c)
 	f.dso(c, p, dso)
 	return f.ranked()
 }
@@ -68,7 +86,7 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 	fd := c.DSOs[j].Feeder
 	load, host := c.FeederLoad(fd), c.Transmission.Buses[c.DSOs[j].Bus].ID
 	for t, s := range p.Feeders[j] {
-		at := place{f, fmt.Sprintf("hour %d, DSO %d at bus %d", t+1, j+1, host), size(fd), p.Copies[j]}
+		at := place{f, fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), j+1, host), size(fd), p.Copies[j]}
 		switch {
 		case fd.Circuit != nil:
 			at.circuit(fd, s, t) // RunCircuits has its power flow
@@ -78,14 +96,18 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 			at.feeder(fd, s, load[t])
 			at.powerFlow(fd, s, load[t])
 		}
-		before := p.Feeders[j][(t+c.Periods()-1)%c.Periods()]
+		step := c.Step(t)
+		before := p.Feeders[j][step.Before]
 		at.pv(fd, s, t)
 		at.batteries(fd, s, before)
 		if c.DSOReserve {
 			at.called(fd, s, before, t, load[t])
 		}
 		for i, g := range fd.DG {
-			f.DGCost += p.Copies[j] * at.dg(g, i, p.Feeders[j][:t+1])
+			f.pay(&f.DGCost, step, p.Copies[j]*at.dg(g, i, p.Feeders[j][t-step.Hour:t+1]))
+			if g.Commitment != nil && t != step.Hour {
+				at.firstStage(g.ID, s.DGOn[i], p.Feeders[j][step.Hour].DGOn[i])
+			}
 		}
 	}
 }
@@ -127,6 +149,13 @@ func (at place) within(v, lo, hi, scale float64, format string, args ...any) (to
 	}
 	at.fail(beyond/scale, "%s is %.9g, want %s", fmt.Sprintf(format, args...), v, want)
 	return 0
+}
+
+// firstStage checks that a unit is on or off as it is in the first scenario.
+func (at place) firstStage(id string, on, first bool) {
+	if on != first {
+		at.fail(inf, "%s is not switched as in the first scenario, though that is decided before any is known", id)
+	}
 }
 
 func (at place) fail(share float64, format string, args ...any) {

@@ -1,20 +1,19 @@
 package physics
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/tdbench/tdbench/internal/grid"
 )
 
-func (f *Findings) transmissionHour(t int) place {
-	return place{f, fmt.Sprintf("hour %d, transmission", t+1), 100, 1}
+func (f *Findings) transmission(c *grid.Case, t int) place {
+	return place{f, c.StepName(t) + ", transmission", 100, 1}
 }
 
 // network checks the DC power flow and the nodal balances, (17)-(20), the
 // renewables and the reserve.
 func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
-	net, s, at := c.Transmission, p.Transmission[t], f.transmissionHour(t)
+	net, s, at := c.Transmission, p.Transmission[t], f.transmission(c, t)
 	surplus := make([]float64, len(net.Buses))
 	for u, unit := range net.Units {
 		surplus[unit.Bus] += s.OutputMW[u]
@@ -22,6 +21,11 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	for i, w := range net.Renewables {
 		at.power(s.RenewableMW[i], w.MinMW[t], w.MaxMW[t], "the output of unit %s", w.ID)
 		surplus[w.Bus] += s.RenewableMW[i]
+	}
+	for b := 0; b < len(surplus) && c.Scenarios != nil; b++ {
+		surplus[b] += s.ImbalanceMW[b]
+		f.pay(&f.TSOCost, c.Step(t), c.ImbalancePrice*math.Abs(s.ImbalanceMW[b]))
+		f.Scenarios[c.Step(t).Scenario].ImbalanceMWh += math.Abs(s.ImbalanceMW[b])
 	}
 	if net.ReserveMW != nil {
 		at.reserve(c, p, t)

@@ -8,16 +8,19 @@ type unitHour struct {
 	mw, reserve float64
 }
 
-// unit checks a unit's limits, ramps and minimum times, and adds up its cost.
-func (f *Findings) unit(c *grid.Case, hours []grid.TransmissionState, u int) {
+// unit checks a unit's limits, ramps and minimum times, and adds up its cost, in the
+// scenario that begins with step first.
+func (f *Findings) unit(c *grid.Case, steps []grid.TransmissionState, first, u int) {
+	pay := func(cost float64) { f.pay(&f.TSOCost, c.Step(first), cost) }
 	unit, curve := c.Transmission.Units[u], c.Curves[u]
 	pMin, pMax := curve[0].MW, curve[len(curve)-1].MW
 	was, held := unitHour{on: true}, unit.MinUpH // held counts the hours since the last switch
 	if b := unit.Before; b != nil {
 		was, held = unitHour{on: b.On, mw: b.MW}, b.Hours
 	}
-	for t, s := range hours {
-		at, now := f.transmissionHour(t), unitHour{on: s.On[u], mw: s.OutputMW[u]}
+	for t, s := range steps[first : first+c.Periods()] {
+		at, now := f.transmission(c, first+t), unitHour{on: s.On[u], mw: s.OutputMW[u]}
+		at.firstStage("unit "+unit.ID, now.on, steps[t].On[u])
 		if s.ReserveMW != nil {
 			now.reserve = s.ReserveMW[u]
 		}
@@ -28,7 +31,7 @@ func (f *Findings) unit(c *grid.Case, hours []grid.TransmissionState, u int) {
 				at.power(now.reserve, -inf, unit.RampMW, "the reserve of unit %s, by its ramp,", unit.ID)
 				now.reserve = 0 // it takes nothing from the ramps
 			}
-			f.TSOCost += costAt(curve, now.mw)
+			pay(costAt(curve, now.mw))
 		} else {
 			at.power(now.mw, 0, 0, "the output of unit %s, which is off,", unit.ID)
 			at.power(now.reserve, 0, 0, "the reserve of unit %s, which is off,", unit.ID)
@@ -44,9 +47,9 @@ func (f *Findings) unit(c *grid.Case, hours []grid.TransmissionState, u int) {
 			minimum := unit.MinUpH
 			if now.on {
 				minimum = unit.MinDownH
-				f.TSOCost += startCost(unit, t+1, held)
+				pay(startCost(unit, t+1, held))
 			} else if hasPast {
-				f.TSOCost += unit.ShutdownCost
+				pay(unit.ShutdownCost)
 			}
 			at.within(float64(held), float64(minimum), inf, 0, "the time since unit %s last switched", unit.ID)
 			held = 0

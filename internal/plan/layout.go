@@ -9,7 +9,7 @@ import (
 )
 
 // A part is a key in a plan: an object with parts of its own, or a series with a
-// value for each hour. The tree of a case's parts ties each series to its place
+// value for each step. The tree of a case's parts ties each series to its place
 // in a point, and serves both for writing and for reading.
 type part struct {
 	key   string
@@ -92,7 +92,11 @@ func layout(c *grid.Case, p grid.Point) *part {
 			return w.ID, []*part{numbers("mw", always, sizeMW, func(t int) *float64 { return &hours[t].RenewableMW[i] })}
 		}),
 		objects("buses", net.Buses, func(b int, bus grid.Bus) (string, []*part) {
-			return fmt.Sprint(bus.ID), []*part{numbers("angle_rad", always, sizeRad, func(t int) *float64 { return &hours[t].AngleRad[b] })}
+			parts := []*part{numbers("angle_rad", always, sizeRad, func(t int) *float64 { return &hours[t].AngleRad[b] })}
+			if c.Scenarios != nil {
+				parts = append(parts, numbers("imbalance_mw", always, sizeMW, func(t int) *float64 { return &hours[t].ImbalanceMW[b] }))
+			}
+			return fmt.Sprint(bus.ID), parts
 		}),
 		objects("lines", net.Lines, func(l int, line grid.Line) (string, []*part) {
 			name := fmt.Sprintf("%d-%d", net.Buses[line.From].ID, net.Buses[line.To].ID)
@@ -189,13 +193,16 @@ func feederLayout(f *grid.Feeder, hour func(t int) *grid.FeederState, called boo
 func blank(c *grid.Case, copies []float64) grid.Point {
 	net := c.Transmission
 	p := grid.Point{Copies: slices.Clone(copies), Feeders: make([][]grid.FeederState, len(c.DSOs))}
-	for range c.Periods() {
+	for range c.Steps() {
 		s := grid.TransmissionState{
 			On: make([]bool, len(net.Units)), OutputMW: zeros(len(net.Units)), RenewableMW: zeros(len(net.Renewables)),
 			AngleRad: zeros(len(net.Buses)), FlowMW: zeros(len(net.Lines)),
 		}
 		if net.ReserveMW != nil {
 			s.ReserveMW = zeros(len(net.Units))
+		}
+		if c.Scenarios != nil {
+			s.ImbalanceMW = zeros(len(net.Buses))
 		}
 		p.Transmission = append(p.Transmission, s)
 		for j, d := range c.DSOs {

@@ -83,7 +83,7 @@ const maxMagnitude = 1e15
 // reader fills a point from a plan.
 type reader struct {
 	source
-	hours    int
+	c        *grid.Case
 	problems []error
 	count    int      // of the problems, also of those that are not kept
 	broken   []string // rules that a point cannot hold the breach of
@@ -100,7 +100,7 @@ func (r *reader) problemf(at value, path []string, format string, args ...any) {
 
 // point returns the plan as a point of c, and the rules that it was seen to break.
 func (f *File) point(c *grid.Case, copies []float64) (grid.Point, []string, error) {
-	p, r := blank(c, copies), reader{source: f.source, hours: c.Periods()}
+	p, r := blank(c, copies), reader{source: f.source, c: c}
 	root := layout(c, p)
 	r.object(root, f.root, nil)
 	if r.count == 0 {
@@ -174,12 +174,12 @@ func (r *reader) series(p *part, v value, path []string) {
 		}
 	}
 	switch {
-	case p.once || r.hours == 1 && !v.isList(): // as MATLAB writes a list of one
+	case p.once || r.c.Steps() == 1 && !v.isList(): // as MATLAB writes a list of one
 		items = []value{v}
 	case !v.isList():
-		r.problemf(v, path, "this must be a list with a value for each hour, not %v", v)
-	case len(items) != r.hours:
-		r.problemf(v, path, "the list has %d values, and the case needs %d, one for each hour", len(items), r.hours)
+		r.problemf(v, path, "this must be a list with a value for each hour%s, not %v", r.ofEach(), v)
+	case len(items) != r.c.Steps():
+		r.problemf(v, path, "the list has %d values, and the case needs %d, one for each hour%s", len(items), r.c.Steps(), r.ofEach())
 		return
 	}
 	for t, item := range items {
@@ -197,10 +197,17 @@ func (r *reader) series(p *part, v value, path []string) {
 		default:
 			// A solver's binaries are a little off. The point is judged as rounded.
 			if *p.status(t) = n > 0.5; min(math.Abs(n), math.Abs(n-1)) > 1e-5 {
-				r.broken = append(r.broken, fmt.Sprintf("hour %d: %s is %g, want 0 or 1", t+1, strings.Join(path, "/"), n))
+				r.broken = append(r.broken, fmt.Sprintf("%s: %s is %g, want 0 or 1", r.c.StepName(t), strings.Join(path, "/"), n))
 			}
 		}
 	}
+}
+
+func (r *reader) ofEach() string {
+	if r.c.Scenarios == nil {
+		return ""
+	}
+	return " of each scenario in turn"
 }
 
 // hasState reports whether the plan gives the state of a DSO's network.

@@ -28,6 +28,8 @@ type Verdict struct {
 	// Doubt is about the most, in $, that the plan may have gained from the
 	// tolerances: the power that its misses amount to, at the case's highest price.
 	Doubt float64
+
+	Point grid.Point // as the plan gives it
 }
 
 // Cost returns the system cost.
@@ -56,7 +58,7 @@ func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verd
 	found := physics.Check(c, p)
 	v := Verdict{
 		Violations: slices.Concat(broken, found.Violations), Inexact: found.Inexact, Cycling: found.Cycling,
-		TSOCost: found.TSOCost, DGCost: found.DGCost, Doubt: found.ToleratedMWh * highestPrice(c),
+		TSOCost: found.TSOCost, DGCost: found.DGCost, Doubt: found.ToleratedMWh * highestPrice(c), Point: p,
 	}
 	if len(v.Violations) == 0 { // or the set-points may be wild
 		replay, err := physics.RunCircuits(ctx, c, p)
@@ -74,7 +76,8 @@ func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verd
 }
 
 // highestPrice returns the largest marginal cost of any unit, in $/MWh.
-func highestPrice(c *grid.Case) (price float64) {
+func highestPrice(c *grid.Case) float64 {
+	price := c.ImbalancePrice
 	for _, curve := range c.Curves {
 		for i := 1; i < len(curve); i++ {
 			price = max(price, math.Abs((curve[i].Cost-curve[i-1].Cost)/(curve[i].MW-curve[i-1].MW)))

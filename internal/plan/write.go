@@ -66,7 +66,7 @@ func encode(h Header, c *grid.Case, p grid.Point, brief bool) ([]byte, error) {
 	for _, sub := range root.parts {
 		if !sub.empty() {
 			b.WriteString(",\n ")
-			sub.write(b, c.Periods(), 1)
+			sub.write(b, c.Steps(), 1)
 		}
 	}
 	return append(b.Bytes(), "\n}\n"...), nil
@@ -79,7 +79,7 @@ func rounded(c *grid.Case, p grid.Point) grid.Point {
 	var from []*part
 	layout(c, p).each(nil, func(_ []string, s *part) { from = append(from, s) })
 	layout(c, q).each(nil, func(_ []string, to *part) {
-		for t := range c.Periods() {
+		for t := range c.Steps() {
 			if to.status != nil {
 				*to.status(t) = *from[0].status(t)
 			} else if !to.once {

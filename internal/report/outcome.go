@@ -23,11 +23,9 @@ import (
 // small single-period case, and summarises that of any other.
 func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error {
 	b := table.Screen{Width: width}
-	line := func(name, format string, args ...any) {
-		b.Paragraph(fmt.Sprintf("%-20s", name), fmt.Sprintf(format, args...))
-	}
+	line := linesOf(&b)
 	dollars := func(p *float64) cell.Cell {
-		return cell.Number(cell.Value(p), func(v float64) string { return "$" + cell.TwoDecimals(v) })
+		return cell.Number(cell.Value(p), inDollars)
 	}
 	percent := func(p *float64) cell.Cell {
 		return cell.Number(cell.Value(p), func(v float64) string {
@@ -98,6 +96,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		line("Reserve", "%s MW at %s $/MWh; the DSOs hold %.1f%% of it", seq.SpreadOf(o.Reserve.RequiredMW).Between(cell.TwoDecimals),
 			seq.SpreadOf(o.Reserve.Price).Between(cell.TwoDecimals), 100*min(1, held/max(floats.Sum(o.Reserve.RequiredMW), 1e-9)))
 	}
+	line.uncertainty(o.Uncertainty)
 	for _, warning := range o.Warnings {
 		line("Warning", "%s", warning)
 	}

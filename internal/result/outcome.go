@@ -87,8 +87,10 @@ type Outcome struct {
 	FlatPrice    *float64 `json:"flat_price,omitempty"`
 	FlatPriceGap *float64 `json:"flat_price_gap,omitempty"`
 
+	Uncertainty
+
 	// Point is the best feasible point, or nil. Its fields appear at the top
-	// level of the JSON.
+	// level of the JSON. Under scenarios its series are expected values.
 	*Point
 
 	// State is that point in full, from which a plan is written. No record has it.
@@ -188,7 +190,7 @@ type Reserve struct {
 // parallel feeders.
 type Dispatch struct {
 	Unit string    `json:"unit"`
-	Kind string    `json:"kind"`          // "generator", "renewable", "dg", "pv" or "battery"
+	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", "dg", "pv" or "battery"
 	DSO  int       `json:"dso,omitempty"` // counted from 1; 0 for the TSO's units
 	Bus  int       `json:"bus"`           // in the unit's own network
 	MW   []float64 `json:"mw"`            // negative while a battery charges

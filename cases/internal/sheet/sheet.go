@@ -34,6 +34,9 @@ type Columns struct {
 	// Later holds optional columns that the format did not have at first. A folder
 	// from before may have a column that resembles one, and must still be read.
 	Later []string
+
+	// Strict makes every unknown column a problem.
+	Strict bool
 }
 
 func (c Columns) all() []string { return slices.Concat(c.Required, c.Optional, c.Later, c.Unused) }
@@ -213,7 +216,7 @@ func (t *Table) readHeader(header []string, want Columns) (ok bool) {
 		switch misspelt := !t.Has(near) && resemble(name, near); {
 		case misspelt && slices.Contains(want.Later, near):
 			t.log.Warnf(t.At, "the column %q is not read; is it %s?", name, near)
-		case misspelt:
+		case misspelt, want.Strict:
 			t.log.Problemf(t.At, "unknown column %q; is it %s?", name, near)
 		default:
 			t.log.Warnf(t.At, "the column %q is not read (known: %s)", name, strings.Join(known, ", "))

@@ -60,6 +60,12 @@ var settings = []struct {
 	{"interface_mw", 0.15, oneOf(5.5, 8)},
 	{"root_reactive", 0.1, oneOf("none", "free")},
 	{"coupling", 0.4, oneOf("net")},
+	{"wind", 0.3, func(d dice) any { return fields{"share": pick(d, 0.2, 1), "count": 2, "availability": d.hourly(0, 1)} }},
+	{"scenarios", 0.3, func(d dice) any { return fields{"count": pick(d, 1, 2, 3), "local": pick(d, 0, 0.5)} }},
+	{"forecast_error", 0.3, oneOf(0, 2)},
+	{"imbalance_price", 0.4, oneOf(15, 100)},
+	{"test_scenarios", 0.05, oneOf(fields{"count": 2})},
+	{"stochastic_values", 0.1, func(d dice) any { return unless(d.set["scenarios"] == nil, true) }},
 	{"channel", 0.25, func(d dice) any {
 		return fields{"delay": pick(d, 0, 2), "loss": pick(d, 0, 0.3), "noise": pick(d, 0, 0.2)}
 	}},

@@ -29,17 +29,22 @@ const steepPull, pullGrowth, steepestPull = 20, 50, 1e7
 // noisePrice is the size, in $/MWh, below which a dual is a solver's noise.
 const noisePrice = 1e-7
 
-// block solves one DSO's convex problem over periods that are tied together, or
+// block solves one DSO's convex problem over steps that are tied together, or
 // over a single one. It works in per unit, with costs in $/MWh times per unit.
 type block struct {
-	feeder   *grid.Feeder
-	cond     feeder.Conditions
-	links    []methods.Link // its rows of the table
-	priced   []int          // into links
-	mw       float64        // of the whole DSO, per unit
-	limit    float64        // of the interface
-	price    float64        // of the dearest DG at full output, at least 1
-	cheapest float64        // a bound on the cost
+	feeder *grid.Feeder
+	cond   feeder.Conditions
+	links  []methods.Link // its rows of the table
+	priced []int          // into links
+
+	// A cost per unit times dollars is the DSO's expected cost, and a value per unit times
+	// its entry in units is the link's.
+	dollars float64
+	units   []float64
+
+	limit    float64 // of the interface
+	price    float64 // of the dearest DG at full output, at least 1
+	cheapest float64 // a bound on the cost
 
 	shared  *shared
 	layouts *[shapes]layout
@@ -103,19 +108,22 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 	f := sys.Case.DSOs[sp.DSO].Feeder
 	base := feeder.Base(f)
 	b := &block{
-		feeder: f, links: sys.Links[sp.From:sp.To], mw: base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
+		feeder: f, links: sys.Links[sp.From:sp.To], dollars: sp.Probability * base * sys.Copies[sp.DSO], limit: f.InterfaceMW / base, price: 1, shared: programs,
 		histories: map[*pool]*conic.History{},
-		cond:      sys.Conditions(sp.DSO, sp.First, sp.Periods),
+		cond:      sys.Conditions(sp.DSO, sp.Steps, sp.Probability),
 	}
 	b.priced = methods.PricedLinks(b.links)
+	for _, l := range b.links {
+		b.units = append(b.units, l.Weight*base*sys.Copies[sp.DSO])
+	}
 	b.layouts = programs.layoutsOf(f, b.cond)
 	for _, g := range f.DG {
 		price := math.Abs(g.Price) + 2*g.QuadraticCost*max(g.PMaxMW, -g.PMinMW)
 		if c := g.Commitment; c != nil {
-			price += c.NoLoadCost + c.StartupCost/float64(min(c.MinUpH, sp.Periods))
+			price += c.NoLoadCost + c.StartupCost/float64(min(c.MinUpH, b.cond.Hours()))
 		}
 		b.price = max(b.price, price)
-		b.cheapest += min(g.Price*g.PMinMW, g.Price*g.PMaxMW) / base * float64(sp.Periods)
+		b.cheapest += min(g.Price*g.PMinMW, g.Price*g.PMaxMW) / base * b.cond.Weight()
 	}
 	b.cache = b.newCache()
 	return b
@@ -129,8 +137,14 @@ func (b *block) newCache() *cache {
 	return &cache{lo: -b.limit, hi: b.limit}
 }
 
-// hourOf returns the hour of one of the block's links, counted from the block's first.
-func (b *block) hourOf(link int) int { return b.links[link].Period - b.cond.First }
+// stepOf returns which of the block's steps one of its links is in.
+func (b *block) stepOf(link int) int { return link * len(b.cond.Steps) / len(b.links) }
+
+// weightOf returns the weight of the costs in that step.
+func (b *block) weightOf(link int) float64 { return b.cond.Steps[b.stepOf(link)].Weight }
+
+// priceUnit returns the link's price that is one per unit.
+func (b *block) priceUnit(link int) float64 { return b.dollars / b.units[link] }
 
 // respond minimises the block's cost plus the link costs, one per link.
 func (b *block) respond(ctx context.Context, linkCosts []model.LinkCost) (reply, error) {
@@ -208,7 +222,7 @@ func (b *block) deliver(ctx context.Context, values []float64, respond func(cont
 func (b *block) pull(values []float64, weight float64) []model.LinkCost {
 	linkCosts := make([]model.LinkCost, len(values))
 	for _, i := range b.priced {
-		linkCosts[i] = model.LinkCost{Target: values[i], Abs: weight}
+		linkCosts[i] = model.LinkCost{Target: values[i], Abs: weight * b.weightOf(i)}
 	}
 	return linkCosts
 }
@@ -241,7 +255,7 @@ func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeigh
 	r := reply{values: l.links.values(b, sol.X), cost: costWeight * l.feeder.Cost(sol.X), bound: sol.Bound, feeder: l.feeder, x: sol.X}
 	at := make([]float64, len(b.priced))
 	for n, i := range b.priced {
-		link := l.feeder.Hours[b.hourOf(i)].Link(b.links[i].Kind)
+		link := l.feeder.Hours[b.stepOf(i)].Link(b.links[i].Kind)
 		at[n], r.slope = r.values[i], append(r.slope, link.Slope(sol))
 	}
 	r.intercept = r.cost - max(0, sol.Objective-sol.Bound) - floats.Dot(r.slope, at)

@@ -48,7 +48,7 @@ type linkVars struct {
 func (b *block) addLinks(p *solver.Program, fd *feeder.Model, sh shape) links {
 	var all links
 	for _, i := range b.priced {
-		value := fd.Hours[b.hourOf(i)].Link(b.links[i].Kind).Var
+		value := fd.Hours[b.stepOf(i)].Link(b.links[i].Kind).Var
 		vars := []linkVars{{link: i, value: value, split: solver.Absent}}
 		if sh == allLinks && b.links[i].Kind == methods.Balance { // p↓ and p↑ come next
 			down, up := p.AddVar(0, b.limit, 0), p.AddVar(0, b.limit, 0)

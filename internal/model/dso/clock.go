@@ -13,7 +13,7 @@ func (d *Operators) Spared() time.Duration { return d.spared }
 func (d *Operators) spare(wall time.Duration, blocks []time.Duration) {
 	var slowest, sum time.Duration
 	for i, taken := range blocks {
-		if d.sys.Blocks[i].First == 0 {
+		if d.sys.Blocks[i].Steps[0] == 0 {
 			sum = 0
 		}
 		sum += taken

@@ -8,7 +8,7 @@ import (
 )
 
 func TestAQueryTakesAsLongAsItsSlowestDSO(t *testing.T) {
-	twoByTwo := []model.Block{{DSO: 0}, {DSO: 0, First: 1}, {DSO: 1}, {DSO: 1, First: 1}}
+	twoByTwo := []model.Block{{DSO: 0, Steps: []int{0}}, {DSO: 0, Steps: []int{1}}, {DSO: 1, Steps: []int{0}}, {DSO: 1, Steps: []int{1}}}
 	for _, tc := range []struct {
 		name         string
 		wall, spared time.Duration

@@ -75,7 +75,7 @@ func (s *search) meet(ctx context.Context, values []float64, g goal) (reply, err
 // follow delivers link values under a schedule, hour by hour, as nearly as it can.
 // Unless states is nil, it enters the feeder's state in each hour.
 func (s *search) follow(ctx context.Context, values []float64, schedule feeder.Schedule, states []grid.FeederState) (reply, error) {
-	whole := reply{cost: schedule.Cost(s.feeder), bound: -inf, schedule: schedule}
+	whole := reply{cost: schedule.Cost(s.feeder, s.cond), bound: -inf, schedule: schedule}
 	for t := range s.hours {
 		h := s.hour(t, schedule)
 		respond := h.respond
@@ -90,7 +90,7 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 			states[t] = r.feeder.State(r.x)[0]
 			states[t].DGOn = schedule[t].On
 		}
-		whole.cost, whole.values = whole.cost+r.cost, append(whole.values, r.values...)
+		whole.cost, whole.values = whole.cost+s.cond.Steps[t].Weight*r.cost, append(whole.values, r.values...)
 	}
 	return whole, nil
 }
@@ -103,7 +103,7 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 func (s *search) round(ctx context.Context, values []float64, g goal) (reply, error) {
 	g.linkCosts, g.costWeight = s.pull(values, 0.995*s.price), 1
 	for _, i := range s.priced {
-		g.linkCosts[i].Price = math.Copysign(1.005*s.price, s.links[i].TypicalPrice)
+		g.linkCosts[i].Price = math.Copysign(1.005*s.price*s.weightOf(i), s.links[i].TypicalPrice)
 	}
 	r, err := s.minimise(ctx, g)
 	if err != nil {

@@ -57,7 +57,7 @@ func New(sys *model.System, e engine.Engine) *Operators {
 		d.blocks = append(d.blocks, b)
 		if b.feeder.Committed() {
 			d.searches[i] = newSearch(b, e)
-			d.searched += b.mw * float64(sp.Periods)
+			d.searched += b.dollars * b.cond.Weight()
 		}
 	}
 	return d
@@ -148,7 +148,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 			return nil
 		case s != nil:
 			s.tidy()
-			g := goal{linkCosts: d.linkCosts(q, i), costWeight: 1, gap: q.Gap * float64(len(s.hours)) / d.searched}
+			g := goal{linkCosts: d.linkCosts(q, i), costWeight: 1, gap: q.Gap * s.cond.Weight() / d.searched}
 			if *r, err = committed(s, g, d.targets(q, i)); err == nil {
 				s.last = *r
 			}
@@ -180,20 +180,20 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 		return methods.Answer{}, err
 	}
 	for i, r := range replies {
-		dso, mw := d.sys.Blocks[i].DSO, d.blocks[i].mw
+		dso, dollars := d.sys.Blocks[i].DSO, d.blocks[i].dollars
 		if !asked[dso] {
 			ans.Bound = -inf
 			continue
 		}
 		from, to := d.sys.Blocks[i].From, d.sys.Blocks[i].To
-		floats.ScaleTo(d.values[from:to], mw, r.values)
+		floats.MulTo(d.values[from:to], d.blocks[i].units, r.values)
 		if q.Fixed && !r.missed && q.Target != nil {
 			copy(d.values[from:to], q.Target[from:to]) // spares them the round trip through per unit
 		}
-		d.costs[i], d.answered[dso] = mw*r.cost, true
+		d.costs[i], d.answered[dso] = dollars*r.cost, true
 		ans.Infeasible = ans.Infeasible || r.missed
 		if !r.missed {
-			ans.Bound += mw * r.bound
+			ans.Bound += dollars * r.bound
 		}
 		ans.Cuts = append(ans.Cuts, d.cuts(i, r.feasibility, r.optimality)...)
 	}
@@ -204,20 +204,20 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 	return ans, nil
 }
 
-// cuts returns a block's cuts in MW and $.
+// cuts returns a block's cuts in the links' units and $.
 func (d *Operators) cuts(block int, feasibility, optimality []cut) []methods.Cut {
 	from, to := d.sys.Blocks[block].From, d.sys.Blocks[block].To
 	var cuts []methods.Cut
 	for i, c := range append(feasibility, optimality...) {
-		cut := methods.Cut{Block: block, Feasibility: i < len(feasibility), Intercept: d.blocks[block].mw * c.intercept, Slope: make([]float64, to-from)}
+		cut := methods.Cut{Block: block, Feasibility: i < len(feasibility), Intercept: d.blocks[block].dollars * c.intercept, Slope: make([]float64, to-from)}
 		for n, s := range c.slope {
 			link := d.blocks[block].priced[n]
 			// Noise in a dense cut upsets the simplex method, and costs next to
 			// nothing to round away.
-			if math.Abs(s) < noisePrice {
-				cut.Intercept -= math.Abs(s) * d.sys.Links[from+link].Max
+			if slope := s * d.blocks[block].priceUnit(link); math.Abs(s) < noisePrice {
+				cut.Intercept -= math.Abs(slope) * d.sys.Links[from+link].Max
 			} else {
-				cut.Slope[link] = s
+				cut.Slope[link] = slope
 			}
 		}
 		cuts = append(cuts, cut)
@@ -231,12 +231,12 @@ func (d *Operators) States(ctx context.Context, values []float64, schedules Sche
 	q := d.sys.Fixed(values)
 	states := make([][]grid.FeederState, len(d.answered))
 	for j := range states {
-		states[j] = make([]grid.FeederState, d.sys.Case.Periods())
+		states[j] = make([]grid.FeederState, d.sys.Case.Steps())
 	}
 	return states, d.each(ctx, func(i int, b *block) error {
 		// A miss is left for the physical check to measure and judge.
 		sp := d.sys.Blocks[i]
-		hours := states[sp.DSO][sp.First:][:sp.Periods]
+		hours := make([]grid.FeederState, len(sp.Steps))
 		if s := d.searches[i]; s != nil {
 			if _, err := s.follow(ctx, d.targets(q, i), schedules[i], hours); err != nil {
 				return err
@@ -248,8 +248,9 @@ func (d *Operators) States(ctx context.Context, values []float64, schedules Sche
 		}
 		for t, s := range hours {
 			if s.Called != nil {
-				hours[t].Called = feeder.ExactCalled(ctx, b.feeder, d.sys.Conditions(sp.DSO, sp.First+t, 1), s)
+				s.Called = feeder.ExactCalled(ctx, b.feeder, b.cond.Alone(t).Steps[0], s)
 			}
+			states[sp.DSO][sp.Steps[t]] = s
 		}
 		return nil
 	})
@@ -258,11 +259,11 @@ func (d *Operators) States(ctx context.Context, values []float64, schedules Sche
 // link costs returns a block's part of a query in its own units.
 func (d *Operators) linkCosts(q methods.Query, block int) []model.LinkCost {
 	from, to := d.sys.Blocks[block].From, d.sys.Blocks[block].To
-	mw := d.blocks[block].mw
+	b := d.blocks[block]
 	linkCosts := make([]model.LinkCost, to-from)
 	for i := range linkCosts {
-		c := model.LinkCostOf(q, from+i)
-		linkCosts[i] = model.LinkCost{Price: c.Price, Target: c.Target / mw, Abs: c.Abs, Quad: c.Quad * mw}
+		c, price := model.LinkCostOf(q, from+i), b.priceUnit(i)
+		linkCosts[i] = model.LinkCost{Price: c.Price / price, Target: c.Target / b.units[i], Abs: c.Abs / price, Quad: c.Quad * b.units[i] / price}
 	}
 	return linkCosts
 }

@@ -32,7 +32,7 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	if demand == nil {
 		return nil, optimality
 	}
-	hours, total := len(demand), floats.Sum(demand)
+	steps, hours := len(demand), b.cond.Hours()
 	var dgMW, batteryMW float64
 	var prices []float64
 	for _, g := range f.DG {
@@ -50,11 +50,16 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	}
 	// An hour's import, less its reserve, is no lower than with all units at their most.
 	called := map[methods.LinkKind]float64{methods.Balance: -1, methods.Reserve: 1}
-	for t := 0; t < hours && len(b.priced) > 1; t++ {
+	for t := 0; t < steps && len(b.priced) > 1; t++ {
 		feasibility = append(feasibility, cut{b.slopes(t, t+1, called), (demand[t] - dgMW - batteryMW) / base})
 	}
-	// Over the whole block, batteries give back no more than they take.
-	feasibility = append(feasibility, cut{b.slopes(0, hours, onImport(-1)), (total - float64(hours)*dgMW) / base})
+	// Over a whole scenario, batteries give back no more than they take.
+	for t := 0; t < steps; t += hours {
+		feasibility = append(feasibility, cut{b.slopes(t, t+hours, onImport(-1)), (floats.Sum(demand[t:t+hours]) - float64(hours)*dgMW) / base})
+	}
+	for t, step := range b.cond.Steps {
+		demand[t] *= step.Weight
+	}
 	slices.Sort(prices)
 	prices = slices.Compact(prices)
 	n := min(len(prices), losslessPrices)
@@ -63,16 +68,20 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 		for _, g := range f.DG {
 			profit += mostProfit(g, price)
 		}
-		optimality = append(optimality, cut{b.slopes(0, hours, onImport(-price)), (price*total - float64(hours)*profit) / base})
+		slope := b.slopes(0, steps, onImport(-price))
+		for n, i := range b.priced {
+			slope[n] *= b.weightOf(i)
+		}
+		optimality = append(optimality, cut{slope, (price*floats.Sum(demand) - b.cond.Weight()*profit) / base})
 	}
 	return feasibility, optimality
 }
 
-// slopes returns a cut's slope that is the given one, by kind, in a range of hours.
+// slopes returns a cut's slope that is the given one, by kind, in a range of steps.
 func (b *block) slopes(from, to int, byKind map[methods.LinkKind]float64) []float64 {
 	slope := make([]float64, len(b.priced))
 	for n, i := range b.priced {
-		if t := b.hourOf(i); from <= t && t < to {
+		if t := b.stepOf(i); from <= t && t < to {
 			slope[n] = byKind[b.links[i].Kind]
 		}
 	}

@@ -15,7 +15,7 @@ func (b *block) marginals(ctx context.Context, r reply) ([]float64, error) {
 	_, err := b.deliver(ctx, r.values, func(ctx context.Context, linkCosts []model.LinkCost) (reply, error) {
 		solved, err := b.solveUncached(ctx, linkCosts)
 		for n, slope := range solved.slope {
-			prices[b.priced[n]] = -slope
+			prices[b.priced[n]] = -slope * b.priceUnit(b.priced[n])
 		}
 		return solved, err
 	})

@@ -24,11 +24,11 @@ type shared struct {
 	pools map[[sha256.Size]byte]*pool // by structure
 }
 
-// stretch is some hours of a feeder.
+// stretch is some steps of a feeder.
 type stretch struct {
-	feeder         *grid.Feeder
-	first, periods int
-	slice          bool
+	feeder       *grid.Feeder
+	first, steps int
+	slice        bool
 }
 
 func newShared() *shared {
@@ -37,7 +37,7 @@ func newShared() *shared {
 
 // layoutsOf is not safe for concurrent use.
 func (s *shared) layoutsOf(f *grid.Feeder, cond feeder.Conditions) *[shapes]layout {
-	key := stretch{f, cond.First, len(cond.Load), cond.Slice}
+	key := stretch{f, cond.Steps[0].Index, len(cond.Steps), cond.Slice}
 	if s.layouts[key] == nil {
 		s.layouts[key] = new([shapes]layout)
 	}

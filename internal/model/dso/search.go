@@ -49,12 +49,12 @@ type search struct {
 const settingsKept = 64
 
 func newSearch(b *block, e engine.Engine) *search {
-	n := len(b.cond.Load)
+	n := len(b.cond.Steps)
 	s := &search{block: b, engine: e, caches: make([]map[string]*cache, n), tangents: make([][]feeder.Tangent, n)}
 	s.quadratic = slices.ContainsFunc(b.feeder.DG, func(g grid.DG) bool { return g.QuadraticCost != 0 })
 	for t := range n {
 		h := *b
-		h.cond.First, h.cond.Load, h.cond.Slice = b.cond.First+t, b.cond.Load[t:t+1], true
+		h.cond = b.cond.Alone(t)
 		h.links = ofHour(s, t, b.links)
 		h.priced = methods.PricedLinks(h.links)
 		h.layouts = b.shared.layoutsOf(b.feeder, h.cond)
@@ -67,8 +67,21 @@ func newSearch(b *block, e engine.Engine) *search {
 
 // ofHour returns the part of a vector over the block's links that belongs to hour t.
 func ofHour[T any](s *search, t int, v []T) []T {
-	n := len(s.links) / len(s.cond.Load)
+	n := len(s.links) / len(s.cond.Steps)
 	return v[t*n : (t+1)*n]
+}
+
+// hourCosts returns a goal's link costs for the block of hour t, whose own costs count in full.
+func (s *search) hourCosts(t int, g goal) []model.LinkCost {
+	linkCosts, w := ofHour(s, t, g.linkCosts), s.cond.Steps[t].Weight
+	if w == 1 {
+		return linkCosts
+	}
+	scaled := make([]model.LinkCost, len(linkCosts))
+	for i, c := range linkCosts {
+		scaled[i] = model.LinkCost{Price: c.Price / w, Target: c.Target, Abs: c.Abs / w, Quad: c.Quad / w}
+	}
+	return scaled
 }
 
 // goal is what a search minimises, and how hard it tries.
@@ -108,7 +121,7 @@ func (s *search) tolerance(g goal, best float64) float64 {
 	}
 	provable := 0.0
 	for _, i := range s.priced {
-		provable += 2 * cacheTolerance * max(g.costWeight*s.price, math.Abs(g.linkCosts[i].Price), g.linkCosts[i].Abs)
+		provable += 2 * cacheTolerance * max(g.costWeight*s.price*s.weightOf(i), math.Abs(g.linkCosts[i].Price), g.linkCosts[i].Abs)
 	}
 	return max(gap, provable)
 }
@@ -194,7 +207,7 @@ func (s *search) guess(g goal) feeder.Schedule {
 	for t := range schedule {
 		schedule[t] = feeder.Setting{Charge: idle, Discharge: idle, Stored: idle}
 		for _, unit := range s.feeder.DG {
-			schedule[t].On = append(schedule[t].On, unit.Commitment == nil || mostProfit(unit, ofHour(s, t, g.linkCosts)[0].Price) > 0)
+			schedule[t].On = append(schedule[t].On, unit.Commitment == nil || mostProfit(unit, s.hourCosts(t, g)[0].Price) > 0)
 		}
 	}
 	return schedule
@@ -249,10 +262,10 @@ func (s *search) hour(t int, schedule feeder.Schedule) *block {
 // complete solves each hour under a schedule. The reply has no bound. The error
 // wraps solver.ErrInfeasible if some network cannot carry the schedule.
 func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
-	whole := reply{cost: g.costWeight * schedule.Cost(s.feeder), bound: -inf, schedule: schedule}
+	whole := reply{cost: g.costWeight * schedule.Cost(s.feeder, s.cond), bound: -inf, schedule: schedule}
 	var refused error
 	for t := range s.hours {
-		h, linkCosts := s.hour(t, schedule), ofHour(s, t, g.linkCosts)
+		h, linkCosts := s.hour(t, schedule), s.hourCosts(t, g)
 		var r reply
 		var err error
 		if g.costWeight == 0 {
@@ -269,7 +282,7 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 		if err != nil {
 			return reply{}, err
 		}
-		whole.cost, whole.values = whole.cost+r.cost, append(whole.values, r.values...)
+		whole.cost, whole.values = whole.cost+s.cond.Steps[t].Weight*r.cost, append(whole.values, r.values...)
 	}
 	return whole, refused
 }
@@ -290,7 +303,7 @@ func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Sched
 	if err != nil {
 		return r, err
 	}
-	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder), schedule: r.feeder.WithStorage(schedule, r.x)}, nil
+	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder, s.cond), schedule: r.feeder.WithStorage(schedule, r.x)}, nil
 }
 
 // checkRelaxed returns the error for a block that cannot run even with units partly on.

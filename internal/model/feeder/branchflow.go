@@ -34,7 +34,7 @@ type branchVars struct {
 type injections struct{ p, q [][]solver.Term }
 
 func (branchFlow) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
-	load := cond.Load[t]
+	load := cond.Steps[t].Load
 	h := &flows{fd: fd, importedQ: solver.Absent}
 	in := injections{make([][]solver.Term, len(fd.Buses)), make([][]solver.Term, len(fd.Buses))}
 	for b, bus := range fd.Buses {

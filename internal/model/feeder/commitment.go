@@ -10,10 +10,14 @@ import (
 
 // addCommitment adds the binaries of the committed DG.
 func (fd *Model) addCommitment(p *solver.Program) {
+	hours := fd.cond.Hours()
 	for t := range fd.Hours {
 		h := &fd.Hours[t]
-		h.on = slices.Repeat([]int{solver.Absent}, len(fd.DG))
-		h.start = slices.Clone(h.on)
+		if t < hours {
+			h.on, h.start = slices.Repeat([]int{solver.Absent}, len(fd.DG)), slices.Repeat([]int{solver.Absent}, len(fd.DG))
+		} else {
+			h.on, h.start = fd.Hours[t-hours].on, fd.Hours[t-hours].start
+		}
 	}
 	for i, g := range fd.DG {
 		rules := g.Commitment
@@ -22,8 +26,11 @@ func (fd *Model) addCommitment(p *solver.Program) {
 		}
 		size := g.PMaxMW / fd.Base
 		for t, h := range fd.Hours {
-			on := p.AddVar(0, 1, rules.NoLoadCost*size*fd.cond.CostScale)
-			h.on[i], p.Integer[on] = on, true
+			if t < hours {
+				h.on[i] = p.AddVar(0, 1, rules.NoLoadCost*size*fd.cond.CostScale)
+				p.Integer[h.on[i]] = true
+			}
+			on := h.on[i]
 			for _, op := range h.Operations() {
 				full := p.AddRow(-inf, 0, term(op.DG[i], 1), term(on, -size))
 				if rules.MinOutput == 1 {
@@ -34,7 +41,7 @@ func (fd *Model) addCommitment(p *solver.Program) {
 			}
 			if startup := rules.StartupCost * size * fd.cond.CostScale; t == 0 {
 				p.Cost[on] += startup // the unit was off
-			} else if rules.TiesHours() {
+			} else if rules.TiesHours() && t < hours {
 				h.start[i] = p.AddVar(0, 1, startup)
 				p.AddRow(0, inf, term(h.start[i], 1), term(on, -1), term(fd.Hours[t-1].on[i], 1))
 				fd.addMinimumTimes(p, i, t)
@@ -64,12 +71,12 @@ func (fd *Model) addMinimumTimes(p *solver.Program, unit, t int) {
 	case rules.MinDownH == 1:
 	case before >= 0:
 		p.AddRow(-inf, 1, append(starts(rules.MinDownH), term(fd.Hours[before].on[unit], 1))...)
-	case t == len(fd.Hours)-1:
+	case t == fd.cond.Hours()-1:
 		p.AddRow(-inf, 1, starts(rules.MinDownH)...)
 	}
 }
 
-// Schedule holds, by hour, the decisions that make a feeder's problem non-convex
+// Schedule holds, by step, the decisions that make a feeder's problem non-convex
 // or tie its hours together. Under a schedule each hour is a convex problem of its
 // own. A schedule is never modified.
 type Schedule []Setting
@@ -114,8 +121,8 @@ func (s Schedule) SameCommitment(other Schedule) bool {
 }
 
 // Cost returns the no-load and start-up costs, in $/MWh times per unit.
-func (s Schedule) Cost(f *grid.Feeder) float64 {
-	sum := 0.0
+func (s Schedule) Cost(f *grid.Feeder, cond Conditions) float64 {
+	s, sum := s[:cond.Hours()], 0.0 // they are the same in every scenario
 	for i, g := range f.DG {
 		for t := 0; t < len(s) && g.Commitment != nil; t++ {
 			if s[t].On[i] {

@@ -49,8 +49,12 @@ func Explain(ctx context.Context, f *grid.Feeder, cond Conditions) error {
 			}
 		}
 		cause = worst.describe(sol.X)
+		step := cond.Steps[worst.hour]
 		if len(fd.Hours) > 1 {
-			cause += fmt.Sprintf(" in hour %d", cond.First+worst.hour+1)
+			cause += fmt.Sprintf(" in hour %d", step.Hour+1)
+		}
+		if step.Probability < 1 && !cond.Passive {
+			cause += fmt.Sprintf(", in scenario number %d", step.Scenario+1)
 		}
 		if worst.voltage && !f.NoWorse {
 			cause += "; " + grid.NoWorseAdvice

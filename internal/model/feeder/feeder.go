@@ -10,19 +10,19 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// Model is one feeder's part of a program over consecutive periods, (2)-(14).
+// Model is one feeder's part of a program over some steps, (2)-(14).
 //
 // Powers are in per unit of the feeder's own size and not of the source's MVA
 // base, which can be a hundred times the load and would spoil the scaling.
 type Model struct {
 	*grid.Feeder
 	Base  float64 // MVA
-	Hours []Hour
+	Hours []Hour  // by step of its conditions
 
 	cond Conditions
 }
 
-// Hour is a feeder's variables in one period.
+// Hour is a feeder's variables in one step.
 type Hour struct {
 	Operation // as it is scheduled
 
@@ -46,7 +46,7 @@ func (h *Hour) Operations() []*Operation {
 	return []*Operation{&h.Operation, h.Called}
 }
 
-// Operation is one way to run a feeder in one period.
+// Operation is one way to run a feeder in one step.
 type Operation struct {
 	// The resources, which exchange active power with the network at Ports. The
 	// first port is the import.
@@ -55,6 +55,7 @@ type Operation struct {
 	pv, charge, discharge []int
 	Ports                 []Port
 	called                bool
+	costScale             float64 // of its step
 
 	// The network, which is all that lies between From and To in the program.
 	network  network
@@ -102,30 +103,6 @@ func physicsOf(f *grid.Feeder) physics {
 	return branchFlow{}
 }
 
-// Conditions is what a feeder is built for.
-type Conditions struct {
-	First int       // period of the first hour, for PV
-	Load  []float64 // factor in each hour
-
-	// CostScale multiplies a price in $/MWh to give the cost of one per unit.
-	CostScale float64
-
-	// Passive holds DG at its PassiveMW, PV at all it has and batteries idle, and
-	// Dark takes the sun away.
-	Passive, Dark bool
-
-	// Commit gives committed DG its binaries, with their rules and costs. Without
-	// it such a unit runs anywhere up to its maximum, until a schedule is held.
-	Commit bool
-
-	// Reserve gives each hour a reserve, and the operation that delivers it.
-	Reserve bool
-
-	// Slice says that the hours are cut out of a longer horizon. Batteries then
-	// keep no balance of energy, and a schedule must hold them.
-	Slice bool
-}
-
 // Base returns the MVA that are one per unit in a feeder's model.
 func Base(f *grid.Feeder) float64 {
 	load, supply := 0.0, 0.0
@@ -157,14 +134,14 @@ func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 // LeastDemand returns, by hour, the least MW that the network takes beyond what
 // PV gives, or nil if no bound is known.
 func LeastDemand(f *grid.Feeder, cond Conditions) []float64 {
-	demand := make([]float64, len(cond.Load))
-	for t, load := range cond.Load {
+	demand := make([]float64, len(cond.Steps))
+	for t, step := range cond.Steps {
 		var ok bool
-		if demand[t], ok = physicsOf(f).leastLoad(f, cond.First+t, load); !ok {
+		if demand[t], ok = physicsOf(f).leastLoad(f, step.Index, step.Load); !ok {
 			return nil
 		}
 		for _, pv := range f.PV {
-			demand[t] -= pv.CapacityMW * pv.Availability[cond.First+t]
+			demand[t] -= pv.CapacityMW * pv.Availability[step.Index]
 		}
 	}
 	return demand
@@ -199,7 +176,10 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 	for t, h := range fd.Hours {
 		suffix := fmt.Sprintf("_d%d_t%d", dso+1, t+1)
 		h.name(names, suffix)
-		nameEach(names, suffix, map[string][]int{"stored": h.stored, "dgon": h.on, "dgstart": h.start})
+		nameEach(names, suffix, map[string][]int{"stored": h.stored})
+		if t < fd.cond.Hours() {
+			nameEach(names, suffix, map[string][]int{"dgon": h.on, "dgstart": h.start})
+		}
 		if h.Called != nil {
 			names.Set(h.reserve, "reserve%s", suffix)
 			h.Called.name(names, "_called"+suffix)

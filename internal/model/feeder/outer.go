@@ -47,7 +47,7 @@ func (fd *Model) tangent(p *solver.Program, sol solver.Solution, h *Operation) T
 		}
 	}
 	// At a price of zero the duals are noise, and the network does not bind.
-	if scale < 1e-4*fd.cond.CostScale {
+	if scale < 1e-4*h.costScale {
 		return Tangent{At: tan.At}
 	}
 	for i := range tan.Coef {

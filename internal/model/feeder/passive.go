@@ -16,7 +16,7 @@ func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 	if f.Circuit != nil {
 		return f.Circuit.ImportMW, nil
 	}
-	return LeastImport(ctx, f, Conditions{Load: []float64{1}, Passive: true, Dark: true})
+	return LeastImport(ctx, f, Conditions{Steps: []Step{{Load: 1}}, Passive: true, Dark: true})
 }
 
 // LeastImport returns the least that one feeder can import in the first hour of

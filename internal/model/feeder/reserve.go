@@ -61,11 +61,11 @@ type Call struct {
 	fd *Model
 }
 
-// NewCall returns that problem for a scheduled state in the first hour of the conditions.
-func NewCall(f *grid.Feeder, cond Conditions, s grid.FeederState) *Call {
+// NewCall returns that problem for a scheduled state in a step.
+func NewCall(f *grid.Feeder, step Step, s grid.FeederState) *Call {
 	c := &Call{}
-	c.fd = Add(&c.p, f, Conditions{First: cond.First, Load: cond.Load[:1], Slice: true})
-	c.fd.cond.CostScale = 1 // the DG is free, and losses may yet get a price
+	c.fd = Add(&c.p, f, Conditions{Steps: []Step{step}, CostScale: 1, Slice: true})
+	clear(c.p.Quad) // the DG is free
 	op := &c.fd.Hours[0].Operation
 	setting := Setting{On: s.DGOn}
 	for i := range f.Batteries {
@@ -109,11 +109,11 @@ func (c *Call) solve(ctx context.Context) (grid.FeederState, error) {
 // ExactCalled returns a called state for s that has no invented losses, if it finds
 // one, and otherwise that of s. The solver's own seldom is such a state, since nothing
 // costs anything in it.
-func ExactCalled(ctx context.Context, f *grid.Feeder, cond Conditions, s grid.FeederState) *grid.FeederState {
+func ExactCalled(ctx context.Context, f *grid.Feeder, step Step, s grid.FeederState) *grid.FeederState {
 	if Burnt(f, *s.Called) <= Burning {
 		return s.Called
 	}
-	call, most := NewCall(f, cond, s), s.ImportMW-s.ReserveMW
+	call, most := NewCall(f, step, s), s.ImportMW-s.ReserveMW
 	delivers := func(called grid.FeederState, err error) bool {
 		return err == nil && called.ImportMW <= most+1e-7*Base(f) && Burnt(f, called) <= Burning
 	}

@@ -8,14 +8,14 @@ import (
 // AddResources adds a feeder's interface, DG, PV and batteries, without the
 // network between them.
 func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
-	fd := &Model{Feeder: f, Base: Base(f), Hours: make([]Hour, len(cond.Load)), cond: cond}
+	fd := &Model{Feeder: f, Base: Base(f), Hours: make([]Hour, len(cond.Steps)), cond: cond}
 	for t := range fd.Hours {
 		h := &fd.Hours[t]
 		if h.Operation = fd.addPorts(p, cond, t); cond.Passive {
 			continue
 		}
 		share := 1.0
-		if len(fd.Hours) == 1 && !cond.Slice {
+		if cond.Hours() == 1 && !cond.Slice {
 			share = 0 // within one hour a battery could only burn power
 		}
 		h.stored = fd.addBatteries(p, &h.Operation, share)
@@ -26,7 +26,7 @@ func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	if cond.Commit {
 		fd.addCommitment(p)
 	}
-	if cond.Slice {
+	if cond.Slice || cond.Passive || len(f.Batteries) == 0 {
 		return fd
 	}
 	for t, h := range fd.Hours {
@@ -39,9 +39,9 @@ func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	return fd
 }
 
-// before returns the hour whose charge hour t starts with. The first follows the last,
-// which makes the charge cyclic.
-func (fd *Model) before(t int) int { return (t + len(fd.Hours) - 1) % len(fd.Hours) }
+// before returns the step whose charge the t-th starts with. Batteries have all the
+// hours of their scenarios, so those steps are numbered as in the case.
+func (fd *Model) before(t int) int { return t + fd.cond.Steps[t].Before - fd.cond.Steps[t].Index }
 
 // addPort adds a variable that injects sign times its value at a bus. Its limits are in MW.
 func (fd *Model) addPort(p *solver.Program, op *Operation, bus int, sign, lo, hi, cost float64) int {
@@ -52,20 +52,20 @@ func (fd *Model) addPort(p *solver.Program, op *Operation, bus int, sign, lo, hi
 
 // addPorts adds the import, the DG and the PV of hour t.
 func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) Operation {
-	var op Operation
+	op := Operation{costScale: fd.cond.costScale(t)}
 	op.Imported = fd.addPort(p, &op, 0, 1, -fd.InterfaceMW, fd.InterfaceMW, 0) // (13)-(14)
 	for _, g := range fd.DG {
 		least, most := g.PMinMW, g.PMaxMW
 		if cond.Passive {
 			least, most = g.PassiveMW(), g.PassiveMW()
 		}
-		j := fd.addPort(p, &op, g.Bus, 1, least, most, g.Price*cond.CostScale) // (2)
-		op.DG, p.Quad[j] = append(op.DG, j), 2*g.QuadraticCost*fd.Base*cond.CostScale
+		j := fd.addPort(p, &op, g.Bus, 1, least, most, g.Price*cond.costScale(t)) // (2)
+		op.DG, p.Quad[j] = append(op.DG, j), 2*g.QuadraticCost*fd.Base*cond.costScale(t)
 	}
 	for _, pv := range fd.PV {
 		least, most := 0.0, 0.0
 		if !cond.Dark {
-			most = pv.CapacityMW * pv.Availability[cond.First+t]
+			most = pv.CapacityMW * pv.Availability[cond.Steps[t].Index]
 		}
 		if cond.Passive {
 			least = most
@@ -94,9 +94,9 @@ func (fd *Model) addBatteries(p *solver.Program, op *Operation, share float64) (
 // $/MWh times per unit.
 func (fd *Model) Cost(x []float64) float64 {
 	sum := 0.0
-	for _, h := range fd.Hours {
+	for t, h := range fd.Hours {
 		for i, j := range h.DG {
-			sum += (fd.DG[i].Price + fd.DG[i].QuadraticCost*fd.Base*x[j]) * x[j]
+			sum += fd.cond.Steps[t].Weight * (fd.DG[i].Price + fd.DG[i].QuadraticCost*fd.Base*x[j]) * x[j]
 		}
 	}
 	return sum

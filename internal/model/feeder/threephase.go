@@ -26,7 +26,7 @@ type fitted struct {
 
 func (threePhase) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
 	c := fd.Circuit
-	h := &fitted{fd: fd, CircuitHour: &c.Hours[cond.First+t]}
+	h := &fitted{fd: fd, CircuitHour: &c.Hours[cond.Steps[t].Index]}
 	sums := map[grid.Injection][]solver.Term{}
 	for _, port := range ports[1:] {
 		in := grid.Injection{Bus: port.Bus}

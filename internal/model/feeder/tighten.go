@@ -38,7 +38,7 @@ func (fd *Model) Tighten(p *solver.Program, op *Operation, around *grid.FeederSt
 			continue
 		}
 		br := fd.Branches[l]
-		weight := price * fd.cond.CostScale * math.Hypot(br.R, br.X) * fd.Base / fd.BaseMVA
+		weight := price * op.costScale * math.Hypot(br.R, br.X) * fd.Base / fd.BaseMVA
 		p.Cost[vars.a] = weight
 		if around != nil {
 			v := around.Ratio[l] * around.V[br.From]

@@ -88,7 +88,7 @@ func (c *Central) ask(ctx context.Context, q methods.Query) (methods.Answer, err
 	a, err := c.dsos.Solve(ctx, q)
 	for b, block := range c.sys.Blocks {
 		for _, tan := range c.dsos.NewTangents(b) {
-			c.approximations[block.DSO].Add(block.First+tan.Hour, tan.Tangent)
+			c.approximations[block.DSO].Add(block.Steps[tan.Hour], tan.Tangent)
 		}
 	}
 	return a, err

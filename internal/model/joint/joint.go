@@ -39,8 +39,12 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 	for _, d := range sys.Case.DSOs {
 		buses += d.Feeder.ModelBuses()
 	}
+	steps := make([]int, sys.Case.Steps())
+	for t := range steps {
+		steps[t] = t
+	}
 	for i, d := range sys.Case.DSOs {
-		cond := sys.Conditions(i, 0, sys.Case.Periods())
+		cond := sys.Conditions(i, steps, 1)
 		cond.CostScale, cond.Commit = feeder.Base(d.Feeder)*sys.Copies[i], true
 		fd := add(p, d.Feeder, cond)
 		j.feeders = append(j.feeders, fd)
@@ -54,7 +58,7 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 	for _, i := range sys.Priced {
 		l := sys.Links[i]
 		fd := j.feeders[l.DSO]
-		j.links[i] = term(fd.Hours[l.Period].Link(l.Kind).Var, fd.Base*sys.Copies[l.DSO])
+		j.links[i] = term(fd.Hours[sys.StepOf(i)].Link(l.Kind).Var, l.Weight*fd.Base*sys.Copies[l.DSO])
 		terms[i] = j.links[i : i+1]
 	}
 	j.Part = tso.Add(p, sys, terms, use)
@@ -84,8 +88,13 @@ func (j *program) solve(ctx context.Context, m solver.Model, on tso.Commitment, 
 func (j *program) byDSO(schedules dso.Schedules) []feeder.Schedule {
 	whole := make([]feeder.Schedule, len(j.feeders))
 	for b, s := range schedules {
-		d := j.sys.Blocks[b].DSO
-		whole[d] = append(whole[d], s...)
+		block := j.sys.Blocks[b]
+		if s != nil && whole[block.DSO] == nil {
+			whole[block.DSO] = make(feeder.Schedule, j.sys.Case.Steps())
+		}
+		for n, setting := range s {
+			whole[block.DSO][block.Steps[n]] = setting
+		}
 	}
 	return whole
 }
@@ -99,10 +108,12 @@ func (j *program) schedules(x []float64) dso.Schedules {
 	var whole feeder.Schedule
 	for b, block := range j.sys.Blocks {
 		if fd := j.feeders[block.DSO]; fd.Committed() {
-			if block.First == 0 {
+			if block.Steps[0] == 0 {
 				whole = fd.Schedule(x)
 			}
-			schedules[b] = whole[block.First : block.First+block.Periods]
+			for _, t := range block.Steps {
+				schedules[b] = append(schedules[b], whole[t])
+			}
 		}
 	}
 	return schedules

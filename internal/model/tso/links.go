@@ -15,17 +15,17 @@ type entry struct {
 	coef float64
 }
 
-// addRow adds the row lo ≤ Σ terms + coef·Σ links ≤ hi.
+// addRow adds the row lo ≤ Σ terms + coef·Σ links ≤ hi, with the links in their own units.
 func (tr *Part) addRow(lo, hi float64, terms []solver.Term, coef float64, links []int) int {
 	row := solver.Expr{Terms: terms}
 	for _, i := range links {
-		accumulate(&row, coef, solver.Expr{Terms: tr.terms[i]})
-		tr.entries[i] = entry{len(tr.p.Rows), coef}
+		tr.entries[i] = entry{len(tr.p.Rows), coef / tr.sys.Links[i].Weight}
+		accumulate(&row, tr.entries[i].coef, solver.Expr{Terms: tr.terms[i]})
 	}
 	return tr.p.AddRow(lo, hi, row.Terms...)
 }
 
-// linksOf returns the links of one kind in period t.
+// linksOf returns the links of one kind in step t.
 func (tr *Part) linksOf(t int, kind methods.LinkKind) []int {
 	return slices.DeleteFunc(slices.Clone(tr.priced[t]), func(i int) bool { return tr.sys.Links[i].Kind != kind })
 }
@@ -50,30 +50,32 @@ func (tr *Part) LinkPrices(sol solver.Solution) []float64 {
 	return prices
 }
 
-// Prices are the duals of the TSO's constraints, in $/MWh.
+// Prices are the duals of the TSO's constraints. All but Links are in $/MWh, whatever
+// the scenario's probability.
 type Prices struct {
 	Links   []float64
-	LMP     [][]float64 // by period and bus
-	Lines   [][]float64 // by period and line: what one more MW of its limit would save
-	Reserve []float64   // by period
+	LMP     [][]float64 // by step and bus
+	Lines   [][]float64 // by step and line: what one more MW of its limit would save
+	Reserve []float64   // by step
 }
 
 // Prices reads the duals of a continuous solution.
 func (tr *Part) Prices(sol solver.Solution) Prices {
 	prices := Prices{Links: tr.LinkPrices(sol), Reserve: make([]float64, len(tr.reserve))}
 	for t, rows := range tr.balance {
+		scale := 1 / tr.sys.Case.Step(t).Probability
 		if tr.reserve[t] != solver.Absent {
-			prices.Reserve[t] = sol.RowDual[tr.reserve[t]]
+			prices.Reserve[t] = scale * sol.RowDual[tr.reserve[t]]
 		}
 		lines := make([]float64, len(tr.limit[t]))
 		for l, row := range tr.limit[t] {
 			if row != solver.Absent {
-				lines[l] = math.Abs(sol.RowDual[row])
+				lines[l] = scale * math.Abs(sol.RowDual[row])
 			} else if flow := tr.flow[t][l].Terms; len(flow) == 1 {
-				lines[l] = math.Abs(sol.VarDual[flow[0].Var])
+				lines[l] = scale * math.Abs(sol.VarDual[flow[0].Var])
 			}
 		}
-		prices.LMP, prices.Lines = append(prices.LMP, solver.Pick(sol.RowDual, rows, 1)), append(prices.Lines, lines)
+		prices.LMP, prices.Lines = append(prices.LMP, solver.Pick(sol.RowDual, rows, scale)), append(prices.Lines, lines)
 	}
 	return prices
 }

@@ -97,7 +97,7 @@ func (p *program) pose(q methods.Query) (values []float64, ok bool) {
 				return nil, false
 			}
 			values[i] = c.Target
-			c.Abs, l.Min, l.Max = slackPrice, c.Target-slackMW, c.Target+slackMW
+			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-l.Weight*slackMW, c.Target+l.Weight*slackMW
 		}
 		if !l.Priced {
 			// With (20) relaxed, only (21)-(22) constrain the TSO's p↓ and p↑.

@@ -5,7 +5,7 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// addRenewables adds the renewables of period t to the buses' supply. The plants
+// addRenewables adds the renewables of step t to the buses' supply. The plants
 // at a bus share one variable, for their output above their minimums.
 func (tr *Part) addRenewables(t int, supply []solver.Expr) {
 	plants := tr.sys.Case.Transmission.Renewables
@@ -27,7 +27,7 @@ func (tr *Part) addRenewables(t int, supply []solver.Expr) {
 	tr.renewable = append(tr.renewable, vars)
 }
 
-// renewableMW returns each plant's output in period t. The plants at a bus are
+// renewableMW returns each plant's output in step t. The plants at a bus are
 // curtailed by the same share of their range.
 func (tr *Part) renewableMW(t int, x []float64) []float64 {
 	var out []float64
@@ -41,7 +41,7 @@ func (tr *Part) renewableMW(t int, x []float64) []float64 {
 	return out
 }
 
-// addReserve requires the spinning reserve of period t.
+// addReserve requires the spinning reserve of step t.
 func (tr *Part) addReserve(t int) {
 	needed := tr.sys.Case.Transmission.ReserveMW
 	if needed == nil || needed[t] == 0 && !tr.sys.Case.DSOReserve {
@@ -53,4 +53,17 @@ func (tr *Part) addReserve(t int) {
 		spare = append(spare, vars[t].spare...)
 	}
 	tr.reserve = append(tr.reserve, tr.addRow(needed[t], inf, spare, 1, tr.linksOf(t, methods.Reserve)))
+}
+
+// addImbalances lets every bus be short or long of power, if the case has scenarios.
+func (tr *Part) addImbalances() {
+	c := tr.sys.Case
+	for t := 0; t < c.Steps() && c.Scenarios != nil; t++ {
+		short, long := make([]int, len(c.Transmission.Buses)), make([]int, len(c.Transmission.Buses))
+		for b := range short {
+			price := c.Step(t).Probability * c.ImbalancePrice
+			short[b], long[b] = tr.p.AddVar(0, inf, price), tr.p.AddVar(0, inf, price)
+		}
+		tr.short, tr.long = append(tr.short, short), append(tr.long, long)
+	}
 }

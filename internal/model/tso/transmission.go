@@ -16,13 +16,13 @@ type Part struct {
 	sys *model.System
 	p   *solver.Program
 
-	units    [][]unitVars // by unit and period
+	units    [][]unitVars // by unit and step
 	binaries []int
 	counts   []count
 	first    int // the variables from first up to end carry the TSO's cost
 	end      int
 
-	// By period. Angles are in radians times the MVA base.
+	// By step. Angles are in radians times the MVA base.
 	angle   [][]int
 	flow    [][]solver.Expr
 	balance [][]int // rows, by bus
@@ -34,7 +34,8 @@ type Part struct {
 	terms   [][]solver.Term
 	entries []entry
 
-	renewable [][]int // by period and bus, if the case has renewables
+	renewable   [][]int // by step and bus, if the case has renewables
+	short, long [][]int // likewise, if it has scenarios
 }
 
 // Use says what a program is for.
@@ -49,21 +50,22 @@ const (
 // Add adds the TSO's model to p. links gives the terms that add up to the value of
 // each priced link.
 func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *Part {
-	tr := &Part{sys: sys, p: p, first: len(p.Cost), terms: links, entries: make([]entry, len(links)), priced: make([][]int, sys.Case.Periods())}
+	tr := &Part{sys: sys, p: p, first: len(p.Cost), terms: links, entries: make([]entry, len(links)), priced: make([][]int, sys.Case.Steps())}
 	for _, i := range sys.Priced {
-		t := sys.Links[i].Period
+		t := sys.StepOf(i)
 		tr.priced[t] = append(tr.priced[t], i)
 	}
 	for u := range sys.Case.Transmission.Units {
 		tr.addUnit(u)
 	}
+	tr.addImbalances()
 	tr.end = len(p.Cost)
 	// Over several periods the counts tie the units together, which doubles the
 	// time of an interior-point solve.
 	if use == Search || sys.Case.Periods() == 1 {
 		tr.addCounts()
 	}
-	for t := range sys.Case.Periods() {
+	for t := range sys.Case.Steps() {
 		tr.addNetwork(t)
 		tr.addReserve(t)
 	}
@@ -86,6 +88,9 @@ func (tr *Part) addNetwork(t int) {
 		accumulate(&supply[unit.Bus], 1, tr.output(u, t))
 	}
 	tr.addRenewables(t, supply)
+	for b := 0; b < len(supply) && tr.short != nil; b++ {
+		supply[b].Terms = append(supply[b].Terms, term(tr.short[t][b], 1), term(tr.long[t][b], -1))
+	}
 	flow, limit := make([]solver.Expr, len(net.Lines)), make([]int, len(net.Lines))
 	for l, line := range net.Lines {
 		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
@@ -181,13 +186,24 @@ func (tr *Part) Start(on Commitment) []float64 {
 	return x
 }
 
-// Cost returns the generation cost at x.
+// CommitmentOf returns the commitment in which the units run as in the given hours.
+func (tr *Part) CommitmentOf(hours []grid.TransmissionState) Commitment {
+	x := make([]float64, len(tr.p.Cost))
+	for u, vars := range tr.units {
+		for t := range tr.sys.Case.Periods() {
+			x[vars[t].on] = bit(hours[t].On[u])
+		}
+	}
+	return tr.Commitment(x)
+}
+
+// Cost returns the expected cost of generation and imbalance at x.
 func (tr *Part) Cost(x []float64) float64 {
 	return floats.Dot(tr.p.Cost[tr.first:tr.end], x[tr.first:tr.end])
 }
 
-// state reads the network's state at an integer point.
-func (tr *Part) state(x []float64) []grid.TransmissionState {
+// State reads the network's state at an integer point.
+func (tr *Part) State(x []float64) []grid.TransmissionState {
 	states := make([]grid.TransmissionState, len(tr.balance))
 	for t := range states {
 		s := &states[t]
@@ -199,6 +215,10 @@ func (tr *Part) state(x []float64) []grid.TransmissionState {
 			}
 		}
 		s.RenewableMW = tr.renewableMW(t, x)
+		if tr.short != nil {
+			s.ImbalanceMW = solver.Pick(x, tr.short[t], 1)
+			floats.Sub(s.ImbalanceMW, solver.Pick(x, tr.long[t], 1))
+		}
 		s.AngleRad = solver.Pick(x, tr.angle[t], 1/tr.sys.Case.Transmission.BaseMVA)
 		for _, f := range tr.flow[t] {
 			s.FlowMW = append(s.FlowMW, f.At(x))
@@ -207,13 +227,14 @@ func (tr *Part) state(x []float64) []grid.TransmissionState {
 	return states
 }
 
-// Name names the variables. Units and buses are numbered by position, from 1.
+// Name names the variables. Units, buses and steps are numbered by position, from 1.
 func (tr *Part) Name(names solver.Names) {
 	for u, vars := range tr.units {
 		for t, v := range vars {
-			names.Set(v.on, "on_u%d_t%d", u+1, t+1)
-			names.Set(v.start, "start_u%d_t%d", u+1, t+1)
-			names.Set(v.stop, "stop_u%d_t%d", u+1, t+1)
+			hour := tr.sys.Case.Step(t).Hour
+			names.Set(v.on, "on_u%d_t%d", u+1, hour+1)
+			names.Set(v.start, "start_u%d_t%d", u+1, hour+1)
+			names.Set(v.stop, "stop_u%d_t%d", u+1, hour+1)
 			names.Set(v.reserve, "reserve_u%d_t%d", u+1, t+1)
 			for k, segment := range v.segments {
 				names.Set(segment, "seg%d_u%d_t%d", k+1, u+1, t+1)
@@ -223,6 +244,12 @@ func (tr *Part) Name(names solver.Names) {
 	for t, vars := range tr.renewable {
 		for b, j := range vars {
 			names.Set(j, "renewable%d_t%d", b+1, t+1)
+		}
+	}
+	for t := range tr.short {
+		for b := range tr.short[t] {
+			names.Set(tr.short[t][b], "short%d_t%d", b+1, t+1)
+			names.Set(tr.long[t][b], "long%d_t%d", b+1, t+1)
 		}
 	}
 	for t, angles := range tr.angle {

@@ -123,7 +123,12 @@ func (t *Operator) Operate(ctx context.Context, values []float64, on Commitment)
 	if err != nil {
 		return nil, Prices{}, err
 	}
-	return p.state(sol.X), p.Prices(sol), nil
+	return p.State(sol.X), p.Prices(sol), nil
+}
+
+// CommitmentOf returns the commitment in which the units run as in the given hours.
+func (t *Operator) CommitmentOf(hours []grid.TransmissionState) Commitment {
+	return t.exact(methods.Query{}).CommitmentOf(hours)
 }
 
 // Value returns the query's objective at an earlier solution.

@@ -5,7 +5,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// unitVars are a unit's variables in one period. Its output is its minimum times
+// unitVars are a unit's variables in one step. Its output is its minimum times
 // on, plus the segments.
 type unitVars struct {
 	on          int
@@ -27,7 +27,7 @@ type unit struct {
 	p     *solver.Program
 	curve []grid.CostPoint
 	limits
-	vars          []unitVars
+	vars          []unitVars // by hour, in the scenario that is being built
 	starts, stops events
 }
 
@@ -60,29 +60,42 @@ func (tr *Part) addUnit(i int) {
 			v.start = p.AddVar(0, bit(u.canStart && !u.bound(t)), u.coldestStart(t))
 			v.stop = p.AddVar(0, bit(u.canStop || t == 0 && u.canStopAtOnce), u.ShutdownCost)
 		}
-		for s := 1; s < len(u.curve); s++ {
-			width := u.curve[s].MW - u.curve[s-1].MW
-			v.segments = append(v.segments, p.AddVar(0, width, (u.curve[s].Cost-u.curve[s-1].Cost)/width))
-		}
+		v.segments = u.addSegments(c.Step(t).Probability)
 		u.vars[t] = v
 	}
-	tr.units = append(tr.units, u.vars)
-
-	for t, v := range u.vars {
-		if switched {
-			u.addCapacity(t)
+	var steps []unitVars
+	for first := 0; first < c.Steps(); first += len(u.vars) {
+		// Each further scenario has outputs of its own, under the same on/off decisions.
+		for t := 0; t < len(u.vars) && first > 0; t++ {
+			u.vars[t].segments, u.vars[t].reserve, u.vars[t].spare = u.addSegments(c.Step(first).Probability), solver.Absent, nil
 		}
-		if v.stop != solver.Absent {
-			u.addMinimumTimes(t)
+		for t, v := range u.vars {
+			if switched {
+				u.addCapacity(t)
+			}
+			if v.stop != solver.Absent && first == 0 {
+				u.addMinimumTimes(t)
+			}
+			if reserve := c.Transmission.ReserveMW; reserve != nil && reserve[first+t] > 0 {
+				u.addReserve(t)
+			}
+			u.addRamps(t)
 		}
-		if reserve := c.Transmission.ReserveMW; reserve != nil && reserve[t] > 0 {
-			u.addReserve(t)
-		}
-		u.addRamps(t)
+		steps = append(steps, u.vars...)
 	}
+	tr.units = append(tr.units, steps)
 	if switched {
 		u.addWarmStarts()
 	}
+}
+
+// addSegments adds the segments of the unit's cost in a step of the given probability.
+func (u *unit) addSegments(probability float64) (segments []int) {
+	for s := 1; s < len(u.curve); s++ {
+		width := u.curve[s].MW - u.curve[s-1].MW
+		segments = append(segments, u.p.AddVar(0, width, probability*(u.curve[s].Cost-u.curve[s-1].Cost)/width))
+	}
+	return segments
 }
 
 func bit(b bool) float64 {
@@ -106,7 +119,7 @@ func (u *unit) bound(t int) bool {
 	return u.Before.Hours+t < u.MinUpH || u.was > u.lastOutput+float64(t)*u.down+roundingMW
 }
 
-// output returns a unit's output in a period.
+// output returns a unit's output in a step.
 func (tr *Part) output(u, t int) solver.Expr {
 	v := tr.units[u][t]
 	return solver.Expr{Terms: v.above([]solver.Term{term(v.on, tr.sys.Case.Curves[u][0].MW)}, 1)}

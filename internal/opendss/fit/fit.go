@@ -24,16 +24,16 @@ import (
 // flow for each pair of them.
 const MaxInjections = 200
 
-// Model gives f a copy of its circuit with a model for the given load factors,
+// Model gives f a copy of its circuit with a model for each step of its case,
 // and lowers its interface limit to what that model can exchange. The feeder's
-// limits must be finite, and its PV must have one availability for each period.
+// limits must be finite, and its PV must have one availability for each step.
 // The warnings do not name the feeder.
-func Model(ctx context.Context, f *grid.Feeder, load []float64) (warnings []string, err error) {
-	c := new(*f.Circuit)
+func Model(ctx context.Context, in *grid.Case, f *grid.Feeder) (warnings []string, err error) {
+	c, load := new(*f.Circuit), in.FeederLoad(f)
 	f.Circuit, c.Hours = c, nil
 	units := make([][]unit, len(load))
 	for t := range load {
-		c.Injections, units[t] = unitsOf(f, t, len(load))
+		c.Injections, units[t] = unitsOf(f, t, in.Periods() > 1 || in.DSOReserve)
 	}
 	if n := len(c.Injections); n > MaxInjections {
 		return nil, fmt.Errorf("the added units make %d active and reactive injections, and the limit is %d; put them at fewer buses", n, MaxInjections)
@@ -63,7 +63,7 @@ func Model(ctx context.Context, f *grid.Feeder, load []float64) (warnings []stri
 	for t, r := range results {
 		when := ""
 		if len(load) > 1 {
-			when = fmt.Sprintf("in hour %d, at a load factor of %.4g, ", t+1, load[t])
+			when = fmt.Sprintf("in %s, at a load factor of %.4g, ", in.StepName(t), load[t])
 		}
 		if r.err != nil {
 			return nil, fmt.Errorf("%s%w", when, r.err)
@@ -104,8 +104,8 @@ const (
 )
 
 // unitsOf returns the injections, which are the same in every period, and the
-// units that can move in period t.
-func unitsOf(f *grid.Feeder, t, periods int) (injections []grid.Injection, units []unit) {
+// units that can move in period t. Batteries may be idle, as they are in a single hour.
+func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection, units []unit) {
 	add := func(bus int, k kind, lo, hi, price float64) {
 		in := grid.Injection{Bus: bus, Reactive: k == reactive}
 		if !slices.Contains(injections, in) {
@@ -126,7 +126,7 @@ func unitsOf(f *grid.Feeder, t, periods int) (injections []grid.Injection, units
 	}
 	for _, b := range f.Batteries {
 		power := b.PowerMW
-		if periods == 1 {
+		if !batteries {
 			power = 0
 		}
 		add(b.Bus, battery, -power, power, 0)

@@ -20,7 +20,7 @@ func newPace(c *grid.Case) pace {
 	for _, d := range c.DSOs {
 		feeders += d.Feeder.ModelBuses()
 	}
-	return pace{large: c.TransmissionSize() >= policy.largeTransmission || feeders*c.Periods() >= policy.largeFeeders}
+	return pace{large: c.TransmissionSize() >= policy.largeTransmission || feeders*c.Steps() >= policy.largeFeeders}
 }
 
 // checkpoint reports whether the referee may branch in this iteration.

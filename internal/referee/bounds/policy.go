@@ -25,7 +25,7 @@ var policy = struct {
 	firstGap, leastGain float64
 
 	// A case is large from so many transmission buses and units, or feeder buses, both
-	// summed over the periods. Even its LPs then take longer than most methods' iterations.
+	// summed over the steps. Even its LPs then take longer than most methods' iterations.
 	largeTransmission, largeFeeders int
 
 	// The iterations from one checkpoint to the next are those done so far, divided by

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
@@ -12,7 +13,10 @@ import (
 
 // Baseline is the case without coordination: each DSO draws its passive import,
 // and the TSO commits its units around that.
-type Baseline struct{ account }
+type Baseline struct {
+	account
+	steps []grid.TransmissionState
+}
 
 // account is who pays what at an operating point.
 type account struct {
@@ -49,11 +53,11 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	} else if err != nil {
 		return nil, err
 	}
-	_, prices, err := operator.Operate(ctx, values, d.Commitment)
+	steps, prices, err := operator.Operate(ctx, values, d.Commitment)
 	if err != nil {
 		return nil, err
 	}
-	return &Baseline{account{d.Cost, dgCost, values, prices}}, nil
+	return &Baseline{account{d.Cost, dgCost, values, prices}, steps}, nil
 }
 
 // Cost returns the system cost.

@@ -29,11 +29,12 @@ func judgeChords(c *grid.Case, hours []grid.TransmissionState, lmp [][]float64, 
 		own := 0.0
 		for t, h := range hours {
 			onChords, onCurve := bestProfits(u, c.Curves[i], lmp[t][u.Bus])
+			p := c.Step(t).Probability
 			if h.On[i] {
 				above := aboveCurve(u, c.Curves[i], h.OutputMW[i])
-				atPoint, own = atPoint+above, own+max(above, onCurve-onChords)
+				atPoint, own = atPoint+p*above, own+p*max(above, onCurve-onChords)
 			} else if onChords <= 0 { // or else it is off for another reason
-				own += max(0, onCurve)
+				own += p * max(0, onCurve)
 			}
 		}
 		if excess += own; worst < 0 || own > most {

@@ -24,7 +24,7 @@ func (s *Settlement) TryFlatPrice(ctx context.Context, out *result.Outcome) erro
 	var lmps, weights []float64
 	for i := range s.prices.Links {
 		if l := s.sys.Links[i]; l.Kind == methods.Balance {
-			lmps, weights = append(lmps, s.prices.Links[i]), append(weights, l.Size())
+			lmps, weights = append(lmps, s.prices.Links[i]/l.Weight), append(weights, l.Weight*l.Size())
 		}
 	}
 	if lmps == nil {

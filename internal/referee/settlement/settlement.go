@@ -40,6 +40,7 @@ type Settlement struct {
 
 	point  grid.Point // the best plan in full, after Check
 	prices tso.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
+	base   *Baseline  // after Settle, if there is one
 }
 
 // New takes over from a referee. If the method solved the joint problem, central is
@@ -89,6 +90,13 @@ func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
 	if len(found.Cycling) > 0 {
 		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
 	}
+	if scenarios := s.sys.Case.Scenarios; scenarios != nil {
+		out.ImbalanceMWh = new(0.0)
+		for i, f := range found.Scenarios {
+			out.Scenarios = append(out.Scenarios, result.Scenario{Name: scenarios[i].Name, Probability: scenarios[i].Probability, Cost: f.Cost, ImbalanceMWh: f.ImbalanceMWh})
+			*out.ImbalanceMWh += scenarios[i].Probability * f.ImbalanceMWh
+		}
+	}
 	if out.State, out.TSOCost = new(s.point), new(s.best.Cost-s.best.DGCost); *out.RelaxationExact {
 		out.ACFeasibleCost = new(s.best.Cost)
 	}
@@ -128,12 +136,14 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 func (s *Settlement) Describe(out *result.Outcome) {
 	if out.State != nil {
 		out.Point = describe.Point(s.sys, s.point, s.prices, nil)
+		describe.ByScenario(s.sys.Case, out)
 	}
 }
 
 // Settle enters the plan in out with its prices, and its savings over the baseline,
-// which may be nil. The prices of a large case are given up once limited has ended.
-func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, out *result.Outcome) error {
+// which may be nil. With detail it adds the feeders' voltages, flows and LMPs.
+// The prices of a large case are given up once limited has ended.
+func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, detail bool, out *result.Outcome) error {
 	if out.State == nil {
 		return nil
 	}
@@ -153,15 +163,17 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 		}
 	}
 	now := account{*out.TSOCost, s.best.DGCost, s.best.Values, s.prices}
-	base := &Baseline{now}
+	base := &Baseline{account: now}
 	if !alone {
 		base, out.DSOCost = baseline(), new(now.dsoCost())
 	}
+	s.base = base
 	var uncoordinated *describe.Uncoordinated
 	if base != nil {
 		uncoordinated = &describe.Uncoordinated{Values: base.values, Prices: base.prices}
 	}
 	out.Point = describe.Point(s.sys, s.point, s.prices, uncoordinated)
+	defer describe.ByScenario(s.sys.Case, out)
 	judgeChords(s.sys.Case, s.point.Transmission, s.prices.LMP, s.best.Cost, out)
 	if base != nil {
 		out.UncoordinatedCost = new(base.Cost())
@@ -171,16 +183,14 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 	if err := describe.Headroom(limited, s.sys.Case, s.point, out.Point); err != nil {
 		out.Warnings = append(out.Warnings, "the DSOs' headroom is left out: "+err.Error())
 	}
-	return nil
-}
-
-// Detail adds the feeders' voltages, flows and LMPs to the plan that was settled.
-func (s *Settlement) Detail(ctx context.Context, out *result.Point) error {
+	if !detail {
+		return nil
+	}
 	lmps, err := s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
 	if err != nil {
 		return fmt.Errorf("distribution LMPs: %w", err)
 	}
-	return describe.Feeders(ctx, s.sys.Case, s.point, lmps, out)
+	return describe.Feeders(ctx, s.sys.Case, s.point, lmps, out.Point)
 }
 
 // LinkPrices returns the prices at which the plan was described.

@@ -33,7 +33,7 @@ func settle(limited context.Context, t *testing.T, s *Settlement, base *Baseline
 	if err := s.Check(t.Context(), &out); err != nil {
 		t.Fatal(err)
 	}
-	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, &out); err != nil || out.Point == nil {
+	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, false, &out); err != nil || out.Point == nil {
 		t.Fatalf("no plan was settled: %v", err)
 	}
 	return out

@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tdbench/tdbench/cases"
+	"github.com/tdbench/tdbench/internal/library"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/plan"
+	"github.com/tdbench/tdbench/internal/report"
+	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/stochastic"
+)
+
+func evaluateCommand() *cobra.Command {
+	var scenarios, solver string
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "evaluate FILE",
+		Short: "Cost a plan's on/off decisions on scenarios that it has not seen",
+		Long: `Hold the on/off decisions of a plan, dispatch all else anew in each of some other
+scenarios, and give the mean cost with a 95% confidence interval. The exit code is 1 if the
+plan breaks a rule of its own case, or cannot serve some scenario.`,
+		Example: `  tdbench solve --set 'wind={share: 0.3}' --set 'scenarios={count: 10}' --plan plan.json
+  tdbench evaluate plan.json --scenarios 200`,
+		Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			e, err := selectSolver(solver)
+			if err != nil {
+				return err
+			}
+			return evaluate(cmd, e, paths[0], scenarios, asJSON)
+		},
+	}
+	cmd.Flags().StringVar(&scenarios, "scenarios", "", "the `NUMBER` of fresh scenarios to draw, or a table of them (default: the case's test_scenarios, or 100)")
+	cmd.Flags().StringVar(&solver, "solver", engine.Auto, "the `NAME` of the solver: auto, highs or embedded")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
+	return cmd
+}
+
+func evaluate(cmd *cobra.Command, e engine.Engine, path, scenarios string, asJSON bool) error {
+	f, err := plan.Read(path)
+	if err != nil {
+		return err
+	}
+	settings, err := settingsOf(f, path)
+	if err != nil {
+		return fmt.Errorf("%s: its case: %w", path, err)
+	}
+	if scenarios != "" || settings.Map()["test_scenarios"] == "none" {
+		var value any = scenarios
+		if count, err := strconv.Atoi(cmp.Or(scenarios, "100")); err == nil {
+			value = map[string]any{"count": count}
+		}
+		if err := settings.Set("test_scenarios", value, ""); err != nil {
+			return err
+		}
+	}
+	c, err := settings.Build()
+	if err != nil {
+		return err
+	} else if c.Trials.Test == nil {
+		return fmt.Errorf("--scenarios %s is neither a number nor a table", scenarios)
+	}
+	sys, err := model.NewSystem(cmd.Context(), c)
+	if err != nil {
+		return failed(err)
+	}
+	verdict, err := f.Verify(cmd.Context(), c, sys.Copies)
+	if err != nil {
+		return err
+	} else if len(verdict.Violations) > 0 {
+		return failf("%s breaks %s of its own case, which `tdbench verify` lists", path, count(len(verdict.Violations), "rule"))
+	}
+	out, err := stochastic.OutOfSample(cmd.Context(), sys, e, verdict.Point, nil)
+	if err != nil {
+		return failed(err)
+	}
+	if asJSON {
+		err = printJSON(cmd.OutOrStdout(), out)
+	} else {
+		err = report.PrintOutOfSample(cmd.OutOrStdout(), screenWidth(cmd), verdict.Cost(), out)
+	}
+	if err == nil && out.Infeasible != nil {
+		return failf("%s cannot serve %s", path, count(len(out.Infeasible), "scenario"))
+	}
+	return failed(err)
+}
+
+// settingsOf returns the settings of the case or instance that a plan is for.
+func settingsOf(f *plan.File, path string) (cases.Settings, error) {
+	if f.Case != nil {
+		return spec.Settings(f.Case, filepath.Dir(path))
+	}
+	in, err := library.Lookup(f.Instance)
+	if err != nil {
+		return cases.Settings{}, err
+	}
+	return in.Settings(f.Draw)
+}

@@ -1,0 +1,71 @@
+package result
+
+// Uncertainty is the part of an outcome that is about scenarios. Costs are in $.
+type Uncertainty struct {
+	// ImbalanceMWh is the expected energy by which buses are short or long. It and
+	// Scenarios are nil unless the case has scenarios and there is a plan.
+	ImbalanceMWh *float64   `json:"imbalance_mwh,omitempty"`
+	Scenarios    []Scenario `json:"scenarios,omitempty"`
+
+	// These are there if the case asks for them.
+	OutOfSample      *OutOfSample      `json:"out_of_sample,omitempty"`
+	StochasticValues *StochasticValues `json:"stochastic_values,omitempty"`
+}
+
+// Scenario is how the best plan fares in one scenario. Its series are by hour, and
+// are there once the plan has been settled.
+type Scenario struct {
+	Name         string  `json:"name"`
+	Probability  float64 `json:"probability"`
+	Cost         float64 `json:"cost"`
+	ImbalanceMWh float64 `json:"imbalance_mwh"`
+
+	Dispatch  []Dispatch `json:"dispatch,omitempty"`
+	Exchanges []Exchange `json:"exchanges,omitempty"`
+	LMPs      []LMP      `json:"lmps,omitempty"`
+	Reserve   *Reserve   `json:"reserve,omitempty"`
+}
+
+// Estimate is a mean over scenarios, and its 95% confidence interval if they are a
+// random sample. One scenario gives no interval.
+type Estimate struct {
+	Mean float64  `json:"mean"`
+	Low  *float64 `json:"low"`
+	High *float64 `json:"high"`
+}
+
+// OutOfSample is how a plan's on/off decisions fare on other scenarios.
+type OutOfSample struct {
+	Scenarios int `json:"scenarios"`
+
+	// Infeasible names the scenarios that the decisions cannot serve. If there are
+	// any, there is no cost.
+	Infeasible []string `json:"infeasible,omitempty"`
+
+	// Inexact counts those whose dispatch has losses that do not exist.
+	Inexact int `json:"inexact"`
+
+	Cost         *Estimate `json:"cost"`
+	ImbalanceMWh *Estimate `json:"imbalance_mwh"`
+	Costs        []float64 `json:"costs,omitempty"` // by scenario
+
+	// The uncoordinated case's decisions and passive DSOs on the same scenarios, and by
+	// how many percent of that cost the plan is cheaper.
+	UncoordinatedCost *Estimate `json:"uncoordinated_cost,omitempty"`
+	SavingsPct        *Estimate `json:"savings_pct,omitempty"`
+}
+
+// StochasticValues says what it is worth to plan for the scenarios, and to know which
+// will come. Both values are as accurate as the run's gap.
+type StochasticValues struct {
+	// MeanPlanCost is the expected cost of the on/off decisions that are best for the
+	// mean scenario, and VSS that less the run's. Both are nil if those decisions cannot
+	// serve every scenario.
+	MeanPlanCost *float64 `json:"mean_plan_cost"`
+	VSS          *float64 `json:"vss"`
+
+	// WaitAndSeeCost is the expected cost if each scenario is known in time, and EVPI
+	// the run's cost less that.
+	WaitAndSeeCost float64 `json:"wait_and_see_cost"`
+	EVPI           float64 `json:"evpi"`
+}

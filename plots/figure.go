@@ -108,6 +108,9 @@ const (
 	labelRoom = vg.Length(13)  // for a title or the label of an axis
 	rowHeight = vg.Length(9.5) // of a category on a vertical axis
 
+	lowestPanel  = vg.Length(122)
+	panelsHeight = 8 * vg.Inch // which leaves room on a page for a legend and a caption
+
 	mostNameLines = 3
 	tallestNames  = vg.Length(600)
 )
@@ -225,7 +228,11 @@ func (l layout) panelHeight(row []Panel) vg.Length {
 	if row[0].Map {
 		return titleRoom(row) + min(300, 0.9*l.panelWidth)
 	}
-	return titleRoom(row) + min(175, max(122, 0.72*l.panelWidth), 0.53*l.width)
+	height := min(175, max(lowestPanel, 0.72*l.panelWidth), 0.53*l.width)
+	if l.width == pageWidth { // a column goes on to further figures instead
+		height = min(height, max(lowestPanel, panelsHeight/vg.Length(len(l.rows))-titleRoom(row)-gutter))
+	}
+	return titleRoom(row) + height
 }
 
 // A frame is a panel at its place on the page. It draws the title and the

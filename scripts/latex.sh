@@ -9,7 +9,7 @@ for dir in "$@"; do
     cd "$dir"
     mkdir -p latex
     {
-      printf '%s\n' '\documentclass[journal]{IEEEtran}' '\usepackage{graphicx}' '\extrafloats{500}' '\begin{document}' 'Tables and figures.'
+      printf '%s\n' '\documentclass[journal]{IEEEtran}' '\usepackage{graphicx}' '\extrafloats{500}\maxdeadcycles=1000' '\begin{document}' 'Tables and figures.'
       for file in *.tex; do
         case $file in *.caption.tex | '*.tex') ;; *) printf '\\input{%s}\n' "$file" ;; esac
       done
@@ -18,7 +18,8 @@ for dir in "$@"; do
         case $name in
         '*') ;;
         *-column*) printf '\\begin{figure}\\includegraphics{%s}\\input{%s.caption.tex}\\end{figure}\n' "$file" "${name%-column*}" ;;
-        *) printf '\\begin{figure*}\\includegraphics{%s}\\InputIfFileExists{%s.caption.tex}{}{}\\end{figure*}\n' "$file" "$name" ;;
+        table1) printf '\\begin{figure*}\\includegraphics[width=\\linewidth]{%s}\\end{figure*}\n' "$file" ;; # an image of a table, of any width
+        *) printf '\\begin{figure*}\\includegraphics{%s}\\input{%s.caption.tex}\\end{figure*}\n' "$file" "$name" ;;
         esac
       done
       printf '%s\n' '\end{document}'

@@ -59,7 +59,7 @@ func (b board) row(c *contender) table.Row {
 	// Readers get the errors in place of the gaps, where there is a score.
 	scored := func(head string) string { return seq.If(len(b.scored) > 0, head, "") }
 	unscored := func(head string) string { return seq.If(len(b.scored) > 0, "", head) }
-	time := cell.Number(c.seconds, cell.TwoDecimals).Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), "") + c.timingMarks())
+	time := cell.Number(c.seconds, cell.TwoDecimals).Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), "") + c.timing().TimingMarks())
 	interval := cell.Number(c.low, func(float64) string { return fmt.Sprintf("%.0f–%.0f", c.low, c.high) })
 	agreement := seq.SpreadOf(c.agreed).Median
 	return slices.Concat(

@@ -95,7 +95,7 @@ func profileNote(s *study.Study, cases int) string {
 	if idle := seq.Filter(s.Labels, s.Idle); len(idle) > 0 {
 		note += " Left out for not asking the DSOs: " + cell.List(idle, 4) + "."
 	}
-	if len(s.Targets()) > 1 {
+	if len(s.Targets()) > 1 && !slices.Contains(s.Reports, Leaderboard) { // whose targets differ by instance
 		note += " The runs had different targets, so all are read from their traces at the loosest."
 	}
 	return note + s.TimingCaveat()

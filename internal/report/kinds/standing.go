@@ -98,16 +98,12 @@ func (st standing) criteria(efforts ...study.Measure) []float64 {
 }
 
 // timing returns a run that has the timing marks of any of the standing's.
-func (st standing) timing() (marks study.Run) {
+func (st standing) timing() *study.Run {
+	marks := new(study.Run)
 	for _, r := range st.runs {
 		marks.AnyReused, marks.Shared = marks.AnyReused || r.AnyReused, marks.Shared || r.Shared
 	}
 	return marks
-}
-
-func (st standing) timingMarks() string {
-	marks := st.timing()
-	return marks.TimingMarks()
 }
 
 // ownFields returns the CSV columns that take each run whole, at its own target.

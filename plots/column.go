@@ -3,6 +3,7 @@ package plots
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot/vg"
 )
 
@@ -10,6 +11,8 @@ const (
 	columnWidth  = 3.5 * vg.Inch // one column of an IEEE journal
 	columnHeight = 8.5 * vg.Inch // leaves room for a caption
 	columnTiles  = 5             // side by side
+
+	columnMapScale = 0.65 // of a map's symbols, which would otherwise cover one another
 )
 
 // ForColumn returns f redrawn for one column of a two-column paper: 3.5 inches
@@ -22,6 +25,10 @@ func (f Figure) ForColumn() []Figure {
 		for _, p := range whole.split() {
 			p.Series = slices.Clone(p.Series)
 			for i := range p.Series {
+				if p.Map {
+					p.Series[i].Sizes = slices.Clone(p.Series[i].Sizes)
+					floats.Scale(columnMapScale, p.Series[i].Sizes)
+				}
 				p.Series[i].marked = p.Series[i].Name != "" && !p.Series[i].Guide
 				p.Series[i].phase = (float64(i) + 0.5) / float64(len(p.Series))
 			}

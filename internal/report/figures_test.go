@@ -47,7 +47,7 @@ func TestNetwork(t *testing.T) {
 		"1|1|10|5|true", "1|2|50|0|false", "1|1|||false", "2|1|10|0|false", "2|2|50|2|true", "2|1|||false")
 	p := panels(t, "network", run)[0]
 	got := seq.Map(p.Series, func(s plots.Series) string { return fmt.Sprint(s.Name, ":", len(s.X), s.Texts) })
-	want := []string{"line:6 []", "line at its limit:3 []", "DSOs export (up to 40 MW):1 []", "18.00 $/MWh:1 []", "20.00 $/MWh:2 []", ":2 [2 7]"}
+	want := []string{"line:6 []", "DSOs export (up to 40 MW):1 []", "line at its limit:3 []", "18.00 $/MWh:1 []", "20.00 $/MWh:2 []", ":2 [2 7]"}
 	if p.Title != "1 DSO, hour 2" || !slices.Equal(got, want) {
 		t.Errorf("%s: %q", p.Title, got)
 	}

@@ -149,7 +149,7 @@ func (n snapshot) panel() plots.Panel {
 			}
 		}
 	}
-	all := slices.Concat([]plots.Series{free, binding}, n.exchangeSeries(add, size), n.lmpSeries(add, size), []plots.Series{names})
+	all := slices.Concat([]plots.Series{free}, n.exchangeSeries(add, size), []plots.Series{binding}, n.lmpSeries(add, size), []plots.Series{names})
 	return plots.Panel{
 		Title: seq.If(n.Case.Name == "" && o.Periods <= 1, "", n.String()), Map: true,
 		Series: seq.Filter(all, func(s plots.Series) bool { return len(s.X) > 0 }),

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -99,7 +100,9 @@ func (f *tuneFlags) tune(cmd *cobra.Command, names []string) error {
 // no failure of the command.
 func conclude(cmd *cobra.Command, sum runner.Summary, best tune.Result, settings map[string]tune.Setting) error {
 	places := report.Places(sum.Manifest, sum.Runs)
+	path := filepath.Join(string(sum.Folder), tune.File)
 	if len(places) == 0 {
+		_ = os.Remove(path) // an earlier one would pass for this tuning's
 		return failf("no setting has a rank, so none is best; the findings above say why")
 	}
 	best.Params, best.Score = settings[places[0].Label], places[0].Score
@@ -108,7 +111,7 @@ func conclude(cmd *cobra.Command, sum runner.Summary, best tune.Result, settings
 	}
 	text, err := json.MarshalIndent(best, "", "  ")
 	if err == nil {
-		err = atomicfile.WriteBytes(filepath.Join(string(sum.Folder), tune.File), append(text, '\n'))
+		err = atomicfile.WriteBytes(path, append(text, '\n'))
 	}
 	if best.Score == 0 {
 		warn(cmd, "no setting reached any target, so the choice rests on the final gaps; try other ranges")

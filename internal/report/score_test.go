@@ -50,7 +50,7 @@ func TestRankingByScore(t *testing.T) {
 	wantColumns(t, got["leaderboard.csv"], "label|rank|score|score_low|score_high|apart_from_next|incomplete|agreed|agreement_round|dual_error|solved",
 		"slr|1|75|50|100|false|false|0||0|0", "admm|2|62.5|50|87.5|true|true|4|7|0|0", "hgd|3|0|0|0||false|0||0|0",
 		"blind||50|50|50||false|0||0|0", "token||37.5|12.5|50||false|0||0|0", "benders|1|100|100|100||false|0||0|0")
-	wantText(t, got["leaderboard.md"], "| 1≈ | slr | 75.0 | 50–100 |", "62.5§", "it scores 50.0, which beats 1 of the 3")
+	wantText(t, got["leaderboard.md"], "| 1≈ | slr | 75.0 | 50–100 |", "62.5§", "With only 2 of those", "it scores 50.0, which beats 1 of the 3")
 	wantText(t, got["findings"], "apart: slr and admm.", "not shown to beat blind, which never asks a DSO: slr; admm; hgd.", "admm (1 of 4)")
 	wantText(t, got["leaderboard-instances.tex"], `i2 & 6 & 50 & \textbf{100} & 0 &`)
 	if strings.Contains(got["leaderboard.tex"], "--local") {

@@ -43,7 +43,8 @@ const visibleFall = 0.85
 
 // Thin returns the points of a curve that the score and the figures need: those
 // that first reach a target, those at which a part of the error has visibly fallen,
-// and the last.
+// and the last. If the reference values improve later, the thinned curve may reach a
+// target a little late, so the runs should then be stored again.
 func Thin(ref result.Reference, curve []result.Bounds) []result.Bounds {
 	kept := []result.Bounds{}
 	before := result.NewBounds(0, nil, nil)

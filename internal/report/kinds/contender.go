@@ -81,9 +81,10 @@ type contender struct {
 	score, low, high       float64
 	primalError, dualError float64
 
-	rounds, seconds, primalGap, tsoSolves float64
-	agreed                                []float64 // the rounds, in the runs that have one
-	timedOut                              int
+	rounds, seconds, primalGap float64
+	runSeconds, tsoSolves      float64   // of whole runs
+	agreed                     []float64 // the rounds, in the runs that have one
+	timedOut                   int
 
 	rank, timeRank float64
 	next           *contender // in its class
@@ -124,7 +125,9 @@ func (b board) contender(label string) *contender {
 	c.rounds = shiftedMean(b.Cases, label, shiftCount, float64(b.rules.Rounds), effort(study.Rounds))
 	c.seconds = shiftedMean(b.Cases, label, shiftSeconds, b.rules.Seconds, effort(study.TotalTime))
 	c.primalGap = shiftedMean(b.Cases, label, shiftGap, 1, primalGapOf)
-	c.tsoSolves = shiftedMean(seq.Map(c.runs, func(r *study.Run) *study.Case { return r.Case }), label, shiftCount, 0, tsoSolvesOf)
+	finished := seq.Map(c.runs, func(r *study.Run) *study.Case { return r.Case })
+	c.tsoSolves = shiftedMean(finished, label, shiftCount, 0, tsoSolvesOf)
+	c.runSeconds = shiftedMean(finished, label, shiftSeconds, 0, func(r *study.Run) float64 { return r.Spent(0, study.TotalTime).Median })
 	c.agreed = seq.Filter(seq.Map(c.runs, agreementOf), cell.Exists)
 	c.timedOut = len(seq.Filter(c.runs, timedOut))
 

@@ -59,7 +59,12 @@ func (b board) row(c *contender) table.Row {
 	// Readers get the errors in place of the gaps, where there is a score.
 	scored := func(head string) string { return seq.If(len(b.scored) > 0, head, "") }
 	unscored := func(head string) string { return seq.If(len(b.scored) > 0, "", head) }
-	time := cell.Number(c.seconds, cell.TwoDecimals).Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), "") + c.timing().TimingMarks())
+	time := cell.Number(c.seconds, cell.TwoDecimals)
+	shown := time.Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), ""))
+	if len(b.scored) > 0 { // where the time limit is a safety net, a mean that counts it says little
+		shown = cell.Number(c.runSeconds, cell.TwoDecimals)
+	}
+	shown = shown.Marked(c.timing().TimingMarks())
 	interval := cell.Number(c.low, func(float64) string { return fmt.Sprintf("%.0f–%.0f", c.low, c.high) })
 	agreement := seq.SpreadOf(c.agreed).Median
 	return slices.Concat(
@@ -82,8 +87,10 @@ func (b board) row(c *contender) table.Row {
 			table.Col("timed_out", unscored("Timed\nout"), cell.Count(c.timedOut)),
 			table.Col("failed", "", cell.Count(c.cases-len(c.runs))),
 			table.Col("time_rank", "", cell.Exact(c.timeRank)),
-			table.Col("total_s", seq.If(len(b.stored) < len(b.Labels), "Time\nhere (s)", ""), seq.If(c.stored, cell.Text(""), time)),
-			table.Col("stored_total_s", seq.If(len(b.stored) > 0, "Stored\ntime (s)", ""), seq.If(c.stored, time, cell.Text(""))),
+			table.Col("total_s", "", seq.If(c.stored, cell.Text(""), time)),
+			table.Col("stored_total_s", "", seq.If(c.stored, time, cell.Text(""))),
+			table.Col("", seq.If(len(b.stored) < len(b.Labels), "Time\nhere (s)", ""), seq.If(c.stored, cell.Text(""), shown)),
+			table.Col("", seq.If(len(b.stored) > 0, "Stored\ntime (s)", ""), seq.If(c.stored, shown, cell.Text(""))),
 			table.Col("score", "", cell.Exact(c.score)),
 			table.Col("score_low", "", cell.Exact(c.low)),
 			table.Col("score_high", "", cell.Exact(c.high)),
@@ -92,6 +99,7 @@ func (b board) row(c *contender) table.Row {
 			table.Col("primal_error", "", cell.Exact(c.primalError)),
 			table.Col("dual_error", "", cell.Exact(c.dualError)),
 			table.Col("tso_solves", "", cell.Exact(c.tsoSolves)),
+			table.Col("run_s", "", cell.Exact(c.runSeconds)),
 			table.Col("agreed", "", cell.Count(len(c.agreed))),
 			table.Col("agreement_round", "", cell.Exact(agreement)),
 			table.Col("params", "", cell.Text(study.Describe(b.ParamsOf(c.label)))),

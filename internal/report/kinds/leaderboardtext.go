@@ -19,6 +19,10 @@ const (
 	blindScore  = 2
 )
 
+// fewestFamilies is how many it takes for a lead in all of them to be no accident: a
+// fair coin falls alike six times with a probability below 5%.
+const fewestFamilies = 6
+
 func labelsOf(some []*contender) []string {
 	return seq.Map(some, func(c *contender) string { return c.label })
 }
@@ -37,6 +41,9 @@ func (b board) notes(all []*contender) (notes []string) {
 		notes = append(notes, fmt.Sprintf("%s Rounds are a geometric mean shifted by %d, in which an unsolved instance counts as the limit.", solved, shiftCount),
 			fmt.Sprintf("Primal gap: to the best known cost, as a geometric mean shifted by %s. Certified gap: a geometric mean, floored at the target. A run without one counts as 1.", cell.Tolerance(shiftGap)))
 	}
+	if n := len(seq.GroupBy(b.scored, func(in *study.Case) string { return b.reference(in).Family })); len(b.scored) > 1 && n < fewestFamilies {
+		notes[0] += fmt.Sprintf(" With only %d of those, it is too narrow to trust.", n)
+	}
 	if some(func(c *contender) bool { return c.next != nil && !c.apart }) {
 		notes = append(notes, markClose+" A paired comparison cannot tell this method from the next.")
 	}
@@ -47,8 +54,11 @@ func (b board) notes(all []*contender) (notes []string) {
 	notes = append(notes, b.blindNote(all)...)
 
 	clocks := seq.GroupBy(seq.Filter(all, func(c *contender) bool { return c.clock != "" }), func(c *contender) string { return c.clock })
-	notes = append(notes, fmt.Sprintf("Time: to solve, as a shifted geometric mean in which an unsolved instance counts as %g s. In brackets is its rank within the class, among times from one machine: %s.",
-		b.rules.Seconds, cell.List(seq.Map(clocks, func(g []*contender) string { return g[0].clock }), 4)))
+	time := fmt.Sprintf("Time: to solve, as a shifted geometric mean in which an unsolved instance counts as %g s. In brackets is its rank within the class, among times from one machine", b.rules.Seconds)
+	if len(b.scored) > 0 {
+		time = "Time: of a whole run, however far it got, as a shifted geometric mean. The machines"
+	}
+	notes = append(notes, time+": "+cell.List(seq.Map(clocks, func(g []*contender) string { return g[0].clock }), 4)+".")
 	if len(b.stored) > 0 {
 		notes[len(notes)-1] += fmt.Sprintf(" The stored runs are from tdbench %s with %s %s.", b.rules.Version, b.rules.Solver, b.rules.SolverVersion)
 	}

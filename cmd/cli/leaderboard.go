@@ -151,7 +151,7 @@ func (f *leaderboardFlags) entries(cmd *cobra.Command, tier string) (*yamltree.N
 		}
 	}
 	if cmd.Flags().Changed("method") || cmd.Flags().Changed("command") {
-		m, err := f.methodFlags.single(cmd, nil)
+		m, err := f.single(cmd, nil)
 		if err != nil {
 			return nil, err
 		}

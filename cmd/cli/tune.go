@@ -70,7 +70,7 @@ func (f *tuneFlags) tune(cmd *cobra.Command, names []string) error {
 	}
 	given := f.params
 	f.params = nil // they are no single values
-	m, err := f.methodFlags.single(cmd, nil)
+	m, err := f.single(cmd, nil)
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ func ParseRange(text string) (low, high float64, ok bool, err error) {
 	high, errHigh := strconv.ParseFloat(strings.TrimSpace(to), 64)
 	switch {
 	case errLow != nil || errHigh != nil:
-		return 0, 0, false, nil
+		return 0, 0, false, nil //nolint:nilerr // it is a single value
 	case !(low < high) || math.IsInf(high-low, 0) || strings.HasPrefix(to, "."):
 		return 0, 0, false, fmt.Errorf("%s is no range: write LOW..HIGH with finite numbers, the lower first, as in 0.1..10", text)
 	}

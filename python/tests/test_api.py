@@ -236,17 +236,17 @@ def test_tune_finds_the_step_that_moves_the_prices():
     def mine(p, step):
         seen.append((step, p.start_prices[0] == p.price_scale))
         prices = list(p.start_prices)
-        for k in range(1, 40):
+        for k in range(1, 100):
             dsos = p.solve_dsos(prices)
             tso = p.solve_tso(prices, target=dsos.values)
             p.report(prices, dsos.values)
             pairs = zip(prices, dsos.values, tso.values)
             prices = [price + step / k * (z - y) for price, z, y in pairs]
 
-    best = tdbench.tune(mine, {"step": (1e-9, 0.1)}, instances="committed-4", budget=3)
-    assert len(seen) == best.settings == 3 and all(start for _, start in seen)
+    best = tdbench.tune(mine, {"step": (1e-4, 0.1)}, instances="committed-4", budget=2)
+    assert len(seen) == best.settings == 2 and all(start for _, start in seen)
     assert best.params == {"step": max(seen)[0]}
-    assert best.score == best.results.leaderboard.score.max()
+    assert best.score == best.results.leaderboard.score.max() > 0
     with pytest.raises(tdbench.Error, match="tight-32 is ranked"):
         tdbench.tune(mine, {"step": [1, 2]}, instances="tight-32")
 

@@ -11,6 +11,7 @@ protocols:
   core: {gap: 1e-3, rounds: 200, seconds: 600}
   core-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
   day: {gap: 1e-3, rounds: 200, seconds: 1800}
+  reserve: {gap: 1e-3, rounds: 200, seconds: 600}
 
 # The public files that some instances need.
 files:
@@ -349,6 +350,22 @@ instances:
            periods: 24, seed: 206,
            costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
+  - name: reserve-8
+    tier: reserve
+    hard: Costly DG holds reserve that the TSO would have to start units for, as far as the feeders can deliver it.
+    recipe: *sure
+    case: {dsos: 8, load_scale: 1.4, dg_capacity_scale: 15, dg_price_scale: 3, reserve: 0.42, dso_reserve: true,
+           seed: 301, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: reserve-evening-4
+    tier: reserve
+    hard: Over three hours, DG holds reserve only while it is on, and a battery only while it is charged.
+    recipe: *sure
+    case: {transmission: synthetic-16-1, feeder: radial-4, dsos: 4, load_scale: 1.2, periods: 3, profile: [0.7, 0.9, 1],
+           dg: {share: 0.8, prices: [20, 26]}, dg_commitment: {min_output: 0.3, no_load_cost: 0.5},
+           batteries: {share: 0.1, hours: 2, count: 1}, reserve: 0.42, dso_reserve: true,
+           seed: 302, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in core-tuning. New seeds go to the end of their list.
 families:
@@ -393,14 +410,14 @@ families:
            pv: {share: 0.3, count: 1, availability: [0.9, 0.6, 0.1, 0]}, batteries: {share: 0.2, hours: 2, count: 1},
            costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
-  - name: rural-14
+  - name: rural-17
     tier: core
     hard: Long IEEE 34-bus feeders, in which losses and voltages limit the DG.
     recipe: *sure
     seeds: [151, 152, 153]
     tuning_seeds: [159]
-    case: {transmission: synthetic-20-4, feeder: ieee34, dsos: 14, load_scale: 2, line_limit_scale: 0.3,
-           dg: [{bus: 816, p_max_mw: 2.2, price: 18}, {bus: 844, p_max_mw: 1, price: 20}],
+    case: {transmission: synthetic-24-1, feeder: ieee34, dsos: 17, load_scale: 2, line_limit_scale: 0.25,
+           dg: [{bus: 808, p_max_mw: 2.4, price: 21}, {bus: 844, p_max_mw: 1, price: 14}],
            costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
   - name: ramp-9

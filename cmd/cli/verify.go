@@ -128,11 +128,11 @@ func (f *verifyFlags) run(cmd *cobra.Command, paths []string) error {
 }
 
 func (f *verifyFlags) verify(ctx context.Context, path string) (finding, error) {
-	file, err := plan.Read(path)
-	switch {
-	case err != nil && pricefile.Holds(path):
+	if pricefile.Holds(path, f.instance != "") {
 		return f.verifyPrices(ctx, path)
-	case err != nil:
+	}
+	file, err := plan.Read(path)
+	if err != nil {
 		return nil, err
 	}
 	if err := f.agree(file.Instance, file.Draw); err != nil {

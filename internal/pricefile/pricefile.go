@@ -59,8 +59,9 @@ func Read(path string) (File, error) {
 	return f, nil
 }
 
-// Holds reports whether a file is meant to be one of prices, be it sound or not.
-func Holds(path string) bool {
+// Holds reports whether a file is meant to be one of prices, be it sound or not. If
+// prices are expected, that is any text but a JSON object without them.
+func Holds(path string, expected bool) bool {
 	text, err := textfile.Read(path)
 	if err != nil {
 		return false
@@ -72,7 +73,7 @@ func Holds(path string) bool {
 		}
 		return json.Unmarshal([]byte(text), &keys) == nil && len(keys.Prices)+len(keys.Best) > 0
 	}
-	return numberFirst.MatchString(text)
+	return expected || numberFirst.MatchString(text)
 }
 
 // numberFirst matches a text that starts with a number, but for comments and a heading.

@@ -81,10 +81,11 @@ func solve(ctx context.Context, in *library.Instance, c *grid.Case, name string)
 
 // adopt takes another's plan or prices, whose note says how they were found.
 func adopt(ctx context.Context, path string) error {
-	f, err := plan.Read(path)
-	if err != nil && pricefile.Holds(path) {
+	if pricefile.Holds(path, false) {
 		return adoptPrices(ctx, path)
-	} else if err != nil {
+	}
+	f, err := plan.Read(path)
+	if err != nil {
 		return err
 	}
 	in, err := library.Lookup(f.Instance)

@@ -3,6 +3,7 @@ package cli_test
 import (
 	"encoding/json"
 	"os/exec"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -31,6 +32,36 @@ func BenchmarkReferee(b *testing.B) {
 				b.ReportMetric(*o.Gap, "gap")
 				b.ReportMetric(float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024, "peak-MB")
 			}
+		})
+	}
+}
+
+// BenchmarkWaiting runs benders on the crossover's largest case, and reports the whole
+// command's time over the method's total_s.
+func BenchmarkWaiting(b *testing.B) {
+	args := strings.Fields("solve --json --method benders --gap 1e-3 --dsos 64")
+	for _, set := range []string{
+		"periods=24", "load_scale=1.6", "costs=full", "cost_segments=3", "variety=1", "dg_capacity_scale=4", "dg_price_scale=0.8",
+		"dg_commitment={min_output: 0.6, no_load_cost: 1, startup_cost: 3, min_up_h: 3, min_down_h: 2}", "pv={share: 0.1}", "batteries={share: 0.1}",
+	} {
+		args = append(args, "--set", set)
+	}
+	for name, flags := range map[string][]string{"settled": nil, "unsettled": {"--no-settlement"}} {
+		b.Run(name, func(b *testing.B) {
+			own := 0.0
+			for b.Loop() {
+				out, err := exec.CommandContext(b.Context(), "tdbench", slices.Concat(args, flags)...).Output()
+				if err != nil {
+					b.Fatal(err)
+				}
+				var o result.Outcome
+				if err := json.Unmarshal(out, &o); err != nil {
+					b.Fatal(err)
+				}
+				own += *o.TotalS
+			}
+			b.ReportMetric(own/float64(b.N), "method-s")
+			b.ReportMetric(b.Elapsed().Seconds()/own, "command/method")
 		})
 	}
 }

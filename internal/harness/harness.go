@@ -74,6 +74,7 @@ type Bench struct {
 	engine engine.Engine
 
 	system   cached[*model.System]
+	feasible cached[struct{}]
 	baseline cached[*settlement.Baseline]
 }
 
@@ -93,13 +94,21 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 	if err == nil {
 		s = newSession(sys, b.engine, lim, &out, progress)
 		defer s.close()
-		if b.Start != "" && b.Start != methods.StartAuto {
+		// On a large case the check takes long, and a first plan makes it needless.
+		if s.checkFeasible = b.checkFeasible; !s.referee.Large() {
+			err = b.checkFeasible(limited, sys)
+		}
+		if err == nil && b.Start != "" && b.Start != methods.StartAuto {
 			s.start, err = b.Start.Prices(s, "")
 		}
 	}
 	if err == nil {
 		s.see(result.AccessPrices)
-		out.Status, out.Message = b.verdict(s.drive(limited, m), lim)
+		err = s.drive(limited, m)
+		if proof := s.unlessPlanned(limited); errors.Is(proof, ErrInfeasible) {
+			err = proof
+		}
+		out.Status, out.Message = b.verdict(err, lim)
 		out.Charges = s.charges(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
 			b.conclude(ctx, s, begun)
@@ -117,15 +126,20 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 	return out, ctx.Err()
 }
 
-// sized returns the case's system, once it is known not to be plainly infeasible.
+// sized returns the case's system.
 func (b *Bench) sized(ctx context.Context) (*model.System, error) {
-	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) {
-		sys, err := model.NewSystem(ctx, b.c)
-		if err != nil || len(sys.Priced) == 0 {
-			return sys, err // without prices to diverge, the first solve finds out
+	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) { return model.NewSystem(ctx, b.c) })
+}
+
+// checkFeasible returns an error if the system is plainly infeasible.
+func (b *Bench) checkFeasible(ctx context.Context, sys *model.System) error {
+	_, err := b.feasible.get(ctx, func(ctx context.Context) (struct{}, error) {
+		if len(sys.Priced) == 0 {
+			return struct{}{}, nil // without prices to diverge, the first solve finds out
 		}
-		return sys, joint.CheckFeasible(ctx, sys, b.engine)
+		return struct{}{}, joint.CheckFeasible(ctx, sys, b.engine)
 	})
+	return err
 }
 
 // folder matches the folder at the start of a warning about a file.

@@ -38,6 +38,8 @@ type session struct {
 	progress   func(result.Step)
 	start      []float64 // the prices that the run offers, or nil
 
+	checkFeasible func(context.Context, *model.System) error
+
 	// mu serialises the method's calls, and keeps an abandoned method away from
 	// all that follows.
 	mu      sync.Mutex
@@ -229,6 +231,9 @@ func (s *session) Report(ctx context.Context, prices, values []float64) error {
 		if err := s.referee.Score(ctx, prices, values); err != nil {
 			return err
 		}
+		if err := s.unlessPlanned(ctx); err != nil {
+			return err
+		}
 		s.record(prices)
 		switch residual := s.residual(); {
 		case s.referee.Converged():
@@ -244,6 +249,14 @@ func (s *session) Report(ctx context.Context, prices, values []float64) error {
 		}
 		return nil
 	})
+}
+
+// unlessPlanned checks that the case is feasible, unless a plan shows it.
+func (s *session) unlessPlanned(ctx context.Context) error {
+	if s.referee.Best().Commitment != nil {
+		return nil
+	}
+	return s.checkFeasible(ctx, s.sys)
 }
 
 func (s *session) record(prices []float64) {

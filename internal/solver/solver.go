@@ -50,6 +50,10 @@ type Options struct {
 	// have no point whose objective is below it.
 	Cutoff *float64
 
+	// Accuracy lets the interior-point method stop at this relative gap and infeasibility,
+	// if that is sooner than it would. It is for a solve whose point is not kept.
+	Accuracy float64
+
 	// Nodes, if positive, ends the search likewise once it has an integer point
 	// and has visited so many nodes. Only package branch heeds it.
 	Nodes int

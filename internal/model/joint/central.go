@@ -103,13 +103,15 @@ func (j *program) states(x []float64) [][]grid.FeederState {
 }
 
 // Prices returns the settlement prices: the duals of the joint problem under the given
-// commitments of the TSO and the DSOs.
-func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.Schedules) (tso.Prices, error) {
+// commitments of the TSO and the DSOs. A positive accuracy is the relative gap that will do.
+func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.Schedules, accuracy float64) (tso.Prices, error) {
 	if c.prices != nil && slices.Equal(on, c.best.Commitment) && slices.EqualFunc(schedules, c.schedules, feeder.Schedule.SameCommitment) {
 		return *c.prices, nil
 	}
-	sol, err := c.solve(ctx, on, schedules)
-	if err != nil {
+	c.build()
+	c.joint.hold(on, schedules)
+	sol, err := c.exact.Solve(ctx, solver.Options{Relax: true, Accuracy: accuracy})
+	if err := solver.Check("the joint problem", sol, err); err != nil {
 		return tso.Prices{}, err
 	}
 	return c.joint.Prices(sol), nil
@@ -117,11 +119,16 @@ func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.S
 
 // solve solves the conic problem under the given commitments, or its relaxation.
 func (c *Central) solve(ctx context.Context, on tso.Commitment, schedules dso.Schedules) (solver.Solution, error) {
+	c.build()
+	return c.joint.solve(ctx, c.exact, on, schedules)
+}
+
+// build builds the conic problem, unless it is there.
+func (c *Central) build() {
 	if c.joint == nil {
 		c.joint = newProgram(c.sys)
 		c.exact = c.joint.continuous(c.engine)
 	}
-	return c.joint.solve(ctx, c.exact, on, schedules)
 }
 
 func (c *Central) first(ctx context.Context, gap float64) error {

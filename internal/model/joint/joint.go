@@ -76,12 +76,16 @@ func (j *program) continuous(e engine.Engine) solver.Model {
 // solve solves under the given commitments of the TSO and the DSOs, or the
 // relaxation if they are nil and no schedule was held before.
 func (j *program) solve(ctx context.Context, m solver.Model, on tso.Commitment, schedules dso.Schedules) (solver.Solution, error) {
+	j.hold(on, schedules)
+	sol, err := m.Solve(ctx, solver.Options{Relax: true})
+	return sol, solver.Check("the joint problem", sol, err)
+}
+
+func (j *program) hold(on tso.Commitment, schedules dso.Schedules) {
 	j.Hold(on)
 	for d, s := range j.byDSO(schedules) {
 		j.feeders[d].Hold(j.p, s)
 	}
-	sol, err := m.Solve(ctx, solver.Options{Relax: true})
-	return sol, solver.Check("the joint problem", sol, err)
 }
 
 // byDSO joins the schedules of each DSO's blocks.

@@ -20,6 +20,7 @@ const flatGap = 1e-3
 // price on every balance link, would get a small gap on this case. If so it
 // enters the price and the gap in out, which must be settled. The price that it
 // tries is the median of the DSOs' LMPs, weighted by their interface limits.
+// It leaves a large case alone, where that would take as long as a method does.
 func (s *Settlement) TryFlatPrice(ctx context.Context, out *result.Outcome) error {
 	var lmps, weights []float64
 	for i := range s.prices.Links {
@@ -27,7 +28,7 @@ func (s *Settlement) TryFlatPrice(ctx context.Context, out *result.Outcome) erro
 			lmps, weights = append(lmps, s.prices.Links[i]/l.Weight), append(weights, l.Weight*l.Size())
 		}
 	}
-	if lmps == nil {
+	if lmps == nil || s.referee.Large() {
 		return nil
 	}
 	stat.SortWeighted(lmps, weights)

@@ -5,9 +5,12 @@ package settlement
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime/debug"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tdbench/tdbench/internal/describe"
 	"github.com/tdbench/tdbench/internal/grid"
@@ -25,6 +28,11 @@ import (
 // costRounding is the share by which a plan's cost may differ when it is worked out
 // anew. It is a little above the solvers' accuracy.
 const costRounding = 5e-7
+
+// A large case's prices are solved for to priceAccuracy times the gap that the plan was
+// to reach, and never more roughly than roughestPrices. The last digits take long, and the
+// commitments that are held leave far more doubt than they remove.
+const priceAccuracy, roughestPrices = 1e-2, 1e-5
 
 // Settlement is the best plan of a run that has ended. Check comes first, and the
 // other calls do nothing unless that has found a plan.
@@ -48,7 +56,6 @@ type Settlement struct {
 func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.Central) *Settlement {
 	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: central}
 	s.tso, s.dsos = r.HandOver()
-	s.makeRoom()
 	return s
 }
 
@@ -106,15 +113,21 @@ func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
 func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err error) {
 	p := &s.point
 	p.Copies = s.sys.Copies
-	if p.Transmission, s.prices, err = s.tso.Operate(ctx, s.best.Values, s.best.Commitment); err != nil {
+	states := func() (err error) {
+		p.Feeders, err = s.dsos.States(ctx, s.best.Values, s.best.Schedules)
+		return err
+	}
+	var sides errgroup.Group
+	if p.Feeders = s.best.Feeders; p.Feeders == nil {
+		sides.Go(states)
+	}
+	p.Transmission, s.prices, err = s.tso.Operate(ctx, s.best.Values, s.best.Commitment)
+	if err := errors.Join(err, sides.Wait()); err != nil {
 		return found, err
 	}
-	if p.Feeders = s.best.Feeders; p.Feeders != nil {
-		found = physics.Check(s.sys.Case, *p)
-	}
 	// A small feeder is solved less accurately in the joint problem than alone.
-	if p.Feeders == nil || len(found.Violations)+len(found.Inexact) > 0 {
-		if p.Feeders, err = s.dsos.States(ctx, s.best.Values, s.best.Schedules); err != nil {
+	if found = physics.Check(s.sys.Case, *p); s.best.Feeders != nil && len(found.Violations)+len(found.Inexact) > 0 {
+		if err := states(); err != nil {
 			return found, err
 		}
 		found = physics.Check(s.sys.Case, *p)
@@ -207,7 +220,11 @@ func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
 		c = joint.NewCentral(s.sys, s.engine)
 		defer c.Close()
 	}
-	return c.Prices(ctx, s.best.Commitment, s.best.Schedules)
+	accuracy := 0.0
+	if s.referee.Large() {
+		accuracy = priceAccuracy * s.referee.Goal().Gap
+	}
+	return c.Prices(ctx, s.best.Commitment, s.best.Schedules, min(accuracy, roughestPrices))
 }
 
 func summary(findings []string) string {

@@ -87,9 +87,9 @@ const (
 // Close does nothing: the model's memory is all on the Go heap.
 func (m *model) Close() {}
 
-// Solve solves the program as it now stands. No option applies to it.
-func (m *model) Solve(ctx context.Context, _ solver.Options) (solver.Solution, error) {
-	m.ipm.iterations, m.ipm.rough = 0, false
+// Solve solves the program as it now stands. Of the options it heeds Accuracy.
+func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution, error) {
+	m.ipm.iterations, m.ipm.rough, m.ipm.enough = 0, false, opt.Accuracy
 	status, err := m.solve(ctx)
 	sol := solver.Solution{Status: status, Bound: math.Inf(-1), Iterations: m.ipm.iterations}
 	if err != nil {
@@ -194,11 +194,11 @@ func (m *model) optimize(ctx context.Context, feasibility bool, margin float64) 
 			return 0, err
 		}
 		// A cold start may get further than a warm one that stalled.
-		if best.err <= 10*tolerance || !st.warm && best.err <= looseTolerance {
+		if m.ipm.content(best) || best.err <= 10*tolerance || !st.warm && best.err <= looseTolerance {
 			break
 		}
 	}
-	if best.err > looseTolerance {
+	if best.err > looseTolerance && !m.ipm.content(best) {
 		return 0, fmt.Errorf("no convergence: the least relative error in %d iterations was %.1e", m.ipm.iterations, best.err)
 	}
 	if best.outcome == solved {

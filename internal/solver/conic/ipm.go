@@ -31,7 +31,8 @@ type ipm struct {
 	longest          float64 // the step along step that reaches the boundary
 	search           []searchDirection
 	iterations       int
-	rough            bool // the last corrector needed refining, so the next predictor will
+	enough           float64 // the error at which a solution will do, if above the tolerance
+	rough            bool    // the last corrector needed refining, so the next predictor will
 }
 
 // strategy is one way to run the method.
@@ -143,7 +144,7 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 				copy(it.best.all, it.all)
 			}
 		}
-		if best.err <= tolerance || k == st.iterations || idle >= it.patience(*best) {
+		if best.err <= tolerance || it.content(*best) || k == st.iterations || idle >= it.patience(*best) {
 			return nil
 		}
 		it.iterations++
@@ -153,6 +154,9 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 		}
 	}
 }
+
+// content reports whether the caller asked for no more than a verdict has.
+func (it *ipm) content(v verdict) bool { return v.outcome == solved && v.err <= it.enough }
 
 // patience returns how many iterations without progress end a run.
 func (it *ipm) patience(best verdict) int {

@@ -99,6 +99,7 @@ const (
 	Spans                  // a bar from the first point to the second, from the third to the fourth, and so on
 	Tiles                  // a box with a text at each point, where both axes have Names
 	Labels                 // a text beside each point
+	Band                   // an area whose lower and upper edge are given by the points in turn
 )
 
 const (

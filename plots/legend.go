@@ -72,7 +72,7 @@ func (l legend) draw(c draw.Canvas, top vg.Length) {
 		from := corner.Sub(vg.Point{Y: 0.62 * labelStyle.Font.Size})
 		middle, to := from.Add(vg.Point{X: sampleWidth / 2}), from.Add(vg.Point{X: sampleWidth})
 		switch s.Mark {
-		case Spans, Tiles:
+		case Spans, Tiles, Band:
 			s.drawSpan(c, middle, to, spanWidth, false)
 		case Points:
 			s.drawSymbol(c, to.Sub(vg.Point{X: 4}), symbolRadius, len(s.Hollow) > 0 && !slices.Contains(s.Hollow, false))

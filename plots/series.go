@@ -3,6 +3,7 @@ package plots
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -171,6 +172,17 @@ func (s seriesPlotter) Plot(c draw.Canvas, p *plot.Plot) {
 				drawLabel(c, at, printable(text))
 			}
 		}
+		return
+	}
+	if s.Mark == Band {
+		var edge []vg.Point
+		for i := 0; i < s.len(); i += 2 {
+			low, ok := point(i)
+			if high, both := point(i + 1); ok && both {
+				edge = slices.Insert(edge, len(edge)/2, low, high)
+			}
+		}
+		c.FillPolygon(s.color(), edge)
 		return
 	}
 	if s.Mark == Spans {

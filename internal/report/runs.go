@@ -93,6 +93,7 @@ func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 	add("opendss_voltage_excess_pu", cell.Exact(d.VoltageExcessPU))
 	add("ac_feasible_cost", cell.Exact(cell.Value(o.ACFeasibleCost)))
 	add("ac_feasible_savings_pct", cell.Exact(cell.Value(o.ACFeasibleSavingsPct)))
+	add("imbalance_mwh", cell.Exact(cell.Value(o.ImbalanceMWh)))
 	return out
 }
 

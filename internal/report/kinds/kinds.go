@@ -72,6 +72,8 @@ var kinds = []kind{
 	{"crossover", crossover},
 	{"channel", channel},
 	{"network", network},
+	{"reserve", reserve},
+	{"uncertainty", uncertainty},
 	{Feeders, feeders},
 	{Leaderboard, leaderboard},
 }

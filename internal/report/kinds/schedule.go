@@ -34,7 +34,7 @@ func schedule(s *study.Study) Section {
 		Title:    "Schedule",
 		Findings: append(scheduleFindings(runs), branchingFindings(s)...),
 		Files: []File{
-			{"schedule.csv", pointCSV(s, runs, "generator", "reserve", "renewable", "curtailed", "dg", "pv", "battery")},
+			{"schedule.csv", pointCSV(s, runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery")},
 			{"schedule-lmps.csv", pointCSV(s, runs, "lmp")},
 			{"schedule-exchanges.csv", pointCSV(s, runs, "import")},
 		},

@@ -76,6 +76,7 @@ func Quantities(p *result.Point) iter.Seq[Quantity] {
 		}
 		for _, e := range p.Exchanges {
 			emit(Quantity{Kind: "import", name: e.Feeder, dso: e.DSO, bus: e.Bus, unit: "MW"}, e.ImportMW, e.UncoordinatedMW, nil, nil)
+			emit(Quantity{Kind: "reserve", name: e.Feeder, dso: e.DSO, bus: e.Bus, unit: "MW"}, e.ReserveMW, nil, nil, nil)
 		}
 		for _, l := range p.LMPs {
 			emit(Quantity{Kind: "lmp", bus: l.Bus, unit: "$/MWh"}, l.Price, l.Uncoordinated, nil, nil)

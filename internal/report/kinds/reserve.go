@@ -1,0 +1,110 @@
+package kinds
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/internal/report/cell"
+	"github.com/tdbench/tdbench/internal/report/chart"
+	"github.com/tdbench/tdbench/internal/report/seq"
+	"github.com/tdbench/tdbench/internal/report/study"
+	"github.com/tdbench/tdbench/internal/report/table"
+	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/plots"
+)
+
+const dsoReserveKey = "dso_reserve"
+
+// offer is a case in which the DSOs may hold reserve. Its powers are means over the hours.
+type offer struct {
+	*study.Run
+	alone *study.Run // the case in which they may not, or nil
+}
+
+func (o offer) dsoMW(of func(result.Exchange) []float64) float64 {
+	return seq.SumBy(o.Outcome.Exchanges, func(e result.Exchange) float64 { return floats.Sum(of(e)) }) / float64(o.Outcome.Periods)
+}
+
+func (o offer) headroomMW() float64 {
+	return o.dsoMW(func(e result.Exchange) []float64 { return e.HeadroomMW })
+}
+
+// undeliverablePct counts each DSO and hour apart, since one's network does not serve another.
+func (o offer) undeliverablePct() float64 {
+	return 100 * o.dsoMW(func(e result.Exchange) (beyond []float64) {
+		for t, mw := range e.HeadroomMW {
+			beyond = append(beyond, max(0, mw-e.DeliverableMW[t]))
+		}
+		return beyond
+	}) / o.headroomMW()
+}
+
+func (o offer) costAlone() float64 {
+	if o.alone == nil {
+		return cell.Absent
+	}
+	return cell.Value(o.alone.Outcome.ACFeasibleCost)
+}
+
+func (o offer) savingPct() float64 {
+	return 100 * (1 - cell.Value(o.Outcome.ACFeasibleCost)/o.costAlone())
+}
+
+// reserve shows what the DSOs' reserve saves, and how much their networks hold back.
+func reserve(s *study.Study) Section {
+	runs := s.CheapestRuns(func(r *study.Run) bool { return study.HasPoint(r) && r.Outcome.Reserve != nil })
+	shared := func(r *study.Run) bool {
+		return len(r.Outcome.Exchanges) > 0 && r.Outcome.Exchanges[0].ReserveMW != nil
+	}
+	offers := seq.Map(seq.Filter(runs, shared), func(r *study.Run) offer {
+		swept := maps.Clone(r.Case.Swept)
+		swept[dsoReserveKey] = "false"
+		if i := slices.IndexFunc(runs, func(other *study.Run) bool { return maps.Equal(other.Case.Swept, swept) }); i >= 0 {
+			return offer{r, runs[i]}
+		}
+		return offer{Run: r}
+	})
+	if offers == nil {
+		return Section{Title: "Reserve", Findings: []string{"No run has a plan in which the DSOs may hold reserve; set reserve and dso_reserve."}}
+	}
+	t := table.Table{Title: "Reserve from the DSOs", Notes: []string{
+		"Costs are AC-feasible ones, so they count only reserve that a power flow confirms. The saving is over the same case with the TSO's units alone holding the reserve.",
+		"Headroom is what the DSOs' running units could add if their networks were ignored. At least the undeliverable share of it would break a limit there. Powers and prices are means over the hours.",
+	}}
+	for _, o := range offers {
+		mean := func(series []float64) float64 { return floats.Sum(series) / float64(len(series)) }
+		t.Rows = append(t.Rows, append(s.CaseFields(o.Case.Swept, dsoReserveKey),
+			table.Col("cost_without", "Cost\nwithout ($)", cell.Number(o.costAlone(), cell.Whole)),
+			table.Col("ac_feasible_cost", "Cost\nwith ($)", cell.Number(cell.Value(o.Outcome.ACFeasibleCost), cell.Whole).Marked(o.OpenMark())),
+			table.Col("saving_pct", "Saving\n(%)", cell.Number(o.savingPct(), cell.TwoDecimals)),
+			table.Col("required_mw", "Required\n(MW)", cell.Number(mean(o.Outcome.Reserve.RequiredMW), cell.Whole)),
+			table.Col("dso_reserve_mw", "From DSOs\n(MW)", cell.Number(o.dsoMW(func(e result.Exchange) []float64 { return e.ReserveMW }), cell.Whole)),
+			table.Col("reserve_price", "Price\n($/MWh)", cell.Number(mean(o.Outcome.Reserve.Price), cell.TwoDecimals)),
+			table.Col("headroom_mw", "Headroom\n(MW)", cell.Number(o.headroomMW(), cell.Whole)),
+			table.Col("undeliverable_pct", "Undeliverable\n(%)", cell.Number(o.undeliverablePct(), cell.OneDecimal))))
+	}
+	t.Notes = append(t.Notes, s.Notes()...)
+
+	names := seq.Map(offers, func(o offer) string { return s.CaseName(o.Case.Swept, dsoReserveKey) })
+	bars := func(label string, of func(offer) float64) plots.Panel {
+		series := plots.Series{Mark: plots.Spans, Color: chart.Slate}
+		for y, o := range offers {
+			chart.Add(&series, 0, float64(y), false)
+			chart.Add(&series, of(o), float64(y), false)
+		}
+		return plots.Panel{X: plots.Axis{Label: label, Include: []float64{0}}, Y: plots.Axis{Names: names}, Series: []plots.Series{series}}
+	}
+	between := func(of func(offer) float64) string { return seq.SpreadBy(offers, of).Between(cell.TwoDecimals) }
+	return Section{
+		Title:    "Reserve",
+		Findings: []string{fmt.Sprintf("The DSOs' reserve saves %s%% of the system cost. Their networks cannot deliver %s%% of their units' headroom.", between(offer.savingPct), between(offer.undeliverablePct))},
+		Tables:   []table.Table{t},
+		Files:    tableFiles("reserve", t),
+		Pictures: []chart.Picture{chart.OnePage("reserve", "What the DSOs' reserve saves, and what their networks hold back", plots.Figure{
+			Columns: 2, Panels: []plots.Panel{bars("Saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
+		})},
+	}
+}

@@ -1,0 +1,157 @@
+package kinds
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tdbench/tdbench/internal/report/cell"
+	"github.com/tdbench/tdbench/internal/report/chart"
+	"github.com/tdbench/tdbench/internal/report/seq"
+	"github.com/tdbench/tdbench/internal/report/study"
+	"github.com/tdbench/tdbench/internal/report/table"
+	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/plots"
+)
+
+const errorKey = "forecast_error"
+
+// uncertainty shows each case's cheapest run in its scenarios, and out of sample.
+func uncertainty(s *study.Study) Section {
+	runs := s.CheapestRuns(func(r *study.Run) bool { return r.Outcome.Scenarios != nil || r.Outcome.OutOfSample != nil })
+	if len(runs) == 0 {
+		return Section{Title: "Uncertainty", Findings: []string{"No run has a plan under scenarios; set scenarios or test_scenarios."}}
+	}
+	t := uncertaintyTable(s, runs)
+	sec := Section{Title: "Uncertainty", Tables: []table.Table{t}, Files: tableFiles("uncertainty", t)}
+	if tested := seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Cost != nil }); len(tested) > 0 && slices.Contains(s.SweptKeys, errorKey) {
+		sec.Pictures = append(sec.Pictures, chart.OnePage("uncertainty", "Out of sample, as the forecast error grows", plots.Figure{
+			Columns: 2, Note: "Lines are means over the test scenarios, and bands are their 95% confidence intervals.", Panels: []plots.Panel{
+				againstError(s, tested, "Cost ($)", func(o result.OutOfSample) *result.Estimate { return o.Cost }),
+				againstError(s, tested, "Saving by coordination (%)", func(o result.OutOfSample) *result.Estimate { return o.SavingsPct }),
+			},
+		}))
+	}
+	if fanned := seq.Filter(runs, func(r *study.Run) bool { return study.HasPoint(r) && r.Outcome.Scenarios != nil }); len(fanned) > 0 {
+		sec.Files = append(sec.Files, scenariosFile(s, fanned))
+		sec.Pictures = append(sec.Pictures, chart.Paged("fan", "Exchanges and prices over the scenarios", "From each case's cheapest run. The LMP is the mean over the buses.", fanned, 4,
+			func(r *study.Run) []plots.Panel {
+				return []plots.Panel{fan(r, "Import of all DSOs (MW)", scenarioImports), fan(r, "LMP ($/MWh)", scenarioLMPs)}
+			}))
+	}
+	return sec
+}
+
+func testOf(r *study.Run) result.OutOfSample {
+	return *cmp.Or(r.Outcome.OutOfSample, &result.OutOfSample{})
+}
+
+// estimated returns an estimate's figures, which are absent if it is nil.
+func estimated(e *result.Estimate) (mean, low, high float64) {
+	if e == nil {
+		return cell.Absent, cell.Absent, cell.Absent
+	}
+	return e.Mean, cell.Value(e.Low), cell.Value(e.High)
+}
+
+func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
+	t := table.Table{Title: "Costs under uncertainty", Notes: append([]string{
+		"Out of sample, a plan's on/off decisions are held on scenarios that it has not seen. ± gives a 95% confidence interval. The saving is over the uncoordinated case on the same scenarios.",
+	}, s.Notes()...)}
+	if n := len(seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 })); n > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("In %s some test scenarios have losses that do not exist, so the true cost is higher.", cell.Plural(n, "case")))
+	}
+	valued := slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.StochasticValues != nil })
+	for _, r := range runs {
+		o, test := r.Outcome, testOf(r)
+		row := append(s.CaseFields(r.Case.Swept, ""), table.Col("system_cost", "In sample\n($)", cell.Number(cell.Value(o.SystemCost), cell.Whole).Marked(r.OpenMark())),
+			table.Col("imbalance_mwh", "", cell.Exact(cell.Value(o.ImbalanceMWh))))
+		add := func(key, head string, e *result.Estimate, format func(float64) string) {
+			mean, low, high := estimated(e)
+			interval := seq.If(cell.Exists(high), " ± "+cell.Number(high-mean, format).String(), "")
+			row = append(row, table.Col("", head, cell.Number(mean, format).Marked(interval)),
+				table.Col(key, "", cell.Exact(mean)), table.Col(key+"_low", "", cell.Exact(low)), table.Col(key+"_high", "", cell.Exact(high)))
+		}
+		add("test_cost", "Out of\nsample ($)", test.Cost, cell.Whole)
+		add("test_imbalance_mwh", "Imbalance\n(MWh)", test.ImbalanceMWh, cell.OneDecimal)
+		add("test_savings_pct", "Saving\n(%)", test.SavingsPct, cell.TwoDecimals)
+		v := cmp.Or(o.StochasticValues, &result.StochasticValues{EVPI: cell.Absent})
+		t.Rows = append(t.Rows, append(row,
+			table.Col("vss", seq.If(valued, "VSS\n($)", ""), cell.Number(cell.Value(v.VSS), cell.Whole)),
+			table.Col("evpi", seq.If(valued, "EVPI\n($)", ""), cell.Number(v.EVPI, cell.Whole))))
+	}
+	return t
+}
+
+// againstError draws a line for each set of cases that differ only in their forecast error.
+func againstError(s *study.Study, runs []*study.Run, label string, of func(result.OutOfSample) *result.Estimate) plots.Panel {
+	var bands, lines []plots.Series
+	groups := seq.GroupBy(runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, errorKey) })
+	for n, group := range groups {
+		colour := chart.Ramp(n, len(groups))
+		line := plots.Series{Name: s.CaseName(group[0].Case.Swept, errorKey), Mark: plots.LinePoints, Color: colour, Symbol: n}
+		band := plots.Series{Mark: plots.Band, Color: chart.Tint(colour)}
+		for _, r := range group {
+			x, _ := cell.ParseNumber(r.Case.Swept[errorKey])
+			mean, low, high := estimated(of(testOf(r)))
+			chart.Add(&line, x, mean, !r.Converged())
+			chart.Add(&band, x, low, false)
+			chart.Add(&band, x, high, false)
+		}
+		bands, lines = append(bands, band), append(lines, line)
+	}
+	return plots.Panel{X: plots.Axis{Label: "Forecast error, as a multiple of the usual"}, Y: plots.Axis{Label: label}, Series: append(bands, lines...)}
+}
+
+func scenarioImports(sc result.Scenario, t int) float64 {
+	return seq.SumBy(sc.Exchanges, func(e result.Exchange) float64 { return study.At(e.ImportMW, t) })
+}
+
+func scenarioLMPs(sc result.Scenario, t int) float64 {
+	return seq.SumBy(sc.LMPs, func(l result.LMP) float64 { return study.At(l.Price, t) }) / float64(len(sc.LMPs))
+}
+
+// fan draws how a figure is spread over a run's scenarios, hour by hour.
+func fan(r *study.Run, label string, of func(result.Scenario, int) float64) plots.Panel {
+	all := plots.Series{Name: "all scenarios", Mark: plots.Band, Color: chart.Pale}
+	half := plots.Series{Name: "the middle half by probability", Mark: plots.Band, Color: chart.RGB(0x8FA9BE)}
+	var means []float64
+	for t := range r.Outcome.Periods {
+		values := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return of(sc, t) })
+		p := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return sc.Probability })
+		stat.SortWeighted(values, p)
+		means = append(means, stat.Mean(values, p))
+		for _, x := range []float64{float64(t), float64(t + 1)} {
+			chart.Add(&all, x, values[0], false)
+			chart.Add(&all, x, values[len(values)-1], false)
+			chart.Add(&half, x, stat.Quantile(0.25, stat.Empirical, values, p), false)
+			chart.Add(&half, x, stat.Quantile(0.75, stat.Empirical, values, p), false)
+		}
+	}
+	return plots.Panel{
+		Title: r.String() + r.OpenMark(), X: hourAxis(r.Outcome.Periods), Y: plots.Axis{Label: label},
+		Series: []plots.Series{all, half, hourly(plots.Series{Name: "expected", Color: chart.Slate}, means)},
+	}
+}
+
+// scenariosFile has a row for each scenario and hour of the runs.
+func scenariosFile(s *study.Study, runs []*study.Run) File {
+	row := func(r *study.Run, sc result.Scenario, t int) table.Row {
+		return append(s.RunFields(r), table.Col("scenario", "", cell.Text(sc.Name)), table.Col("probability", "", cell.Exact(sc.Probability)),
+			table.Col("scenario_cost", "", cell.Exact(sc.Cost)), table.Col("scenario_imbalance_mwh", "", cell.Exact(sc.ImbalanceMWh)), table.Col("period", "", cell.Count(t+1)),
+			table.Col("import_mw", "", cell.Exact(scenarioImports(sc, t))), table.Col("lmp", "", cell.Exact(scenarioLMPs(sc, t))))
+	}
+	return csvFile("scenarios.csv", row(study.NoRun(), result.Scenario{}, 0), func(yield func(table.Row) bool) {
+		for _, r := range runs {
+			for _, sc := range r.Outcome.Scenarios {
+				for t := range r.Outcome.Periods {
+					if !yield(row(r, sc, t)) {
+						return
+					}
+				}
+			}
+		}
+	})
+}

@@ -74,6 +74,7 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 		return f, err
 	}
 	keepHours(t, len(load))
+	selectLoadShapes(log, t, unique(feeders[:min(len(feeders), s.dsos())]), len(load))
 	c := &grid.Case{
 		Name:         caseName(t, feeders, s.dsos()),
 		Transmission: t,
@@ -178,8 +179,12 @@ func (s Settings) horizon(t *grid.Transmission) (hours []int, load []float64, er
 }
 
 func caseName(t *grid.Transmission, feeders []*grid.Feeder, dsos int) string {
-	name := t.Name
-	for _, f := range unique(feeders[:min(dsos, len(feeders))]) {
+	const mostNamed = 8
+	name, used := t.Name, unique(feeders[:min(dsos, len(feeders))])
+	if len(used) > mostNamed {
+		return fmt.Sprintf("%s+%d-feeders", name, len(used))
+	}
+	for _, f := range used {
 		name += "+" + f.Name
 	}
 	switch name {

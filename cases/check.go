@@ -28,7 +28,7 @@ type Summary struct {
 
 	// ImportMW and VMinPU are the import and the lowest voltage in a feeder's
 	// AC power flow, if it has one. Regulators restore the voltage of the root as
-	// far as they can. DG is at the set-points of a MATPOWER file, or else as it
+	// far as they can. Equipment is at the set-points of its source, or else as it
 	// runs without coordination.
 	ImportMW *float64 `json:"import_mw,omitempty"`
 	VMinPU   *float64 `json:"v_min_pu,omitempty"`
@@ -131,7 +131,8 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 	if err := checkImports(f); err != nil {
 		log.Warnf(d.At, "%v", err)
 	}
-	flow, err := baseFlow(f, 1, d.Setpoints)
+	running, setpoints := atSetpoints(log, f, d)
+	flow, err := baseFlow(running, 1, setpoints)
 	if err != nil {
 		log.Warnf(d.At, "%v; are the loads in MW and the impedances in per unit? If so, the load may be more than the feeder can carry", err)
 		return s

@@ -45,6 +45,9 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 	// The complement keeps these draws apart from those of a random placement.
 	d := draws{splitmix.At(^uint64(s.whole("seed")), uint64(dso)), s.number("variety")}
 	v := cloneUnits(f)
+	if f.Load != nil {
+		profile = f.Load
+	}
 	if periods > 1 {
 		v.Load = reshape(profile, periods, float64(shiftHours*d.signed(0)), flattening*math.Abs(d.signed(1)))
 	}

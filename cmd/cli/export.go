@@ -3,7 +3,6 @@ package cli
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -30,7 +29,7 @@ func exportCommand() *cobra.Command {
 	var f exportFlags
 	cmd := &cobra.Command{
 		Use:   "export --format csv|mps|cbf",
-		Short: "Write a case's networks as CSV, or its joint problem for another solver",
+		Short: "Write a case as CSV, or its joint problem for another solver",
 		Example: `  tdbench export --format csv --out mygrid
   tdbench export --format mps --dsos 4 --set costs=full > joint.mps`,
 		Args: arguments(0, 0),
@@ -62,7 +61,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	}
 	warn(cmd, built.Warnings...)
 	if format == "csv" {
-		return f.exportCSV(cmd, c)
+		return f.exportCSV(cmd, c, built)
 	}
 
 	program, names, err := harness.Joint(cmd.Context(), built)
@@ -100,18 +99,4 @@ func buffered(w io.Writer, write func(io.Writer) error) error {
 		return err
 	}
 	return buf.Flush()
-}
-
-func (f *exportFlags) exportCSV(cmd *cobra.Command, c spec.Case) error {
-	switch f.out {
-	case "-":
-		return errors.New("csv is a folder of tables and cannot go to standard output")
-	case "":
-		f.out = "case"
-	}
-	if err := c.Settings.Export(f.out); err != nil {
-		return failed(err)
-	}
-	fmt.Fprintf(cmd.ErrOrStderr(), "wrote the networks to %s; give its folders to --transmission and --feeder\n", f.out)
-	return nil
 }

@@ -42,7 +42,11 @@ func pythonCommand() *cobra.Command {
 			if err := json.Unmarshal([]byte(words[0]), &keywords); err != nil {
 				return fmt.Errorf("the keywords: %w", err)
 			}
+			solve := solveCommand()
 			for _, key := range slices.Sorted(maps.Keys(keywords)) {
+				if name := strings.ReplaceAll(key, "_", "-"); sub.Name() == "export" && sub.Flag(name) == nil && solve.Flag(name) != nil {
+					continue // so that one dict of keywords serves solve, data and export
+				}
 				if err := setKeyword(sub, key, keywords[key]); err != nil {
 					return err
 				}

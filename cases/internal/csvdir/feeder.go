@@ -105,6 +105,9 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 	if !given.PV {
 		d.PV = f.pv(log)
 	}
+	if d.SetpointsByID = f.setpoints(log); f.has("load_shape.csv") {
+		d.Load = profile(log, f.table(log, "load_shape.csv", profileColumns), false)
+	}
 	if f.incomplete {
 		return nil
 	}

@@ -23,7 +23,7 @@ const Version = 1
 // The tables that each kind of folder may hold.
 var (
 	transmissionTables = []string{"system.csv", "loads.csv", "branches.csv", "generators.csv", "costs.csv", "profile.csv", "startups.csv", "renewables.csv", "reserves.csv"}
-	feederTables       = []string{"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv"}
+	feederTables       = []string{"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv", "load_shape.csv", "setpoints.csv"}
 )
 
 var inf = math.Inf(1)

@@ -20,7 +20,7 @@ var (
 		"system.csv": systemColumns.Required, "loads.csv": loadColumns.Required, "costs.csv": costColumns.Required,
 		"profile.csv": profileColumns.Required, "buses.csv": {"bus", "load_mw"}, "branches.csv": {"from", "to"},
 		"generators.csv": {"bus", "p_max_mw"}, "batteries.csv": {"bus", "power_mw"}, "pv.csv": pvColumns.Required,
-		"availability.csv": availabilityColumns.Required,
+		"availability.csv": availabilityColumns.Required, "load_shape.csv": profileColumns.Required, "setpoints.csv": setpointColumns.Required,
 	}
 )
 

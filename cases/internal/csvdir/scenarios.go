@@ -1,6 +1,7 @@
 package csvdir
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -72,6 +73,23 @@ func ReadScenarios(log *draft.Log, file, text string, hours int, columns map[str
 		s.All[i].Probability /= sum
 	}
 	return s
+}
+
+// FitsTable reports whether ReadScenarios could read what Write writes.
+func (s Scenarios) FitsTable() bool { return 3+len(s.Factors) <= sheet.MaxColumns }
+
+// Write writes the scenarios as a table.
+func (s Scenarios) Write(path string, hours int) error {
+	t, columns := newTable("scenario,hour,probability"), slices.Sorted(maps.Keys(s.Factors))
+	t.rows[0] = append(t.rows[0], columns...)
+	for step := range hours * len(s.All) {
+		cells := []any{s.All[step/hours].Name, step%hours + 1, s.All[step/hours].Probability}
+		for _, column := range columns {
+			cells = append(cells, s.Factors[column][step])
+		}
+		t.add(cells...)
+	}
+	return t.write(path)
 }
 
 // probability returns that of a scenario's first row. Its others repeat it or are blank.

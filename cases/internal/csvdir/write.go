@@ -104,10 +104,22 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 			availability.add(p.ID, h+1, share)
 		}
 	}
-	return writeFolder(dir, map[string]*table{
+	tables := map[string]*table{
 		"system.csv": system, "buses.csv": buses, "branches.csv": branches, "generators.csv": dgTable(f),
 		"batteries.csv": batteries, "pv.csv": pv, "availability.csv": availability,
-	})
+	}
+	if f.Load != nil {
+		tables["load_shape.csv"] = profileTable(f.Load)
+	}
+	return writeFolder(dir, tables)
+}
+
+func profileTable(factors []float64) *table {
+	t := newTable("hour,percent_of_peak")
+	for h, factor := range factors {
+		t.add(h+1, converted(100*factor))
+	}
+	return t
 }
 
 // table is a header and its rows. One without rows is written too, as a form
@@ -159,13 +171,17 @@ func writeFolder(dir string, tables map[string]*table) error {
 		return err
 	}
 	for name, t := range tables {
-		var b bytes.Buffer
-		if err := csv.NewWriter(&b).WriteAll(t.rows); err != nil {
-			return err
-		}
-		if err := os.WriteFile(filepath.Join(dir, name), b.Bytes(), 0o666); err != nil {
+		if err := t.write(filepath.Join(dir, name)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (t *table) write(path string) error {
+	var b bytes.Buffer
+	if err := csv.NewWriter(&b).WriteAll(t.rows); err != nil {
+		return err
+	}
+	return os.WriteFile(path, b.Bytes(), 0o666)
 }

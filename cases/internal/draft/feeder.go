@@ -23,6 +23,11 @@ type Feeder struct {
 	// Setpoints is how the source runs each of its DG units in a power flow;
 	// nil if it does not say.
 	Setpoints []Setpoint
+
+	// SetpointsByID is the same for a source that names its units, of any kind.
+	SetpointsByID map[string]Row[Setpoint]
+
+	Load []float64 // the factor on its loads by hour; nil if it has no shape of its own
 }
 
 // Setpoint is the output of a generator in a power flow.
@@ -86,7 +91,7 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 	}
 	root := index.find(log, d.At, d.Root)
 
-	f := &grid.Feeder{Name: d.Name, BaseMVA: d.BaseMVA, InterfaceMW: d.InterfaceMW, RootReactive: d.RootReactive}
+	f := &grid.Feeder{Name: d.Name, BaseMVA: d.BaseMVA, InterfaceMW: d.InterfaceMW, RootReactive: d.RootReactive, Load: d.Load}
 	if !log.Failed() {
 		d.grow(log, f, root, edges)
 	}

@@ -19,9 +19,11 @@ import (
 	"github.com/tdbench/tdbench/internal/suggest"
 )
 
+// MaxColumns is the most that a table may have.
+const MaxColumns = 1000
+
 const (
 	maxTitleRows = 100
-	maxColumns   = 1000
 	maxLineBytes = 64 << 10
 )
 
@@ -78,8 +80,8 @@ func Parse(log *draft.Log, file, text string, want Columns) *Table {
 
 	r := newReader(rest, separator)
 	header, err := r.Read()
-	if err != nil || len(header) > maxColumns {
-		log.Problemf(t.At, "the header has a stray quote or more than %d columns", maxColumns)
+	if err != nil || len(header) > MaxColumns {
+		log.Problemf(t.At, "the header has a stray quote or more than %d columns", MaxColumns)
 		return t
 	}
 	if t.HasHeader = t.readHeader(header, want); !t.HasHeader {

@@ -1,0 +1,36 @@
+package cases
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/tdbench/tdbench/cases/internal/draft"
+	"github.com/tdbench/tdbench/internal/grid"
+)
+
+// atSetpoints returns a feeder for baseFlow, in which the PV and the batteries that have
+// set-points count as DG, and the set-point of each unit.
+func atSetpoints(log *draft.Log, f *grid.Feeder, d *draft.Feeder) (*grid.Feeder, []draft.Setpoint) {
+	if len(d.SetpointsByID) == 0 {
+		return f, d.Setpoints
+	}
+	f = cloneUnits(f)
+	for _, p := range f.PV {
+		f.DG = append(f.DG, grid.DG{ID: p.ID, Bus: p.Bus})
+	}
+	for _, b := range f.Batteries {
+		f.DG = append(f.DG, grid.DG{ID: b.ID, Bus: b.Bus})
+	}
+	points, unused := make([]draft.Setpoint, len(f.DG)), maps.Clone(d.SetpointsByID)
+	for i, g := range f.DG {
+		points[i].MW = g.PassiveMW()
+		if r, ok := unused[g.ID]; ok {
+			points[i] = r.Item
+			delete(unused, g.ID)
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(unused)) {
+		log.Warnf(unused[id].At, "the feeder has no unit %q, so its set-point is left out", id)
+	}
+	return f, points
+}

@@ -98,7 +98,7 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 	f = forecast{c, s.addWind(log, c, hours)}
 	for _, feeder := range unique(feeders[:min(len(feeders), len(c.DSOs))]) {
 		selectHours(log, feeder, hours)
-		settleMinimums(feeder)
+		moveMinimums(feeder)
 	}
 	if err := log.Err(); err != nil {
 		return f, err

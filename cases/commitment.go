@@ -50,9 +50,9 @@ func (s Settings) commit(log *draft.Log, f *grid.Feeder) {
 	}
 }
 
-// settleMinimums moves the minimum of each committed unit into its rules. A unit
+// moveMinimums moves the minimum of each committed unit into its rules. A unit
 // that can idle for free gains nothing by stopping, and so needs no rules.
-func settleMinimums(f *grid.Feeder) {
+func moveMinimums(f *grid.Feeder) {
 	for i := range f.DG {
 		g := &f.DG[i]
 		if g.Commitment == nil {

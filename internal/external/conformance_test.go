@@ -88,7 +88,7 @@ func TestExamplesRetraceTheBuiltInSubgradientMethod(t *testing.T) {
 	compare := func(t *testing.T, c Config) {
 		c.Params = map[string]any{"step": step}
 		if diff := cmp.Diff(want, trace(t, New(c)), cmpopts.EquateApprox(1e-5, 1e-6), cmpopts.IgnoreFields(result.Step{}, "WallS", "Log"),
-			cmpopts.IgnoreFields(result.Charges{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
+			cmpopts.IgnoreFields(result.Effort{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
 			t.Errorf("traces (-built-in +external):\n%s", diff)
 		}
 	}

@@ -30,7 +30,7 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 
 	extended, cancel = lim.until(ctx, begun, 2)
 	defer cancel()
-	out.Charges = s.charges(ref.Replay(extended, s.dsos, s.tso))
+	out.Effort = s.effort(ref.Replay(extended, s.dsos, s.tso))
 	if err = errors.Join(err, b.settle(ctx, extended, s)); err != nil {
 		if out.Status != result.Failed {
 			out.Status, out.Message = result.Failed, "referee: "+err.Error()

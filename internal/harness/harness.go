@@ -109,7 +109,7 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 			err = proof
 		}
 		out.Status, out.Message = b.verdict(err, lim)
-		out.Charges = s.charges(bounds.Effort{})
+		out.Effort = s.effort(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
 			b.conclude(ctx, s, begun)
 		}

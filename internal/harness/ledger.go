@@ -49,9 +49,9 @@ func (s *session) outOfRounds() bool {
 	return s.limits.Rounds > 0 && s.ledger.rounds >= s.limits.Rounds
 }
 
-// charges adds a recovery to the method's own work so far.
-func (s *session) charges(recovery bounds.Effort) result.Charges {
-	return result.Charges{
+// effort adds a recovery to the method's own work so far.
+func (s *session) effort(recovery bounds.Effort) result.Effort {
+	return result.Effort{
 		Rounds:      new(s.ledger.rounds + recovery.Rounds),
 		RecoveryS:   new(recovery.Time.Seconds()),
 		TotalS:      new(s.watch.wall.Seconds() + recovery.Time.Seconds()),

@@ -94,7 +94,7 @@ func TestShortcutsAreCharged(t *testing.T) {
 			t.Errorf("%s:\n%s", tc.name, diff)
 		}
 		near(t, tc.name+": total_s", *o.TotalS, o.WallS+*o.RecoveryS, 1e-9)
-		if diff := cmp.Diff(o.Charges, o.Trace[len(o.Trace)-1].Charges); diff != "" {
+		if diff := cmp.Diff(o.Effort, o.Trace[len(o.Trace)-1].Effort); diff != "" {
 			t.Errorf("%s: the trace ends elsewhere:\n%s", tc.name, diff)
 		}
 		if o.FlatPrice == nil || *o.FlatPriceGap > 1e-6 {

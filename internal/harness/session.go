@@ -264,7 +264,7 @@ func (s *session) record(prices []float64) {
 	out.Iterations++
 	step := result.Step{
 		Iteration: out.Iterations, SubproblemSolves: out.SubproblemSolves,
-		NumbersExchanged: out.NumbersExchanged, WallS: s.watch.wall.Seconds(), Charges: s.charges(s.referee.Effort()),
+		NumbersExchanged: out.NumbersExchanged, WallS: s.watch.wall.Seconds(), Effort: s.effort(s.referee.Effort()),
 		Log: s.log.take(),
 	}
 	step.LowerBound, step.FeasibleCost, step.Gap = s.bounds()
@@ -302,7 +302,7 @@ func (s *session) finishTrace() {
 	if n := len(out.Trace); n > 0 {
 		last := &out.Trace[n-1]
 		last.LowerBound, last.FeasibleCost, last.Gap = s.bounds()
-		last.Charges = out.Charges
+		last.Effort = out.Effort
 	}
 	if out.Point == nil {
 		return

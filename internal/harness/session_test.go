@@ -140,7 +140,7 @@ func TestThreadsDoNotChangeTheNumbers(t *testing.T) {
 		}
 		if diff := cmp.Diff(outcomes[0], outcomes[1],
 			cmpopts.IgnoreFields(result.Outcome{}, "WallS", "CPUS", "RefereeS"), cmpopts.IgnoreFields(result.Step{}, "WallS"),
-			cmpopts.IgnoreFields(result.Charges{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
+			cmpopts.IgnoreFields(result.Effort{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
 			t.Errorf("%s:\n%s", def.Name, diff)
 		}
 	}

@@ -49,7 +49,7 @@ func serve(dir string) {
 			r.Source, err = read(*req.Read)
 		case req.Start != nil:
 			s = solver{circuit: &req.Start.Circuit}
-			r.Flow, err = s.settle(req.Start.Load)
+			r.Flow, err = s.solveBase(req.Start.Load)
 		case req.Solve != nil:
 			r.Flow, err = s.solve(req.Solve)
 		default:

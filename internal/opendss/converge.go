@@ -27,8 +27,8 @@ type flows struct {
 	first int // the tolerance to start from
 }
 
-// settle solves the base state, and then holds the controls.
-func (f *flows) settle(load float64) (restless bool, err error) {
+// solveBase solves the base state, and then holds the controls.
+func (f *flows) solveBase(load float64) (restless bool, err error) {
 	options := fmt.Sprintf("set loadmodel=powerflow loadmult=%g maxiterations=%d maxcontroliter=%d",
 		load*c.loadMult(), max(c.maxIterations(), iterations), max(c.maxControlIterations(), controlRounds))
 	if c.controlMode() != controlsOff {

@@ -70,13 +70,13 @@ func (r *reader) supplyBases() error {
 
 func (r *reader) solveBase() error {
 	controls, script := c.controlMode(), c.tolerance()
-	restless, err := new(flows).settle(1)
+	restless, err := new(flows).solveBase(1)
 	if errors.Is(err, ErrDiverged) {
 		if tie, _ := traceWiring().ties(); tie != nil {
 			c.setControlMode(controls)
 			c.setTolerance(script)
 			if err = r.runAll(tie); err == nil {
-				restless, err = new(flows).settle(1)
+				restless, err = new(flows).solveBase(1)
 			}
 		}
 	}

@@ -83,7 +83,7 @@ type site struct {
 	mva        complex128 // what they are set to, together
 }
 
-func (s *solver) settle(load float64) (Flow, error) {
+func (s *solver) solveBase(load float64) (Flow, error) {
 	for name, data := range s.circuit.Script.Data {
 		if err := os.WriteFile(name, data, 0o600); err != nil {
 			return Flow{}, err
@@ -94,7 +94,7 @@ func (s *solver) settle(load float64) (Flow, error) {
 			return Flow{}, fmt.Errorf("%s: %w", command.Place, err)
 		}
 	}
-	restless, err := s.flows.settle(load)
+	restless, err := s.flows.solveBase(load)
 	if err == nil {
 		err = s.connect()
 	}

@@ -58,7 +58,7 @@ func Compare(w io.Writer, width int, folders []Folder) (agree bool, err error) {
 	t := table.Table{Title: "Runs by folder"}
 	t.Notes = study.TimingLegend(slices.Concat(seq.Map(studies, func(s *study.Study) []*study.Run { return s.Runs })...))
 	// Only the methods' own times compare with those of a folder that has no totals.
-	time := seq.If(slices.ContainsFunc(studies, func(s *study.Study) bool { return !s.Charged }), study.WallTime, study.TotalTime)
+	time := seq.If(slices.ContainsFunc(studies, func(s *study.Study) bool { return !s.Counted }), study.WallTime, study.TotalTime)
 	var common, agreeing int
 	for _, m := range matches {
 		problem := m.problem()

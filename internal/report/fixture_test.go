@@ -53,11 +53,11 @@ func record(label string, dsos int, finalGap float64, edits ...func(*result.Reco
 	}
 	for i := range r.Outcome.Trace {
 		step := &r.Outcome.Trace[i]
-		step.Charges = result.Charges{
+		step.Effort = result.Effort{
 			Rounds: new(step.Iteration + 1), RecoveryS: new(0.5), TotalS: new(step.WallS + 0.5),
 			TotalSolves: new(step.SubproblemSolves + 1 + dsos), ResidualMW: new(1 / float64(step.Iteration)),
 		}
-		r.Outcome.Charges = step.Charges
+		r.Outcome.Effort = step.Effort
 	}
 	r.Outcome.Access = seq.If(method == "central", result.AccessJoint, result.AccessPrices)
 	for _, edit := range edits {
@@ -72,9 +72,9 @@ func ended(status result.Status, message string) func(*result.Record) {
 
 // uncharged makes a record like those of the first release.
 func uncharged(r *result.Record) {
-	r.Outcome.Charges, r.Outcome.Access = result.Charges{}, ""
+	r.Outcome.Effort, r.Outcome.Access = result.Effort{}, ""
 	for i := range r.Outcome.Trace {
-		r.Outcome.Trace[i].Charges = result.Charges{}
+		r.Outcome.Trace[i].Effort = result.Effort{}
 	}
 }
 

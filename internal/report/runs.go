@@ -74,7 +74,7 @@ func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 	add("warnings", cell.Text(strings.Join(o.Warnings, "; ")))
 	add("finished", cell.Text(cell.Timestamp(r.Finished)))
 	add("key", cell.Text(r.Key))
-	for _, f := range study.ChargeFields(o.Charges) {
+	for _, f := range study.EffortFields(o.Effort) {
 		add(f.Key, f.Cell)
 	}
 	add("access", cell.Text(string(o.Access)))
@@ -112,7 +112,7 @@ func comparison(s *study.Study) table.Table {
 			table.Col("", "System\ncost ($)", cell.Number(cell.Value(o.SystemCost), cell.TwoDecimals)),
 			table.Col("", "Gap", cell.Number(cell.Value(o.Gap), cell.Scientific)),
 			table.Col("", seq.If(rivals, "Primal\ngap", ""), cell.Number(r.Case.PrimalGap(r.Record), cell.Scientific)),
-			table.Col("", seq.If(s.Charged, "Residual\n(MW)", ""), cell.Number(cell.Value(o.ResidualMW), cell.TwoDecimals)),
+			table.Col("", seq.If(s.Counted, "Residual\n(MW)", ""), cell.Number(cell.Value(o.ResidualMW), cell.TwoDecimals)),
 			table.Col("", s.Rounds.Head, cell.Number(r.Spent(0, s.Rounds).Median, cell.Whole)),
 			table.Col("", s.Solves.Head, cell.Number(r.Spent(0, s.Solves).Median, cell.Whole)),
 			s.TimeField(s.Time.Head, r.Spent(0, s.Time), r.TimingMarks())))

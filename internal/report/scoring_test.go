@@ -15,8 +15,8 @@ func shortcut(label string, access result.Access, solves, rounds int, totalS flo
 	return record(label, 1, 1e-7, func(r *result.Record) {
 		o := &r.Outcome
 		o.Iterations, o.SubproblemSolves, o.WallS, o.Access = 1, solves, 0.001, access
-		o.Charges = result.Charges{Rounds: &rounds, TotalS: &totalS, TotalSolves: new(solves + 2)}
-		o.Trace = []result.Step{{Iteration: 1, Gap: o.Gap, SubproblemSolves: solves, WallS: o.WallS, Charges: o.Charges}}
+		o.Effort = result.Effort{Rounds: &rounds, TotalS: &totalS, TotalSolves: new(solves + 2)}
+		o.Trace = []result.Step{{Iteration: 1, Gap: o.Gap, SubproblemSolves: solves, WallS: o.WallS, Effort: o.Effort}}
 		o.FlatPrice, o.FlatPriceGap = new(12.8875), new(3e-7)
 	})
 }

@@ -77,7 +77,7 @@ type Outcome struct {
 	CPUS     float64 `json:"cpu_s"`
 	RefereeS float64 `json:"referee_s"`
 
-	Charges
+	Effort
 
 	// Access is the most that the method saw. Records of release 0.1 lack it.
 	Access Access `json:"access,omitempty"`
@@ -102,9 +102,9 @@ type Outcome struct {
 	Progress *Progress `json:"progress,omitempty"`
 }
 
-// Charges is what the harness counts against a method, whatever the method calls
+// Effort is what the harness counts against a method, whatever the method calls
 // an iteration. All are nil in records of release 0.1.
-type Charges struct {
+type Effort struct {
 	// Rounds counts the exchanges between the TSO and the DSOs, the recovery's too.
 	Rounds *int `json:"rounds"`
 
@@ -114,8 +114,9 @@ type Charges struct {
 	TotalS      *float64 `json:"total_s"`
 	TotalSolves *int     `json:"total_solves"`
 
-	// ResidualMW is the sum of |z − y| over the balance links between the
-	// method's own last answers. It is nil unless both sides have answered.
+	// ResidualMW is the sum of |z − y| over the priced links between the method's
+	// own last answers, each in the MW that it is worth at its typical price. It is nil
+	// unless both sides have answered.
 	ResidualMW *float64 `json:"residual_mw"`
 
 	// ParallelS is TotalS had each DSO a machine of its own: each query to them,
@@ -148,14 +149,14 @@ type Step struct {
 	NumbersExchanged int      `json:"numbers_exchanged"`
 	WallS            float64  `json:"wall_s"`
 
-	// Charges is what the run would have been charged had it stopped here.
-	Charges
+	// Effort is what the run would have cost had it stopped here.
+	Effort
 
 	// PriceError is the Euclidean distance, in $/MWh, from this iteration's
-	// balance prices to the run's settlement LMPs.
+	// prices to the settlement prices, over the priced links.
 	PriceError *float64 `json:"price_error"`
 
-	// Prices holds the balance prices by DSO and period, if there are at most
+	// Prices holds the priced links' prices, in $/MWh, if there are at most
 	// MaxTracedPrices of them.
 	Prices []float64 `json:"prices,omitempty"`
 

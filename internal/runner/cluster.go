@@ -247,11 +247,11 @@ func (s *session) await(ctx context.Context, tickets []*ticket) error {
 		answered = time.Now()
 		var open []*ticket
 		for _, t := range tickets {
-			settled, err := s.settle(t, q.update(t), display)
+			over, err := s.conclude(t, q.update(t), display)
 			if err != nil {
 				return err
 			}
-			if !settled {
+			if !over {
 				open = append(open, t)
 			}
 		}
@@ -269,8 +269,8 @@ func (s *session) await(ctx context.Context, tickets []*ticket) error {
 	return nil
 }
 
-// settle reports whether t is over, and then makes sure that it has a record.
-func (s *session) settle(t *ticket, alive bool, display *progress.Display) (bool, error) {
+// conclude reports whether t is over, and then makes sure that it has a record.
+func (s *session) conclude(t *ticket, alive bool, display *progress.Display) (bool, error) {
 	if alive {
 		return false, nil
 	}

@@ -165,7 +165,7 @@ func (s *session) takeStock(all, mine []run, force bool) (stock, error) {
 	return st, nil
 }
 
-// share settles the threads of each run and returns how many run at once.
+// share decides the threads of each run and returns how many run at once.
 func (s *session) share(o Options, todo int) (jobs int) {
 	jobs = max(1, min(o.Jobs, todo))
 	s.Threads = o.Threads

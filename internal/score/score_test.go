@@ -14,13 +14,13 @@ import (
 var ref = result.Reference{BestCost: 1e5, BestBound: 1e5, DualBound: 99e3, DualCeiling: 99e3}
 
 func step(round, exchanged int, cost, lower float64) result.Step {
-	return result.Step{FeasibleCost: &cost, LowerBound: &lower, NumbersExchanged: exchanged, Charges: result.Charges{Rounds: &round}}
+	return result.Step{FeasibleCost: &cost, LowerBound: &lower, NumbersExchanged: exchanged, Effort: result.Effort{Rounds: &round}}
 }
 
 // ended returns a run of the steps, after which the referee's search came to a cost.
 func ended(cost float64, steps ...result.Step) *result.Outcome {
 	last := steps[len(steps)-1]
-	o := &result.Outcome{Status: result.Stalled, DSOs: 2, Periods: 5, SystemCost: &cost, LowerBound: last.LowerBound, Charges: last.Charges}
+	o := &result.Outcome{Status: result.Stalled, DSOs: 2, Periods: 5, SystemCost: &cost, LowerBound: last.LowerBound, Effort: last.Effort}
 	o.Progress = Follow(o, steps, 0)
 	return o
 }

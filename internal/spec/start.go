@@ -31,7 +31,7 @@ func (d *decoder) start(n *yamltree.Node) methods.Start {
 	return s
 }
 
-// offer settles the start that an experiment offers. That of a leaderboard is its
+// offer decides the start that an experiment offers. That of a leaderboard is its
 // protocol's, and the stored runs do not compare with those from another.
 func (d *decoder) offer(e *Experiment, n *yamltree.Node) {
 	board := e.leaderboard()

@@ -73,7 +73,7 @@ func compact(o *result.Outcome, ref result.Reference, gap float64) {
 	trace := o.Trace
 	o.Point, o.Trace, o.Warnings, o.BestPrices = nil, nil, nil, nil
 	if i := slices.IndexFunc(trace, func(s result.Step) bool { return s.Gap != nil && *s.Gap <= gap }); i >= 0 {
-		o.Trace = []result.Step{{Iteration: trace[i].Iteration, Gap: trace[i].Gap, Charges: trace[i].Charges}}
+		o.Trace = []result.Step{{Iteration: trace[i].Iteration, Gap: trace[i].Gap, Effort: trace[i].Effort}}
 	}
 	if o.Progress != nil {
 		o.Progress.Curve = score.Thin(ref, o.Progress.Curve)

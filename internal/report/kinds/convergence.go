@@ -109,7 +109,7 @@ func traceCSV(s *study.Study) func(io.Writer) error {
 			table.Col("subproblem_solves", "", cell.Count(t.SubproblemSolves)),
 			table.Col("numbers_exchanged", "", cell.Count(t.NumbersExchanged)),
 			table.Col("wall_s", "", cell.Exact(t.WallS)),
-		}, study.ChargeFields(t.Charges), table.Row{table.Col("access", "", cell.Text(string(r.Outcome.Access)))}, logFields(names, t))
+		}, study.EffortFields(t.Effort), table.Row{table.Col("access", "", cell.Text(string(r.Outcome.Access)))}, logFields(names, t))
 	}
 	rows := func(yield func(table.Row) bool) {
 		for _, r := range s.Runs {

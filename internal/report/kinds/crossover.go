@@ -173,7 +173,7 @@ func crossoverFindings(s *study.Study, races []race) []string {
 		out = append(out, fmt.Sprintf("Decomposition beats central %s on %d of %s, by the most on %s. %s",
 			goal, len(won), cell.Plural(len(races), "case"), cell.List(seq.Map(won, race.String), 4),
 			seq.If(len(lost) > 0, fmt.Sprintf("It loses on %d.", len(lost)), "It loses on none.")))
-		if s.Charged && slices.ContainsFunc(won, func(c race) bool { return s.Access(c.best.Label) != result.AccessPrices }) {
+		if s.Counted && slices.ContainsFunc(won, func(c race) bool { return s.Access(c.best.Label) != result.AccessPrices }) {
 			out[0] += fmt.Sprintf(" A method that saw only prices beats central on %d.", len(seq.Filter(won, race.wonByPrices)))
 		}
 	} else {

@@ -18,7 +18,7 @@ func league(s *study.Study) Section {
 	all := standings(s)
 	slices.SortStableFunc(all, func(a, b standing) int { return s.Class(a.label) - s.Class(b.label) })
 	t := table.Table{Title: fmt.Sprintf("League table %s, ranked%s by cases, then mean gap, %s%s and %s",
-		atTarget(all[0].target), seq.If(s.Charged, " within each access class", ""), seq.If(s.Charged, "rounds, ", ""), s.Solves.Name, s.Time.Name)}
+		atTarget(all[0].target), seq.If(s.Counted, " within each access class", ""), seq.If(s.Counted, "rounds, ", ""), s.Solves.Name, s.Time.Name)}
 	var findings []string
 	for _, class := range seq.GroupBy(all, func(st standing) int { return s.Class(st.label) }) {
 		for i, place := range rank(class, func(st standing) []float64 { return leagueCriteria(s, st) }) {
@@ -36,7 +36,7 @@ func league(s *study.Study) Section {
 	}
 	if slices.ContainsFunc(s.Labels, s.Joint) {
 		t.Notes = append(t.Notes, "A joint solve has all the operators' data, so its counts do not compare with the others'."+
-			seq.If(s.Charged, " In that class, time alone breaks ties.", ""))
+			seq.If(s.Counted, " In that class, time alone breaks ties.", ""))
 	}
 	t.Notes = slices.Concat(t.Notes, s.FlatPriceNote(), s.TimingNotes(s.Runs))
 
@@ -56,7 +56,7 @@ func league(s *study.Study) Section {
 // leagueCriteria places a method that only guesses last in its class.
 func leagueCriteria(s *study.Study, st standing) []float64 {
 	// A method chooses what it calls an iteration, so those never stand in for rounds here.
-	efforts := []study.Measure{study.Rounds, s.Solves, s.Time, study.Exchanged}[seq.If(s.Charged, 0, 1):]
+	efforts := []study.Measure{study.Rounds, s.Solves, s.Time, study.Exchanged}[seq.If(s.Counted, 0, 1):]
 	if s.Access(st.label) == result.AccessJoint {
 		efforts = []study.Measure{s.Time} // one joint solve may do any amount of work
 	}
@@ -117,7 +117,7 @@ func classFindings(s *study.Study, class []standing) []string {
 			cell.Scientific(st.meanGap), cell.Number(st.effort(s.Rounds), cell.Whole), s.Rounds.Name)
 	}
 	first := rivals[0]
-	who := seq.If(s.Charged, fmt.Sprintf("methods with %s access", s.Access(first.label)), "decomposition methods")
+	who := seq.If(s.Counted, fmt.Sprintf("methods with %s access", s.Access(first.label)), "decomposition methods")
 	return []string{fmt.Sprintf("Of the %s, %s ranks first %s (%s). Next: %s.", who, first.label, atTarget(first.target), score(first),
 		cell.List(seq.Map(rivals[1:], func(st standing) string { return fmt.Sprintf("%s (%s)", st.label, score(st)) }), 4))}
 }

@@ -22,7 +22,7 @@ func profile(s *study.Study) Section {
 	cases := contested(s)
 	// The methods' own measures are drawn only if the records have no others.
 	uncharged := []study.Measure{study.WallTime, study.OwnSolves}
-	drawn := seq.If(s.Charged, []study.Measure{study.Rounds, study.TotalSolves, study.TotalTime}, uncharged)
+	drawn := seq.If(s.Counted, []study.Measure{study.Rounds, study.TotalSolves, study.TotalTime}, uncharged)
 	all := standings(s)
 	rank(all, func(st standing) []float64 {
 		return append([]float64{float64(s.Class(st.label))}, leagueCriteria(s, st)...)
@@ -44,7 +44,7 @@ func profile(s *study.Study) Section {
 	}
 	var rows []table.Row
 	for _, target := range []float64{tight, loose} {
-		for n, m := range slices.Concat(drawn, seq.If(s.Charged, uncharged, nil)) {
+		for n, m := range slices.Concat(drawn, seq.If(s.Counted, uncharged, nil)) {
 			labels := seq.Filter(s.Labels, func(l string) bool { return !s.Idle(l) && (m.Timed() || !s.Joint(l)) })
 			for _, in := range cases {
 				spent := efforts(in, labels, target, m)

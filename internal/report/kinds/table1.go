@@ -42,7 +42,7 @@ func table1(s *study.Study) Section {
 		t.Rows = append(t.Rows, slices.Concat(line,
 			study.SpreadFields("cpu", r.CPU),
 			table.Row{
-				s.TimeField(seq.If(s.Charged, "Total\ntime (s)\nthis run", ""), r.Spent(0, s.Time), r.OpenMark()+r.TimingMarks()),
+				s.TimeField(seq.If(s.Counted, "Total\ntime (s)\nthis run", ""), r.Spent(0, s.Time), r.OpenMark()+r.TimingMarks()),
 				s.TimeField("CPU\ntime (s)\nthis run", r.CPU, r.OpenMark()+r.TimingMarks()),
 				table.Col("published_cpu_s", "CPU\ntime (s)\npublished", cell.Number(paper.cpuS, cell.Whole)),
 				table.Col("status", "", cell.Text(string(r.Outcome.Status))),
@@ -51,7 +51,7 @@ func table1(s *study.Study) Section {
 	}
 	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, inexactNotes(runs), openNotes(runs), s.TimingNotes(runs))
 	t.Notes[0] += " Its times are from another machine."
-	if s.Charged {
+	if s.Counted {
 		t.Notes = append(t.Notes, "CPU time is the method's own. Total time is its wall time plus the recovery of the plan that is scored.")
 	}
 	if missing := len(s.Cases) - len(seq.GroupBy(runs, func(r *study.Run) *study.Case { return r.Case })); missing > 0 {

@@ -16,9 +16,9 @@ import (
 
 // A Standard says what the methods of a study are compared by.
 type Standard struct {
-	// Charged is false for records that lack the harness's counts. The method's
+	// Counted is false for records that lack the harness's counts. The method's
 	// own iterations, solves and time then stand in for the three measures.
-	Charged              bool
+	Counted              bool
 	Rounds, Solves, Time Measure
 
 	access map[string]result.Access // by label, the most on any case
@@ -30,7 +30,7 @@ func newStandard(records []result.Record) Standard {
 	for i := range records {
 		label, o := records[i].Label, &records[i].Outcome
 		if o.Rounds != nil {
-			st.Charged, st.Rounds, st.Solves, st.Time = true, Rounds, TotalSolves, TotalTime
+			st.Counted, st.Rounds, st.Solves, st.Time = true, Rounds, TotalSolves, TotalTime
 		}
 		if slices.Index(result.Accesses, o.Access) > slices.Index(result.Accesses, st.access[label]) {
 			st.access[label] = o.Access
@@ -123,12 +123,12 @@ func (s *Study) Tagged(label string) string {
 // AccessField returns the column that shows readers a label's class.
 func (st Standard) AccessField(label string) table.Field {
 	text := cmp.Or(string(st.access[label]), cell.NotAvailable) + seq.If(st.Idle(label), ", "+st.idle[label], "")
-	return table.Col("", seq.If(st.Charged, "Access", ""), cell.Text(text))
+	return table.Col("", seq.If(st.Counted, "Access", ""), cell.Text(text))
 }
 
 // Notes explains the measures and the classes, under a table.
 func (st Standard) Notes() []string {
-	if !st.Charged {
+	if !st.Counted {
 		return []string{"These records have no rounds, totals or access. The methods' own iterations, solves and times stand in, and leave out the referee's recovery of a plan."}
 	}
 	return []string{
@@ -221,8 +221,8 @@ func (s *Study) FlatPriceNote() []string {
 	return []string{fmt.Sprintf("One flat price certifies %s (%s). Such a case tells methods apart poorly, since a good guess solves it.", which, cell.List(flat, 3))}
 }
 
-// ChargeFields returns the harness's counts as columns of a CSV file.
-func ChargeFields(c result.Charges) table.Row {
+// EffortFields returns the harness's counts as columns of a CSV file.
+func EffortFields(c result.Effort) table.Row {
 	return table.Row{
 		table.Col("rounds", "", cell.Exact(cell.Value(c.Rounds))),
 		table.Col("recovery_s", "", cell.Exact(cell.Value(c.RecoveryS))),

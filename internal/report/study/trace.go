@@ -66,7 +66,7 @@ func (s *Study) FloorNote() string {
 func last(o *result.Outcome) result.Step {
 	return result.Step{
 		Iteration: o.Iterations, Gap: o.Gap, SubproblemSolves: o.SubproblemSolves,
-		NumbersExchanged: o.NumbersExchanged, WallS: o.WallS, Charges: o.Charges,
+		NumbersExchanged: o.NumbersExchanged, WallS: o.WallS, Effort: o.Effort,
 	}
 }
 

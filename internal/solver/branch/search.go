@@ -213,7 +213,7 @@ func (s *search) binary(i int) bool { return s.upper[i]-s.lower[i] <= 1 }
 
 // guess looks for a first integer point by fixing the binaries: as the caller
 // says, then as the relaxed solution rounds to the nearest, then as it rounds up.
-// In a large program, whose nodes are dear, a point must end the search to end this.
+// In a large program, whose nodes are slow, a point must end the search to end this.
 func (s *search) guess(ctx context.Context, root *node, from solver.Basis, relaxed, start []float64) error {
 	up := func(v float64) float64 { return math.Ceil(v - 1e-4) }
 	nearest := relaxed

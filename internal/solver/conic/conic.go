@@ -208,7 +208,7 @@ func (m *model) optimize(ctx context.Context, feasibility bool, margin float64) 
 	return best.outcome, nil
 }
 
-// withoutOptimum settles a program on which optimize failed or, if failure is
+// withoutOptimum decides a program on which optimize failed or, if failure is
 // nil, found an improving ray. Either may hide that the program is infeasible,
 // which is easier to see without the objective.
 func (m *model) withoutOptimum(ctx context.Context, failure error) (solver.Status, error) {

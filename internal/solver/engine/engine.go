@@ -75,7 +75,7 @@ func (e Engine) New(p *solver.Program) solver.Model {
 		return &branch.Model{Program: p, Relaxation: lazy.New(p, conic.New)}
 	}
 	// HiGHS spends tens of milliseconds preparing any MILP, in which time a
-	// small one is settled by branching over warm LPs. On a large one it spends
+	// small one is solved by branching over warm LPs. On a large one it spends
 	// many seconds on cuts, and does not branch on counts of like units.
 	h := lazy.New(p, highs.New)
 	m := &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h, MaxNodes: smallNodes}

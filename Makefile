@@ -25,7 +25,7 @@ TIERS     := core day quick standard
 CASES     := 2000
 FUZZTIME  := 10m
 
-.PHONY: help build setup setup-opendss paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -42,7 +42,10 @@ paper-results: setup ## solve afresh for Table I and the paper's figures, in res
 setup-opendss: build ## install the OpenDSS engine likewise
 	@$(TDBENCH) setup opendss || echo "OpenDSS is not available, so .dss feeders cannot be used." >&2
 
-test: setup setup-opendss ## run the tests
+setup-ipopt: build ## install Ipopt likewise
+	@$(TDBENCH) setup ipopt || echo "Ipopt is not available, so AC transmission gets bounds but no AC-feasible plan." >&2
+
+test: setup setup-opendss setup-ipopt ## run the tests
 	go test ./...
 
 test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways of installing it, and the notebook
@@ -60,7 +63,7 @@ test-slurm: setup ## run a job array on a private Slurm; see docs/clusters.md
 test-pglib-uc: setup ## solve all the PGLib-UC instances with known optima, from $TDBENCH_PGLIB_UC_DIR
 	go test -count=1 -v -run PublicInstances ./internal/harness -pglib-uc
 
-test-random: setup ## run four methods on each of so many random CASES
+test-random: setup setup-ipopt ## run four methods on each of so many random CASES
 	go test -count=1 -timeout 0 -run RandomCases ./internal/harness/random -cases $(CASES)
 
 FUZZERS := cases:FuzzMatpower cases:FuzzPGLib cases:FuzzFolder internal/plan:FuzzVerify internal/opendss:FuzzScript

@@ -112,6 +112,7 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 			return f, err
 		}
 	}
+	s.addSubstations(log, c)
 	return f, nil
 }
 
@@ -124,6 +125,7 @@ func (s Settings) networks(log *draft.Log) (*grid.Transmission, []*grid.Feeder, 
 	}
 	for i := range t.Buses {
 		t.Buses[i].LoadMW *= s.number("load_scale")
+		t.Buses[i].LoadMvar *= s.number("load_scale")
 	}
 	for i := range t.Lines {
 		t.Lines[i].LimitMW *= s.number("line_limit_scale")

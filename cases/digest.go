@@ -13,6 +13,7 @@ import (
 var laterSettings = []string{
 	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
 	"reserve", "dso_reserve", "wind", "scenarios", "forecast_error", "imbalance_price", "test_scenarios", "stochastic_values",
+	"network", "substation_tap",
 }
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text
@@ -24,15 +25,19 @@ func (s Settings) Digest() (string, error) {
 			delete(m, key)
 		}
 	}
+	network, err := s.openTransmission()
+	if err != nil {
+		return "", err
+	}
 	var contents []map[string]string
-	for _, ref := range append([]string{s.text("transmission")}, s.feeders()...) {
+	for _, ref := range s.feeders() {
 		src, err := open(ref)
 		if err != nil {
 			return "", err
 		}
 		contents = append(contents, src.Contents())
 	}
-	m["transmission"], m["feeder"] = contents[0], contents[1:]
+	m["transmission"], m["feeder"] = network.Contents(), contents
 	for _, key := range []string{"profile", "units", "unit_buses", "scenarios", "test_scenarios"} {
 		if path, ok := m[key].(string); ok && path != lookup(key).byDefault {
 			text, err := textfile.Read(path)

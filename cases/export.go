@@ -22,6 +22,12 @@ func (s Settings) Export(dir string) (err error) {
 	if err != nil {
 		return err
 	}
+	// A network that has AC data keeps them, also if these settings do not use them.
+	if withAC := s; withAC.Set("network", "ac", "") == nil {
+		if full, _, err := withAC.networks(&draft.Log{}); err == nil {
+			t = full
+		}
+	}
 	for _, f := range feeders {
 		if f.Circuit != nil {
 			return fmt.Errorf("feeder %s is an OpenDSS circuit, which CSV tables cannot hold", f.Name)

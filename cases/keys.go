@@ -31,6 +31,7 @@ const (
 	maxScale    = 1e6
 	maxSegments = 1000
 	maxReserve  = 2 // times the load; more is likely a percentage
+	maxTap      = 0.5
 	maxFeeders  = 1000
 	maxUnits    = 10_000 // of each kind of equipment in one setting
 )
@@ -64,6 +65,10 @@ var (
 var definitions = []definition{
 	{"transmission", "ieee118", network(),
 		"the transmission network: a built-in name, a MATPOWER file, a CSV folder or a PGLib-UC instance"},
+	{"network", "dc", words("dc", "ac"),
+		"dc: the DC approximation; ac: AC transmission, with reactive power and voltage at the boundary"},
+	{"substation_tap", 0.1, number(0, maxTap),
+		"under network: ac, the share by which a feeder's root voltage may differ from that of its transmission bus"},
 	{"units", own, orWords(path(), own),
 		"a PGLib-UC instance whose units, demand and reserve replace the network's"},
 	{"unit_buses", own, orWords(path(), own),

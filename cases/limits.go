@@ -71,6 +71,9 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 	for _, b := range t.Buses {
 		load += peak*math.Abs(b.LoadMW) + math.Abs(b.ShuntMW)
 	}
+	if t.AC {
+		load *= lossRoom
+	}
 	var parties []reach
 	for _, u := range t.Units {
 		parties = append(parties, rangeOf(u.PMinMW, u.PMaxMW))
@@ -95,6 +98,9 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 	power := load
 	for _, p := range parties {
 		power += finiteOrZero(p.take)
+	}
+	if t.AC {
+		capReactive(t, power)
 	}
 	outlets := make([]float64, len(t.Buses))
 	for i := range t.Lines {

@@ -39,6 +39,7 @@ func (s Settings) place(t *grid.Transmission, feeders []*grid.Feeder) ([]grid.DS
 			// as much generation, so the TSO still sees the load it had.
 			dsos[i].ReplacedMW = math.Abs(t.Buses[bus].LoadMW)
 			t.Buses[bus].LoadMW -= dsos[i].ReplacedMW
+			t.Buses[bus].LoadMvar = 0
 		}
 	}
 	return dsos, nil

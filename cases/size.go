@@ -25,6 +25,9 @@ func feederParts(f *grid.Feeder) int {
 // transmissionParts counts a unit once for each segment of its cost, and for each colder start.
 func transmissionParts(t *grid.Transmission, segments int) int {
 	n := len(t.Buses) + len(t.Lines) + len(t.Renewables)
+	if t.AC {
+		n += len(t.Buses) + len(t.Lines)
+	}
 	for _, u := range t.Units {
 		if n += len(u.ColdStarts); u.QuadraticCost != 0 {
 			n += segments

@@ -102,12 +102,18 @@ func (m matpowerFile) parse(log *draft.Log) *matpower.Case {
 }
 
 func (m matpowerFile) Transmission(log *draft.Log, given draft.Given) *draft.Transmission {
-	if c := m.parse(log); c != nil && given.Units {
-		return c.Network()
-	} else if c != nil {
-		return c.Transmission(log)
+	c := m.parse(log)
+	if c == nil {
+		return nil
 	}
-	return nil
+	d := c.Network()
+	if !given.Units {
+		d = c.Transmission(log)
+	}
+	if given.AC {
+		c.AddAC(log, d)
+	}
+	return d
 }
 
 func (m matpowerFile) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
@@ -123,17 +129,22 @@ func (s Settings) given() draft.Given {
 	return draft.Given{
 		Units: set("units"), Profile: set("profile") || set("units"), DG: set("dg"), Batteries: set("batteries"), PV: set("pv"),
 		VMin: set("v_min"), VMax: set("v_max"), Interface: set("interface_mw"), QuadraticDG: set("dg_costs"),
+		AC: s.ac(),
 	}
 }
 
 func (s Settings) readTransmission(log *draft.Log) *grid.Transmission {
-	src, err := open(s.text("transmission"))
+	src, err := s.openTransmission()
 	if err != nil {
 		log.Add(err)
 		return nil
 	}
 	d := src.Transmission(log, s.given())
 	if d == nil {
+		return nil
+	}
+	if s.ac() && (!d.AC || s.given().Units) {
+		log.Add(errNoReactiveLimits)
 		return nil
 	}
 	failed := len(log.Problems)

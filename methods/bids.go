@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -77,7 +78,7 @@ func (m bids) Solve(ctx context.Context, p Problem) error {
 			offers, from = append(offers, c), from+len(c.Values)
 		}
 	}
-	plan, err := market.SolveColumns(ctx, ColumnQuery{Columns: offers})
+	plan, err := market.SolveColumns(ctx, clearing(scalesOf(p), offers))
 	if err != nil {
 		return err
 	}
@@ -89,6 +90,23 @@ func (m bids) Solve(ctx context.Context, p Problem) error {
 		return err
 	}
 	return Stalled("the market has cleared, with the gap open")
+}
+
+// clearing returns the query that clears the market. A bid curve has one dimension, so with
+// voltages to agree on no point of it could be served as it is. The TSO may then depart from
+// the bids, at the typical prices on the links other than the balance.
+func clearing(links scales, offers []Column) ColumnQuery {
+	q := ColumnQuery{Columns: offers}
+	if links.hasPotentials() {
+		q.Lower, q.Upper = links.vector(), links.vector()
+		for i, l := range links.all {
+			if q.Upper[i] = math.Abs(l.TypicalPrice); l.Kind == Balance {
+				q.Upper[i] *= highestLevel
+			}
+			q.Lower[i] = -q.Upper[i]
+		}
+	}
+	return q
 }
 
 // nextLevel returns the slope of the chord that may lie farthest above the block's

@@ -40,13 +40,12 @@ func (m hgd) Solve(ctx context.Context, p Problem) error {
 		return err
 	}
 	var states [][]float64 // the prices and exchanges of recent iterations
-	repeated := 0
+	links, repeated, round := scalesOf(p), 0, m.round
+	if links.hasPotentials() {
+		round = m.roundWithPotentials(links)
+	}
 	for k := 1.0; ; k++ {
-		dsos, err := p.SolveDSOs(ctx, Query{Prices: prices, Wait: m.wait})
-		if err != nil {
-			return err
-		}
-		lmps, err := serve(ctx, p, dsos.Values, prices)
+		dsos, lmps, err := round(ctx, p, prices)
 		if err != nil {
 			return err
 		}
@@ -75,6 +74,52 @@ func (m hgd) Solve(ctx context.Context, p Problem) error {
 			share = m.weight / math.Pow(k-1, m.decay)
 		}
 		moveToward(prices, share, lmps)
+	}
+}
+
+// round returns the DSOs' answer to the prices, and the LMPs at that answer.
+func (m hgd) round(ctx context.Context, p Problem, prices []float64) (dsos Answer, lmps []float64, err error) {
+	if dsos, err = p.SolveDSOs(ctx, Query{Prices: prices, Wait: m.wait}); err == nil {
+		lmps, err = serve(ctx, p, dsos.Values, prices)
+	}
+	return dsos, lmps, err
+}
+
+// held is the penalty, in typical prices, by which one side is held to the other's values.
+const held = 30
+
+// roundWithPotentials returns round as it was published, for AC networks. The TSO's voltages
+// go down with its prices. The DSOs' powers come up, and what a higher voltage would save
+// them. It overwrites the voltages' prices with that.
+func (m hgd) roundWithPotentials(links scales) func(context.Context, Problem, []float64) (Answer, []float64, error) {
+	target := links.middle()
+	// query holds the links that are potentials, or the others, and prices the rest.
+	query := func(potentials bool, target, prices []float64) Query {
+		q := Query{Prices: links.vector(), Target: target, Abs: links.vector(), Marginal: true}
+		for _, i := range links.priced {
+			if links.all[i].Potential == potentials {
+				q.Abs[i] = held * math.Abs(links.all[i].TypicalPrice)
+			} else {
+				q.Prices[i] = prices[i]
+			}
+		}
+		return q
+	}
+	return func(ctx context.Context, p Problem, prices []float64) (Answer, []float64, error) {
+		down := query(true, target, prices)
+		down.Wait = m.wait
+		dsos, err := p.SolveDSOs(ctx, down)
+		if err != nil {
+			return dsos, nil, err
+		}
+		for _, i := range links.priced {
+			if links.all[i].Potential {
+				prices[i] += m.weight * (dsos.Prices[i] - prices[i])
+			}
+		}
+		tso, err := p.SolveTSO(ctx, query(false, dsos.Values, prices))
+		target = tso.Values
+		return dsos, tso.Prices, err
 	}
 }
 

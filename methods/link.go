@@ -18,6 +18,11 @@ const (
 	// Reserve is the upward reserve that the DSO holds and the TSO counts on. The
 	// DSO is paid for it, so its price is zero or below.
 	Reserve LinkKind = "reserve"
+
+	// With AC transmission the operators also share the DSO's reactive import, in Mvar,
+	// and the squared voltage of its transmission bus, in per unit.
+	Reactive LinkKind = "reactive"
+	Voltage  LinkKind = "voltage"
 )
 
 // Link is a relaxed constraint between the TSO and one DSO. A method need not know
@@ -57,6 +62,10 @@ type Link struct {
 	// a sum of squares is an expected one, and a step λ += s·(z − y) suits all scenarios.
 	// Divide by Weight to get MW and $/MWh.
 	Weight float64 `json:"weight"`
+
+	// Potential marks a value that the TSO's network sets and the DSO meets, as a voltage
+	// is. The others are what the DSO draws or offers.
+	Potential bool `json:"potential,omitempty"`
 }
 
 // Size returns half the range of the link's value. For a balance link that is the
@@ -146,6 +155,11 @@ func (s scales) middle() []float64 {
 		values[i] = (s.all[i].Min + s.all[i].Max) / 2
 	}
 	return values
+}
+
+// hasPotentials reports whether any link is a potential.
+func (s scales) hasPotentials() bool {
+	return slices.ContainsFunc(s.all, func(l Link) bool { return l.Potential })
 }
 
 // tiesSteps reports whether any block has links of several periods or scenarios.

@@ -88,7 +88,8 @@ type Query struct {
 	// block's cost, and no feasibility cut is given for values in a hole.
 	Cuts bool `json:"cuts,omitempty"`
 
-	// Marginal, with Fixed, asks for the marginal prices at the boundary. From
+	// Marginal asks for the marginal prices at the boundary. It needs Fixed, or Abs,
+	// by which some links can be held at their targets and others not. From
 	// the DSOs they tell as much as cuts, and count as that access.
 	Marginal bool `json:"marginal,omitempty"`
 

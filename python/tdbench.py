@@ -61,11 +61,11 @@ class Error(Exception):
 
 @dataclass(frozen=True)
 class Link:
-    """A relaxed constraint between the TSO and one DSO, in MW and $/MWh."""
+    """A relaxed constraint between the TSO and one DSO."""
 
     dso: int  # counted from 0, as period and block are
     period: int
-    kind: str  # "balance", "down" or "up"
+    kind: str  # "balance", "down", "up", "reserve", "reactive" or "voltage"
     block: int  # the part of the DSOs' cost that it belongs to
     min: float
     max: float
@@ -75,6 +75,7 @@ class Link:
     scenario: int = 0
     probability: float = 1.0
     weight: float = 1.0  # √probability; divide its value and price by it for MW and $/MWh
+    potential: bool = False  # true of a voltage, which the TSO sets and the DSO meets
 
 
 @dataclass(frozen=True)
@@ -161,6 +162,7 @@ class Problem:
                 scenario=link.get("scenario", 0),
                 probability=float(link.get("probability", 1)),
                 weight=float(link.get("weight", 1)),
+                potential=link.get("potential", False),
             )
             for link in start["links"]
         ]
@@ -186,7 +188,7 @@ class Problem:
         met exactly. With improve, any point that beats the last answer will do:
         the TSO tries its last commitment first or, with incumbent, searches afresh
         and stops at the first such point. Branching may stop gap dollars short
-        of the optimum. With fixed, marginal asks for the prices at the boundary.
+        of the optimum. With fixed or abs, marginal asks for the boundary prices.
         """
         vectors = self._vectors(prices=prices, target=target, abs=abs, quad=quad)
         reply = self._call(

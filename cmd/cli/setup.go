@@ -9,22 +9,25 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tdbench/tdbench/internal/native"
 	"github.com/tdbench/tdbench/internal/opendss"
 	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
+	"github.com/tdbench/tdbench/internal/solver/ipopt"
 	"github.com/tdbench/tdbench/internal/suggest"
 )
 
 func setupCommand() *cobra.Command {
 	var from string
 	cmd := &cobra.Command{
-		Use:   "setup [opendss | instances [NAME...]]",
-		Short: "Install HiGHS, the OpenDSS engine or the library's public files into the user's cache folder",
+		Use:   "setup [opendss | ipopt | instances [NAME...]]",
+		Short: "Install HiGHS, the OpenDSS engine, Ipopt or the library's public files into the user's cache folder",
 		Long: `Install a pinned, hash-checked copy of the HiGHS library with pip, unless one
 loads already. Without HiGHS, tdbench uses its embedded solver.
 
-With the argument opendss, do the same for the engine that .dss feeders need.
+With the argument opendss, do the same for the engine that .dss feeders need. With
+ipopt, do so for the solver that finds AC-feasible plans under network: ac.
 
 With the argument instances, fetch the public files that some of the library's
 instances need, and check them. Names of instances or tiers narrow that down.`,
@@ -46,7 +49,7 @@ instances need, and check them. Names of instances or tiers narrow that down.`,
 			case len(args) > 1:
 				return arguments(0, 1)(cmd, args)
 			case len(args) == 1 && !strings.EqualFold(args[0], "highs"):
-				return setupOpenDSS(cmd, args[0])
+				return setupLibrary(cmd, args[0])
 			}
 			path, err := highs.Library.Install(cmd.Context(), cmd.ErrOrStderr())
 			if err != nil {
@@ -60,17 +63,18 @@ instances need, and check them. Names of instances or tiers narrow that down.`,
 	return cmd
 }
 
-var setupTargets = []string{"highs", "opendss", "instances"}
+var setupTargets = []string{"highs", "opendss", "ipopt", "instances"}
 
-func setupOpenDSS(cmd *cobra.Command, arg string) error {
-	if !strings.EqualFold(arg, "opendss") {
+func setupLibrary(cmd *cobra.Command, arg string) error {
+	library := map[string]*native.Library{"opendss": &opendss.Library, "ipopt": ipopt.Library}[strings.ToLower(arg)]
+	if library == nil {
 		return suggest.Unknown("library", arg, setupTargets)
 	}
-	path, err := opendss.Library.Install(cmd.Context(), cmd.ErrOrStderr())
+	path, err := library.Install(cmd.Context(), cmd.ErrOrStderr())
 	if err != nil {
 		return failed(err)
 	}
-	fmt.Fprintln(cmd.OutOrStdout(), "OpenDSS is ready:", path)
+	fmt.Fprintln(cmd.OutOrStdout(), library.Name, "is ready:", path)
 	return nil
 }
 

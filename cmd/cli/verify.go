@@ -56,6 +56,7 @@ type verified struct {
 
 	found    plan.Verdict
 	circuits bool
+	ac       bool // the transmission network is
 }
 
 // A finding is what verify has found of one file.
@@ -167,6 +168,7 @@ func verifyPlan(ctx context.Context, path string, f *plan.File) (v verified, err
 	}
 	first := func(all []string) []string { return append([]string{}, all[:min(len(all), mostListed)]...) }
 	v.Case, v.circuits = c.Name, slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.Feeder.Circuit != nil })
+	v.ac = c.Transmission.AC
 	v.Violated, v.Violations = len(v.found.Violations), first(v.found.Violations)
 	v.SystemCost, v.TSOCost, v.DGCost = v.found.Cost(), v.found.TSOCost, v.found.DGCost
 	if v.Passes = v.Violated == 0; !v.Passes {
@@ -263,13 +265,16 @@ func (v verified) print(out io.Writer, width int) {
 	case len(v.Inexact) > 0 && v.circuits:
 		say("It meets the convex model, but it is NOT an AC power flow, so the feeders could not be run so:")
 	case len(v.Inexact) > 0:
-		say("It meets the conic relaxation, but it is NOT an AC power flow, so the feeders could not be run so:")
+		say("It meets the conic relaxation, but it is NOT an AC power flow, so the system could not be run so:")
 	case v.circuits:
 		say("An AC power flow reproduces every feeder, the circuits in OpenDSS.")
 	default:
 		say("An AC power flow reproduces every feeder.")
 	}
 	list(v.found.Inexact, 3)
+	if v.ac && len(v.Inexact) == 0 {
+		say("Another reproduces the transmission network.")
+	}
 	if len(v.Cycling) > 0 {
 		say("A battery charges and discharges at once, which the model allows and no battery can do:")
 		list(v.found.Cycling, 3)

@@ -83,7 +83,7 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 		}
 		for i, g := range d.Feeder.DG {
 			add(g.ID, "dg", g.Bus, func(s grid.FeederState) float64 { return s.DGMW[i] })
-			if d.Feeder.Circuit != nil {
+			if d.Feeder.Circuit != nil || net.AC {
 				out.Dispatch[len(out.Dispatch)-1].Mvar = total(func(s grid.FeederState) float64 { return s.DGMvar[i] })
 			}
 			if g.Commitment != nil {
@@ -108,6 +108,9 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 			exchange.ReserveMW, exchange.ReservePrice = total(func(s grid.FeederState) float64 { return s.ReserveMW }), prices.Reserve
 		}
 		out.Exchanges = append(out.Exchanges, exchange)
+	}
+	if net.AC {
+		addAC(sys, p, prices, out)
 	}
 	if net.ReserveMW != nil {
 		out.Reserve = &result.Reserve{RequiredMW: net.ReserveMW, Price: prices.Reserve}

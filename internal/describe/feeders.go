@@ -47,6 +47,9 @@ func feederBuses(f *grid.Feeder, voltages [][]float64, lmps []map[int]float64) [
 			b.Phase = strings.TrimPrefix(f.Circuit.NodeName(k), f.BusName(bus)+".")
 		}
 		b.Bus, b.VMin, b.VMax = f.BusName(bus), f.Buses[bus].VMin, f.Buses[bus].VMax
+		if f.Substation != nil && f.Circuit == nil && bus == 0 {
+			b.VMin, b.VMax = f.RootBand()
+		}
 		b.VoltagePU = series(voltages, func(v []float64) float64 { return v[k] })
 		if _, ok := lmps[0][bus]; ok {
 			b.LMP = series(lmps, func(hour map[int]float64) float64 { return hour[bus] })

@@ -87,7 +87,7 @@ type search struct {
 
 // ascend maximises the dual function, which is that of the TSO's relaxation if relax is set.
 func (s *search) ascend(ctx context.Context, prices []float64, width float64, relax bool) (Result, error) {
-	m := newMaster(s.sys.Links, s.engine)
+	m := newMaster(s.sys, s.engine)
 	defer m.close()
 	m.addColumns(s.columns)
 

@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -20,6 +22,7 @@ type master struct {
 	program *solver.Program
 	solver  solver.Model
 
+	reach  []float64 // by link, the factor on the width of a box
 	links  int
 	price  map[int]int // the variable, by priced link
 	blocks []block
@@ -41,10 +44,13 @@ type column struct {
 	row, used int
 }
 
-func newMaster(links []methods.Link, e engine.Engine) *master {
-	p := &solver.Program{}
+func newMaster(sys *model.System, e engine.Engine) *master {
+	p, links := &solver.Program{}, sys.Links
 	m := &master{program: p, links: len(links), price: map[int]int{}, tso: p.AddVar(-inf, inf, -1)}
 	for i, l := range links {
+		if m.reach = append(m.reach, 1); sys.Rigid(i) { // whose price is of another size
+			m.reach[i] = math.Abs(l.TypicalPrice) / sys.PriceScale
+		}
 		if l.Block == len(m.blocks) {
 			m.blocks = append(m.blocks, block{value: p.AddVar(-inf, inf, -1), first: i})
 		}
@@ -52,7 +58,11 @@ func newMaster(links []methods.Link, e engine.Engine) *master {
 	for _, i := range methods.PricedLinks(links) {
 		m.price[i] = p.AddVar(0, 0, 0)
 	}
-	m.solver = e.New(p)
+	if sys.Case.Transmission.AC { // it will gain cones
+		m.solver = conic.New(p)
+	} else {
+		m.solver = e.New(p)
+	}
 	return m
 }
 
@@ -96,7 +106,7 @@ func (m *master) recentColumns() (recent []methods.Column) {
 	return recent
 }
 
-// addCommitment keeps the TSO's part at or below the optimum of its linear program
+// addCommitment keeps the TSO's part at or below the optimum of its convex program
 // under a commitment, which is the highest value of that program's dual.
 func (m *master) addCommitment(t *transmission, held commitment) {
 	if slices.ContainsFunc(m.held, held.equal) {
@@ -132,19 +142,33 @@ func (m *master) addCommitment(t *transmission, held commitment) {
 			multiplier(0, upper, -1, terms)
 		}
 	}
-	for _, row := range p.Rows {
-		var free []solver.Term
-		var known float64
-		for _, a := range row.Terms {
+	split := func(terms []solver.Term) (free []solver.Term, known float64) {
+		for _, a := range terms {
 			if math.IsNaN(fixed[a.Var]) {
 				free = append(free, a)
 			} else {
 				known += a.Coef * fixed[a.Var]
 			}
 		}
-		if free != nil {
+		return free, known
+	}
+	for _, row := range p.Rows {
+		if free, known := split(row.Terms); free != nil {
 			constrain(row.Lower-known, row.Upper-known, free)
 		}
+	}
+	for _, cone := range p.Cones {
+		dual := solver.Cone{Rotated: cone.Rotated}
+		for n, e := range cone.Exprs {
+			y := solver.Term{Var: len(m.program.Cost), Coef: 1}
+			if cone.Rotated && n < 2 {
+				y.Coef = 2 // since u·v ≥ ‖x‖² has the dual 4·u·v ≥ ‖x‖²
+			}
+			free, known := split(e.Terms)
+			multiplier(-inf, -e.Const-known, 1, free)
+			dual.Exprs = append(dual.Exprs, solver.Expr{Terms: []solver.Term{y}})
+		}
+		m.program.Cones = append(m.program.Cones, dual)
 	}
 	for j, cost := range p.Cost {
 		var paid []solver.Term
@@ -167,7 +191,7 @@ func (m *master) addCommitment(t *transmission, held commitment) {
 // peak returns the model's highest value within width of the centre, and its prices.
 func (m *master) peak(ctx context.Context, centre []float64, width float64) ([]float64, float64, error) {
 	for i, v := range m.price {
-		m.program.Lower[v], m.program.Upper[v] = centre[i]-width, centre[i]+width
+		m.program.Lower[v], m.program.Upper[v] = centre[i]-width*m.reach[i], centre[i]+width*m.reach[i]
 	}
 	sol, err := m.solver.Solve(ctx, solver.Options{Relax: true})
 	if err := solver.Check("the model of the dual function", sol, err); err != nil {

@@ -11,7 +11,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
-// transmission is the TSO's problem as a plain mixed-integer linear program.
+// transmission is the TSO's problem as a plain mixed-integer program.
 type transmission struct {
 	program *solver.Program
 	solver  solver.Model

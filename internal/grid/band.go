@@ -15,6 +15,9 @@ type BaseState struct {
 
 // Band returns the voltage limits of a balanced feeder's bus at a load factor.
 func (f *Feeder) Band(bus int, load float64) (lo, hi float64) {
+	if bus == 0 && f.Substation != nil {
+		return f.RootBand()
+	}
 	for _, s := range f.BaseStates {
 		if s.Load == load {
 			return f.BandAround(bus, s.V[bus])

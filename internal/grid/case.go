@@ -72,7 +72,16 @@ type DSO struct {
 	ReplacedMW float64
 }
 
-// TransmissionSize returns the number of buses and units, summed over the steps.
+// acLineSize is how many buses of a DC network take as long to solve as an AC line.
+const acLineSize = 5
+
+// TransmissionSize returns the number of buses and units, summed over the steps. The
+// lines of an AC network count too.
 func (c *Case) TransmissionSize() int {
-	return (len(c.Transmission.Buses) + len(c.Transmission.Units)) * c.Steps()
+	t := c.Transmission
+	size := len(t.Buses) + len(t.Units)
+	if t.AC {
+		size += acLineSize * len(t.Lines)
+	}
+	return size * c.Steps()
 }

@@ -16,6 +16,8 @@ type Circuit struct {
 	// of the nominal loads.
 	ImportMW, LoadMW float64
 
+	SourcePU float64 // the source's voltage as the script sets it
+
 	// The model. A vector u has an entry for each injection, in MW or Mvar.
 	Injections []Injection
 	Hours      []CircuitHour // by step
@@ -27,6 +29,10 @@ type Circuit struct {
 const (
 	ImportTolerance  = 0.003
 	VoltageTolerance = 0.002
+
+	// ReactiveTolerance is ImportTolerance for the reactive import, behind a substation.
+	// The model has one term for all losses, which fits the reactive ones less well.
+	ReactiveTolerance = 0.01
 )
 
 // SizeMW returns the power that errors are relative to: the base import, unless
@@ -96,6 +102,10 @@ func (c *Circuit) NodeName(node int) string {
 type Injection struct {
 	Bus      int
 	Reactive bool
+
+	// Source marks the entry that is no power, but what a substation adds to the squared
+	// voltage of the source, in per unit.
+	Source bool
 }
 
 // CircuitHour is the convex model of a circuit in one step:
@@ -119,6 +129,10 @@ type CircuitHour struct {
 	// per unit. That is for reports: near a limit, Limits are more exact.
 	V, VLoss []float64
 	VSlope   [][]float64
+
+	// Behind a substation, the reactive import is ImportMvar + MvarSlope·u + MvarLoss·loss.
+	ImportMvar, MvarLoss float64
+	MvarSlope            []float64
 }
 
 // Limit is the constraint Min ≤ Offset + Slope·u ≤ Max, of which one side is

@@ -51,6 +51,7 @@ func (d *digester) transmission(t *Transmission) {
 	d.numbers("Profile", t.Profile)
 	list(d, "Renewables", t.Renewables, d.renewable)
 	d.numbers("ReserveMW", t.ReserveMW)
+	exact(d, "AC", t.AC)
 }
 
 func (d *digester) bus(b Bus) {
@@ -59,6 +60,10 @@ func (d *digester) bus(b Bus) {
 		d.number("LoadMW", b.LoadMW)
 		d.number("ShuntMW", b.ShuntMW)
 		exact(d, "Reference", b.Reference)
+		d.number("LoadMvar", b.LoadMvar)
+		d.number("ShuntMvar", b.ShuntMvar)
+		d.number("VMin", b.VMin)
+		d.number("VMax", b.VMax)
 	})
 }
 
@@ -71,6 +76,10 @@ func (d *digester) line(l Line) {
 		d.number("LimitMW", l.LimitMW)
 		d.number("AngleMinRad", l.AngleMinRad)
 		d.number("AngleMaxRad", l.AngleMaxRad)
+		d.number("R", l.R)
+		d.number("SeriesX", l.SeriesX)
+		d.number("B", l.B)
+		d.number("Tap", l.Tap)
 	})
 }
 
@@ -108,6 +117,8 @@ func (d *digester) unit(u Unit) {
 			d.number("MW", s.MW)
 		})
 		exact(d, "SimpleReserve", u.SimpleReserve)
+		d.number("QMinMvar", u.QMinMvar)
+		d.number("QMaxMvar", u.QMaxMvar)
 	})
 }
 
@@ -149,6 +160,11 @@ func (d *digester) feeder(f *Feeder) {
 	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
 	d.numbers("Load", f.Load)
 	exact(d, "NoWorse", f.NoWorse) // from which BaseStates follow
+	optional(d, "Substation", f.Substation, func(s *Substation) {
+		d.number("Tap", s.Tap)
+		d.number("VMin", s.VMin)
+		d.number("VMax", s.VMax)
+	})
 }
 
 func (d *digester) script(s *Script) {

@@ -20,6 +20,9 @@ type Feeder struct {
 	// (12) forbids.
 	RootReactive bool
 
+	// Substation is set if the transmission network is AC.
+	Substation *Substation
+
 	// NoWorse moves a voltage limit that the base state breaks to the base state's
 	// voltage, period by step. A balanced feeder then has BaseStates, at full load
 	// and at each of its load factors. Read limits through Band or BandAround.

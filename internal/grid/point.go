@@ -21,6 +21,12 @@ type TransmissionState struct {
 
 	// ImbalanceMW is by how much each bus is short. It is nil without scenarios.
 	ImbalanceMW []float64
+
+	// In an AC network. FlowMW and FlowMvar enter a line at its from end, and
+	// CurrentSquared is that of its series impedance, in per unit.
+	V                        []float64 // by bus, pu
+	OutputMvar               []float64 // by unit
+	FlowMvar, CurrentSquared []float64 // by line
 }
 
 // FeederState is one of a DSO's parallel feeders in one step.
@@ -28,6 +34,10 @@ type FeederState struct {
 	ImportMW, ImportMvar float64
 
 	V []float64 // voltage magnitude by bus, pu
+
+	// Behind a substation, BusV is the transmission bus's voltage as the feeder's model
+	// has it, and SourceV that of a circuit's source.
+	BusV, SourceV float64
 
 	// By branch: the ratio, the flow into the series impedance, and the squared
 	// current in per unit.

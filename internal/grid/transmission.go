@@ -20,6 +20,10 @@ type Transmission struct {
 	// ReserveMW is the spinning reserve that must be held in
 	// each hour, or nil. In a Case it has one entry per step.
 	ReserveMW []float64
+
+	// AC says that the network follows MATPOWER's AC model. Only then do its buses,
+	// lines and units have their AC data.
+	AC bool
 }
 
 // Dated reports whether the network's data belong to particular hours. A single
@@ -44,6 +48,11 @@ type Bus struct {
 
 	// Reference marks the bus whose angle is zero. Each island has exactly one.
 	Reference bool
+
+	// AC data.
+	LoadMvar   float64 // follows the profile
+	ShuntMvar  float64 // injected at 1 pu
+	VMin, VMax float64 // pu; finite and positive
 }
 
 // Line is a branch under the DC approximation (17). It carries
@@ -53,10 +62,14 @@ type Line struct {
 	From, To int
 	X        float64 // reactance times tap ratio, pu; may be negative
 	ShiftRad float64
-	LimitMW  float64 // +Inf if unlimited
+	LimitMW  float64 // +Inf if unlimited; in an AC network it is in MVA, at either end
 
 	// AngleMinRad and AngleMaxRad bound θ_from − θ_to; ∓Inf if unlimited.
 	AngleMinRad, AngleMaxRad float64
+
+	// AC data, in pu. A transformer at the from end divides the voltage by Tap and turns
+	// it back by ShiftRad. A π section follows, whose impedance is not zero.
+	R, SeriesX, B, Tap float64
 }
 
 // Unit is a generator on the transmission network.
@@ -64,6 +77,9 @@ type Unit struct {
 	ID             string
 	Bus            int
 	PMinMW, PMaxMW float64
+
+	// QMinMvar and QMaxMvar hold while the unit runs. They are AC data.
+	QMinMvar, QMaxMvar float64
 
 	// The source gives the hourly cost of a running unit either as
 	// NoLoadCost + Price·p + QuadraticCost·p² or, if there are any, by Points.

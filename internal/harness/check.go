@@ -18,8 +18,8 @@ func (s *session) checkQuery(q methods.Query) error {
 	if q.Fixed && (len(q.Prices) > 0 || len(q.Abs) > 0 || len(q.Quad) > 0) {
 		return errors.New("a fixed query cannot have prices or penalties")
 	}
-	if q.Marginal && !q.Fixed {
-		return errors.New("marginal prices need a fixed query")
+	if q.Marginal && !q.Fixed && q.Abs == nil {
+		return errors.New("marginal prices need a fixed query, or one with absolute penalties")
 	}
 	if !(q.Wait >= 0 && q.Wait <= 1) {
 		return fmt.Errorf("wait is %g, and must be a share from 0 to 1", q.Wait)

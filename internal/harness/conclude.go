@@ -86,7 +86,7 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	}
 
 	switch base, baseErr := baseline(); {
-	case errors.Is(baseErr, ErrInfeasible):
+	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, settlement.ErrNoACPlan):
 		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
 	case errors.Is(baseErr, errTime):
 		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())

@@ -29,7 +29,7 @@ var ErrInfeasible = solver.ErrInfeasible
 type Limits struct {
 	Gap        float64
 	Iterations int
-	Rounds     int     // of the method itself; the recovery may add one
+	Rounds     int     // of the method itself; the recovery may add some
 	Residual   float64 // MW
 
 	// Error, with a Reference, ends the run once its error against those values is
@@ -86,6 +86,9 @@ func New(c *grid.Case, e engine.Engine) *Bench { return &Bench{c: c, engine: e} 
 func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress func(result.Step)) (result.Outcome, error) {
 	begun := time.Now()
 	out := result.Outcome{Solver: b.engine.Name, DSOs: len(b.c.DSOs), Periods: b.c.Periods(), Warnings: caveats(b.c), DSOAnswers: new(0)}
+	if b.c.Transmission.AC {
+		out.Network = "ac"
+	}
 	limited, cancel := lim.until(ctx, begun, 0)
 	defer cancel()
 

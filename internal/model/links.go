@@ -11,7 +11,25 @@ import (
 
 // kinds is the one place that says which links a case has. Each DSO has those that
 // apply in each step, in this order.
-var kinds = []struct {
+var kinds = []kind{
+	{name: methods.Balance, unit: "MW", describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		return -s.interfaceMW(dso), s.interfaceMW(dso), 1, true
+	}},
+	{name: methods.Down, unit: "MW", describe: oneWay, follow: func(mw float64) float64 { return max(mw, 0) }},
+	{name: methods.Up, unit: "MW", describe: oneWay, follow: func(mw float64) float64 { return max(-mw, 0) }},
+	{name: methods.Reserve, unit: "MW", describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		return 0, feeder.MostReserveMW(s.Case.DSOs[dso].Feeder) * s.Copies[dso], -reservePrice, s.Case.DSOReserve
+	}},
+	{name: methods.Reactive, unit: "Mvar", rigid: true, describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		return -s.interfaceMW(dso), s.interfaceMW(dso), reactivePrice, s.Case.Transmission.AC
+	}},
+	{name: methods.Voltage, unit: "pu²", rigid: true, potential: true, describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
+		bus := s.Case.Transmission.Buses[s.Case.DSOs[dso].Bus]
+		return bus.VMin * bus.VMin, bus.VMax * bus.VMax, voltagePrice * s.interfaceMW(dso), s.Case.Transmission.AC
+	}},
+}
+
+type kind struct {
 	name methods.LinkKind
 	unit string
 
@@ -22,16 +40,19 @@ var kinds = []struct {
 	// follow is set for a link that needs no price. It gives the value that goes
 	// with an import.
 	follow func(mw float64) float64
-}{
-	{methods.Balance, "MW", func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		return -s.interfaceMW(dso), s.interfaceMW(dso), 1, true
-	}, nil},
-	{methods.Down, "MW", oneWay, func(mw float64) float64 { return max(mw, 0) }},
-	{methods.Up, "MW", oneWay, func(mw float64) float64 { return max(-mw, 0) }},
-	{methods.Reserve, "MW", func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		return 0, feeder.MostReserveMW(s.Case.DSOs[dso].Feeder) * s.Copies[dso], -reservePrice, s.Case.DSOReserve
-	}, nil},
+
+	// The TSO's units cannot make up for a difference on a rigid link. Its network ties
+	// such values together, so it can seldom serve those that the DSOs choose.
+	rigid bool
+
+	// A potential is the same for all of a DSO's parallel feeders. Other values add up.
+	potential bool
 }
+
+// Reactive power and voltage are worth the losses that they cause or save. A Mvar
+// typically loses reactivePrice MW. A feeder loses about voltagePrice times its interface
+// limit, in inverse proportion to its squared voltage.
+const reactivePrice, voltagePrice = 0.03, 0.05
 
 // reservePrice is the typical price of reserve over that of energy. It is what a unit
 // gives up by holding a MW back, which is a fraction of that price.
@@ -84,7 +105,9 @@ func (s *System) addLinks(dso int) {
 					s.Links = append(s.Links, methods.Link{
 						DSO: dso, Period: step.Hour, Scenario: step.Scenario, Probability: step.Probability, Weight: w, Block: b,
 						Kind: k.name, Unit: k.unit, Min: w * lo, Max: w * hi, Priced: k.follow == nil, TypicalPrice: w * price * s.PriceScale,
+						Potential: k.potential,
 					})
+					s.rigid = append(s.rigid, k.rigid)
 				}
 			}
 		}
@@ -94,6 +117,22 @@ func (s *System) addLinks(dso int) {
 
 // StepOf returns the step of link i.
 func (s *System) StepOf(i int) int { return s.Links[i].Scenario*s.Case.Periods() + s.Links[i].Period }
+
+// PerUnit returns the value of link i that is one per unit in its feeder's model, whose
+// base is given.
+func (s *System) PerUnit(i int, base float64) float64 {
+	l := s.Links[i]
+	if l.Potential {
+		return l.Weight
+	}
+	return l.Weight * base * s.Copies[l.DSO]
+}
+
+// Rigid reports whether the TSO's network leaves link i no room: see [System.Around].
+func (s *System) Rigid(i int) bool { return s.rigid[i] }
+
+// AnyRigid reports whether any link is rigid.
+func (s *System) AnyRigid() bool { return slices.Contains(s.rigid, true) }
 
 // Follow sets the values of the links that need no price to those that go with the
 // others. The links must be those of whole steps.
@@ -159,6 +198,32 @@ func (s *System) Flat(price float64) []float64 {
 // Fixed returns the query that fixes the priced links at the given values.
 func (s *System) Fixed(values []float64) methods.Query {
 	return methods.Query{Target: s.Complete(values), Fixed: true}
+}
+
+// firm is the penalty, in typical prices, that keeps a link at its value if that can be served.
+const firm = 1e3
+
+// near returns the query that has the TSO serve link values as nearly as it can, for a
+// system with rigid links. It moves one of those where that saves more than
+// its typical price, beyond the given prices, which may be nil.
+func (s *System) near(values, prices []float64) methods.Query {
+	q := methods.Query{Target: s.Complete(values), Prices: make([]float64, len(s.Links)), Abs: make([]float64, len(s.Links))}
+	for _, i := range s.Priced {
+		if q.Abs[i] = math.Abs(s.Links[i].TypicalPrice); !s.rigid[i] {
+			q.Abs[i] *= firm
+		} else if prices != nil {
+			q.Prices[i] = prices[i]
+		}
+	}
+	return q
+}
+
+// Around returns the query that has the TSO serve link values: exactly, unless some are rigid.
+func (s *System) Around(values, prices []float64) methods.Query {
+	if s.AnyRigid() {
+		return s.near(values, prices)
+	}
+	return s.Fixed(values)
 }
 
 // CutTerms returns −Slope·z, given the term that is each priced link.

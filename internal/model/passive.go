@@ -17,42 +17,75 @@ type passiveState struct {
 	mu     sync.Mutex
 	values []float64
 	dgCost float64
+	mvar   [][][]float64 // of the DG, by DSO and step
 }
 
 // Passive returns the links' values without coordination and the DG cost that goes
-// with them. The error wraps solver.ErrInfeasible if some feeder cannot be run so.
+// with them. Behind a substation they are those at the feeder's own root voltage.
+// The error wraps solver.ErrInfeasible if some feeder cannot be run so.
 func (s *System) Passive(ctx context.Context) (values []float64, dgCost float64, err error) {
 	p := &s.passive
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.values == nil {
-		p.values, p.dgCost, err = s.solvePassive(ctx)
+		err = s.solvePassive(ctx)
 	}
 	return slices.Clone(p.values), p.dgCost, err
 }
 
 // solvePassive has each DSO draw its passive import, and offer nothing else.
-func (s *System) solvePassive(ctx context.Context) (values []float64, dgCost float64, err error) {
+func (s *System) solvePassive(ctx context.Context) (err error) {
 	type key struct {
 		feeder *grid.Feeder
 		step   int
 	}
-	known := map[key]float64{}
-	values = make([]float64, len(s.Links))
-	for _, i := range methods.BalanceLinks(s.Links) {
-		l, t := s.Links[i], s.StepOf(i)
-		f := s.Case.DSOs[l.DSO].Feeder
-		mw, ok := known[key{f, t}]
+	known, dgCost := map[key]grid.FeederState{}, 0.0
+	values, mvar := make([]float64, len(s.Links)), make([][][]float64, len(s.Case.DSOs))
+	for i, l := range s.Links {
+		f, t := s.Case.DSOs[l.DSO].Feeder, s.StepOf(i)
+		state, ok := known[key{f, t}]
 		if !ok {
-			if mw, err = feeder.LeastImport(ctx, f, feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
-				return nil, 0, fmt.Errorf("%s: %w", s.Case.StepName(t), err)
+			if state, err = feeder.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
+				return fmt.Errorf("%s: %w", s.Case.StepName(t), err)
 			}
-			known[key{f, t}] = mw
+			known[key{f, t}] = state
 		}
-		values[i] = l.Weight * mw * s.Copies[l.DSO]
-		for _, g := range f.DG {
-			dgCost += l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
+		switch l.Kind {
+		case methods.Reactive:
+			values[i] = max(l.Min, min(l.Max, l.Weight*state.ImportMvar*s.Copies[l.DSO]))
+		case methods.Voltage:
+			values[i] = max(l.Min, min(l.Max, l.Weight*state.V[0]*state.V[0]))
+		case methods.Balance:
+			values[i] = l.Weight * state.ImportMW * s.Copies[l.DSO]
+			for _, g := range f.DG {
+				dgCost += l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
+			}
+			if mvar[l.DSO] == nil {
+				mvar[l.DSO] = make([][]float64, s.Case.Steps())
+			}
+			mvar[l.DSO][t] = state.DGMvar
 		}
 	}
-	return s.Complete(values), dgCost, nil
+	s.passive.values, s.passive.dgCost, s.passive.mvar = s.Complete(values), dgCost, mvar
+	return nil
+}
+
+// Uncoordinated returns the system in which the DSOs hold their units at the set-points of
+// their passive states. It is for an AC network, on whose voltage their imports still depend.
+// Each of its plans is one of s, with no reserve from the DSOs.
+func (s *System) Uncoordinated(ctx context.Context) (*System, error) {
+	if _, _, err := s.Passive(ctx); err != nil {
+		return nil, err
+	}
+	c := s.Case.Map(func(series []float64) []float64 { return series })
+	c.DSOReserve = false
+	for _, d := range c.DSOs {
+		d.Feeder.Batteries, d.Feeder.DG = nil, slices.Clone(d.Feeder.DG)
+		for i := range d.Feeder.DG {
+			d.Feeder.DG[i].Commitment = nil
+		}
+	}
+	held := Sized(c, s.Copies)
+	held.held = s.passive.mvar
+	return held, nil
 }

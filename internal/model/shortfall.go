@@ -30,11 +30,16 @@ func (s *System) Shortfall() error {
 	if short.reserve > 0 {
 		load += fmt.Sprintf(" plus the reserve of %.1f MW", short.reserve)
 	}
+	if s.Case.Transmission.AC {
+		load, limits = load+" and the losses", "the limits of the lines, voltages, units and feeders"
+	}
 	if s.Case.Transmission.Dated() {
 		limits += ", which include the state before hour 1 and the least that must be generated"
 	}
 	var cause string
 	switch {
+	case s.Case.Scenarios != nil && s.Case.Transmission.AC:
+		cause = "the reactive loads and any reserve cannot be met within " + limits
 	case s.Case.Scenarios != nil: // any bus may be short or long
 		cause = fmt.Sprintf("the reserve of %.1f MW%s cannot be held within %s", short.reserve, in(short), limits)
 	case short.shortMW() > 0:
@@ -42,7 +47,7 @@ func (s *System) Shortfall() error {
 		if short.heldOff > 0 {
 			cause += fmt.Sprintf(", beside %.1f MW that must still be off", short.heldOff)
 		}
-	case over.overMW() > 0:
+	case over.overMW() > 0 && !s.Case.Transmission.AC: // whose losses take power too
 		cause = fmt.Sprintf("the load of at most %.1f MW%s is below the %.1f MW that must be generated, out of %s", over.mostLoad, in(over), over.least, s.rated(over))
 	case s.Case.Periods() > 1:
 		cause = fmt.Sprintf("no hour lacks capacity, and in the tightest %s covers %s, but not within %s", s.rated(short), load, limits)

@@ -34,16 +34,22 @@ type System struct {
 	// PriceScale is a rough price, in $/MWh, from the TSO's units and loads alone.
 	PriceScale float64
 
+	rigid   []bool // by link
 	passive passiveState
+
+	// held is set if the DSOs do not coordinate. It has their DG's Mvar, by DSO and step.
+	held [][][]float64
 }
 
 // Conditions returns what a DSO's feeder is built for over some steps, with costs per
 // unit. They count by the steps' probabilities over the one that is given.
 func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Conditions {
-	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve}
+	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve, Passive: s.held != nil}
 	for _, t := range steps {
 		step := feeder.StepOf(s.Case, s.Case.DSOs[dso].Feeder, t)
-		step.Weight = step.Probability / probability
+		if step.Weight = step.Probability / probability; s.held != nil {
+			step.Mvar = s.held[dso][t]
+		}
 		cond.Steps = append(cond.Steps, step)
 	}
 	return cond

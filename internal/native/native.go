@@ -41,6 +41,8 @@ type Library struct {
 	// Functions maps each symbol to a pointer to the function variable that is
 	// to call it.
 	Functions map[string]any
+	// Optional is like Functions, but a variable stays nil if its symbol is missing.
+	Optional map[string]any
 	// Verify, if set, may refuse a library that has all the symbols.
 	Verify func() error
 
@@ -160,6 +162,11 @@ func (l *Library) bind(path string) (err error) {
 	}
 	for name, f := range l.Functions {
 		purego.RegisterFunc(f, addresses[name])
+	}
+	for name, f := range l.Optional {
+		if address, err := symbol(handle, name); err == nil {
+			purego.RegisterFunc(f, address)
+		}
 	}
 	if l.Verify != nil {
 		return l.Verify()

@@ -21,6 +21,9 @@ func (r *reader) describe() error {
 		return err
 	}
 	r.ImportMW = importMW()
+	if c.firstSource() > 0 {
+		r.SourcePU = c.sourcePU()
+	}
 	w := traceWiring()
 	r.NodeCount, r.Branches = len(w.nodes), w.branches
 	if err := r.checkSources(w); err != nil {

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/cmplx"
 	"os"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/grid"
 )
@@ -18,8 +20,8 @@ const Restless = "its regulators or capacitors keep switching, and are held wher
 
 // Flow is a solved power flow.
 type Flow struct {
-	ImportMW float64
-	V        []float64 // by node, pu
+	ImportMW, ImportMvar float64
+	V                    []float64 // by node, pu
 
 	// Misinjection is empty unless the added units at some bus give another power
 	// than they were set to, and then says so.
@@ -74,6 +76,7 @@ type solver struct {
 	circuit *grid.Circuit
 	ends    [][2]int // of each node, in the engine's voltages; -1 for the ground
 	sites   []site
+	sources []float64 // their voltages as the script sets them, pu
 }
 
 // site is the generators that stand for the units at a bus.
@@ -110,10 +113,13 @@ func (s *solver) solveBase(load float64) (Flow, error) {
 // the buses of the injections, and finds the nodes.
 func (s *solver) connect() error {
 	at, volts := nodeIndex(), voltages()
-	s.sites = nil
+	s.sites, s.sources = nil, nil
+	for more := c.firstSource(); more > 0; more = c.nextSource() {
+		s.sources = append(s.sources, c.sourcePU())
+	}
 	connected := map[int]bool{}
 	for _, in := range s.circuit.Injections {
-		if connected[in.Bus] {
+		if connected[in.Bus] || in.Source {
 			continue
 		}
 		bus, here := s.circuit.Buses[in.Bus], site{bus: in.Bus}
@@ -159,7 +165,7 @@ func (s *solver) solve(u []float64) (Flow, error) {
 		for i, in := range s.circuit.Injections {
 			if in.Bus == site.bus && in.Reactive {
 				mvar = u[i]
-			} else if in.Bus == site.bus {
+			} else if in.Bus == site.bus && !in.Source {
 				mw = u[i]
 			}
 		}
@@ -171,10 +177,18 @@ func (s *solver) solve(u []float64) (Flow, error) {
 			c.setKvar(1e3 * mvar / shares)
 		}
 	}
+	if i := slices.Index(s.circuit.Injections, grid.Injection{Source: true}); i >= 0 {
+		// One substation feeds all of a circuit's sources.
+		factor := math.Sqrt(1 + u[i]/(s.circuit.SourcePU*s.circuit.SourcePU))
+		for k, more := 0, c.firstSource(); more > 0; k, more = k+1, c.nextSource() {
+			c.setSourcePU(factor * s.sources[k])
+		}
+	}
 	if err := s.flows.solve(); err != nil {
 		return Flow{}, err
 	}
-	flow, volts := Flow{ImportMW: importMW(), V: make([]float64, len(s.ends))}, voltages()
+	imported := sourceMVA()
+	flow, volts := Flow{ImportMW: real(imported), ImportMvar: imag(imported), V: make([]float64, len(s.ends))}, voltages()
 	for k, n := range s.circuit.Nodes {
 		flow.V[k] = across(volts, s.ends[k]) / baseVolts(s.circuit.Buses[n.Bus], n.Pair)
 	}

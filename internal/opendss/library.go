@@ -45,6 +45,8 @@ var c struct {
 	selectGenerator                                  func(string)
 	busCount, elementCount, firstSource, nextSource  func() int32
 	loadModel, circuitModel                          func() int32
+	sourcePU                                         func() float64
+	setSourcePU                                      func(float64)
 	sourceKV, sourceHz, solutionHz                   func() float64
 	windingKV, neutralOhms, tolerance                func() float64
 	voltageBases, elementPower                       array[float64]
@@ -99,6 +101,7 @@ var Library = native.Library{
 		"Transformers_Set_Wdg": &c.selectWinding, "Transformers_Get_IsDelta": &c.isDelta,
 		"Transformers_Get_kV": &c.windingKV, "Transformers_Get_Rneut": &c.neutralOhms,
 		"Vsources_Get_First": &c.firstSource, "Vsources_Get_Next": &c.nextSource,
+		"Vsources_Get_pu": &c.sourcePU, "Vsources_Set_pu": &c.setSourcePU,
 		"Vsources_Get_BasekV": &c.sourceKV, "Vsources_Get_Frequency": &c.sourceHz, "Solution_Get_Frequency": &c.solutionHz,
 		"Solution_Get_Tolerance": &c.tolerance, "Solution_Set_Tolerance": &c.setTolerance,
 		"Solution_Get_LoadModel": &c.loadModel, "Solution_Set_ControlMode": &c.setControlMode,

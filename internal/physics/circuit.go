@@ -19,6 +19,8 @@ func circuitInjections(f *grid.Feeder, s grid.FeederState) []float64 {
 	for i, in := range f.Circuit.Injections {
 		if u[i] = mw[in.Bus]; in.Reactive {
 			u[i] = mvar[in.Bus]
+		} else if in.Source {
+			u[i] = s.SourceV*s.SourceV - f.Circuit.SourcePU*f.Circuit.SourcePU
 		}
 	}
 	return u
@@ -33,6 +35,15 @@ func (at place) circuit(f *grid.Feeder, s grid.FeederState, t int) {
 		loss += math.Pow(floats.Dot(row, u), 2)
 	}
 	at.power(s.ImportMW, linear+loss, linear+h.MaxLossMW, "the import, by the circuit's model,")
+	if f.Substation != nil {
+		mvar := h.ImportMvar + floats.Dot(h.MvarSlope, u) + h.MvarLoss*(s.ImportMW-linear)
+		at.tolerate(at.within(s.ImportMvar, mvar, mvar, at.sizeMW*(1+math.Abs(h.MvarLoss)), "the reactive import, by the circuit's model,"))
+		lo, hi := f.RootBand()
+		at.voltage(s.SourceV, lo, hi, 1, "the source's voltage")
+		if s.ImportMW-linear-loss > exactness*at.sizeMW {
+			at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf("%s: each feeder imports %.6g MW, but its model needs %.6g MW", at.name, s.ImportMW, linear+loss))
+		}
+	}
 	for _, l := range h.Limits {
 		what := "the excess over what OpenDSS can solve"
 		if l.Node != grid.NoNode {
@@ -49,6 +60,9 @@ type Replay struct {
 	// ImportError is the distance from the planned import to OpenDSS's, as a share
 	// of the circuit's size. ImportErrorMW is that distance for one feeder.
 	ImportError, ImportErrorMW float64
+
+	// ReactiveError is ImportError for the reactive import, behind a substation.
+	ReactiveError float64
 
 	// VoltageError is the distance from the model's voltage at a node to
 	// OpenDSS's, and VoltageExcess is how far OpenDSS's is beyond a limit, in pu.
@@ -138,6 +152,12 @@ func (r *Replay) operate(ctx context.Context, engine *opendss.Engine, f *grid.Fe
 	r.ImportErrorMW, r.ImportError = max(r.ImportErrorMW, miss), max(r.ImportError, miss/f.Circuit.SizeMW())
 	if miss > grid.ImportTolerance*f.Circuit.SizeMW() {
 		fault("each feeder imports %.6g MW in the plan, but %.6g MW in OpenDSS", most, flow.ImportMW)
+	}
+	if f.Substation != nil && least == most { // a called state may draw what it likes
+		miss := math.Abs(flow.ImportMvar-s.ImportMvar) / f.Circuit.SizeMW()
+		if r.ReactiveError = max(r.ReactiveError, miss); miss > grid.ReactiveTolerance {
+			fault("each feeder imports %.6g Mvar in the plan, but %.6g Mvar in OpenDSS", s.ImportMvar, flow.ImportMvar)
+		}
 	}
 	room := make([]float64, len(flow.V)) // to the nearer limit
 	for k, v := range flow.V {

@@ -123,6 +123,9 @@ func (at place) setPoints(f *grid.Feeder, s grid.FeederState, loadFactor float64
 		return
 	}
 	at.power(s.ImportMW, flow.ImportMW, flow.ImportMW, "the import, by an AC power flow,")
+	if f.Substation != nil {
+		at.power(s.ImportMvar, flow.ImportMvar, flow.ImportMvar, "the reactive import, by an AC power flow,")
+	}
 	s.ImportMW, s.ImportMvar, s.V = flow.ImportMW, flow.ImportMvar, flow.V
 	s.FlowMW, s.FlowMvar, s.CurrentSquared = flow.SentMW, flow.SentMvar, flow.CurrentSquared
 	at.feeder(f, s, loadFactor)
@@ -137,7 +140,7 @@ func (at place) powerFlow(f *grid.Feeder, s grid.FeederState, loadFactor float64
 	}
 	voltage := floats.Distance(flow.V, s.V, inf)
 	mismatch := math.Abs(flow.ImportMW - s.ImportMW)
-	if !f.RootReactive {
+	if !f.RootReactive || f.Substation != nil {
 		// Where the root's reactive power is free, no constraint or cost rests on it.
 		mismatch = max(mismatch, math.Abs(flow.ImportMvar-s.ImportMvar))
 	}

@@ -19,7 +19,7 @@ type Findings struct {
 	// Violations lists the constraints that the point breaks, the worst first.
 	Violations []string
 
-	// Inexact lists the feeders whose state satisfies the conic relaxation but
+	// Inexact lists the networks whose state satisfies the conic relaxation but
 	// is no AC power flow, and Cycling the batteries that charge and discharge
 	// at once. Both are ways to burn power that only the model has.
 	Inexact, Cycling []string
@@ -95,6 +95,9 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 		default:
 			at.feeder(fd, s, load[t])
 			at.powerFlow(fd, s, load[t])
+		}
+		if fd.Substation != nil {
+			at.substation(fd, s, p.Transmission[t].V[c.DSOs[j].Bus])
 		}
 		step := c.Step(t)
 		before := p.Feeders[j][step.Before]

@@ -54,7 +54,10 @@ func (at place) confirm(f *grid.Feeder, called grid.FeederState, most, loadFacto
 		return
 	}
 	if flow, err := acFlow(f, called, loadFactor); err == nil {
-		called.ImportMW = flow.ImportMW
+		if called.ImportMW = flow.ImportMW; f.Substation != nil {
+			called.ImportMvar = flow.ImportMvar
+			trial.power(flow.ImportMvar, -f.InterfaceMW, f.InterfaceMW, "the reactive import")
+		}
 		trial.power(flow.ImportMW, -inf, most, "the import")
 	}
 	trial.setPoints(f, called, loadFactor)

@@ -10,7 +10,7 @@ func (f *Findings) transmission(c *grid.Case, t int) place {
 	return place{f, c.StepName(t) + ", transmission", 100, 1}
 }
 
-// network checks the DC power flow and the nodal balances, (17)-(20), the
+// network checks the power flow and the nodal balances, (17)-(20), the
 // renewables and the reserve.
 func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	net, s, at := c.Transmission, p.Transmission[t], f.transmission(c, t)
@@ -29,6 +29,10 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	}
 	if net.ReserveMW != nil {
 		at.reserve(c, p, t)
+	}
+	if net.AC {
+		at.acNetwork(c, p, t, surplus)
+		return
 	}
 	stiffest := 0.0 // the most MW that a radian drives through a line
 	for _, line := range net.Lines {

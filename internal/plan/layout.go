@@ -30,6 +30,7 @@ type need int
 const (
 	always   need = iota
 	optional      // the case or the other series determine it
+	implied       // like optional, but a plan of a relaxation needs it, so it is always written
 	state         // a feeder's network has all of these, or none
 )
 
@@ -74,6 +75,9 @@ func objects[T any](key string, items []T, member func(i int, item T) (name stri
 // is multiplied by some 1e4 MW to give a flow.
 const sizeMW, sizeRad = 100, 0.01
 
+// sizeV is that of an AC network's voltages, whose lines can be a hundred times as stiff.
+const sizeV = 1e-3
+
 // layout returns the parts of a plan for c, whose values are those in p.
 func layout(c *grid.Case, p grid.Point) *part {
 	net, hours := c.Transmission, p.Transmission
@@ -82,6 +86,9 @@ func layout(c *grid.Case, p grid.Point) *part {
 			parts := []*part{
 				{key: "on", status: func(t int) *bool { return &hours[t].On[u] }},
 				numbers("mw", always, sizeMW, func(t int) *float64 { return &hours[t].OutputMW[u] }),
+			}
+			if net.AC {
+				parts = append(parts, numbers("mvar", always, sizeMW, func(t int) *float64 { return &hours[t].OutputMvar[u] }))
 			}
 			if net.ReserveMW != nil {
 				parts = append(parts, numbers("reserve_mw", always, sizeMW, func(t int) *float64 { return &hours[t].ReserveMW[u] }))
@@ -93,6 +100,10 @@ func layout(c *grid.Case, p grid.Point) *part {
 		}),
 		objects("buses", net.Buses, func(b int, bus grid.Bus) (string, []*part) {
 			parts := []*part{numbers("angle_rad", always, sizeRad, func(t int) *float64 { return &hours[t].AngleRad[b] })}
+			if net.AC {
+				parts[0].size = sizeV
+				parts = append(parts, numbers("v_pu", always, sizeV, func(t int) *float64 { return &hours[t].V[b] }))
+			}
 			if c.Scenarios != nil {
 				parts = append(parts, numbers("imbalance_mw", always, sizeMW, func(t int) *float64 { return &hours[t].ImbalanceMW[b] }))
 			}
@@ -100,6 +111,13 @@ func layout(c *grid.Case, p grid.Point) *part {
 		}),
 		objects("lines", net.Lines, func(l int, line grid.Line) (string, []*part) {
 			name := fmt.Sprintf("%d-%d", net.Buses[line.From].ID, net.Buses[line.To].ID)
+			if net.AC {
+				return name, []*part{
+					numbers("mw", implied, sizeMW, func(t int) *float64 { return &hours[t].FlowMW[l] }),
+					numbers("mvar", implied, sizeMW, func(t int) *float64 { return &hours[t].FlowMvar[l] }),
+					numbers("current_squared_pu", implied, 0, func(t int) *float64 { return &hours[t].CurrentSquared[l] }),
+				}
+			}
 			return name, []*part{numbers("mw", needIf(line.X == 0, optional), sizeMW, func(t int) *float64 { return &hours[t].FlowMW[l] })}
 		}),
 		objects("dsos", c.DSOs, func(j int, d grid.DSO) (string, []*part) {
@@ -166,15 +184,19 @@ func feederLayout(f *grid.Feeder, hour func(t int) *grid.FeederState, called boo
 			return b.ID, parts
 		}),
 	}
+	reactive := numbers("import_mvar", needIf(f.Substation != nil, state), size, func(t int) *float64 { return &hour(t).ImportMvar })
+	if f.Circuit != nil && f.Substation != nil {
+		parts = append(parts, reactive, numbers("source_pu", always, 1, func(t int) *float64 { return &hour(t).SourceV }))
+	}
 	if f.Circuit != nil {
 		return parts // its state is what OpenDSS makes of the set-points
 	}
 	return append(parts,
-		numbers("import_mvar", state, size, func(t int) *float64 { return &hour(t).ImportMvar }),
+		reactive,
 		objects("buses", f.Buses, func(b int, bus grid.FeederBus) (string, []*part) {
 			n := state
 			if b == 0 {
-				n = needIf(bus.VMin != bus.VMax, optional)
+				n = needIf(bus.VMin != bus.VMax || f.Substation != nil, optional)
 			}
 			return fmt.Sprint(bus.ID), []*part{numbers("v_pu", n, 1, func(t int) *float64 { return &hour(t).V[b] })}
 		}),
@@ -200,6 +222,9 @@ func blank(c *grid.Case, copies []float64) grid.Point {
 		}
 		if net.ReserveMW != nil {
 			s.ReserveMW = zeros(len(net.Units))
+		}
+		if net.AC {
+			s.V, s.OutputMvar, s.FlowMvar, s.CurrentSquared = zeros(len(net.Buses)), zeros(len(net.Units)), zeros(len(net.Lines)), zeros(len(net.Lines))
 		}
 		if c.Scenarios != nil {
 			s.ImbalanceMW = zeros(len(net.Buses))

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/powerflow"
 	"github.com/tdbench/tdbench/internal/suggest"
 	"github.com/tdbench/tdbench/internal/textfile"
 )
@@ -116,13 +118,29 @@ func (f *File) point(c *grid.Case, copies []float64) (grid.Point, []string, erro
 	}
 	net := c.Transmission
 	for l, line := range net.Lines {
-		if !root.get("lines").parts[l].parts[0].given {
+		if series := root.get("lines").parts[l].parts; net.AC {
+			implyFlows(net, line, p.Transmission, series)
+		} else if !series[0].given {
 			for _, s := range p.Transmission {
 				s.FlowMW[l] = net.BaseMVA * (s.AngleRad[line.From] - s.AngleRad[line.To] - line.ShiftRad) / line.X
 			}
 		}
 	}
 	return p, r.broken, errors.Join(r.problems...)
+}
+
+// implyFlows fills in those of an AC line's series that the plan leaves to its voltages.
+func implyFlows(net *grid.Transmission, line grid.Line, steps []grid.TransmissionState, series []*part) {
+	for t, s := range steps {
+		from, to := cmplx.Rect(s.V[line.From], s.AngleRad[line.From]), cmplx.Rect(s.V[line.To], s.AngleRad[line.To])
+		sent, _ := powerflow.AdmittancesOf(line).Powers(from, to)
+		current := cmplx.Abs((from/cmplx.Rect(line.Tap, line.ShiftRad) - to) / complex(line.R, line.SeriesX))
+		for i, v := range []float64{net.BaseMVA * real(sent), net.BaseMVA * imag(sent), current * current} {
+			if !series[i].given {
+				*series[i].number(t) = v
+			}
+		}
+	}
 }
 
 func (r *reader) object(p *part, v value, path []string) {

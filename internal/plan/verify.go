@@ -18,7 +18,7 @@ type Verdict struct {
 	// Violations lists the rules that the plan breaks, the worst first.
 	Violations []string
 
-	// Inexact lists the feeders' hours that the model allows, but that an AC power
+	// Inexact lists the networks' hours that the model allows, but that an AC power
 	// flow does not reproduce. Cycling lists the batteries that charge and
 	// discharge at once, which the model allows too.
 	Inexact, Cycling []string

@@ -32,7 +32,7 @@ func problems(s *study.Study) []string {
 		if o.OpenDSS != nil {
 			remarks = append(remarks, remark{"The costs and the gap are those of a convex model of the circuit. Run in OpenDSS, the plan " +
 				seq.If(o.OpenDSS.WithinTolerance, "holds", "does not hold"), r.String()})
-		} else if o.RelaxationExact != nil && !*o.RelaxationExact {
+		} else if o.RelaxationExact != nil && !*o.RelaxationExact && (o.Network == "" || o.ACFeasibleCost == nil) {
 			remarks = append(remarks, remark{"The cone relaxation is not exact, so an AC power flow does not reproduce the result; runs.csv has the cost of a plan that it does, as ac_feasible_cost", r.String()})
 		}
 		for _, w := range seq.If(s.Library != nil, o.InstanceWarnings(), o.Warnings) {

@@ -44,10 +44,14 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		line("System cost", "%s", dollars(o.SystemCost))
 		line("Lower bound", "%s", dollars(o.LowerBound))
 		inexact := o.RelaxationExact != nil && !*o.RelaxationExact && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
-		if inexact {
+		if inexact = inexact && o.Network == ""; inexact {
 			line("AC-feasible cost", "%s, for a plan without invented losses", dollars(o.ACFeasibleCost))
 		}
 		line("Gap", "%s", cell.Number(cell.Value(o.Gap), cell.Scientific))
+		if o.Network != "" {
+			line("AC-feasible cost", "%s%s", dollars(o.ACFeasibleCost), seq.If(o.ACFeasibleCost != nil, ", for the plan that is shown below; the three figures above are the relaxation's", ""))
+			line("AC gap", "%s", cell.Number(cell.Value(o.ACGap), cell.Scientific))
+		}
 		line("Uncoordinated cost", "%s", dollars(o.UncoordinatedCost))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
 		if inexact && o.SystemSavingsPct != nil {
@@ -61,7 +65,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 				line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
 					seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
 			}
-		} else if o.RelaxationExact != nil {
+		} else if o.RelaxationExact != nil && (o.Network == "" || o.ACFeasibleCost == nil) {
 			line("Cone relaxation", "%s", seq.If(*o.RelaxationExact, "exact", "NOT exact: an AC power flow does not reproduce the result"))
 		}
 		if o.FlatPrice != nil {

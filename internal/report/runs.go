@@ -94,6 +94,7 @@ func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 	add("ac_feasible_cost", cell.Exact(cell.Value(o.ACFeasibleCost)))
 	add("ac_feasible_savings_pct", cell.Exact(cell.Value(o.ACFeasibleSavingsPct)))
 	add("imbalance_mwh", cell.Exact(cell.Value(o.ImbalanceMWh)))
+	add("ac_gap", cell.Exact(cell.Value(o.ACGap)))
 	return out
 }
 

@@ -11,10 +11,11 @@ type OpenDSS struct {
 	// and that nothing but those limits holds a unit back in the model.
 	WithinTolerance bool `json:"within_tolerance"`
 
-	ImportErrorMW   float64 `json:"import_error_mw"`   // of one of a DSO's parallel feeders
-	ImportErrorPct  float64 `json:"import_error_pct"`  // of the base import at full load
-	VoltageErrorPU  float64 `json:"voltage_error_pu"`  // from the model's voltage at a node
-	VoltageExcessPU float64 `json:"voltage_excess_pu"` // beyond a limit
+	ImportErrorMW    float64 `json:"import_error_mw"`              // of one of a DSO's parallel feeders
+	ImportErrorPct   float64 `json:"import_error_pct"`             // of the base import at full load
+	ReactiveErrorPct float64 `json:"reactive_error_pct,omitempty"` // with AC transmission
+	VoltageErrorPU   float64 `json:"voltage_error_pu"`             // from the model's voltage at a node
+	VoltageExcessPU  float64 `json:"voltage_excess_pu"`            // beyond a limit
 }
 
 // ConvexModel is the model that is fitted to a circuit's power flows.

@@ -48,6 +48,12 @@ type Outcome struct {
 	ACFeasibleCost       *float64 `json:"ac_feasible_cost"`
 	ACFeasibleSavingsPct *float64 `json:"ac_feasible_savings_pct"`
 
+	// Network is "ac" with AC transmission, and otherwise empty. SystemCost, LowerBound and Gap
+	// are then the relaxation's. If there is an ACFeasibleCost, all other costs, the savings and
+	// the Point are of that plan, and ACGap is the gap from LowerBound to it.
+	Network string   `json:"network,omitempty"`
+	ACGap   *float64 `json:"ac_gap,omitempty"`
+
 	// OpenDSS is nil unless some feeder is a circuit and there is a plan.
 	OpenDSS *OpenDSS `json:"opendss,omitempty"`
 
@@ -174,11 +180,22 @@ type Point struct {
 	Exchanges []Exchange `json:"exchanges"`
 	LMPs      []LMP      `json:"lmps"`
 
+	// With AC transmission.
+	Voltages []Voltage `json:"voltages,omitempty"`
+	LossMW   []float64 `json:"loss_mw,omitempty"` // in its lines
+
 	// Reserve is nil unless the case requires some.
 	Reserve *Reserve `json:"reserve,omitempty"`
 
 	// Feeders is there only if the run was asked for detail.
 	Feeders []Feeder `json:"feeders,omitempty"`
+}
+
+// Voltage is the voltage at a bus of an AC transmission network.
+type Voltage struct {
+	Bus       int       `json:"bus"`
+	VoltagePU []float64 `json:"voltage_pu"`
+	AngleRad  []float64 `json:"angle_rad"`
 }
 
 // Reserve is the system's spinning reserve.
@@ -201,7 +218,7 @@ type Dispatch struct {
 
 	// In an OpenDSS circuit. Bus is then zero unless the name is a number.
 	BusName string    `json:"bus_name,omitempty"`
-	Mvar    []float64 `json:"mvar,omitempty"` // DG only
+	Mvar    []float64 `json:"mvar,omitempty"` // DG only; with AC transmission, all DG and generators
 
 	ReserveMW   []float64 `json:"reserve_mw,omitempty"`   // generators only, if the case has a reserve
 	AvailableMW []float64 `json:"available_mw,omitempty"` // renewables only; the excess over MW is curtailed
@@ -217,6 +234,10 @@ type Flow struct {
 	// would save, in $/MWh, at the settlement prices.
 	LimitMW     *float64  `json:"limit_mw,omitempty"`
 	ShadowPrice []float64 `json:"shadow_price,omitempty"`
+
+	// On an AC line, MW and Mvar enter at the from end, and the limit is in MVA.
+	Mvar   []float64 `json:"mvar,omitempty"`
+	LossMW []float64 `json:"loss_mw,omitempty"`
 }
 
 // Exchange is what a DSO draws from its transmission bus.
@@ -227,6 +248,15 @@ type Exchange struct {
 	ImportMW        []float64 `json:"import_mw"`
 	UncoordinatedMW []float64 `json:"uncoordinated_mw,omitempty"`
 	Copies          float64   `json:"copies,omitempty"` // of an OpenDSS circuit, in parallel
+
+	// With AC transmission: the reactive import, the voltages of the bus and of the feeder's
+	// root, and the prices of the three links, in $/MWh, $/Mvarh, and $/h for 1 pu².
+	ImportMvar    []float64 `json:"import_mvar,omitempty"`
+	VoltagePU     []float64 `json:"voltage_pu,omitempty"`
+	RootVoltagePU []float64 `json:"root_voltage_pu,omitempty"`
+	Price         []float64 `json:"price,omitempty"`
+	ReactivePrice []float64 `json:"reactive_price,omitempty"`
+	VoltagePrice  []float64 `json:"voltage_price,omitempty"`
 
 	// If the DSO may hold reserve: what it holds, and what it is paid in $/MWh.
 	ReserveMW    []float64 `json:"reserve_mw,omitempty"`
@@ -243,4 +273,5 @@ type LMP struct {
 	Bus           int       `json:"bus"`
 	Price         []float64 `json:"price"`
 	Uncoordinated []float64 `json:"uncoordinated,omitempty"`
+	Reactive      []float64 `json:"reactive,omitempty"` // $/Mvarh, with AC transmission
 }

@@ -5,6 +5,7 @@ package csvdir
 import (
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -53,8 +54,20 @@ func Open(dir string) (*Folder, error) {
 	})
 }
 
-// OpenFS reads the tables of an embedded folder, which are plain UTF-8.
-func OpenFS(fsys fs.FS, dir string) (*Folder, error) {
+// OpenFS reads the tables of an embedded folder, which are plain UTF-8. Those of the
+// folders that follow take the place of its own.
+func OpenFS(fsys fs.FS, dir string, over ...string) (*Folder, error) {
+	f, err := openFS(fsys, dir)
+	for i := 0; i < len(over) && err == nil; i++ {
+		var other *Folder
+		if other, err = openFS(fsys, over[i]); err == nil {
+			maps.Copy(f.text, other.text)
+		}
+	}
+	return f, err
+}
+
+func openFS(fsys fs.FS, dir string) (*Folder, error) {
 	entries, err := fs.ReadDir(fsys, dir)
 	if err != nil {
 		return nil, err

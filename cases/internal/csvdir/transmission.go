@@ -3,8 +3,10 @@ package csvdir
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
@@ -17,11 +19,13 @@ var (
 	loadColumns = sheet.Columns{
 		Required: []string{"bus", "load_mw"},
 		Optional: []string{"shunt_mw"},
+		Later:    []string{"shunt_mvar", "v_min", "v_max"},
 		Unused:   []string{"load_mvar"},
 	}
 	lineColumns = sheet.Columns{
 		Required: []string{"from", "to", "x_pu", "limit_mw"},
 		Optional: []string{"shift_deg", "angle_min_deg", "angle_max_deg"},
+		Later:    []string{"tap", "x_ac_pu"},
 		Unused:   []string{"r_pu", "b_pu"},
 	}
 	unitColumns = sheet.Columns{
@@ -30,7 +34,7 @@ var (
 			"id", "p_min_mw", "no_load_cost", "quadratic_cost",
 			"min_up_h", "min_down_h", "ramp_mw", "startup_cost", "shutdown_cost",
 		},
-		Later:  ruleColumns,
+		Later:  slices.Concat(ruleColumns, acNeeds["generators.csv"]),
 		Unused: []string{"hours_on"},
 	}
 	costColumns    = sheet.Columns{Required: []string{"id", "mw", "cost"}}
@@ -50,20 +54,28 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 	}
 	s.defaults(log)
 	f.expect(log, "transmission", transmissionTables, "loads.csv", "branches.csv", "generators.csv")
-	d := &draft.Transmission{Name: f.name, At: f.pos(), BaseMVA: s.float("base_mva", 100)}
+	d := &draft.Transmission{Name: f.name, At: f.pos(), BaseMVA: s.float("base_mva", 100), AC: given.AC}
 
 	listed, unlisted := map[int]bool{}, map[int]bool{}
-	for _, r := range f.table(log, "loads.csv", loadColumns).Rows {
+	rows, ac := f.rowsWithAC(log, "loads.csv", loadColumns, given.AC)
+	for _, r := range rows {
 		b := grid.Bus{ID: r.Int("bus"), LoadMW: r.Float("load_mw"), ShuntMW: r.FloatOr("shunt_mw", 0)}
+		if ac {
+			b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax = r.Float("load_mvar"), r.FloatOr("shunt_mvar", 0), r.Float("v_min"), r.Float("v_max")
+		}
 		d.Buses, listed[b.ID] = append(d.Buses, draft.Row[grid.Bus]{At: r.At, Item: b}), true
 	}
-	for _, r := range f.table(log, "branches.csv", lineColumns).Rows {
+	rows, ac = f.rowsWithAC(log, "branches.csv", lineColumns, given.AC)
+	for _, r := range rows {
 		l := grid.Line{
 			From: r.Int("from"), To: r.Int("to"), X: r.Float("x_pu"),
 			LimitMW:     limit(r, "limit_mw"),
 			ShiftRad:    r.FloatOr("shift_deg", 0) * degree,
 			AngleMinRad: r.FloatOr("angle_min_deg", -inf) * degree,
 			AngleMaxRad: r.FloatOr("angle_max_deg", inf) * degree,
+		}
+		if ac {
+			l.R, l.SeriesX, l.B, l.Tap = r.Float("r_pu"), r.FloatOr("x_ac_pu", l.X), r.FloatOr("b_pu", 0), cmp.Or(r.FloatOr("tap", 1), 1)
 		}
 		d.Lines = append(d.Lines, draft.Row[grid.Line]{At: r.At, Item: l})
 		for _, id := range []int{l.From, l.To} {
@@ -83,7 +95,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		}
 	}
 	if !given.Units {
-		d.Units = f.units(log)
+		d.Units = f.units(log, given.AC)
 		f.readDated(log, d)
 		if !log.Failed() {
 			warnOfStrayBuses(log, d, unlisted)
@@ -94,10 +106,33 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		_, mayBeLow := s["periods"]
 		d.Profile = profile(log, f.table(log, "profile.csv", profileColumns), mayBeLow)
 	}
+	if given.AC && len(unlisted) > 0 && !f.incomplete {
+		log.Problemf(f.pos(), "network: ac needs each bus's voltage limits, and loads.csv has no row for these buses: %s", draft.List(slices.Sorted(maps.Keys(unlisted))))
+		return nil
+	}
 	if f.incomplete {
 		return nil
 	}
 	return d
+}
+
+// acNeeds are the columns without which a network cannot be AC.
+var acNeeds = map[string][]string{
+	"loads.csv": {"load_mvar", "v_min", "v_max"}, "branches.csv": {"r_pu"}, "generators.csv": {"q_min_mvar", "q_max_mvar"},
+}
+
+// rowsWithAC returns a table's rows, and whether their AC data are wanted and there.
+func (f *Folder) rowsWithAC(log *draft.Log, name string, columns sheet.Columns, wanted bool) (rows []sheet.Row, ac bool) {
+	if wanted { // so that a misspelt column is a problem, as no older folder stands in the way
+		columns.Optional, columns.Later = slices.Concat(columns.Optional, columns.Later), nil
+	}
+	t := f.table(log, name, columns)
+	missing := slices.DeleteFunc(slices.Clone(acNeeds[name]), t.Has)
+	if wanted && len(t.Rows) > 0 && len(missing) > 0 {
+		log.Problemf(t.At, "network: ac needs data that the table lacks: %s", strings.Join(missing, ", "))
+		f.incomplete = true
+	}
+	return t.Rows, wanted && len(missing) == 0
 }
 
 // warnOfStrayBuses names the buses that are likely to be slips of the hand. Any
@@ -134,7 +169,7 @@ func label(r sheet.Row, prefix string, i int) string {
 	return cmp.Or(r.Text("id"), fmt.Sprint(prefix, i+1))
 }
 
-func (f *Folder) units(log *draft.Log) []draft.Row[grid.Unit] {
+func (f *Folder) units(log *draft.Log, wantAC bool) []draft.Row[grid.Unit] {
 	costRows := f.table(log, "costs.csv", costColumns).Rows
 	points, first := map[string][]grid.CostPoint{}, map[string]draft.Pos{}
 	for _, r := range costRows {
@@ -144,7 +179,8 @@ func (f *Folder) units(log *draft.Log) []draft.Row[grid.Unit] {
 	}
 
 	var units []draft.Row[grid.Unit]
-	for i, r := range f.table(log, "generators.csv", unitColumns).Rows {
+	rows, ac := f.rowsWithAC(log, "generators.csv", unitColumns, wantAC)
+	for i, r := range rows {
 		u := grid.Unit{
 			ID: label(r, "G", i), Bus: r.Int("bus"),
 			PMinMW: r.FloatOr("p_min_mw", 0), PMaxMW: r.Float("p_max_mw"),
@@ -161,7 +197,9 @@ func (f *Folder) units(log *draft.Log) []draft.Row[grid.Unit] {
 		} else {
 			u.Points = draft.CostPoints(log, first[u.ID], u, p)
 		}
-		readRules(log, r, &u)
+		if readRules(log, r, &u); ac {
+			u.QMinMvar, u.QMaxMvar = r.Float("q_min_mvar"), r.Float("q_max_mvar")
+		}
 		delete(points, u.ID)
 		units = append(units, draft.Row[grid.Unit]{At: r.At, Item: u})
 	}

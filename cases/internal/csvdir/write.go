@@ -60,6 +60,11 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 			costs.add(u.ID, p.MW, p.Cost)
 		}
 	}
+	if t.AC {
+		widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
+		widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
+		widen(units, "q_min_mvar,q_max_mvar", t.Units, func(u grid.Unit) []any { return []any{u.QMinMvar, u.QMaxMvar} })
+	}
 	profile := newTable("hour,percent_of_peak")
 	for h, factor := range t.Profile {
 		profile.add(h+1, converted(100*factor))
@@ -150,6 +155,17 @@ func (t *table) add(values ...any) {
 		}
 	}
 	t.rows = append(t.rows, cells)
+}
+
+// widen adds columns to a table that has a row for each item.
+func widen[T any](t *table, header string, items []T, cells func(T) []any) {
+	more := newTable(header)
+	for _, item := range items {
+		more.add(cells(item)...)
+	}
+	for i := range t.rows {
+		t.rows[i] = append(t.rows[i], more.rows[i]...)
+	}
 }
 
 // limitCell leaves an infinite limit blank.

@@ -9,6 +9,9 @@ type Given struct {
 
 	// QuadraticDG has DG keep a polynomial cost, and not its mean slope.
 	QuadraticDG bool
+
+	// AC asks for a transmission network's AC data, which are otherwise passed over.
+	AC bool
 }
 
 // Band returns the voltage limits of a bus other than the root. It reads only

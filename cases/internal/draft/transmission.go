@@ -20,6 +20,8 @@ type Transmission struct {
 
 	Renewables []Row[grid.Renewable]
 	Reserve    Row[[]float64]
+
+	AC bool // its buses, lines and units have their AC data
 }
 
 // Finish returns the network, or nil if the log has problems afterwards. The
@@ -30,7 +32,7 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 	if index == nil {
 		return nil
 	}
-	t := &grid.Transmission{Name: d.Name, BaseMVA: d.BaseMVA, Profile: d.Profile}
+	t := &grid.Transmission{Name: d.Name, BaseMVA: d.BaseMVA, Profile: d.Profile, AC: d.AC}
 	for _, r := range d.Buses {
 		log.finite(r.At, "the load and the shunt", r.Item.LoadMW, r.Item.ShuntMW)
 		t.Buses = append(t.Buses, r.Item)
@@ -64,12 +66,36 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 		u.MinUpH, u.MinDownH = max(u.MinUpH, 1), max(u.MinDownH, 1)
 		t.Units = append(t.Units, u)
 	}
-	d.finishSeries(log, t, index, ids)
+	if d.finishSeries(log, t, index, ids); d.AC {
+		d.finishAC(log, t)
+	}
 	if log.Failed() {
 		return nil
 	}
 	d.chooseReferences(log, t)
 	return t
+}
+
+// finishAC checks the AC data of t, whose equipment is in the order of d's.
+func (d *Transmission) finishAC(log *Log, t *grid.Transmission) {
+	for _, r := range d.Buses {
+		b := r.Item
+		log.finite(r.At, "the reactive load and the shunt", b.LoadMvar, b.ShuntMvar)
+		if !(0 < b.VMin && b.VMin <= b.VMax && b.VMax <= MaxVoltage) {
+			log.Problemf(r.At, "network: ac needs voltage limits with 0 < min <= max <= %g pu, and bus %d has %g to %g", MaxVoltage, b.ID, b.VMin, b.VMax)
+		}
+	}
+	for _, r := range d.Lines {
+		l := r.Item
+		log.finite(r.At, "the impedance and the charging", l.R, l.SeriesX, l.B)
+		log.positive(r.At, "the tap ratio", l.Tap)
+		if math.Hypot(l.R, l.SeriesX) < 1/MaxMagnitude {
+			log.Problemf(r.At, "network: ac needs an impedance, and branch %d-%d has none; join its buses, or give it a small reactance", l.From, l.To)
+		}
+	}
+	for i, r := range d.Units {
+		t.Units[i].QMinMvar, t.Units[i].QMaxMvar = log.interval(r.At, "reactive output in Mvar", r.Item.QMinMvar, r.Item.QMaxMvar)
+	}
 }
 
 // rating checks the flow limit of a branch.

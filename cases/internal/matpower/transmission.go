@@ -44,6 +44,29 @@ func (c *Case) Transmission(log *draft.Log) *draft.Transmission {
 	return d
 }
 
+// AddAC gives the result of Network or Transmission its AC data.
+func (c *Case) AddAC(log *draft.Log, d *draft.Transmission) {
+	d.AC = true
+	for i, r := range c.buses {
+		b := &d.Buses[i].Item
+		b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax = r.v[busQD], r.v[busBS], r.v[busVMin], r.v[busVMax]
+	}
+	for i, r := range c.branches {
+		l := &d.Lines[i].Item
+		l.R, l.SeriesX, l.B, l.Tap = r.v[brR], r.v[brX], r.v[brB], tap(r)
+	}
+	for i := range d.Units {
+		d.Units[i].Item.QMinMvar, d.Units[i].Item.QMaxMvar = c.gens[i].v[genQMin], c.gens[i].v[genQMax]
+	}
+	gens := c.gens[:len(d.Units)]
+	if i := slices.IndexFunc(gens, func(r row) bool { return r.optional(genPC1) != r.optional(genPC2) }); i >= 0 {
+		log.Warnf(gens[i].at, "the model leaves out the PQ capability curve, here and in any such row")
+	}
+	if i := slices.IndexFunc(gens, func(r row) bool { return r.v[genPMin] < 0 && r.v[genPMax] == 0 && r.v[genQMin] != r.v[genQMax] }); i >= 0 {
+		log.Warnf(gens[i].at, "a dispatchable load may take any reactive power within its limits, here and in any such row; MATPOWER would keep its power factor")
+	}
+}
+
 // rampsPerMinute reports whether a generator has one figure in all three ramp
 // columns, as in RTS-GMLC. The columns are meant to cover 1, 10 and 30 minutes,
 // so the figure can only be the rate per minute.

@@ -36,7 +36,7 @@ var classes = []struct {
 
 // Transmission returns a lattice with some of its rungs missing, about 1.5
 // lines to a bus. Seven buses in ten have load and one in five has a unit.
-func (n *Network) Transmission(log *draft.Log, _ draft.Given) *draft.Transmission {
+func (n *Network) Transmission(log *draft.Log, given draft.Given) *draft.Transmission {
 	if n.radial {
 		log.Problemf(n.pos(), "this is a feeder; generated transmission networks are named synthetic-N")
 		return nil
@@ -70,9 +70,11 @@ func (n *Network) Transmission(log *draft.Log, _ draft.Given) *draft.Transmissio
 		}
 	}
 	units := makeUnits(r, n.buses, load)
-	rate(lines, buses, units, load)
+	if rate(lines, buses, units, load); given.AC {
+		addAC(r, buses, lines, units)
+	}
 	return &draft.Transmission{
-		Name: n.name, At: n.pos(), BaseMVA: 100,
+		Name: n.name, At: n.pos(), BaseMVA: 100, AC: given.AC,
 		Buses: rows(n.pos(), buses), Lines: rows(n.pos(), lines), Units: rows(n.pos(), units),
 	}
 }
@@ -96,6 +98,23 @@ func makeUnits(r *splitmix.Source, buses int, load float64) []grid.Unit {
 		}
 	}
 	return units
+}
+
+// addAC draws the AC data, after all else. They are those of a high-voltage network whose
+// capacitors make up for most of the reactive load, which keeps the DC ratings usable.
+func addAC(r *splitmix.Source, buses []grid.Bus, lines []grid.Line, units []grid.Unit) {
+	for i := range buses {
+		b := &buses[i]
+		b.LoadMvar, b.VMin, b.VMax = b.LoadMW*float64(r.Between(15, 35))/100, 0.9, 1.1
+		b.ShuntMvar = math.Floor(b.LoadMvar / 2)
+	}
+	for i := range lines {
+		l := &lines[i]
+		l.R, l.SeriesX, l.B, l.Tap = l.X/float64(r.Between(6, 12)), l.X, l.X/2, 1
+	}
+	for i := range units {
+		units[i].QMinMvar, units[i].QMaxMvar = -math.Ceil(units[i].PMaxMW*2/5), math.Ceil(units[i].PMaxMW*3/5)
+	}
 }
 
 // rate sets the line limits. They all admit the dispatch in which every unit

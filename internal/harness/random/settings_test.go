@@ -26,6 +26,8 @@ var settings = []struct {
 	{"transmission", 1, func(d dice) any { return fmt.Sprintf("synthetic-%d-%d", pick(d, 4, 6, 8, 12), d.IntN(100)) }},
 	{"periods", 1, oneOf(1, 1, 2, 3, 4)},
 	{"units", 0.2, units},
+	{"network", 0.3, func(d dice) any { return unless(d.set["units"] != nil, "ac") }},
+	{"substation_tap", 0.5, oneOf(0, 0.02)},
 	{"profile", 0.7, func(d dice) any { return unless(d.set["units"] != nil, d.hourly(0.5, 1)) }},
 	{"feeder", 0.95, func(d dice) any { return pick(d, feeder(d), feeder(d), any([]any{feeder(d), feeder(d)})) }},
 	{"dsos", 1, oneOf(0, 1, 1, 2, 2, 2, 3, 3)},

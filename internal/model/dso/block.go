@@ -41,6 +41,7 @@ type block struct {
 	// its entry in units is the link's.
 	dollars float64
 	units   []float64
+	rigid   []bool // by link
 
 	limit    float64 // of the interface
 	price    float64 // of the dearest DG at full output, at least 1
@@ -113,8 +114,8 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 		cond:      sys.Conditions(sp.DSO, sp.Steps, sp.Probability),
 	}
 	b.priced = methods.PricedLinks(b.links)
-	for _, l := range b.links {
-		b.units = append(b.units, l.Weight*base*sys.Copies[sp.DSO])
+	for i := sp.From; i < sp.To; i++ {
+		b.units, b.rigid = append(b.units, sys.PerUnit(i, base)), append(b.rigid, sys.Rigid(i))
 	}
 	b.layouts = programs.layoutsOf(f, b.cond)
 	for _, g := range f.DG {

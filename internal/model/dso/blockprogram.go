@@ -59,7 +59,8 @@ func (b *block) addLinks(p *solver.Program, fd *feeder.Model, sh shape) links {
 			if l.row = solver.Absent; sh != priced {
 				// The bounds never bind. They keep the problem bounded when the
 				// penalty on a link is zero.
-				l.left, l.right = p.AddVar(0, 3*b.limit, 0), p.AddVar(0, 3*b.limit, 0)
+				most := max(3*b.limit, p.Upper[l.value]-p.Lower[l.value])
+				l.left, l.right = p.AddVar(0, most, 0), p.AddVar(0, most, 0)
 				l.row = p.AddRow(0, 0, term(l.value, 1), term(l.left, 1), term(l.right, -1))
 			}
 			all = append(all, l)

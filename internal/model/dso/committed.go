@@ -103,7 +103,9 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 func (s *search) round(ctx context.Context, values []float64, g goal) (reply, error) {
 	g.linkCosts, g.costWeight = s.pull(values, 0.995*s.price), 1
 	for _, i := range s.priced {
-		g.linkCosts[i].Price = math.Copysign(1.005*s.price*s.weightOf(i), s.links[i].TypicalPrice)
+		if !s.rigid[i] { // where the TSO could use neither more nor less
+			g.linkCosts[i].Price = math.Copysign(1.005*s.price*s.weightOf(i), s.links[i].TypicalPrice)
+		}
 	}
 	r, err := s.minimise(ctx, g)
 	if err != nil {

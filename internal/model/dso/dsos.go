@@ -171,7 +171,11 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 				return nil
 			}
 			from, to := d.sys.Blocks[i].From, d.sys.Blocks[i].To
-			prices, err := b.marginals(ctx, replies[i])
+			var linkCosts []model.LinkCost
+			if !q.Fixed {
+				linkCosts = d.linkCosts(q, i)
+			}
+			prices, err := b.marginals(ctx, replies[i], linkCosts)
 			copy(ans.Prices[from:to], prices)
 			return err
 		})

@@ -27,14 +27,15 @@ type branchVars struct {
 	a    int         // absent if there is no impedance
 	w    solver.Term // squared voltage behind the ratio
 
+	cone   int   // (4), if there is an impedance
 	limits []int // cones
 }
 
 // injections collects the terms of each bus's active and reactive balance.
 type injections struct{ p, q [][]solver.Term }
 
-func (branchFlow) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
-	load := cond.Steps[t].Load
+func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network {
+	load, ports := cond.Steps[t].Load, op.Ports
 	h := &flows{fd: fd, importedQ: solver.Absent}
 	in := injections{make([][]solver.Term, len(fd.Buses)), make([][]solver.Term, len(fd.Buses))}
 	for b, bus := range fd.Buses {
@@ -44,15 +45,21 @@ func (branchFlow) add(p *solver.Program, fd *Model, ports []Port, t int, cond Co
 		in.p[b] = append(make([]solver.Term, 0, 6), term(v, -bus.ShuntMW/fd.Base))
 		in.q[b] = append(make([]solver.Term, 0, 8), term(v, bus.ShuntMvar/fd.Base))
 	}
-	for _, port := range ports {
-		in.p[port.Bus] = append(in.p[port.Bus], port.Term)
+	for i, port := range ports {
+		if op.active(i) {
+			in.p[port.Bus] = append(in.p[port.Bus], port.Term)
+		}
 	}
-	if fd.RootReactive {
+	if fd.Substation != nil {
+		h.importedQ = ports[op.reactive].Var
+	} else if fd.RootReactive {
 		h.importedQ = p.AddVar(-inf, inf, 0)
+	}
+	if h.importedQ != solver.Absent {
 		in.q[0] = append(in.q[0], term(h.importedQ, 1))
 	}
-	for _, g := range fd.DG {
-		q := p.AddVar(g.QMinMvar/fd.Base, g.QMaxMvar/fd.Base, 0) // (3)
+	for i, g := range fd.DG {
+		q := fd.addDGMvar(p, cond.Steps[t], i)
 		h.dgQ, in.q[g.Bus] = append(h.dgQ, q), append(in.q[g.Bus], term(q, 1))
 	}
 	for _, br := range fd.Branches {
@@ -66,6 +73,10 @@ func (branchFlow) add(p *solver.Program, fd *Model, ports []Port, t int, cond Co
 	}
 	for i, port := range ports {
 		ports[i].Row = h.balanceP[port.Bus]
+	}
+	if fd.Substation != nil {
+		ports[op.reactive].Row = h.balanceQ[0]
+		fd.addTap(p, op, solver.Expr{Terms: []solver.Term{term(h.v[0], 1)}})
 	}
 	return h
 }
@@ -84,7 +95,7 @@ func (fd *Model) addBranch(p *solver.Program, br grid.Branch, v []int, in inject
 	}
 	sentP, sentQ := []solver.Term{term(vars.p, 1)}, []solver.Term{term(vars.q, 1)}
 	if r != 0 || x != 0 {
-		vars.a = p.AddVar(-inf, inf, 0)
+		vars.a, vars.cone = p.AddVar(-inf, inf, 0), len(p.Cones)
 		p.Cones = append(p.Cones, solver.Cone{Rotated: true, Exprs: []solver.Expr{ // (4)
 			{Terms: []solver.Term{term(vars.a, 1)}}, {Terms: []solver.Term{vars.w}}, {Terms: sentP}, {Terms: sentQ},
 		}})

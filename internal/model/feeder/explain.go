@@ -107,6 +107,14 @@ func (h *flows) soften(s *softener) {
 			}), 1)
 		}
 	}
+	if fd.Substation != nil {
+		s.bounds(h.importedQ, func(x []float64) string {
+			return fmt.Sprintf("it must exchange %.4g Mvar, beyond the interface limit of %.4g (see interface_mw)", x[h.importedQ]*fd.Base, fd.InterfaceMW)
+		})
+		s.bounds(h.v[0], func(x []float64) string {
+			return fmt.Sprintf("the substation gives its root %.4f pu, outside the widest band of its other buses (see substation_tap)", math.Sqrt(max(0, x[h.v[0]])))
+		})
+	}
 	if !fd.RootReactive {
 		q := p.AddVar(0, 0, 0)
 		p.Rows[h.balanceQ[0]].Terms = solver.With(p.Rows[h.balanceQ[0]].Terms, q, 1)

@@ -57,12 +57,16 @@ type Operation struct {
 	called                bool
 	costScale             float64 // of its step
 
+	// Behind a substation, the ports of the reactive import and of the transmission bus's
+	// squared voltage, as indices into Ports. They are absent otherwise.
+	reactive, voltage int
+
 	// The network, which is all that lies between From and To in the program.
 	network  network
 	From, To solver.Extent
 }
 
-// Port is a variable that injects active power at a bus.
+// Port is a variable that injects active power at a bus, or one of a substation's two.
 type Port struct {
 	solver.Term
 	Bus int
@@ -74,7 +78,7 @@ type Port struct {
 // the resources only in the rows of their ports.
 type physics interface {
 	// add adds the network of hour t of the conditions, and sets the ports' rows.
-	add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network
+	add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network
 
 	// leastLoad returns a lower bound on the MW that the network takes from its
 	// ports in a period with the given load factor, if it knows one.
@@ -91,6 +95,9 @@ type network interface {
 
 	// soften lets the network's limits give way at a cost.
 	soften(s *softener)
+
+	// exact has the network's relaxed equations hold.
+	exact(p *solver.Nonconvex)
 
 	// name names the variables, each with the suffix.
 	name(names solver.Names, suffix string)
@@ -124,7 +131,7 @@ func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	for t := range fd.Hours {
 		for _, op := range fd.Hours[t].Operations() {
 			op.From = p.Extent()
-			op.network = physicsOf(f).add(p, fd, op.Ports, t, cond)
+			op.network = physicsOf(f).add(p, fd, op, t, cond)
 			op.To = p.Extent()
 		}
 	}
@@ -167,7 +174,9 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
 	mw := func(vars []int) []float64 { return solver.Pick(x, vars, fd.Base) }
 	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base, DGMW: mw(op.DG), PVMW: mw(op.pv), ChargeMW: mw(op.charge), DischargeMW: mw(op.discharge)}
-	op.network.state(x, &s)
+	if op.network.state(x, &s); op.voltage != solver.Absent {
+		s.BusV = math.Sqrt(x[op.Ports[op.voltage].Var])
+	}
 	return s
 }
 
@@ -188,7 +197,12 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 }
 
 func (op *Operation) name(names solver.Names, suffix string) {
-	names.Set(op.Imported, "import%s", suffix)
+	if names.Set(op.Imported, "import%s", suffix); op.reactive != solver.Absent {
+		names.Set(op.Ports[op.reactive].Var, "importq%s", suffix)
+	}
+	if op.voltage != solver.Absent && !op.called {
+		names.Set(op.Ports[op.voltage].Var, "busv%s", suffix)
+	}
 	nameEach(names, suffix, map[string][]int{"dgp": op.DG, "pv": op.pv, "charge": op.charge, "discharge": op.discharge})
 	op.network.name(names, suffix)
 }

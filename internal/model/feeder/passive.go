@@ -16,12 +16,13 @@ func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 	if f.Circuit != nil {
 		return f.Circuit.ImportMW, nil
 	}
-	return LeastImport(ctx, f, Conditions{Steps: []Step{{Load: 1}}, Passive: true, Dark: true})
+	s, err := LeastImport(ctx, f.Alone(), Conditions{Steps: []Step{{Load: 1}}, Passive: true, Dark: true})
+	return s.ImportMW, err
 }
 
-// LeastImport returns the least that one feeder can import in the first hour of
-// the conditions, in MW.
-func LeastImport(ctx context.Context, f *grid.Feeder, cond Conditions) (float64, error) {
+// LeastImport returns the state in which one feeder imports least, in the first hour of
+// the conditions.
+func LeastImport(ctx context.Context, f *grid.Feeder, cond Conditions) (grid.FeederState, error) {
 	p := &solver.Program{}
 	fd := Add(p, f, cond)
 	p.Cost[fd.Hours[0].Imported] = 1
@@ -29,9 +30,9 @@ func LeastImport(ctx context.Context, f *grid.Feeder, cond Conditions) (float64,
 	defer m.Close()
 	sol, err := m.Solve(ctx, solver.Options{})
 	if err := solver.Check("feeder "+f.Name, sol, err); errors.Is(err, solver.ErrInfeasible) {
-		return 0, Explain(ctx, f, cond)
+		return grid.FeederState{}, Explain(ctx, f, cond)
 	} else if err != nil {
-		return 0, err
+		return grid.FeederState{}, err
 	}
-	return sol.Objective * fd.Base, nil
+	return fd.State(sol.X)[0], nil
 }

@@ -74,7 +74,10 @@ func NewCall(f *grid.Feeder, step Step, s grid.FeederState) *Call {
 		setting.Stored = append(setting.Stored, s.StoredMWh[i]/c.fd.Base)
 	}
 	c.fd.holdDG(&c.p, op, setting)
-	c.fd.limitCalled(&c.p, op, setting)
+	if c.fd.limitCalled(&c.p, op, setting); f.Substation != nil {
+		v := op.Ports[op.voltage].Var
+		c.p.Lower[v], c.p.Upper[v] = s.BusV*s.BusV, s.BusV*s.BusV
+	}
 	return c
 }
 

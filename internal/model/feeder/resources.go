@@ -73,6 +73,7 @@ func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) Operation {
 		j := fd.addPort(p, &op, pv.Bus, 1, least, most, 0)
 		op.pv = append(op.pv, j)
 	}
+	fd.addSubstationPorts(p, &op, t)
 	return op
 }
 

@@ -32,11 +32,13 @@ type Step struct {
 	grid.Step
 	Load   float64 // the factor on the feeder's loads
 	Weight float64 // on its costs
+
+	Mvar []float64 // unless it is nil, each DG unit is held at so much
 }
 
 // StepOf returns step t of a feeder, with costs that count in full.
 func StepOf(c *grid.Case, f *grid.Feeder, t int) Step {
-	return Step{c.Step(t), c.FeederLoad(f)[t], 1}
+	return Step{c.Step(t), c.FeederLoad(f)[t], 1, nil}
 }
 
 // Hours returns the number of steps in each scenario.

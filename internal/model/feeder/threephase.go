@@ -20,17 +20,18 @@ type fitted struct {
 	fd *Model
 	*grid.CircuitHour
 	injections, dgQ []int
-	loss            int
+	loss, cone      int
 	limits          []int // rows
 }
 
-func (threePhase) add(p *solver.Program, fd *Model, ports []Port, t int, cond Conditions) network {
-	c := fd.Circuit
+func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network {
+	c, ports := fd.Circuit, op.Ports
 	h := &fitted{fd: fd, CircuitHour: &c.Hours[cond.Steps[t].Index]}
 	sums := map[grid.Injection][]solver.Term{}
-	for _, port := range ports[1:] {
-		in := grid.Injection{Bus: port.Bus}
-		sums[in] = append(sums[in], port.Term)
+	for i, port := range ports {
+		if in := (grid.Injection{Bus: port.Bus}); i > 0 && op.active(i) {
+			sums[in] = append(sums[in], port.Term)
+		}
 	}
 	for _, g := range fd.DG {
 		lo, hi := g.QMinMvar, g.QMaxMvar
@@ -43,6 +44,11 @@ func (threePhase) add(p *solver.Program, fd *Model, ports []Port, t int, cond Co
 	}
 	rows := map[grid.Injection]int{}
 	for _, in := range c.Injections {
+		if in.Source && fd.Substation != nil {
+			lo, hi := fd.SourceRange()
+			h.injections = append(h.injections, p.AddVar(lo/fd.Base, hi/fd.Base, 0))
+			continue
+		}
 		u := p.AddVar(-inf, inf, 0)
 		h.injections, rows[in] = append(h.injections, u), p.AddRow(0, 0, solver.With(sums[in], u, -1)...)
 	}
@@ -60,12 +66,24 @@ func (threePhase) add(p *solver.Program, fd *Model, ports []Port, t int, cond Co
 		for _, row := range h.Curvature {
 			cone.Exprs = append(cone.Exprs, solver.Expr{Terms: h.times(row, math.Sqrt(fd.Base))})
 		}
-		p.Cones = append(p.Cones, cone)
+		h.cone, p.Cones = len(p.Cones), append(p.Cones, cone)
+	}
+	if fd.Substation != nil {
+		drawn := append(h.times(h.MvarSlope, -1), ports[op.reactive].Term, term(h.loss, -h.MvarLoss))
+		ports[op.reactive].Row = p.AddRow(h.ImportMvar/fd.Base, h.ImportMvar/fd.Base, drawn...)
+		fd.addTap(p, op, h.source())
 	}
 	for _, l := range h.Limits {
 		h.limits = append(h.limits, p.AddRow(l.Min-l.Offset, l.Max-l.Offset, h.times(l.Slope, fd.Base)...))
 	}
 	return h
+}
+
+// source returns the squared voltage of the source, in a model that has it as an injection.
+func (h *fitted) source() solver.Expr {
+	c := h.fd.Circuit
+	u := h.injections[slices.Index(c.Injections, grid.Injection{Source: true})]
+	return solver.Expr{Const: c.SourcePU * c.SourcePU, Terms: []solver.Term{term(u, h.fd.Base)}}
 }
 
 // times returns the terms of factor·coefs·injections.
@@ -86,11 +104,15 @@ func (threePhase) leastLoad(f *grid.Feeder, period int, _ float64) (mw float64, 
 	add := func(in grid.Injection, lo, hi float64) {
 		if i := slices.Index(f.Circuit.Injections, in); i >= 0 {
 			slope := h.Slope[i]
-			if !in.Reactive {
+			if !in.Reactive && !in.Source {
 				slope++
 			}
 			mw += min(slope*lo, slope*hi)
 		}
+	}
+	if f.Substation != nil {
+		lo, hi := f.SourceRange()
+		add(grid.Injection{Source: true}, lo, hi)
 	}
 	for _, g := range f.DG {
 		add(grid.Injection{Bus: g.Bus}, g.PMinMW, g.PMaxMW)
@@ -110,6 +132,10 @@ func (h *fitted) state(x []float64, s *grid.FeederState) {
 	u, loss := solver.Pick(x, h.injections, h.fd.Base), 0.0
 	for _, row := range h.Curvature {
 		loss += math.Pow(floats.Dot(row, u), 2)
+	}
+	if h.MvarSlope != nil {
+		s.ImportMvar = h.ImportMvar + floats.Dot(h.MvarSlope, u) + h.MvarLoss*x[h.loss]*h.fd.Base
+		s.SourceV = math.Sqrt(h.source().At(x))
 	}
 	s.V = make([]float64, len(h.V))
 	for k, v := range h.V {

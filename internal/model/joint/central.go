@@ -138,6 +138,9 @@ func (c *Central) first(ctx context.Context, gap float64) error {
 	}
 	c.best, c.feeders = c.joint.plan(sol, nil), c.joint.states(sol.X)
 	c.best.Cost, c.best.Bound = inf, sol.Bound
+	if c.sys.AnyRigid() {
+		return c.firstRigid(ctx, sol, gap)
+	}
 	dgCost := sol.Objective - c.best.TSOCost
 
 	operator := tso.New(c.sys, c.engine)
@@ -151,6 +154,40 @@ func (c *Central) first(ctx context.Context, gap float64) error {
 	}
 	if c.best.Cost-c.best.Bound > gap {
 		c.addTangents(sol)
+	}
+	return nil
+}
+
+// firstRigid ends the first round if some links are rigid. No other commitment could then
+// serve the relaxation's exchanges, so it goes on to the outer approximation at once.
+func (c *Central) firstRigid(ctx context.Context, relaxed solver.Solution, gap float64) error {
+	if on := c.joint.Commitment(relaxed.X); len(on) == 0 {
+		c.best.Commitment, c.best.Cost, c.prices = on, relaxed.Objective, new(c.joint.Prices(relaxed))
+		return nil
+	}
+	c.addTangents(relaxed)
+	if err := c.spreadTangents(ctx, c.best.Prices); err != nil {
+		return err
+	}
+	return c.refine(ctx, gap)
+}
+
+// spreads are the multiples of their typical prices by which the rigid links' prices are moved.
+var spreads = []float64{-2, -0.4, 0.4, 2}
+
+// spreadTangents adds the tangents at prices around the given ones. With one tangent a
+// feeder would seem to give any value of a rigid link at the same price.
+func (c *Central) spreadTangents(ctx context.Context, prices []float64) error {
+	for _, spread := range spreads {
+		q := methods.Query{Prices: slices.Clone(prices), Gap: inf}
+		for i, l := range c.sys.Links {
+			if c.sys.Rigid(i) {
+				q.Prices[i] += spread * l.TypicalPrice
+			}
+		}
+		if _, err := c.ask(ctx, q); err != nil {
+			return err
+		}
 	}
 	return nil
 }

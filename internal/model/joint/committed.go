@@ -34,6 +34,11 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 		if _, err := c.ask(ctx, q); err != nil { // for the first tangents
 			return err
 		}
+		if c.sys.AnyRigid() {
+			if err := c.spreadTangents(ctx, q.Prices); err != nil {
+				return err
+			}
+		}
 	}
 	if round != byExchanges {
 		sol, err := c.milp.Solve(ctx, solver.Options{Relax: true})
@@ -59,8 +64,10 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	d, err := operator.SolveNodeLimited(ctx, c.sys.Fixed(a.Values), c.best.Commitment, gap)
-	if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
+	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
+	if err == nil && c.sys.AnyRigid() { // the TSO has served other values
+		err = c.complete(ctx, d.Commitment, c.dsos.Schedules())
+	} else if d.Commitment != nil && !c.sys.AnyRigid() && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
 		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
@@ -57,23 +58,33 @@ func (j *program) dispatched(sol solver.Solution) Dispatched {
 // the cost, and a point that holds the on/off decisions.
 func Solve(ctx context.Context, sys *model.System, e engine.Engine, gap float64) (float64, grid.Point, error) {
 	c := NewCentral(sys, e)
-	c.Target = gap
 	defer c.Close()
-	for idle := 0; idle <= relaxedRounds && !(c.best.Cost-c.best.Bound <= gap*sys.Scale); idle++ {
+	on, err := c.Converge(ctx, gap)
+	if err != nil {
+		return 0, grid.Point{}, err
+	}
+	sol, err := c.solve(ctx, on, c.schedules)
+	if err != nil {
+		return 0, grid.Point{}, err
+	}
+	return sol.Objective, grid.Point{Transmission: c.joint.State(sol.X), Feeders: c.joint.states(sol.X), Copies: sys.Copies}, nil
+}
+
+// Converge does rounds until the relative gap is reached, or as near as the solvers get. It
+// returns the TSO's commitment in the best plan.
+func (c *Central) Converge(ctx context.Context, gap float64) (tso.Commitment, error) {
+	c.Target = gap
+	for idle := 0; idle <= relaxedRounds && !(c.best.Cost-c.best.Bound <= gap*c.sys.Scale); idle++ {
 		before := c.best.Plan
-		if _, err := c.Round(ctx, gap*sys.Scale/2); err != nil {
-			return 0, grid.Point{}, err
+		if _, err := c.Round(ctx, gap*c.sys.Scale/2); err != nil {
+			return nil, err
 		}
 		if c.best.Cost != before.Cost || c.best.Bound != before.Bound {
 			idle = -1
 		}
 	}
-	sol, err := c.solve(ctx, c.best.Commitment, c.schedules)
-	if err == nil && c.best.Commitment == nil {
-		err = sys.Shortfall()
+	if c.best.Commitment == nil {
+		return nil, c.sys.Shortfall()
 	}
-	if err != nil {
-		return 0, grid.Point{}, err
-	}
-	return sol.Objective, grid.Point{Transmission: c.joint.State(sol.X), Feeders: c.joint.states(sol.X), Copies: sys.Copies}, nil
+	return c.best.Commitment, nil
 }

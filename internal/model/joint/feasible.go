@@ -17,17 +17,12 @@ import (
 // on such a case, so no method is asked to find out.
 func CheckFeasible(ctx context.Context, s *model.System, e engine.Engine) error {
 	// Most cases are feasible without coordination, which is cheap to show.
-	passive, _, err := s.Passive(ctx)
-	if err == nil {
-		operator := tso.New(s, e)
-		defer operator.Close()
-		_, err = operator.SolveRelaxed(ctx, s.Fixed(passive))
-	}
+	dsos := dso.New(s, e)
+	defer dsos.Close()
+	err := servePassive(ctx, s, e, dsos)
 	if !errors.Is(err, solver.ErrInfeasible) {
 		return err
 	}
-	dsos := dso.New(s, e)
-	defer dsos.Close()
 	if _, err := dsos.Solve(ctx, methods.Query{Gap: inf}); err != nil {
 		return err
 	}
@@ -36,6 +31,26 @@ func CheckFeasible(ctx context.Context, s *model.System, e engine.Engine) error 
 	defer m.Close()
 	if _, err = joint.solve(ctx, m, nil, nil); errors.Is(err, solver.ErrInfeasible) {
 		return s.Shortfall()
+	}
+	return err
+}
+
+// servePassive has the TSO serve the passive values or, if some are rigid, near ones that
+// the DSOs must then deliver.
+func servePassive(ctx context.Context, s *model.System, e engine.Engine, dsos *dso.Operators) error {
+	passive, _, err := s.Passive(ctx)
+	if err != nil {
+		return err
+	}
+	operator := tso.New(s, e)
+	defer operator.Close()
+	d, err := operator.SolveRelaxed(ctx, s.Around(passive, nil))
+	if err != nil || !s.AnyRigid() {
+		return err
+	}
+	a, err := dsos.Deliver(ctx, d.Values, inf)
+	if ctx.Err() == nil && (err != nil || a.Infeasible) {
+		return solver.ErrInfeasible // or not, which the joint problem will show
 	}
 	return err
 }

@@ -58,7 +58,7 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 	for _, i := range sys.Priced {
 		l := sys.Links[i]
 		fd := j.feeders[l.DSO]
-		j.links[i] = term(fd.Hours[sys.StepOf(i)].Link(l.Kind).Var, l.Weight*fd.Base*sys.Copies[l.DSO])
+		j.links[i] = term(fd.Hours[sys.StepOf(i)].Link(l.Kind).Var, sys.PerUnit(i, fd.Base))
 		terms[i] = j.links[i : i+1]
 	}
 	j.Part = tso.Add(p, sys, terms, use)

@@ -57,6 +57,8 @@ type Prices struct {
 	LMP     [][]float64 // by step and bus
 	Lines   [][]float64 // by step and line: what one more MW of its limit would save
 	Reserve []float64   // by step
+
+	Reactive [][]float64 // by step and bus, in $/Mvarh, if the network is AC
 }
 
 // Prices reads the duals of a continuous solution.
@@ -67,6 +69,12 @@ func (tr *Part) Prices(sol solver.Solution) Prices {
 		if tr.reserve[t] != solver.Absent {
 			prices.Reserve[t] = scale * sol.RowDual[tr.reserve[t]]
 		}
+		prices.LMP = append(prices.LMP, solver.Pick(sol.RowDual, rows, scale))
+		if tr.ac != nil {
+			prices.Lines = append(prices.Lines, tr.ratingPrices(t, sol, scale))
+			prices.Reactive = append(prices.Reactive, solver.Pick(sol.RowDual, tr.ac[t].reactive, scale))
+			continue
+		}
 		lines := make([]float64, len(tr.limit[t]))
 		for l, row := range tr.limit[t] {
 			if row != solver.Absent {
@@ -75,7 +83,7 @@ func (tr *Part) Prices(sol solver.Solution) Prices {
 				lines[l] = scale * math.Abs(sol.VarDual[flow[0].Var])
 			}
 		}
-		prices.LMP, prices.Lines = append(prices.LMP, solver.Pick(sol.RowDual, rows, scale)), append(prices.Lines, lines)
+		prices.Lines = append(prices.Lines, lines)
 	}
 	return prices
 }

@@ -17,6 +17,7 @@ import (
 type program struct {
 	*Part
 	solver solver.Model
+	kept   Commitment // unless it is nil, the units that must run in a search
 
 	// By link.
 	left, right [][]int
@@ -60,7 +61,9 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 	if !ok {
 		return d, solver.Solution{}, solver.Check("the TSO's problem", solver.Solution{Status: solver.Infeasible}, nil)
 	}
-	p.Hold(on)
+	if p.Hold(on); p.kept != nil {
+		p.KeepOn(p.kept)
+	}
 	sol, err := p.solver.Solve(ctx, opt)
 	if err == nil || ctx.Err() != nil && !opt.Relax {
 		d.Bound = sol.Bound
@@ -72,7 +75,7 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 			}
 		}
 		d.Values, d.Cost, d.Objective, d.Commitment = values, p.Cost(sol.X), sol.Objective, on
-		if q.Fixed && opt.Relax {
+		if opt.Relax {
 			d.Prices = p.LinkPrices(sol)
 		}
 		if !opt.Relax {
@@ -98,6 +101,9 @@ func (p *program) pose(q methods.Query) (values []float64, ok bool) {
 			}
 			values[i] = c.Target
 			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-l.Weight*slackMW, c.Target+l.Weight*slackMW
+			if p.sys.Rigid(i) { // which may be worth far more than a MW
+				c.Abs = max(c.Abs, slackPrice*math.Abs(l.TypicalPrice)/p.sys.PriceScale)
+			}
 		}
 		if !l.Priced {
 			// With (20) relaxed, only (21)-(22) constrain the TSO's p↓ and p↑.

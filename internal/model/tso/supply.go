@@ -5,6 +5,20 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
+// supply returns the active power that each bus is given in step t.
+func (tr *Part) supply(t int) []solver.Expr {
+	net := tr.sys.Case.Transmission
+	supply := make([]solver.Expr, len(net.Buses))
+	for u, unit := range net.Units {
+		accumulate(&supply[unit.Bus], 1, tr.output(u, t))
+	}
+	tr.addRenewables(t, supply)
+	for b := 0; b < len(supply) && tr.short != nil; b++ {
+		supply[b].Terms = append(supply[b].Terms, term(tr.short[t][b], 1), term(tr.long[t][b], -1))
+	}
+	return supply
+}
+
 // addRenewables adds the renewables of step t to the buses' supply. The plants
 // at a bus share one variable, for their output above their minimums.
 func (tr *Part) addRenewables(t int, supply []solver.Expr) {

@@ -30,6 +30,11 @@ type Part struct {
 	priced  [][]int // links
 	reserve []int   // the row that requires it, if one does
 
+	// If the network is AC, these take the place of angle and limit.
+	pairs []pair
+	lines []acLine
+	ac    []acStep
+
 	// By link.
 	terms   [][]solver.Term
 	entries []entry
@@ -65,18 +70,22 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 	if use == Search || sys.Case.Periods() == 1 {
 		tr.addCounts()
 	}
+	addNetwork := tr.addDC
+	if net := sys.Case.Transmission; net.AC {
+		tr.pairs, tr.lines = pairsOf(net)
+		addNetwork = tr.addAC
+	}
 	for t := range sys.Case.Steps() {
-		tr.addNetwork(t)
+		addNetwork(t)
 		tr.addReserve(t)
 	}
 	return tr
 }
 
-func (tr *Part) addNetwork(t int) {
+func (tr *Part) addDC(t int) {
 	c, p := tr.sys.Case, tr.p
 	net := c.Transmission
 	angle := make([]int, len(net.Buses))
-	supply := make([]solver.Expr, len(net.Buses))
 	for b, bus := range net.Buses {
 		if bus.Reference {
 			angle[b] = p.AddVar(0, 0, 0)
@@ -84,13 +93,7 @@ func (tr *Part) addNetwork(t int) {
 			angle[b] = p.AddVar(-inf, inf, 0)
 		}
 	}
-	for u, unit := range net.Units {
-		accumulate(&supply[unit.Bus], 1, tr.output(u, t))
-	}
-	tr.addRenewables(t, supply)
-	for b := 0; b < len(supply) && tr.short != nil; b++ {
-		supply[b].Terms = append(supply[b].Terms, term(tr.short[t][b], 1), term(tr.long[t][b], -1))
-	}
+	supply := tr.supply(t)
 	flow, limit := make([]solver.Expr, len(net.Lines)), make([]int, len(net.Lines))
 	for l, line := range net.Lines {
 		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
@@ -169,6 +172,16 @@ func (tr *Part) Hold(on Commitment) {
 	}
 }
 
+// KeepOn holds on the units that are so in a commitment, and frees the others.
+func (tr *Part) KeepOn(on Commitment) {
+	for i, j := range tr.binaries {
+		tr.p.Lower[j], tr.p.Upper[j] = bit(on[i]), 1
+	}
+}
+
+// Running returns, for each entry of a commitment, by how much its unit is on at x.
+func (tr *Part) Running(x []float64) []float64 { return solver.Pick(x, tr.binaries, 1) }
+
 // Start returns a commitment as a solver's starting point.
 func (tr *Part) Start(on Commitment) []float64 {
 	if on == nil {
@@ -219,7 +232,11 @@ func (tr *Part) State(x []float64) []grid.TransmissionState {
 			s.ImbalanceMW = solver.Pick(x, tr.short[t], 1)
 			floats.Sub(s.ImbalanceMW, solver.Pick(x, tr.long[t], 1))
 		}
-		s.AngleRad = solver.Pick(x, tr.angle[t], 1/tr.sys.Case.Transmission.BaseMVA)
+		if tr.ac != nil {
+			tr.acState(t, x, s)
+		} else {
+			s.AngleRad = solver.Pick(x, tr.angle[t], 1/tr.sys.Case.Transmission.BaseMVA)
+		}
 		for _, f := range tr.flow[t] {
 			s.FlowMW = append(s.FlowMW, f.At(x))
 		}
@@ -252,6 +269,7 @@ func (tr *Part) Name(names solver.Names) {
 			names.Set(tr.long[t][b], "long%d_t%d", b+1, t+1)
 		}
 	}
+	tr.nameAC(names)
 	for t, angles := range tr.angle {
 		for b, angle := range angles {
 			names.Set(angle, "angle%d_t%d", b+1, t+1)

@@ -44,7 +44,7 @@ type Dispatch struct {
 	Objective  float64    // the query's, at this solution
 	Commitment Commitment // nil if relaxed
 
-	// Prices holds the links' marginal prices, after a Fixed query without branching.
+	// Prices holds the links' marginal prices, after a solve without branching.
 	Prices []float64
 }
 
@@ -81,6 +81,15 @@ func (t *Operator) Solve(ctx context.Context, q methods.Query, start Commitment,
 	return t.commit(ctx, q, start, solver.Options{AbsGap: gap})
 }
 
+// SolveKeepingOn is Solve among the commitments in which at least the given units run.
+func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on Commitment, gap float64) (Dispatch, error) {
+	p := t.exact(q)
+	p.kept = on
+	defer func() { p.kept = nil }()
+	d, _, err := p.solve(ctx, q, nil, solver.Options{AbsGap: gap, Start: p.Start(on)})
+	return d, err
+}
+
 // SolveNodeLimited is Solve for a search that a better one will follow. On a system so large
 // that one search could take longer than all else, it ends after a few nodes once it has
 // a commitment.
@@ -99,7 +108,7 @@ func (t *Operator) SolveToCutoff(ctx context.Context, q methods.Query, start Com
 
 func (t *Operator) commit(ctx context.Context, q methods.Query, start Commitment, opt solver.Options) (Dispatch, error) {
 	p := t.exact(q)
-	if p == t.quadratic {
+	if p == t.quadratic && (p.ac == nil || len(p.binaries) > 0) {
 		// HiGHS has no mixed-integer QP. Tangents choose the commitment and
 		// give a valid bound, and the dispatch is then solved exactly.
 		p = t.program(&t.piecewise, tangents, t.engine.New)

@@ -39,7 +39,7 @@ func (tr *Part) addUnit(i int) {
 	u.starts.of, u.stops.of = func(v unitVars) int { return v.start }, func(v unitVars) int { return v.stop }
 
 	// A unit that can idle for free gains nothing by stopping.
-	idles := u.curve[0].MW == 0 && u.curve[0].Cost <= 0 && u.StartupCost >= 0 && u.ShutdownCost >= 0
+	idles := u.curve[0].MW == 0 && u.curve[0].Cost <= 0 && u.StartupCost >= 0 && u.ShutdownCost >= 0 && u.QMinMvar <= 0 && u.QMaxMvar >= 0
 	switched := !u.MustRun && !idles || u.wasOff()
 
 	for t := range u.vars {

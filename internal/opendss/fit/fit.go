@@ -101,13 +101,14 @@ const (
 	active kind = iota
 	reactive
 	battery
+	source // the squared voltage that a substation adds
 )
 
 // unitsOf returns the injections, which are the same in every period, and the
 // units that can move in period t. Batteries may be idle, as they are in a single hour.
 func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection, units []unit) {
 	add := func(bus int, k kind, lo, hi, price float64) {
-		in := grid.Injection{Bus: bus, Reactive: k == reactive}
+		in := grid.Injection{Bus: bus, Reactive: k == reactive, Source: k == source}
 		if !slices.Contains(injections, in) {
 			injections = append(injections, in)
 		}
@@ -130,6 +131,10 @@ func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection
 			power = 0
 		}
 		add(b.Bus, battery, -power, power, 0)
+	}
+	if f.Substation != nil {
+		lo, hi := f.SourceRange()
+		add(0, source, lo, hi, 0)
 	}
 	return injections, units
 }
@@ -160,7 +165,7 @@ func fitHour(ctx context.Context, f *grid.Feeder, units []unit, load float64) re
 	}
 	rise := h.highest(plane{slope: h.imports.slope})
 	fall := h.highest(plane{slope: negative(h.imports.slope)})
-	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW), append(h.warnings(), m.Doubts...), nil}
+	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW, h.reachMvar(m)), append(h.warnings(), m.Doubts...), nil}
 }
 
 func (h *hour) refine(ctx context.Context) (err error) {
@@ -262,7 +267,11 @@ func (h *hour) warnings() (notes []string) {
 			c.NodeName(node), h.base.v[node], count))
 	}
 	if miss := h.importMiss(); miss > grid.ImportTolerance {
-		notes = append(notes, fmt.Sprintf("the added units are so large that the convex model's import is off by up to %.3g MW", miss*h.size))
+		cause := "the added units are so large"
+		if h.feeder.Substation != nil {
+			cause = "the added units are so large, or the source's voltage ranges so far,"
+		}
+		notes = append(notes, fmt.Sprintf("%s that the convex model's import is off by up to %.3g MW", cause, miss*h.size))
 	}
 	return notes
 }

@@ -51,6 +51,7 @@ type axis struct {
 type sample struct {
 	x        []float64
 	imported float64
+	mvar     float64 // imported, counted likewise
 	v        []float64
 	weight   float64 // how much the fits care for it
 }
@@ -87,7 +88,7 @@ func (h *hour) run(ctx context.Context, x []float64) (*sample, error) {
 		u[a.injection] = x[i] * a.scale
 	}
 	flow, err := h.engine.Solve(ctx, u)
-	s := &sample{x: x, imported: (flow.ImportMW - h.engine.Base.ImportMW) / h.size, v: flow.V}
+	s := &sample{x: x, imported: (flow.ImportMW - h.engine.Base.ImportMW) / h.size, mvar: (flow.ImportMvar - h.engine.Base.ImportMvar) / h.size, v: flow.V}
 	if flow.Misinjection != "" && h.misinjection == "" && h.within(s) {
 		h.misinjection = flow.Misinjection
 	}
@@ -112,6 +113,10 @@ func (h *hour) measureScales(ctx context.Context) error {
 	const swing = 0.1 // pu
 	for i := range h.axes {
 		a := &h.axes[i]
+		if h.injection(i).Source {
+			a.scale = swing
+			continue
+		}
 		reach := max(a.hi, -a.lo, 1e-3*h.size)
 		for step := min(reach, h.size) / 20; ; step /= 10 {
 			s, err := h.run(ctx, moved(h.base.x, i, a.direction()*step))
@@ -173,6 +178,10 @@ func (h *hour) model() grid.CircuitHour {
 			l.Min = bound
 		}
 		m.Limits = append(m.Limits, l)
+	}
+	if h.feeder.Substation != nil {
+		slope, perLoss := h.fitReactive()
+		m.ImportMvar, m.MvarSlope, m.MvarLoss = h.engine.Base.ImportMvar, spread(slope, h.size), perLoss
 	}
 	slopes, perLoss := h.fitVoltages()
 	for k := range m.V {

@@ -70,7 +70,7 @@ func (h *hour) atRandom() []probe {
 	for i := range probes {
 		probes[i] = make(probe, len(h.units))
 		for j, u := range h.units {
-			if u.kind != reactive {
+			if u.kind != reactive && u.kind != source {
 				probes[i][j] = float64(random.Uint64()%2000) / 1000
 			}
 		}
@@ -100,6 +100,15 @@ func (h *hour) runPlans(ctx context.Context) error {
 				return err
 			}
 			last = x
+		}
+		for _, p := range h.boundaryProbes(sequence) {
+			x, err := planner.plan(ctx, p)
+			if err == nil {
+				err = errors.Join(h.addPlan(ctx, x, possible), h.addPlan(ctx, halfway(last, x), likely))
+			}
+			if err != nil {
+				return err
+			}
 		}
 	}
 	weight := remote

@@ -25,6 +25,9 @@ const marginalLoss = 0.75
 // doubts tries each injection alone, and returns the signs that the model is wrong.
 func (h *hour) doubts(ctx context.Context) (doubts []string, err error) {
 	for i, a := range h.axes {
+		if h.injection(i).Source {
+			continue // which is no unit, and meets the limits at once
+		}
 		if fall := -h.measured.slope[i] * h.size / a.scale; !h.injection(i).Reactive && math.Abs(fall-1) > marginalLoss {
 			doubts = append(doubts, fmt.Sprintf("a MW from %s lowers the import by %.3g MW", h.unitsAt(i), fall))
 		}

@@ -54,7 +54,8 @@ func (r *Referee) commit(ctx context.Context, share float64, solve milp) error {
 		}
 	}
 	begun := time.Now()
-	d, err := solve(r.relaxed, ctx, r.sys.Fixed(c.Values), r.best.Commitment, gap)
+	q, _ := r.around(*c)
+	d, err := solve(r.relaxed, ctx, q, r.best.Commitment, gap)
 	s := &search{gap: gap, time: time.Since(begun), unaided: !r.searched}
 	if s.unaided {
 		s.time += r.coldStart // it began from that LP's basis

@@ -31,6 +31,12 @@ var policy = struct {
 	// The iterations from one checkpoint to the next are those done so far, divided by
 	// this. So a run has a logarithmic number, and ends at most that share too late.
 	spacing, largeSpacing int
+
+	// With rigid links, a candidate is reconciled if it could close reconcileGain of what is
+	// open, in at most reconcileRounds. Each asks the TSO for overshoot times the last miss
+	// beyond what the DSOs can do, and multiplies the rigid links' penalty by stiffening.
+	reconcileGain, overshoot, stiffening float64
+	reconcileRounds                      int
 }{
 	answersKept: 8,
 	sameValues:  1e-7, sameCandidate: 1e-9,
@@ -39,4 +45,5 @@ var policy = struct {
 	firstGap: 1e-3, leastGain: 1e-9,
 	largeTransmission: 1000, largeFeeders: 20000,
 	spacing: 8, largeSpacing: 4,
+	reconcileGain: 0.1, overshoot: 0.5, stiffening: 3, reconcileRounds: 6,
 }

@@ -31,6 +31,7 @@ type Plan struct {
 type candidate struct {
 	Plan
 	recovery recovery
+	prices   []float64 // that were reported with it, if any
 
 	// slope is the rate at which the TSO's cost grows with each value under the
 	// commitment, if it is known.
@@ -94,7 +95,7 @@ func (r *Referee) deliver(ctx context.Context, values []float64) ([]candidate, e
 		return r.round(ctx, values)
 	}
 	c, a, err := r.ask(ctx, solving(r.sys.Fixed(values)))
-	if err != nil || a.Infeasible {
+	if err != nil || a.Infeasible && !r.sys.AnyRigid() { // or their nearest may be reconciled
 		return nil, err
 	}
 	return []candidate{c}, nil
@@ -187,9 +188,10 @@ func (r *Referee) serve(ctx context.Context, c candidate) error {
 // relax gives a candidate the cost of the TSO's relaxation around it.
 func (r *Referee) relax(ctx context.Context, c *candidate) error {
 	begun := time.Now()
-	d, err := r.relaxed.SolveRelaxed(ctx, r.sys.Fixed(c.Values))
+	q, rest := r.around(*c)
+	d, err := r.relaxed.SolveRelaxed(ctx, q)
 	r.coldStart = cmp.Or(r.coldStart, time.Since(begun))
-	c.Cost = c.DGCost + d.Bound
+	c.Cost = rest + d.Bound
 	return err
 }
 
@@ -197,6 +199,8 @@ func (r *Referee) relax(ctx context.Context, c *candidate) error {
 func (r *Referee) dispatch(ctx context.Context, c candidate, on tso.Commitment, s *search) error {
 	if on == nil {
 		return nil
+	} else if r.sys.AnyRigid() {
+		return r.reconcile(ctx, c, on, s)
 	}
 	begun := time.Now()
 	d, err := r.fixed.SolveFixedCommitment(ctx, r.sys.Fixed(c.Values), on)

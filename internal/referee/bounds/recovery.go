@@ -16,6 +16,7 @@ type recovery struct {
 	own        tso.Commitment // the method's, at the report
 	dispatched bool           // the TSO solved
 	search     *search        // how it found the commitment, unless that is the method's
+	reconciled int            // further rounds, in which the DSOs answered the TSO
 
 	dsoTime, tsoTime time.Duration // of the referee's operators, without the search
 	spared           time.Duration // of dsoTime, had each DSO a machine of its own
@@ -48,6 +49,8 @@ func (r *Referee) Effort() Effort {
 	if rec.dispatched {
 		c.Solves++
 	}
+	c.Rounds += rec.reconciled
+	c.Solves += rec.reconciled*len(r.sys.Case.DSOs) + max(0, rec.reconciled-1)
 	if rec.search != nil {
 		c.Time += rec.search.time
 	}
@@ -56,10 +59,10 @@ func (r *Referee) Effort() Effort {
 
 // Replay is Effort with the time that the method's own operators take. The
 // referee's have seen every report, so they would hand the method their warm
-// starts, caches and commitments for nothing.
+// starts, caches and commitments for nothing. Rounds of reconciling are not replayed.
 func (r *Referee) Replay(ctx context.Context, dsos *dso.Operators, operator *tso.Operator) Effort {
 	rec, c := r.best.recovery, r.Effort()
-	if rec.asked == nil && !rec.dispatched {
+	if rec.asked == nil && !rec.dispatched || r.sys.AnyRigid() {
 		return c
 	}
 	var searched time.Duration

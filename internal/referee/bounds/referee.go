@@ -242,6 +242,9 @@ func (r *Referee) scoreSkipped(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	for i := 0; i < len(candidates) && r.sys.Given(now.prices); i++ {
+		candidates[i].prices = now.prices
+	}
 	r.skipped = nil
 	return r.try(ctx, candidates)
 }

@@ -30,6 +30,10 @@ func (s *Settlement) RecoverAC(ctx context.Context, out *result.Outcome) {
 	if out.RelaxationExact == nil {
 		return
 	}
+	if s.sys.Case.Transmission.AC {
+		s.recoverExact(ctx, out)
+		return
+	}
 	cost := s.best.Cost
 	if !*out.RelaxationExact {
 		if len(physics.Check(s.sys.Case, s.point).Inexact) == 0 {

@@ -21,6 +21,7 @@ type Baseline struct {
 // account is who pays what at an operating point.
 type account struct {
 	tso, dg float64 // generation costs
+	total   float64
 	values  []float64
 	prices  tso.Prices
 }
@@ -36,6 +37,9 @@ func (errNeedsDSOs) Unwrap() error { return solver.ErrInfeasible }
 // NewBaseline solves the uncoordinated case. The error wraps
 // solver.ErrInfeasible if it has no solution.
 func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Baseline, error) {
+	if sys.Case.Transmission.AC {
+		return newACBaseline(ctx, sys, e)
+	}
 	values, dgCost, err := sys.Passive(ctx)
 	if err != nil {
 		return nil, err
@@ -57,17 +61,20 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	if err != nil {
 		return nil, err
 	}
-	return &Baseline{account{d.Cost, dgCost, values, prices}, steps}, nil
+	return &Baseline{account{d.Cost, dgCost, d.Cost + dgCost, values, prices}, steps}, nil
 }
 
 // Cost returns the system cost.
 func (a account) Cost() float64 { return a.tso + a.dg }
 
-// dsoCost returns the DSOs' DG cost plus what they pay on the links.
-func (a account) dsoCost() float64 {
+// dsoCost returns the DSOs' DG cost plus what they pay on the links. A potential has a
+// price, but is nothing that they buy.
+func (a account) dsoCost(sys *model.System) float64 {
 	sum := a.dg
 	for i, v := range a.values {
-		sum += a.prices.Links[i] * v
+		if !sys.Links[i].Potential {
+			sum += a.prices.Links[i] * v
+		}
 	}
 	return sum
 }

@@ -17,7 +17,7 @@ func judgeCircuits(ctx context.Context, c *grid.Case, p grid.Point, out *result.
 	}
 	out.OpenDSS = &result.OpenDSS{
 		GapOf: result.ConvexModel, WithinTolerance: len(replay.Faults)+len(replay.Doubts) == 0,
-		ImportErrorMW: replay.ImportErrorMW, ImportErrorPct: 100 * replay.ImportError,
+		ImportErrorMW: replay.ImportErrorMW, ImportErrorPct: 100 * replay.ImportError, ReactiveErrorPct: 100 * replay.ReactiveError,
 		VoltageErrorPU: replay.VoltageError, VoltageExcessPU: replay.VoltageExcess,
 	}
 	if len(replay.Faults) > 0 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math"
 	"runtime/debug"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -49,6 +50,11 @@ type Settlement struct {
 	point  grid.Point // the best plan in full, after Check
 	prices tso.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
 	base   *Baseline  // after Settle, if there is one
+
+	// With AC transmission, RecoverAC replaces the plan that is shown.
+	caveats []string // the warnings about the best plan
+	detail  bool
+	own     *joint.Central // if the method has none
 }
 
 // New takes over from a referee. If the method solved the joint problem, central is
@@ -62,7 +68,9 @@ func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.C
 // Close releases the solvers.
 func (s *Settlement) Close() {
 	s.tso.Close()
-	s.dsos.Close()
+	if s.dsos.Close(); s.own != nil {
+		s.own.Close()
+	}
 }
 
 // makeRoom gives back the memory of operators that have been closed, where there
@@ -87,6 +95,7 @@ func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
 	if err != nil {
 		return err
 	}
+	before := len(out.Warnings)
 	out.RelaxationExact = new(len(found.Inexact) == 0)
 	if len(found.Inexact) > 0 {
 		out.Warnings = append(out.Warnings, "the conic relaxation is not exact: "+summary(found.Inexact))
@@ -94,20 +103,26 @@ func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
 	if err := judgeCircuits(ctx, s.sys.Case, s.point, out); err != nil {
 		return err
 	}
-	if len(found.Cycling) > 0 {
+	s.enter(s.point, found, out)
+	s.caveats = slices.Clone(out.Warnings[before:])
+	if out.TSOCost = new(s.best.Cost - s.best.DGCost); *out.RelaxationExact {
+		out.ACFeasibleCost = new(s.best.Cost)
+	}
+	return nil
+}
+
+// enter makes a point that has passed the check the outcome's.
+func (s *Settlement) enter(p grid.Point, found physics.Findings, out *result.Outcome) {
+	if out.State = &p; len(found.Cycling) > 0 {
 		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
 	}
 	if scenarios := s.sys.Case.Scenarios; scenarios != nil {
-		out.ImbalanceMWh = new(0.0)
+		out.Scenarios, out.ImbalanceMWh = nil, new(0.0)
 		for i, f := range found.Scenarios {
 			out.Scenarios = append(out.Scenarios, result.Scenario{Name: scenarios[i].Name, Probability: scenarios[i].Probability, Cost: f.Cost, ImbalanceMWh: f.ImbalanceMWh})
 			*out.ImbalanceMWh += scenarios[i].Probability * f.ImbalanceMWh
 		}
 	}
-	if out.State, out.TSOCost = new(s.point), new(s.best.Cost-s.best.DGCost); *out.RelaxationExact {
-		out.ACFeasibleCost = new(s.best.Cost)
-	}
-	return nil
 }
 
 func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err error) {
@@ -175,35 +190,47 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 			return fmt.Errorf("settlement: %w", err)
 		}
 	}
-	now := account{*out.TSOCost, s.best.DGCost, s.best.Values, s.prices}
+	now := account{*out.TSOCost, s.best.DGCost, s.best.Cost, s.best.Values, s.prices}
 	base := &Baseline{account: now}
 	if !alone {
-		base, out.DSOCost = baseline(), new(now.dsoCost())
+		base = baseline()
 	}
-	s.base = base
+	if s.base, s.detail = base, detail; s.sys.Case.Transmission.AC {
+		base = nil // the relaxation's savings mean nothing
+	}
+	return s.present(ctx, limited, s.point, now, base, func() ([][]map[int]float64, error) {
+		return s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
+	}, out)
+}
+
+// present describes a point in out, with its account and its savings over base, which may be nil.
+func (s *Settlement) present(ctx, limited context.Context, p grid.Point, now account, base *Baseline, distributionLMPs func() ([][]map[int]float64, error), out *result.Outcome) error {
+	if out.TSOCost = &now.tso; len(s.sys.Case.DSOs) > 0 {
+		out.DSOCost = new(now.dsoCost(s.sys))
+	}
 	var uncoordinated *describe.Uncoordinated
 	if base != nil {
 		uncoordinated = &describe.Uncoordinated{Values: base.values, Prices: base.prices}
 	}
-	out.Point = describe.Point(s.sys, s.point, s.prices, uncoordinated)
+	out.Point = describe.Point(s.sys, p, now.prices, uncoordinated)
 	defer describe.ByScenario(s.sys.Case, out)
-	judgeChords(s.sys.Case, s.point.Transmission, s.prices.LMP, s.best.Cost, out)
+	judgeChords(s.sys.Case, p.Transmission, now.prices.LMP, now.total, out)
 	if base != nil {
 		out.UncoordinatedCost = new(base.Cost())
-		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), s.best.Cost), saving(base.tso, now.tso)
-		out.DSOSavingsPct = saving(base.dsoCost(), now.dsoCost())
+		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), now.total), saving(base.tso, now.tso)
+		out.DSOSavingsPct = saving(base.dsoCost(s.sys), now.dsoCost(s.sys))
 	}
-	if err := describe.Headroom(limited, s.sys.Case, s.point, out.Point); err != nil {
+	if err := describe.Headroom(limited, s.sys.Case, p, out.Point); err != nil {
 		out.Warnings = append(out.Warnings, "the DSOs' headroom is left out: "+err.Error())
 	}
-	if !detail {
+	if !s.detail {
 		return nil
 	}
-	lmps, err := s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
+	lmps, err := distributionLMPs()
 	if err != nil {
 		return fmt.Errorf("distribution LMPs: %w", err)
 	}
-	return describe.Feeders(ctx, s.sys.Case, s.point, lmps, out.Point)
+	return describe.Feeders(ctx, s.sys.Case, p, lmps, out.Point)
 }
 
 // LinkPrices returns the prices at which the plan was described.
@@ -217,8 +244,11 @@ func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
 		s.Close()
 		s.tso, s.dsos = tso.New(s.sys, s.engine), dso.New(s.sys, s.engine)
 		s.makeRoom()
-		c = joint.NewCentral(s.sys, s.engine)
-		defer c.Close()
+		if c = joint.NewCentral(s.sys, s.engine); s.sys.Case.Transmission.AC {
+			s.own = c // the search for an AC plan starts from its solution
+		} else {
+			defer c.Close()
+		}
 	}
 	accuracy := 0.0
 	if s.referee.Large() {

@@ -22,7 +22,7 @@ func (s *Settlement) RunTrials(ctx context.Context, out *result.Outcome) {
 	var err error
 	if trials.Test != nil {
 		var uncoordinated []grid.TransmissionState
-		if s.base != nil {
+		if s.base != nil && !s.sys.Case.Transmission.AC { // or the saving would be the relaxation's
 			uncoordinated = s.base.steps
 		}
 		if out.OutOfSample, err = stochastic.OutOfSample(ctx, s.sys, s.engine, s.point, uncoordinated); err != nil {

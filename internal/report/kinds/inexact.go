@@ -15,7 +15,18 @@ var acShare = share{key: "ac_feasible", name: "AC-feasible", of: func(r *study.R
 // inventsLosses reports whether a run's savings may rest on losses that do not exist.
 func inventsLosses(r *study.Run) bool {
 	o := r.Outcome
-	return o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
+	return o.Network == "" && o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
+}
+
+// onACNetwork reports whether a run has AC transmission, whose savings are always AC-feasible.
+func onACNetwork(r *study.Run) bool { return r.Outcome.Network != "" }
+
+// acNotes says which of the costs the savings are of, if some run has AC transmission.
+func acNotes(runs []*study.Run) []string {
+	if !slices.ContainsFunc(runs, onACNetwork) {
+		return nil
+	}
+	return []string{"With AC transmission the system cost is that of the cone relaxation. The savings compare two plans that hold in the exact equations, and the AC gap runs from the lower bound to the AC-feasible cost."}
 }
 
 // sharesOf returns the savings to show of some runs.

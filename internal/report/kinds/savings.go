@@ -31,14 +31,17 @@ func openNotes(runs []*study.Run) []string {
 
 // savings shows the savings of every run.
 func savings(s *study.Study) Section {
-	t := table.Table{Title: "Cost savings and computing times", Notes: slices.Concat([]string{savingsNote}, inexactNotes(s.Runs), openNotes(s.Runs), s.Notes(), s.TimingNotes(s.Runs))}
-	shares := sharesOf(s.Runs)
+	t := table.Table{Title: "Cost savings and computing times", Notes: slices.Concat([]string{savingsNote}, inexactNotes(s.Runs), acNotes(s.Runs), openNotes(s.Runs), s.Notes(), s.TimingNotes(s.Runs))}
+	shares, ac := sharesOf(s.Runs), slices.ContainsFunc(s.Runs, onACNetwork)
 	for _, r := range s.Runs {
 		line := append(s.RunFields(r), s.AccessField(r.Label),
 			table.Col("system_cost", "System\ncost ($)", cell.Number(cell.Value(r.Outcome.SystemCost), cell.TwoDecimals).Marked(r.OpenMark())),
 			table.Col("uncoordinated_cost", "Uncoordinated\ncost ($)", cell.Number(cell.Value(r.Outcome.UncoordinatedCost), cell.TwoDecimals)))
-		if shares[len(shares)-1].key == acShare.key {
+		if shares[len(shares)-1].key == acShare.key || ac {
 			line = append(line, table.Col("ac_feasible_cost", "AC-feasible\ncost ($)", cell.Number(cell.Value(r.Outcome.ACFeasibleCost), cell.TwoDecimals)))
+		}
+		if ac {
+			line = append(line, table.Col("ac_gap", "AC\ngap", cell.Number(cell.Value(r.Outcome.ACGap), cell.Scientific)))
 		}
 		for _, sh := range shares {
 			line = append(line, table.Col(sh.key+"_savings_pct", sh.name+"\nsaving (%)", cell.Number(sh.of(r), cell.TwoDecimals).Marked(r.OpenMark())))

@@ -13,6 +13,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/internal/solver/lazy"
+	"github.com/tdbench/tdbench/internal/solver/outer"
 	"github.com/tdbench/tdbench/internal/suggest"
 )
 
@@ -69,10 +70,19 @@ func SelectQuietly(name string) (Engine, error) {
 	return Engine{}, suggest.Unknown("solver", name, []string{Auto, HiGHS, Embedded})
 }
 
-// New returns a model of p. Under HiGHS, p must be linear.
+// New returns a model of p. Under HiGHS, p must have no quadratic costs.
 func (e Engine) New(p *solver.Program) solver.Model {
 	if e.Name == Embedded {
 		return &branch.Model{Program: p, Relaxation: lazy.New(p, conic.New)}
+	}
+	if len(p.Cones) > 0 {
+		// Branching over the conic solver needs no tangents, but its nodes take long.
+		relaxation := conic.New(p)
+		m := &branch.Model{Program: p, Relaxation: relaxation, Fallback: outer.New(p, relaxation, e.New)}
+		if len(p.Rows) < smallRows {
+			m.MaxNodes = conicNodes
+		}
+		return m
 	}
 	// HiGHS spends tens of milliseconds preparing any MILP, in which time a
 	// small one is solved by branching over warm LPs. On a large one it spends
@@ -91,6 +101,9 @@ const (
 	smallRows  = 2500
 	smallNodes = 400
 	largeNodes = 256
+
+	// With cones it gets conicNodes, or none, before outer approximation takes over.
+	conicNodes = 100
 )
 
 // secondOpinion hands an LP on which the simplex method has broken down to the

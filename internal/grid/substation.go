@@ -1,0 +1,42 @@
+package grid
+
+// Substation is the ideal tap changer between a feeder and an AC network. Reactive power
+// crosses it, within the interface limit.
+type Substation struct {
+	// The root's voltage lies between 1 − Tap and 1 + Tap times that of the transmission
+	// bus, which lies between VMin and VMax.
+	Tap, VMin, VMax float64
+}
+
+// RootBand returns the limits of the root's voltage behind a substation, which are the
+// widest of the other buses. If there are none, they are what the substation can give.
+func (f *Feeder) RootBand() (lo, hi float64) {
+	if len(f.Buses) == 1 {
+		return f.Substation.Reach()
+	}
+	lo, hi = f.Buses[1].VMin, f.Buses[1].VMax
+	for _, b := range f.Buses[2:] {
+		lo, hi = min(lo, b.VMin), max(hi, b.VMax)
+	}
+	return lo, hi
+}
+
+// Reach returns the lowest and the highest voltage that the substation can give.
+func (s *Substation) Reach() (lo, hi float64) { return (1 - s.Tap) * s.VMin, (1 + s.Tap) * s.VMax }
+
+// SourceRange returns the least and the most that can be added to the squared voltage
+// of a circuit's source, behind a substation.
+func (f *Feeder) SourceRange() (lo, hi float64) {
+	lo, hi = f.RootBand()
+	least, most := f.Substation.Reach()
+	lo, hi = min(max(lo, least), most), max(min(hi, most), least)
+	own := f.Circuit.SourcePU * f.Circuit.SourcePU
+	return lo*lo - own, hi*hi - own
+}
+
+// Alone returns the feeder without its substation, and so at its own root voltage.
+func (f *Feeder) Alone() *Feeder {
+	alone := *f
+	alone.Substation = nil
+	return &alone
+}

@@ -48,7 +48,7 @@ setup-ipopt: build ## install Ipopt likewise
 test: setup setup-opendss setup-ipopt ## run the tests
 	go test ./...
 
-test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways of installing it, and the notebook
+test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways of installing it, and the examples
 	$(PYTEST)/bin/pip install --quiet dist/*.whl
 	$(PYTEST)/bin/pip install --quiet --force-reinstall --no-deps dist/*.whl
 	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q python/tests
@@ -78,10 +78,10 @@ fuzz: ## fuzz each reader of files for FUZZTIME, within 4 GB of memory
 lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) ## run go vet, golangci-lint, ruff and mypy
 	go vet -tags slurm ./...
 	$< run --build-tags slurm
-	$(VENV)/bin/ruff check python scripts
-	$(VENV)/bin/ruff format --check python scripts
+	$(VENV)/bin/ruff check python scripts examples/*.py
+	$(VENV)/bin/ruff format --check python scripts examples/*.py
 	$(VENV)/bin/mypy --strict python/*.py
-	$(VENV)/bin/mypy --strict --ignore-missing-imports python/package
+	$(VENV)/bin/mypy --strict --ignore-missing-imports python/package examples/*.py
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --untyped-calls-exclude highspy scripts
 
 bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip can get them
@@ -155,7 +155,7 @@ $(VENV)/lint-$(RUFF)-$(MYPY): | $(VENV)/bin/pip
 
 $(PYTEST)/requirements: python/tests/requirements.txt
 	python3 -m venv "$(PYTEST)"
-	$(PYTEST)/bin/pip install --quiet -r $<
+	$(PYTEST)/bin/pip install --quiet --no-compile -r $<
 	@touch $@
 
 $(VENV)/egret: scripts/requirements-egret.txt | $(VENV)/bin/pip

@@ -19,6 +19,7 @@ print() is safe from then on. Set TDBENCH_ECHO=1 to see what is printed.
 
 from __future__ import annotations
 
+import importlib
 import inspect
 import json
 import math
@@ -27,8 +28,8 @@ import reprlib
 import sys
 import types
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, BinaryIO
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO, TypeVar
 
 __all__ = [
     "Answer",
@@ -44,6 +45,8 @@ __all__ = [
 ]
 
 PROTOCOL = 1
+
+_Reply = TypeVar("_Reply", "Answer", "Cut", "Column", "Plan", "ColumnPlan")
 
 
 class Stop(BaseException):
@@ -74,7 +77,7 @@ class Link:
     typical_price: float = 0.0  # the size and usual sign of its price, if it is priced
     scenario: int = 0
     probability: float = 1.0
-    weight: float = 1.0  # √probability; divide its value and price by it for MW and $/MWh
+    weight: float = 1.0  # √probability; divide value and price by it for MW and $/MWh
     potential: bool = False  # true of a voltage, which the TSO sets and the DSO meets
 
 
@@ -143,6 +146,7 @@ class Problem:
     def __init__(self, replies: BinaryIO, calls: BinaryIO) -> None:
         self._replies, self._calls = replies, calls
         self._stopped = False
+        self._array: Callable[[list[float]], Any] | None = None
         self._log: dict[str, float | None] = {}
         start = self._call("start", protocol=PROTOCOL)
         self.params = start["params"]
@@ -167,6 +171,11 @@ class Problem:
             for link in start["links"]
         ]
         self.start_prices = _floats(start.get("start_prices", [0] * len(self.links)))
+
+    def use_arrays(self) -> None:
+        """Make start_prices, and the vectors of all later replies, NumPy arrays."""
+        self._array = importlib.import_module("numpy").array
+        self.start_prices = self._array(self.start_prices)
 
     def solve_tso(
         self,
@@ -200,7 +209,7 @@ class Problem:
             **({"marginal": True} if _flag("marginal", marginal) else {}),
             gap=_scalar("gap", gap),
         )
-        return _answer(reply)
+        return self._typed(_answer(reply))
 
     def solve_dsos(
         self,
@@ -240,7 +249,7 @@ class Problem:
             "cuts": _flag("cuts", cuts),
         }
         reply = self._call("solve_dsos", **fields, **switches, gap=_scalar("gap", gap))
-        return _answer(reply)
+        return self._typed(_answer(reply))
 
     def report(
         self,
@@ -288,18 +297,17 @@ class Problem:
             "lossless": _flag("lossless", lossless),
             "relax": _flag("relax", relax),
         }
-        return _plan(
-            self._call(
-                "solve_master", **region, **switches, cuts=ids, gap=_scalar("gap", gap)
-            )
+        reply = self._call(
+            "solve_master", **region, **switches, cuts=ids, gap=_scalar("gap", gap)
         )
+        return self._typed(_plan(reply))
 
     def columns(self, answer: Answer) -> list[Column]:
         """Return the offers that an answer of the DSOs makes, one per block."""
         columns = [Column(block, [], cost) for block, cost in enumerate(answer.costs)]
         for link, value in zip(self.links, answer.values):
             columns[link.block].values.append(value)
-        return columns
+        return [self._typed(column) for column in columns]
 
     def solve_columns(
         self,
@@ -331,15 +339,28 @@ class Problem:
             whole=_flag("whole", whole),
             gap=_scalar("gap", gap),
         )
-        return ColumnPlan(
+        plan = ColumnPlan(
             **vars(_plan(reply)),
             weights=_floats(reply["weights"]),
             infeasible=reply["infeasible"],
         )
+        return self._typed(plan)
 
     def solve_joint(self) -> Plan:
         """Do one more round of outer approximation of the joint problem."""
-        return _plan(self._call("solve_joint"))
+        return self._typed(_plan(self._call("solve_joint")))
+
+    def _typed(self, reply: _Reply) -> _Reply:
+        """Return a reply with arrays in place of its lists, if they were asked for."""
+        if self._array is None:
+            return reply
+        arrays: dict[str, Any] = {}
+        for name, value in vars(reply).items():
+            if name == "cuts":
+                arrays[name] = [self._typed(cut) for cut in value]
+            elif isinstance(value, list):
+                arrays[name] = self._array(value)
+        return replace(reply, **arrays)
 
     def _vectors(self, **given: object) -> dict[str, list[float]]:
         vectors = {}

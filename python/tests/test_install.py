@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbclient
 import nbformat
+import pytest
 
 ROOT = Path(__file__).parents[2]
 FEEDER = """
@@ -72,8 +73,16 @@ def test_a_git_url_installs(monkeypatch):
     assert run(*git, "rev-parse", "HEAD") in run("tdbench", "version", env=bare)
 
 
-def test_the_notebook_runs():
-    notebook = nbformat.read(ROOT / "examples/tdbench.ipynb", as_version=4)
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [("tdbench", "image/png"), ("warm-start", "text/html"), ("simbench", "image/png")],
+)
+def test_the_notebook_runs(name, shown):
+    notebook = nbformat.read(ROOT / f"examples/{name}.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=300).execute()
     outputs = [out for cell in notebook.cells for out in cell.get("outputs", [])]
-    assert any("image/png" in out.get("data", {}) for out in outputs)
+    assert any(shown in out.get("data", {}) for out in outputs)
+    if name == "simbench" and shutil.which("pdflatex"):
+        log = Path("results/simbench/paper.log").read_text("latin-1")
+        assert "(1 page" in log
+        assert "Overfull" not in log

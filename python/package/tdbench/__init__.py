@@ -6,19 +6,32 @@ compare      your functions and the built-in methods, with the usual report
 leaderboard  your functions beside the stored results on the library's instances
 tune         a method's best parameters, by its score on the tuning instances
 read         a result folder, as pandas tables
+data         a case, as pandas tables
+instances    the library, as a pandas table
 run          the end of a script that is a method of an experiment file
+
+check, export, verify and evaluate do what those commands do, and from_pandapower writes
+a pandapower network as a CSV folder.
 """
 
 from ._api import (
     Result,
     Results,
     Session,
+    Tables,
+    check,
     compare,
+    data,
+    evaluate,
+    export,
+    from_pandapower,
+    instances,
     leaderboard,
     open,
     read,
     solve,
     tune,
+    verify,
 )
 from ._client import (
     PROTOCOL,
@@ -48,11 +61,19 @@ __all__ = [
     "Results",
     "Session",
     "Stop",
+    "Tables",
+    "check",
     "compare",
+    "data",
+    "evaluate",
+    "export",
+    "from_pandapower",
+    "instances",
     "leaderboard",
     "open",
     "read",
     "run",
     "solve",
     "tune",
+    "verify",
 ]

@@ -6,13 +6,15 @@ import contextlib
 import inspect
 import json
 import os
-import sys
-import warnings
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any, BinaryIO, Union, cast
 
 from ._client import Error, Problem, Stop, _arguments
-from ._process import CALLER, Process, Wire, dumps
+from ._data import Tables, check, data, evaluate, export, instances, verify
+from ._pandapower import from_pandapower, with_folders
+from ._process import CALLER, Process, Wire, dumps, scratch, warn
 from ._results import Result, Results
 from ._watch import Watch
 
@@ -20,12 +22,20 @@ __all__ = [
     "Result",
     "Results",
     "Session",
+    "Tables",
+    "check",
     "compare",
+    "data",
+    "evaluate",
+    "export",
+    "from_pandapower",
+    "instances",
     "leaderboard",
     "open",
     "read",
     "solve",
     "tune",
+    "verify",
 ]
 
 Method = Union[str, Callable[..., object]]
@@ -162,6 +172,11 @@ def compare(
     entries = [_entry(*_pair(m), functions) for m in methods]
     if functions and (settings.get("slurm") or settings.get("jobs", 1) != 1):
         raise Error("a function runs in this process, so it excludes jobs and slurm")
+    # The records name their networks, which must therefore last.
+    settings, sweep, variants = (
+        with_folders(given, Path(out, "networks"))
+        for given in (settings, sweep, variants)
+    )
     experiment = {"name": name, "methods": entries, "variants": variants}
     keywords: dict[str, object] = {"out": out}
     for key, value in settings.items():
@@ -274,7 +289,7 @@ def _serve(process: Process, functions: Mapping[str, Callable[..., object]]) -> 
     if failure and not failure.endswith("failed or infeasible"):
         raise Error(failure)
     print(tables, end="")
-    _warn([*process.warnings, failure] if failure else process.warnings)
+    warn([*process.warnings, failure] if failure else process.warnings)
 
 
 def read(folder: str | os.PathLike[str]) -> Results:
@@ -287,12 +302,20 @@ def _read(*place: str) -> Results:
         output, failure = process.wait()
     if failure:
         raise Error(failure)
-    _warn(process.warnings)
+    warn(process.warnings)
     return Results(json.loads(output, object_hook=Result))
 
 
 def _solving(method: str | None, params: Params | None, settings: Params) -> Params:
     pairs = [f"{key}={dumps(value)}" for key, value in (params or {}).items()]
+    plan = cast("str | None", settings.get("plan"))  # which names its networks
+    settings = with_folders(settings, Path(plan).parent / "networks" if plan else None)
+    start = settings.get("start")
+    if isinstance(start, Iterable) and not isinstance(start, str):
+        descriptor, path = tempfile.mkstemp(".json", "start-", scratch())
+        with os.fdopen(descriptor, "w") as file:
+            file.write(dumps(start))
+        settings = {**settings, "start": path}
     return {"trace": True, **settings, "method": method, "param": pairs, "json": True}
 
 
@@ -305,7 +328,7 @@ def _result(process: Process) -> Result:
     result.setdefault("trace", [])
     # The result repeats the case's warnings, without the folders of their files.
     said = tuple(result.setdefault("warnings", []))
-    _warn([w for w in process.warnings if not w.endswith(said)] + result.warnings)
+    warn([w for w in process.warnings if not w.endswith(said)] + result.warnings)
     if failure:
         raise _error(failure, result)
     return result
@@ -315,19 +338,6 @@ def _error(message: str, result: Result) -> Error:
     error = Error(message)
     error.result = result
     return error
-
-
-def _warn(messages: list[str]) -> None:
-    for message in messages:
-        warnings.warn(f"tdbench: {message}", stacklevel=_user_frame())
-
-
-def _user_frame() -> int:
-    """Return the stacklevel, for our caller, of the first frame outside the package."""
-    level, frame = 1, sys._getframe(1)
-    while frame.f_back and frame.f_globals is globals():
-        level, frame = level + 1, frame.f_back
-    return level
 
 
 def _pair(method: Method | tuple[Method, Params]) -> tuple[Method, Params]:

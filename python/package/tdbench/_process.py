@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import datetime
+import functools
 import json
 import os
 import queue
 import secrets
 import selectors
+import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+import warnings
 import weakref
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import IO, Any
 
 import tdbench_program
@@ -52,6 +58,28 @@ def _plain(value: Any) -> object:
     if isinstance(value, Iterable) and not isinstance(value, (bytes, set, frozenset)):
         return list(value)
     raise Error(f"{value!r} is not a number, text, list or dict")
+
+
+@functools.cache
+def scratch() -> Path:
+    """Return a folder that lasts as long as this process."""
+    folder, owner = tempfile.mkdtemp(prefix="tdbench-"), os.getpid()
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == owner:  # and not a fork
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return Path(folder)
+
+
+def warn(messages: list[str]) -> None:
+    """Give warnings that point at the first caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    for message in messages:
+        warnings.warn(f"tdbench: {message}", stacklevel=level)
 
 
 class Wire:
@@ -112,12 +140,14 @@ class Process:
         keywords: Mapping[str, object],
         *arguments: str,
         listen: bool = False,
+        quiet: bool = False,
     ) -> None:
         given = dumps({k: v for k, v in keywords.items() if v is not None})
         words, piped = [given, *arguments], b""
         if sum(map(len, words)) > LONGEST_COMMAND:
             words, piped = ["-"], dumps(words).encode(errors="surrogateescape")
         self.warnings: list[str] = []
+        self._quiet = quiet
         self._failure: list[str] = []
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._output: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -212,7 +242,7 @@ class Process:
                 self._failure.append(line.removeprefix("tdbench: "))
             elif line.startswith("warning: "):
                 self.warnings.append(line.removeprefix("warning: "))
-            else:
+            elif not self._quiet:
                 print(line, file=sys.stderr)
 
 

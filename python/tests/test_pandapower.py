@@ -1,0 +1,114 @@
+import copy
+from pathlib import Path
+
+import pandapower as pp
+import pandapower.networks as pn
+import pytest
+import simbench
+
+import tdbench
+
+pytestmark = pytest.mark.filterwarnings("ignore:tdbench")
+
+
+def awkward():
+    """CIGRE MV with something of every kind that is converted."""
+    net = pn.create_cigre_network_mv(with_der="all")
+    net.trafo["pfe_kw"], net.trafo["i0_percent"] = 20.0, 0.2
+    net.sgen.loc[0, ["q_mvar", "scaling"]] = 0.2, 0.5
+    net.sgen.loc[1, "in_service"] = False
+    net.line.loc[4, "in_service"] = False  # which cuts off a bus
+    low = pp.create_bus(net, 0.4, index=70)
+    kind = "0.63 MVA 20/0.4 kV"
+    for _ in range(2):
+        pp.create_transformer(net, 8, low, kind, tap_pos=-2)
+    net.trafo["leakage_reactance_ratio_hv"] = 0.3
+    joined, behind = pp.create_buses(net, 2, 0.4)
+    pp.create_switch(net, low, joined, "b")
+    pp.create_switch(net, joined, behind, "b", z_ohm=0.002)
+    pp.create_load(net, behind, 0.4, 0.1)
+    pp.create_shunt(net, 10, -0.3, 0.01)
+    pp.create_gen(net, 14, 0.5, vm_pu=0.99)
+    pp.create_sgen(net, joined, -0.05)
+    return net
+
+
+def agrees_with_runpp(net):
+    before = copy.deepcopy({k: v for k, v in net.items() if hasattr(v, "columns")})
+    found = tdbench.check(net)
+    assert all(net[name].equals(table) for name, table in before.items())
+    pp.runpp(net, tolerance_mva=1e-10, numba=False)
+    assert found.kind == "feeder"
+    assert found.import_mw == pytest.approx(net.res_ext_grid.p_mw.sum(), rel=1e-6)
+    assert found.v_min_pu == pytest.approx(net.res_bus.vm_pu.min(), abs=1e-4)
+
+
+@pytest.mark.parametrize("der", [False, "pv_wind", "all"])
+def test_cigre(der):
+    agrees_with_runpp(pn.create_cigre_network_mv(with_der=der))
+
+
+def test_every_kind_of_element():
+    agrees_with_runpp(awkward())
+
+
+@pytest.mark.parametrize("code", ["1-MV-rural--0-sw", "1-LV-semiurb4--1-sw"])
+def test_simbench(code):
+    net = simbench.get_simbench_net(code)
+    agrees_with_runpp(net)
+    d = tdbench.data(feeder=net, attachment="add")
+    assert d.pv.p_max_mw.sum() == pytest.approx(net.sgen.p_mw.sum())
+    assert d.batteries.energy_mwh.sum() == pytest.approx(net.storage.max_e_mwh.sum())
+
+
+def test_the_optimum_is_a_power_flow_in_pandapower():
+    net = pn.create_cigre_network_mv(with_der="pv_wind")
+    for bus, price in (5, 2), (10, 900):
+        unit = pp.create_sgen(net, bus, 0, controllable=True, max_p_mw=0.3)
+        pp.create_poly_cost(net, unit, "sgen", price)
+    Path("plans").mkdir()
+    result = tdbench.solve(feeder=net, attachment="add", plan="plans/plan.json")
+    assert tdbench.verify("plans/plan.json").dg_cost == pytest.approx(2 * 0.3, rel=1e-3)
+    net.sgen.loc[unit - 1, "p_mw"] = 0.3
+    pp.runpp(net, numba=False)
+    (imported,) = result.exchanges[0].import_mw
+    assert imported == pytest.approx(net.res_ext_grid.p_mw.sum(), rel=1e-5)
+    assert list(Path("plans/networks").iterdir())
+
+
+@pytest.mark.parametrize("piecewise", [False, True])
+def test_transmission_has_the_cost_of_rundcopp(piecewise):
+    net = pn.case39()
+    net.line["max_loading_percent"] = 80.0
+    if piecewise:
+        costs, net.poly_cost = net.poly_cost, net.poly_cost.iloc[:0]
+        for i, cost in costs.iterrows():
+            points = [[0, 400, 10 + i], [400, 1200, 30 + i]]
+            pp.create_pwl_cost(net, cost.element, cost.et, points)
+    result = tdbench.solve(transmission=net, dsos=0, commitment="on", cost_segments=400)
+    pp.rundcopp(net)
+    assert result.system_cost == pytest.approx(net.res_cost, rel=1e-5)
+
+
+def test_what_is_left_out_gets_a_warning():
+    net = awkward()
+    pp.create_dcline(net, 3, 13, 0.1, 1, 0, 1, 1)
+    net.load.loc[0, "const_z_p_percent"] = 50
+    with pytest.warns(UserWarning) as caught:
+        folder = tdbench.from_pandapower(net, "mine")
+    said = " ".join(str(w.message) for w in caught if w.filename == __file__)
+    for part in "dcline0", "load0", "bus6", "max_loading_percent", "storage0", "gen0":
+        assert part in said
+    assert tdbench.check(folder).kind == "feeder"
+    with pytest.raises(tdbench.Error, match="may hold your edits"):
+        tdbench.from_pandapower(net, folder)
+
+
+def test_what_is_no_feeder_is_refused():
+    net = pn.create_cigre_network_mv()
+    net.switch["closed"] = True
+    with pytest.raises(tdbench.Error, match="must be radial"):
+        tdbench.solve(feeder=net)
+    pp.create_ext_grid(net, 5)
+    with pytest.raises(tdbench.Error, match=r"one slack bus.*\[0, 5\]"):
+        tdbench.solve(feeder=[net])

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/spec"
 )
@@ -24,31 +26,49 @@ func TestExportedInstancesAreTheSame(t *testing.T) {
 			if _, err := in.Settings(0); err != nil && os.Getenv("TDBENCH_DATA") == "" {
 				t.Skip(err)
 			}
-			// The folder is moved, since it must name nothing outside itself.
-			first, dir := filepath.Join(t.TempDir(), "a"), filepath.Join(t.TempDir(), "b")
-			cmd, messages := exportCommand(), &bytes.Buffer{}
-			cmd.SetArgs([]string{"--format", "csv", "--instance", in.Name, "--out", first})
-			cmd.SetErr(messages)
-			if err := cmd.ExecuteContext(t.Context()); err != nil {
-				t.Fatal(err)
-			}
-			if !strings.Contains(messages.String(), "warning: those folders alone make another case") {
+			dir, messages, c := exported(t, "--instance", in.Name)
+			if !strings.Contains(messages, "warning: those folders alone make another case") {
 				t.Errorf("no warning in %q", messages)
 			}
-			if err := os.Rename(first, dir); err != nil {
-				t.Fatal(err)
+			if text := fixture.Must(os.ReadFile(filepath.Join(dir, exportedExperiment))); bytes.Contains(text, []byte("variety")) {
+				t.Errorf("the folder does not hold each DSO's data:\n%s", text)
 			}
-			text := string(fixture.Must(os.ReadFile(filepath.Join(dir, exportedExperiment))))
-			e, err := spec.Parse(exportedExperiment, text, dir, nil)
-			if err != nil {
-				t.Fatal(err)
-			}
-			if len(e.Cases) != 1 || strings.Contains(text, "variety") || strings.Contains(text, "../") {
-				t.Fatalf("the folder does not hold the case's data:\n%s", text)
-			}
-			if err := in.Check(fixture.Must(e.Cases[0].Build())); err != nil {
+			if err := in.Check(c); err != nil {
 				t.Error(err)
 			}
 		})
 	}
+}
+
+func TestExportedCircuitHasItsModel(t *testing.T) {
+	fixture.NeedOpenDSS(t)
+	dir, _, c := exported(t, "--feeder", "ieee34-unbalanced", "--set", "voltage_limits=no-worse", "--set", "dg={share: 0.2, prices: [9]}")
+	f := c.DSOs[0].Feeder
+	if len(f.DG) != 1 || !f.NoWorse {
+		t.Fatal("the experiment has lost the circuit's settings")
+	}
+	h := f.Circuit.Hours[0]
+	for table, v := range map[string]float64{"steps": h.ImportMW, "injections": h.Slope[0], "curvature": h.Curvature[0][0]} {
+		if text := fixture.Must(os.ReadFile(filepath.Join(dir, "tables", "circuit_"+table+".csv"))); !bytes.Contains(text, fmt.Append(nil, ",", v)) {
+			t.Errorf("circuit_%s.csv lacks %v:\n%s", table, v, text)
+		}
+	}
+}
+
+// exported exports a case, and builds it from its experiment. The folder is moved in
+// between, since it must name nothing outside itself.
+func exported(t *testing.T, flags ...string) (dir, messages string, c *grid.Case) {
+	t.Helper()
+	first, dir := filepath.Join(t.TempDir(), "a"), filepath.Join(t.TempDir(), "b")
+	cmd, stderr := exportCommand(), &bytes.Buffer{}
+	cmd.SetArgs(append(flags, "--format", "csv", "--out", first))
+	cmd.SetErr(stderr)
+	if err := errors.Join(cmd.ExecuteContext(t.Context()), os.Rename(first, dir)); err != nil {
+		t.Fatal(err)
+	}
+	e, err := spec.Parse(exportedExperiment, string(fixture.Must(os.ReadFile(filepath.Join(dir, exportedExperiment)))), dir, nil)
+	if err != nil || len(e.Cases) != 1 {
+		t.Fatal("the experiment is not of one case:", err)
+	}
+	return dir, stderr.String(), fixture.Must(e.Cases[0].Build())
 }

@@ -16,6 +16,7 @@ type Program struct {
 	Integer      []bool
 	Rows         []Row
 	Cones        []Cone
+	Labels       *Labels // nil unless the program is for export
 }
 
 // Term is a coefficient on a variable.

@@ -90,6 +90,16 @@ def test_transmission_has_the_cost_of_rundcopp(piecewise):
     assert result.system_cost == pytest.approx(net.res_cost, rel=1e-5)
 
 
+def test_ac_transmission_has_the_cost_of_runopp():
+    net = pn.case9()  # on which the relaxation is tight
+    net.ext_grid["controllable"] = True  # or runopp would hold its voltage
+    case = {"transmission": net, "network": "ac", "dsos": 0, "commitment": "on"}
+    result = tdbench.solve(**case, cost_segments=200)
+    pp.runopp(net, numba=False)
+    assert result.system_cost == pytest.approx(net.res_cost, rel=1e-4)
+    assert tdbench.data(**case).buses.load_mvar.sum() == net.load.q_mvar.sum()
+
+
 def test_what_is_left_out_gets_a_warning():
     net = awkward()
     pp.create_dcline(net, 3, 13, 0.1, 1, 0, 1, 1)

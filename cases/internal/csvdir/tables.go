@@ -60,6 +60,9 @@ func (all flat) addNetwork(t *grid.Transmission) {
 	for i, l := range t.Lines {
 		lines.add(i+1, t.Buses[l.From].ID, t.Buses[l.To].ID, l.X, l.LimitMW, l.AngleMinRad, l.AngleMaxRad, l.ShiftRad)
 	}
+	if t.AC {
+		widenAC(buses, lines, t)
+	}
 	renewables := all.start("renewables", "id,bus,step,p_min_mw,p_max_mw")
 	for _, w := range t.Renewables {
 		for s := range w.MaxMW {
@@ -84,6 +87,9 @@ func (all flat) addUnits(c *grid.Case) {
 			starts.add(u.ID, s.OffH, s.Cost)
 		}
 	}
+	if t.AC {
+		widenUnits(units, t)
+	}
 }
 
 func (all flat) addDSOs(c *grid.Case, copies []float64) {
@@ -99,6 +105,9 @@ func (all flat) addDSOs(c *grid.Case, copies []float64) {
 		for t, load := range c.FeederLoad(f) {
 			steps.add(j+1, t+1, load)
 		}
+	}
+	if c.Transmission.AC {
+		widen(dsos, "substation_tap", c.DSOs, func(d grid.DSO) []any { return []any{d.Feeder.Substation.Tap} })
 	}
 }
 
@@ -159,8 +168,8 @@ func circuitNumbers(c *grid.Case) map[*grid.Circuit]int {
 }
 
 func (all flat) addCircuits(c *grid.Case) {
-	steps := all.start("circuit_steps", "circuit,step,import_mw,max_loss_mw")
-	injections := all.start("circuit_injections", "circuit,step,injection,bus,kind,slope")
+	steps := all.start("circuit_steps", "circuit,step,import_mw,max_loss_mw,import_mvar,mvar_per_loss,source_pu")
+	injections := all.start("circuit_injections", "circuit,step,injection,bus,kind,slope,mvar_slope")
 	curvature := all.start("circuit_curvature", "circuit,step,row,injection,value")
 	limits := all.start("circuit_limits", "circuit,step,limit,node,lower,upper,offset")
 	slopes := all.start("circuit_slopes", "circuit,step,limit,injection,value")
@@ -178,9 +187,13 @@ func (all flat) addCircuits(c *grid.Case) {
 					to.add(n, t+1, row+1, i+1, v)
 				}
 			}
-			steps.add(n, t+1, h.ImportMW, h.MaxLossMW)
+			steps.add(n, t+1, h.ImportMW, h.MaxLossMW, h.ImportMvar, h.MvarLoss, m.SourcePU)
 			for i, in := range m.Injections {
-				injections.add(n, t+1, i+1, d.Feeder.Buses[in.Bus].ID, injectionKind(in), h.Slope[i])
+				mvar := 0.0
+				if h.MvarSlope != nil {
+					mvar = h.MvarSlope[i]
+				}
+				injections.add(n, t+1, i+1, d.Feeder.Buses[in.Bus].ID, injectionKind(in), h.Slope[i], mvar)
 			}
 			for r, row := range h.Curvature {
 				entries(curvature, r, row)
@@ -198,7 +211,10 @@ func (all flat) addCircuits(c *grid.Case) {
 }
 
 func injectionKind(in grid.Injection) string {
-	if in.Reactive {
+	switch {
+	case in.Source:
+		return "source"
+	case in.Reactive:
 		return "mvar"
 	}
 	return "mw"

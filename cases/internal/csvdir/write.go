@@ -61,17 +61,12 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 		}
 	}
 	if t.AC {
-		widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
-		widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
-		widen(units, "q_min_mvar,q_max_mvar", t.Units, func(u grid.Unit) []any { return []any{u.QMinMvar, u.QMaxMvar} })
-	}
-	profile := newTable("hour,percent_of_peak")
-	for h, factor := range t.Profile {
-		profile.add(h+1, converted(100*factor))
+		widenAC(loads, lines, t)
+		widenUnits(units, t)
 	}
 	tables := map[string]*table{
 		"system.csv": system, "loads.csv": loads, "branches.csv": lines,
-		"generators.csv": units, "costs.csv": costs, "profile.csv": profile,
+		"generators.csv": units, "costs.csv": costs, "profile.csv": profileTable(t.Profile),
 	}
 	if rules {
 		maps.Copy(tables, datedTables(t))
@@ -155,6 +150,16 @@ func (t *table) add(values ...any) {
 		}
 	}
 	t.rows = append(t.rows, cells)
+}
+
+// widenAC adds the AC data to the tables of buses and lines.
+func widenAC(loads, lines *table, t *grid.Transmission) {
+	widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
+	widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
+}
+
+func widenUnits(units *table, t *grid.Transmission) {
+	widen(units, "q_min_mvar,q_max_mvar", t.Units, func(u grid.Unit) []any { return []any{u.QMinMvar, u.QMaxMvar} })
 }
 
 // widen adds columns to a table that has a row for each item.

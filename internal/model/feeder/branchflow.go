@@ -62,13 +62,15 @@ func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 		q := fd.addDGMvar(p, cond.Steps[t], i)
 		h.dgQ, in.q[g.Bus] = append(h.dgQ, q), append(in.q[g.Bus], term(q, 1))
 	}
-	for _, br := range fd.Branches {
-		h.branches = append(h.branches, fd.addBranch(p, br, h.v, in))
+	for l := range fd.Branches {
+		h.branches = append(h.branches, fd.addBranch(p, l, h.v, in))
 	}
 	h.balanceP = make([]int, len(fd.Buses))
 	for b, bus := range fd.Buses { // (9)-(12)
 		mw, mvar := bus.LoadMW*load/fd.Base, bus.LoadMvar*load/fd.Base
+		p.Label("balance", b)
 		h.balanceP[b] = p.AddRow(mw, mw, in.p[b]...)
+		p.Label("balanceq", b)
 		h.balanceQ = append(h.balanceQ, p.AddRow(mvar, mvar, in.q[b]...))
 	}
 	for i, port := range ports {
@@ -81,8 +83,8 @@ func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 	return h
 }
 
-func (fd *Model) addBranch(p *solver.Program, br grid.Branch, v []int, in injections) branchVars {
-	rebase := fd.Base / fd.BaseMVA
+func (fd *Model) addBranch(p *solver.Program, l int, v []int, in injections) branchVars {
+	br, rebase := fd.Branches[l], fd.Base/fd.BaseMVA
 	r, x, halfB := br.R*rebase, br.X*rebase, br.B/rebase/2
 	vars := branchVars{p: p.AddVar(-inf, inf, 0), q: p.AddVar(-inf, inf, 0), a: solver.Absent}
 
@@ -90,21 +92,25 @@ func (fd *Model) addBranch(p *solver.Program, br grid.Branch, v []int, in inject
 	vars.w = term(v[br.From], lo)
 	if lo != hi {
 		vars.w = term(p.AddVar(-inf, inf, 0), 1)
+		p.Label("ratio", l)
 		p.AddRow(0, inf, vars.w, term(v[br.From], -lo))
 		p.AddRow(-inf, 0, vars.w, term(v[br.From], -hi))
 	}
 	sentP, sentQ := []solver.Term{term(vars.p, 1)}, []solver.Term{term(vars.q, 1)}
 	if r != 0 || x != 0 {
 		vars.a, vars.cone = p.AddVar(-inf, inf, 0), len(p.Cones)
+		p.Label("current", l)
 		p.Cones = append(p.Cones, solver.Cone{Rotated: true, Exprs: []solver.Expr{ // (4)
 			{Terms: []solver.Term{term(vars.a, 1)}}, {Terms: []solver.Term{vars.w}}, {Terms: sentP}, {Terms: sentQ},
 		}})
 	}
 	drop := []solver.Term{term(v[br.To], -1), vars.w, term(vars.p, -2*r), term(vars.q, -2*x)}
+	p.Label("drop", l)
 	p.AddRow(0, 0, solver.With(drop, vars.a, r*r+x*x)...) // (5)
 
 	gotP, gotQ := solver.With(sentP, vars.a, -r), solver.With(sentQ, vars.a, -x)
 	if br.LimitMVA < inf {
+		p.Label("rating", l)
 		for _, end := range [][2][]solver.Term{{sentP, sentQ}, {gotP, gotQ}} { // (6)-(7)
 			vars.limits = append(vars.limits, len(p.Cones))
 			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Exprs: []solver.Expr{

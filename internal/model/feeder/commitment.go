@@ -32,10 +32,13 @@ func (fd *Model) addCommitment(p *solver.Program) {
 			}
 			on := h.on[i]
 			for _, op := range h.Operations() {
+				p.Labels.Step(t, op.suffix())
+				p.Label("dgmax", i)
 				full := p.AddRow(-inf, 0, term(op.DG[i], 1), term(on, -size))
 				if rules.MinOutput == 1 {
 					p.Rows[full].Lower = 0
 				} else if rules.MinOutput > 0 {
+					p.Label("dgmin", i)
 					p.AddRow(0, inf, term(op.DG[i], 1), term(on, -rules.MinOutput*size))
 				}
 			}
@@ -43,6 +46,8 @@ func (fd *Model) addCommitment(p *solver.Program) {
 				p.Cost[on] += startup // the unit was off
 			} else if rules.TiesHours() && t < hours {
 				h.start[i] = p.AddVar(0, 1, startup)
+				p.Labels.Step(t, "")
+				p.Label("dgswitch", i)
 				p.AddRow(0, inf, term(h.start[i], 1), term(on, -1), term(fd.Hours[t-1].on[i], 1))
 				fd.addMinimumTimes(p, i, t)
 			}
@@ -65,8 +70,10 @@ func (fd *Model) addMinimumTimes(p *solver.Program, unit, t int) {
 	}
 	rules := fd.DG[unit].Commitment
 	if rules.MinUpH > 1 {
+		p.Label("dgmin_up", unit)
 		p.AddRow(-inf, 0, append(starts(rules.MinUpH), term(fd.Hours[t].on[unit], -1))...)
 	}
+	p.Label("dgmin_down", unit)
 	switch before := t - rules.MinDownH; {
 	case rules.MinDownH == 1:
 	case before >= 0:

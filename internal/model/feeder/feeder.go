@@ -130,12 +130,21 @@ func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	fd := AddResources(p, f, cond)
 	for t := range fd.Hours {
 		for _, op := range fd.Hours[t].Operations() {
+			p.Labels.Step(t, op.suffix())
 			op.From = p.Extent()
 			op.network = physicsOf(f).add(p, fd, op, t, cond)
 			op.To = p.Extent()
 		}
 	}
 	return fd
+}
+
+// suffix tells the names of a called state from those of the scheduled one.
+func (op *Operation) suffix() string {
+	if op.called {
+		return "_called"
+	}
+	return ""
 }
 
 // LeastDemand returns, by hour, the least MW that the network takes beyond what
@@ -191,7 +200,7 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 		}
 		if h.Called != nil {
 			names.Set(h.reserve, "reserve%s", suffix)
-			h.Called.name(names, "_called"+suffix)
+			h.Called.name(names, h.Called.suffix()+suffix)
 		}
 	}
 }

@@ -33,15 +33,19 @@ func (fd *Model) addCalled(p *solver.Program, t int) {
 	h.Called.called = true
 	fd.addBatteries(p, h.Called, 1)
 	h.reserve = p.AddVar(0, MostReserveMW(fd.Feeder)/fd.Base, 0)
+	p.Labels.Step(t, "")
+	p.Label("deliver", solver.Absent)
 	h.reserveRow = p.AddRow(0, inf, term(h.Imported, 1), term(h.Called.Imported, -1), term(h.reserve, -1))
 	for i := 0; i < len(fd.Batteries) && !fd.cond.Slice; i++ {
 		// A battery may go on charging, so that the scheduled state is a called one too.
 		if p.Upper[h.charge[i]] == 0 {
 			p.Upper[h.Called.charge[i]] = 0
 		} else {
+			p.Label("called_charge", i)
 			p.AddRow(0, inf, term(h.charge[i], 1), term(h.Called.charge[i], -1))
 		}
 		before := fd.Hours[fd.before(t)].stored[i]
+		p.Label("called_energy", i)
 		p.AddRow(0, inf, term(before, fd.Batteries[i].Efficiency), term(h.Called.discharge[i], -1))
 	}
 }

@@ -31,8 +31,10 @@ func AddResources(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	}
 	for t, h := range fd.Hours {
 		before := fd.Hours[fd.before(t)]
+		p.Labels.Step(t, "")
 		for i := range h.stored {
 			eta := f.Batteries[i].Efficiency
+			p.Label("storage", i)
 			p.AddRow(0, 0, term(h.stored[i], 1), term(before.stored[i], -1), term(h.charge[i], -eta), term(h.discharge[i], 1/eta))
 		}
 	}

@@ -25,6 +25,7 @@ func (op *Operation) active(i int) bool { return i != op.reactive && i != op.vol
 // addTap ties the squared voltage of the root to that of the operation's port.
 func (fd *Model) addTap(p *solver.Program, op *Operation, root solver.Expr) {
 	port, tap := &op.Ports[op.voltage], fd.Substation.Tap
+	p.Label("tap", solver.Absent)
 	if tap == 0 {
 		port.Row = p.AddRow(-root.Const, -root.Const, solver.With(root.Terms, port.Var, port.Coef)...)
 		return

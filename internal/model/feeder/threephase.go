@@ -50,6 +50,7 @@ func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 			continue
 		}
 		u := p.AddVar(-inf, inf, 0)
+		p.Label("injection", len(h.injections))
 		h.injections, rows[in] = append(h.injections, u), p.AddRow(0, 0, solver.With(sums[in], u, -1)...)
 	}
 	for i, port := range ports[1:] {
@@ -58,6 +59,7 @@ func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 
 	h.loss = p.AddVar(0, h.MaxLossMW/fd.Base, 0)
 	drawn := append(h.times(h.Slope, -1), ports[0].Term, term(h.loss, -1))
+	p.Label("balance", solver.Absent)
 	ports[0].Row = p.AddRow(h.ImportMW/fd.Base, h.ImportMW/fd.Base, drawn...)
 	if len(h.Curvature) > 0 {
 		// The cone is best conditioned where its two factors are alike.
@@ -66,14 +68,17 @@ func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 		for _, row := range h.Curvature {
 			cone.Exprs = append(cone.Exprs, solver.Expr{Terms: h.times(row, math.Sqrt(fd.Base))})
 		}
+		p.Label("loss", solver.Absent)
 		h.cone, p.Cones = len(p.Cones), append(p.Cones, cone)
 	}
 	if fd.Substation != nil {
 		drawn := append(h.times(h.MvarSlope, -1), ports[op.reactive].Term, term(h.loss, -h.MvarLoss))
+		p.Label("balanceq", solver.Absent)
 		ports[op.reactive].Row = p.AddRow(h.ImportMvar/fd.Base, h.ImportMvar/fd.Base, drawn...)
 		fd.addTap(p, op, h.source())
 	}
 	for _, l := range h.Limits {
+		p.Label("limit", len(h.limits))
 		h.limits = append(h.limits, p.AddRow(l.Min-l.Offset, l.Max-l.Offset, h.times(l.Slope, fd.Base)...))
 	}
 	return h

@@ -30,10 +30,15 @@ type program struct {
 	links   []solver.Term // by link; set for the priced ones
 }
 
+type addFeeder func(*solver.Program, *grid.Feeder, feeder.Conditions) *feeder.Model
+
 func newProgram(sys *model.System) *program { return build(sys, tso.Continuous, feeder.Add) }
 
-func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feeder, feeder.Conditions) *feeder.Model) *program {
-	p := &solver.Program{}
+func build(sys *model.System, use tso.Use, add addFeeder) *program {
+	return buildIn(&solver.Program{}, sys, use, add)
+}
+
+func buildIn(p *solver.Program, sys *model.System, use tso.Use, add addFeeder) *program {
 	j := &program{sys: sys, p: p, links: make([]solver.Term, len(sys.Links))}
 	buses := len(sys.Case.Transmission.Buses)
 	for _, d := range sys.Case.DSOs {
@@ -46,6 +51,7 @@ func build(sys *model.System, use tso.Use, add func(*solver.Program, *grid.Feede
 	for i, d := range sys.Case.DSOs {
 		cond := sys.Conditions(i, steps, 1)
 		cond.CostScale, cond.Commit = feeder.Base(d.Feeder)*sys.Copies[i], true
+		p.Labels.Owner("d", i)
 		fd := add(p, d.Feeder, cond)
 		j.feeders = append(j.feeders, fd)
 		if i == 0 {
@@ -141,10 +147,10 @@ func (j *program) plan(sol solver.Solution, on tso.Commitment) tso.Plan {
 	}}
 }
 
-// Program returns the joint problem and a name for each variable. Units, buses
-// and the like are numbered by position, from 1.
+// Program returns the joint problem, with labels, and a name for each variable. Units,
+// buses and the like are numbered by position, from 1.
 func Program(s *model.System) (*solver.Program, []string) {
-	j := newProgram(s)
+	j := buildIn(&solver.Program{Labels: &solver.Labels{}}, s, tso.Continuous, feeder.Add)
 	names := make(solver.Names, len(j.p.Cost))
 	for i := range names {
 		names[i] = fmt.Sprintf("aux%d", i+1)

@@ -49,6 +49,7 @@ func (tr *Part) addAC(t int) {
 		accumulate(&mvar[line.From], -base, ends[0][1])
 		accumulate(&supply[line.To], base, ends[1][0])
 		accumulate(&mvar[line.To], base, ends[1][1])
+		p.Label("rating", l)
 		for i := 0; i < len(ends) && line.LimitMW < inf; i++ {
 			s.ratings[l] = append(s.ratings[l], len(p.Cones))
 			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Exprs: []solver.Expr{{Const: line.LimitMW / base}, ends[i][0], merged(ends[i][1])}})
@@ -57,10 +58,13 @@ func (tr *Part) addAC(t int) {
 	balance, imports, reactive := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance)), tr.byBus(tr.linksOf(t, methods.Reactive))
 	for b, bus := range net.Buses {
 		demand := bus.LoadMW*c.Load[t] - supply[b].Const
+		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b])
+		p.Label("balanceq", b)
 		s.reactive = append(s.reactive, tr.addRow(bus.LoadMvar*c.Load[t], bus.LoadMvar*c.Load[t], mvar[b].Terms, -1, reactive[b]))
 	}
 	for _, i := range tr.linksOf(t, methods.Voltage) {
+		p.Label("voltage_d", tr.sys.Links[i].DSO)
 		tr.addRow(0, 0, []solver.Term{term(s.v[c.DSOs[tr.sys.Links[i].DSO].Bus], 1)}, -1, []int{i})
 	}
 	tr.ac, tr.flow, tr.balance = append(tr.ac, s), append(tr.flow, flow), append(tr.balance, balance)
@@ -80,7 +84,9 @@ func (tr *Part) addMvar(u, t int) int {
 		return p.AddVar(p.Lower[on]*unit.QMinMvar, p.Lower[on]*unit.QMaxMvar, 0)
 	}
 	q := p.AddVar(min(0, unit.QMinMvar), max(0, unit.QMaxMvar), 0)
+	p.Label("qmin_u", u)
 	p.AddRow(0, inf, term(q, 1), term(on, -unit.QMinMvar))
+	p.Label("qmax_u", u)
 	p.AddRow(-inf, 0, term(q, 1), term(on, -unit.QMaxMvar))
 	return q
 }
@@ -88,13 +94,17 @@ func (tr *Part) addMvar(u, t int) int {
 func (tr *Part) addPair(s *acStep, pr pair) {
 	p := tr.p
 	vars := [4]int{s.v[pr.From], p.AddVar(-inf, inf, 0), p.AddVar(-inf, inf, 0), p.AddVar(-inf, inf, 0)}
+	n := len(s.pairs)
+	p.Label("current", n)
 	s.pairs, s.cones = append(s.pairs, vars), append(s.cones, len(p.Cones))
 	one := func(j int, coef float64) solver.Expr { return solver.Expr{Terms: []solver.Term{term(j, coef)}} }
 	p.Cones = append(p.Cones, solver.Cone{Rotated: true, Exprs: []solver.Expr{one(vars[3], 1), one(vars[0], 1/(pr.Tap*pr.Tap)), one(vars[1], 1), one(vars[2], 1)}})
+	p.Label("drop", n)
 	p.AddRow(0, 0, solver.With(pr.far.re(vars).Terms, s.v[pr.To], -1)...)
 	if !pr.convexAngles() {
 		return
 	}
+	p.Label("angle", n)
 	// W lies on the inner side of each limit's ray, unless the rating sees to that.
 	if lo := pr.AngleMinRad - pr.ShiftRad; lo > -pr.reachIn {
 		p.AddRow(0, inf, pr.turned.times(cmplx.Rect(1, -lo)).im(vars).Terms...)

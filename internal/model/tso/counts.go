@@ -31,6 +31,8 @@ func (tr *Part) addCounts() {
 			if len(running.Terms) >= least {
 				n := p.AddVar(0, float64(len(running.Terms)), 0)
 				p.Integer[n] = true
+				p.Labels.Step(t, "")
+				p.Label("count_like_u", class[0])
 				p.AddRow(0, 0, solver.With(running.Terms, n, -1)...)
 				tr.counts = append(tr.counts, count{n, running})
 			}

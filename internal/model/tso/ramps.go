@@ -97,6 +97,7 @@ func (u *unit) atMost(terms, ceiling []solver.Term) {
 
 func (u *unit) addCapacity(t int) {
 	for s, segment := range u.vars[t].segments {
+		u.p.Label("capacity", s)
 		for _, ceiling := range u.ceilings(t, u.curve[s].MW-u.curve[0].MW, u.curve[s+1].MW-u.curve[0].MW, false) {
 			u.atMost([]solver.Term{term(segment, 1)}, ceiling)
 		}
@@ -114,6 +115,7 @@ func (u *unit) addReserve(t int) {
 		v.spare = v.above(ceilings[0], -1)
 		return
 	}
+	u.p.Label("headroom", solver.Absent)
 	v.reserve = u.p.AddVar(0, most, 0)
 	v.spare = []solver.Term{term(v.reserve, 1)}
 	if most < u.span {
@@ -141,9 +143,11 @@ func (u *unit) addRamps(t int) {
 	}
 	if t == 0 {
 		if u.slowUp(t) {
+			p.Label("ramp_up", solver.Absent)
 			u.atMost(rise, []solver.Term{term(now.on, u.was+u.up)})
 		}
 		if u.was > u.down {
+			p.Label("ramp_down", solver.Absent)
 			p.AddRow(0, inf, now.above([]solver.Term{term(now.on, u.down-u.was)}, 1)...)
 		}
 		return
@@ -154,6 +158,7 @@ func (u *unit) addRamps(t int) {
 		if long && t+1 < len(u.vars) {
 			limit = solver.With(limit, u.vars[t+1].stop, min(0, u.last-u.up))
 		}
+		p.Label("ramp_up", solver.Absent)
 		u.atMost(before.above(rise, -1), limit)
 	}
 	if u.down < u.span {
@@ -161,6 +166,7 @@ func (u *unit) addRamps(t int) {
 		if long {
 			limit = solver.With(limit, before.start, min(0, u.first-u.down))
 		}
+		p.Label("ramp_down", solver.Absent)
 		u.atMost(now.above(before.above(nil, 1), -1), limit)
 	}
 }

@@ -66,6 +66,7 @@ func (tr *Part) addReserve(t int) {
 	for _, vars := range tr.units {
 		spare = append(spare, vars[t].spare...)
 	}
+	tr.p.Label("reserve", solver.Absent)
 	tr.reserve = append(tr.reserve, tr.addRow(needed[t], inf, spare, 1, tr.linksOf(t, methods.Reserve)))
 }
 

@@ -61,8 +61,10 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 		tr.priced[t] = append(tr.priced[t], i)
 	}
 	for u := range sys.Case.Transmission.Units {
+		p.Labels.Owner("u", u)
 		tr.addUnit(u)
 	}
+	p.Labels.Owner("", solver.Absent)
 	tr.addImbalances()
 	tr.end = len(p.Cost)
 	// Over several periods the counts tie the units together, which doubles the
@@ -76,6 +78,7 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 		addNetwork = tr.addAC
 	}
 	for t := range sys.Case.Steps() {
+		p.Labels.Step(t, "")
 		addNetwork(t)
 		tr.addReserve(t)
 	}
@@ -96,6 +99,7 @@ func (tr *Part) addDC(t int) {
 	supply := tr.supply(t)
 	flow, limit := make([]solver.Expr, len(net.Lines)), make([]int, len(net.Lines))
 	for l, line := range net.Lines {
+		p.Label("line", l)
 		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
 		accumulate(&supply[line.From], -1, flow[l])
 		accumulate(&supply[line.To], 1, flow[l])
@@ -103,6 +107,7 @@ func (tr *Part) addDC(t int) {
 	balance, imports := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance))
 	for b, bus := range net.Buses {
 		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
+		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
 	}
 	tr.angle, tr.flow, tr.balance = append(tr.angle, angle), append(tr.flow, flow), append(tr.balance, balance)

@@ -70,6 +70,7 @@ func (tr *Part) addUnit(i int) {
 			u.vars[t].segments, u.vars[t].reserve, u.vars[t].spare = u.addSegments(c.Step(first).Probability), solver.Absent, nil
 		}
 		for t, v := range u.vars {
+			p.Labels.Step(first+t, "")
 			if switched {
 				u.addCapacity(t)
 			}
@@ -136,6 +137,7 @@ func (v unitVars) above(terms []solver.Term, factor float64) []solver.Term {
 func (u *unit) addMinimumTimes(t int) {
 	p, v := u.p, u.vars[t]
 	change := solver.With([]solver.Term{term(v.on, 1), term(v.stop, 1)}, v.start, -1)
+	p.Label("switch", solver.Absent)
 	if t == 0 {
 		p.AddRow(bit(!u.wasOff()), bit(!u.wasOff()), change...)
 	} else {
@@ -144,7 +146,9 @@ func (u *unit) addMinimumTimes(t int) {
 	if v.start == solver.Absent {
 		return
 	}
+	p.Label("min_up", solver.Absent)
 	p.AddRow(-inf, 0, u.window([]solver.Term{term(v.on, -1)}, 1, &u.starts, t, u.MinUpH)...)
+	p.Label("min_down", solver.Absent)
 	p.AddRow(-inf, 1, u.window([]solver.Term{term(v.on, 1)}, 1, &u.stops, t, u.MinDownH)...)
 }
 
@@ -195,11 +199,15 @@ func (u *unit) addWarmStarts() {
 			pairs, byStop[stop] = append(pairs, pair), append(byStop[stop], pair)
 		}
 		if pairs != nil {
+			u.p.Labels.Step(t, "")
+			u.p.Label("warm_start", solver.Absent)
 			u.p.AddRow(-inf, 0, append(pairs, term(v.start, -1))...)
 		}
 	}
 	for t, pairs := range byStop {
 		if pairs != nil {
+			u.p.Labels.Step(t, "")
+			u.p.Label("warm_stop", solver.Absent)
 			u.p.AddRow(-inf, 0, append(pairs, term(u.vars[t].stop, -1))...)
 		}
 	}

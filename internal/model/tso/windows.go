@@ -53,6 +53,8 @@ func (u *unit) window(terms []solver.Term, factor float64, e *events, t, hours i
 // PGLib-UC's model, a start may take any cost for which there was a stop in time.
 func (u *unit) addWarmStartsByLag() {
 	for t := u.MinDownH; t < len(u.vars); t++ {
+		u.p.Labels.Step(t, "")
+		u.p.Label("warm_start", solver.Absent)
 		var refunds []solver.Term
 		for cost, untilH := u.startCost(u.MinDownH); cost < u.coldestStart(t) && !u.tooEarly(t, untilH); cost, untilH = u.startCost(untilH) {
 			refund := term(u.p.AddVar(0, 1, cost-u.coldestStart(t)), 1)

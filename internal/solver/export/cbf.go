@@ -11,8 +11,8 @@ import (
 )
 
 // CBF writes p in the Conic Benchmark Format, version 2. The format has no
-// names, so varNames, which may be nil, are listed in a comment. Quadratic
-// costs become one more variable, the last, and a rotated cone.
+// names, so varNames, which may be nil, and the labels are listed in comments.
+// Quadratic costs become one more variable, the last, and a rotated cone.
 func CBF(w io.Writer, p *solver.Program, varNames []string) error {
 	if err := check(p, varNames); err != nil {
 		return fmt.Errorf("export: %w", err)
@@ -24,6 +24,12 @@ func CBF(w io.Writer, p *solver.Program, varNames []string) error {
 		for j, name := range newNames(len(varNames), varNames).list {
 			fmt.Fprintf(out, "# variable %d: %s\n", j, name)
 		}
+		fmt.Fprintln(out)
+	}
+	for _, l := range c.labels {
+		fmt.Fprintf(out, "# from row %d: %s\n", l.row, l.name)
+	}
+	if c.labels != nil {
 		fmt.Fprintln(out)
 	}
 	fmt.Fprint(out, "OBJSENSE\nMIN\n")
@@ -82,6 +88,13 @@ type cbf struct {
 	cost    []float64
 	rows    []solver.Expr
 	domains []domain
+	labels  []label
+}
+
+// label names the rows from one on, up to the next label.
+type label struct {
+	row  int
+	name string
 }
 
 // domain is a cone over the next size rows.
@@ -92,13 +105,22 @@ type domain struct {
 
 func newCBF(p *solver.Program) *cbf {
 	c := &cbf{cost: slices.Clone(p.Cost)}
+	rows, cones := p.RowNames()
+	name := func(name string) {
+		if p.Labels != nil {
+			c.labels = append(c.labels, label{len(c.rows), name})
+		}
+	}
+	name("bounds")
 	for j := range p.Cost {
 		c.addRange(p.Lower[j], p.Upper[j], []solver.Term{{Var: j, Coef: 1}})
 	}
-	for _, r := range p.Rows {
+	for i, r := range p.Rows {
+		name(rows[i])
 		c.addRange(r.Lower, r.Upper, r.Terms)
 	}
-	for _, k := range p.Cones {
+	for i, k := range p.Cones {
+		name(cones[i])
 		switch {
 		case len(k.Exprs) == heads(k):
 			c.add("L+", k.Exprs...)
@@ -119,6 +141,7 @@ func newCBF(p *solver.Program) *cbf {
 		}
 	}
 	if len(epigraph) > 2 {
+		name("quadratic_cost")
 		c.cost = append(c.cost, 1)
 		c.add("QR", epigraph...)
 	}

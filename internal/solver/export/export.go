@@ -118,6 +118,18 @@ func (s *names) add(wanted string) {
 	s.list, s.taken[name] = append(s.list, name), true
 }
 
+// distinct returns the names of rows, with a count after each that repeats an earlier one.
+func distinct(wanted []string) []string {
+	out, seen := make([]string, len(wanted)), map[string]int{}
+	for i, name := range wanted {
+		seen[name]++
+		if out[i] = name; seen[name] > 1 {
+			out[i] += "_" + strconv.Itoa(seen[name])
+		}
+	}
+	return out
+}
+
 // keywords are the words that some MPS reader takes for the start of a section,
 // a set's name or a number, wherever they stand.
 var keywords = map[string]bool{

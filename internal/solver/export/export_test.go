@@ -64,11 +64,11 @@ func lines(s string) (out []string) {
 func TestMPS(t *testing.T) {
 	const want = `* If CPLEX calls this infeasible, try: set preprocessing aggregator 0
 		NAME tdbench
-		ROWS; N cost; E r1; L r3; G r4; G r5; E r6; G r7; L q1; L q2; L q3
+		ROWS; N cost; E r1; L r3; G r4; G aux_q1; E aux_q2; G aux_q3; L q1; L q2; L q3
 		COLUMNS
 			MARKER 'MARKER' 'INTORG'; on cost 5; on r1 1; MARKER 'MARKER' 'INTEND'
-			a cost 0.1; a r1 2; a r4 1; a r5 1; v cost 0; f r3 1; f r4 -1; f r6 2; f r7 -3; q1_1 r5 -1; q2_2 r6 -1; q3_1 r7 -1
-		RHS; rhs cost -7; rhs r1 3; rhs r3 1; rhs r6 -1; rhs q2 25
+			a cost 0.1; a r1 2; a r4 1; a aux_q1 1; v cost 0; f r3 1; f r4 -1; f aux_q2 2; f aux_q3 -3; q1_1 aux_q1 -1; q2_2 aux_q2 -1; q3_1 aux_q3 -1
+		RHS; rhs cost -7; rhs r1 3; rhs r3 1; rhs aux_q2 -1; rhs q2 25
 		RANGES; range r3 10
 		BOUNDS
 			LO bound on 0; UP bound on 1; FR bound a; FX bound v 1.1; MI bound f; UP bound f -2
@@ -108,8 +108,8 @@ func TestCBF(t *testing.T) {
 func TestMPSKeepsEmptyRangesEmpty(t *testing.T) {
 	p := new(solver.Program)
 	p.AddRow(2, 1, term(p.AddVar(4, 3, 0), 1))
-	const want = `NAME tdbench; ROWS; N cost; G r1; L r2; L r3; COLUMNS; x1 r1 1; x1 r2 1; x1 r3 1
-		RHS; rhs r1 2; rhs r2 1; rhs r3 3; BOUNDS; LO bound x1 4; PL bound x1; ENDATA`
+	const want = `NAME tdbench; ROWS; N cost; G r1; L aux_r1; L aux_x1; COLUMNS; x1 r1 1; x1 aux_r1 1; x1 aux_x1 1
+		RHS; rhs r1 2; rhs aux_r1 1; rhs aux_x1 3; BOUNDS; LO bound x1 4; PL bound x1; ENDATA`
 	if diff := cmp.Diff(lines(want), lines(text(t, export.MPS, p, nil))); diff != "" {
 		t.Error(diff)
 	}

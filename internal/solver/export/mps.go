@@ -11,7 +11,7 @@ import (
 )
 
 // MPS writes p in free MPS format. Variables are named after varNames, which
-// may be nil; the i-th row is ri and the k-th cone qk, counting from 1.
+// may be nil, and rows and cones after the program's labels.
 //
 // Each cone is a QCMATRIX row in one of the shapes that Gurobi, CPLEX and SCIP
 // document as convex: Σx² ≤ c, Σx² ≤ t², or Σx² ≤ u·v, with t, u and v bounded
@@ -30,11 +30,14 @@ func MPS(w io.Writer, p *solver.Program, varNames []string) error {
 		},
 		names: newNames(len(p.Cost), varNames),
 	}
+	rows, cones := p.RowNames()
+	m.rowNames, m.coneNames = rows, cones
 	// MPS cannot state an empty range, so its upper side gets a row of its own.
 	for i, r := range p.Rows {
 		if r.Lower > r.Upper {
 			m.p.Rows[i].Upper = math.Inf(1)
 			m.p.AddRow(math.Inf(-1), r.Upper, r.Terms...)
+			m.nameRow(rows[i])
 		}
 	}
 	for j := range p.Cost {
@@ -45,6 +48,8 @@ func MPS(w io.Writer, p *solver.Program, varNames []string) error {
 	for _, c := range p.Cones {
 		m.addCone(c)
 	}
+	all := distinct(slices.Concat(m.rowNames, cones))
+	m.rowNames, m.coneNames = all[:len(m.rowNames)], all[len(m.rowNames):]
 	if len(m.cones) > 0 {
 		fmt.Fprint(m, "* If CPLEX calls this infeasible, try: set preprocessing aggregator 0\n")
 	}
@@ -64,7 +69,12 @@ type mps struct {
 	p     solver.Program
 	names *names
 	cones []quadratic
+
+	rowNames, coneNames []string
 }
+
+// nameRow names the row that was just added for the sake of another row, cone or variable.
+func (m *mps) nameRow(after string) { m.rowNames = append(m.rowNames, "aux_"+after) }
 
 // quadratic is the row Σ coef·x[i]·x[j] ≤ rhs.
 type quadratic struct {
@@ -79,6 +89,7 @@ type product struct {
 
 func (m *mps) moveUpper(j int) {
 	m.p.AddRow(math.Inf(-1), m.p.Upper[j], solver.Term{Var: j, Coef: 1})
+	m.nameRow(m.names.list[j])
 	m.p.Upper[j] = math.Inf(1)
 }
 
@@ -119,6 +130,7 @@ func (m *mps) below(e solver.Expr, name string) solver.Term {
 	j := m.p.AddVar(0, math.Inf(1), 0)
 	m.names.add(name)
 	m.p.AddRow(-e.Const, math.Inf(1), append(merged(e.Terms), solver.Term{Var: j, Coef: -1})...)
+	m.nameRow(m.coneNames[len(m.cones)])
 	return solver.Term{Var: j, Coef: 1}
 }
 
@@ -141,6 +153,7 @@ func (m *mps) variable(e solver.Expr, head bool, used []solver.Term, name string
 	}
 	m.names.add(name)
 	p.AddRow(-e.Const, -e.Const, append(terms, solver.Term{Var: j, Coef: -1})...)
+	m.nameRow(m.coneNames[len(m.cones)])
 	return solver.Term{Var: j, Coef: 1}
 }
 
@@ -162,11 +175,11 @@ func (m *mps) rows() {
 	fmt.Fprint(m, "ROWS\n N cost\n")
 	for i, r := range m.p.Rows {
 		if kind, _ := sense(r); kind != "" {
-			fmt.Fprintf(m, " %s r%d\n", kind, i+1)
+			fmt.Fprintf(m, " %s %s\n", kind, m.rowNames[i])
 		}
 	}
 	for k := range m.cones {
-		fmt.Fprintf(m, " L q%d\n", k+1)
+		fmt.Fprintf(m, " L %s\n", m.coneNames[k])
 	}
 }
 
@@ -197,7 +210,7 @@ func (m *mps) columns() {
 			fmt.Fprintf(m, indent+"%s cost %s\n", name, number(m.p.Cost[j]))
 		}
 		for _, c := range columns[j] {
-			fmt.Fprintf(m, indent+"%s r%d %s\n", name, c.row+1, number(c.coef))
+			fmt.Fprintf(m, indent+"%s %s %s\n", name, m.rowNames[c.row], number(c.coef))
 		}
 		if integer[j] && (j == len(integer)-1 || !integer[j+1]) {
 			fmt.Fprint(m, indent, "MARKER 'MARKER' 'INTEND'\n")
@@ -212,18 +225,18 @@ func (m *mps) sides() {
 	}
 	for i, r := range m.p.Rows {
 		if _, rhs := sense(r); rhs != 0 {
-			fmt.Fprintf(m, indent+"rhs r%d %s\n", i+1, number(rhs))
+			fmt.Fprintf(m, indent+"rhs %s %s\n", m.rowNames[i], number(rhs))
 		}
 	}
 	for k, q := range m.cones {
 		if q.rhs != 0 {
-			fmt.Fprintf(m, indent+"rhs q%d %s\n", k+1, number(q.rhs))
+			fmt.Fprintf(m, indent+"rhs %s %s\n", m.coneNames[k], number(q.rhs))
 		}
 	}
 	header := "RANGES\n"
 	for i, r := range m.p.Rows {
 		if width := r.Upper - r.Lower; width > 0 && finite(width) {
-			fmt.Fprintf(m, "%s"+indent+"range r%d %s\n", header, i+1, number(width))
+			fmt.Fprintf(m, "%s"+indent+"range %s %s\n", header, m.rowNames[i], number(width))
 			header = ""
 		}
 	}
@@ -261,7 +274,7 @@ func (m *mps) quadratics() {
 	}
 	for k, q := range m.cones {
 		if len(q.products) > 0 {
-			fmt.Fprintf(m, "QCMATRIX q%d\n", k+1)
+			fmt.Fprintf(m, "QCMATRIX %s\n", m.coneNames[k])
 		}
 		for _, t := range q.products {
 			fmt.Fprintf(m, indent+"%s %s %s\n", names[t.i], names[t.j], number(t.coef))

@@ -40,7 +40,7 @@ func (m blind) Solve(ctx context.Context, p Problem) error {
 		if kind == "all" {
 			kind = blindCycle[k%len(blindCycle)]
 		}
-		g := nthGuess(m.skip+turns[kind], links, PriceScale(p))
+		g := nthGuess(m.skip+turns[kind], links, links.price)
 		turns[kind]++
 
 		var plan Plan
@@ -133,7 +133,7 @@ func (g guess) steps(ctx context.Context, master ColumnMaster) (Plan, error) {
 			}
 			c, z := &q.Columns[len(q.Columns)-1], g.importAt(l, share)
 			c.Values = append(c.Values, z)
-			c.Cost += (g.importAt(l, 0) - z) * g.price * (1 + g.spread*(share-1))
+			c.Cost += (g.importAt(l, 0) - z) * g.links.weight[i] * g.price * (1 + g.spread*(share-1))
 		}
 	}
 	plan, err := master.SolveColumns(ctx, q)
@@ -146,7 +146,7 @@ func (g guess) slope(ctx context.Context, p Problem) (Plan, error) {
 	q := Query{Prices: g.links.flat(g.price), Target: g.halfway(), Quad: g.links.vector(), Improve: true}
 	for _, i := range BalanceLinks(g.links.all) {
 		if mw := g.capacity * g.load * g.links.all[i].Max; mw > 0 {
-			q.Quad[i] = 2 * g.spread * g.price / mw
+			q.Quad[i] = 2 * g.spread * g.links.weight[i] * g.price / mw
 		}
 	}
 	a, err := p.SolveTSO(ctx, q)

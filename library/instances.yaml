@@ -12,6 +12,7 @@ protocols:
   core-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
   day: {gap: 1e-3, rounds: 200, seconds: 1800}
   reserve: {gap: 1e-3, rounds: 200, seconds: 600}
+  uncertain: {gap: 1e-3, rounds: 200, seconds: 600}
 
 # The public files that some instances need.
 files:
@@ -365,6 +366,55 @@ instances:
            dg: {share: 0.8, prices: [20, 26]}, dg_commitment: {min_output: 0.3, no_load_cost: 0.5},
            batteries: {share: 0.1, hours: 2, count: 1}, reserve: 0.42, dso_reserve: true,
            seed: 302, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: gusty-6
+    tier: uncertain
+    hard: Wind behind tight lines makes other DSOs set the prices in each of five scenarios.
+    recipe: *sure
+    case: {transmission: synthetic-8-1, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.45,
+           dg: {share: 1.7, prices: [15, 22]}, wind: {share: 0.3, count: 2}, scenarios: {count: 5},
+           seed: 401, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: gusty-smooth-7
+    tier: uncertain
+    hard: Quadratic DG costs make each of the four scenarios' prices move with its wind.
+    recipe: *sure
+    case: {transmission: synthetic-10-3, feeder: radial-4, dsos: 7, load_scale: 3, line_limit_scale: 0.45,
+           dg: [{bus: 2, p_max_mw: 9, price: 16, quadratic_cost: 0.25}], wind: {share: 0.3, count: 2}, scenarios: {count: 4},
+           seed: 402, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: gusty-lumpy-6
+    tier: uncertain
+    hard: The DG is switched before the wind is known, which ties each DSO's three scenarios together.
+    recipe: *sure
+    case: {transmission: synthetic-8-1, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.4,
+           dg: {share: 1.8, prices: [15, 21]}, dg_commitment: {min_output: 0.2, no_load_cost: 0.5}, wind: {share: 0.3, count: 2}, scenarios: {count: 3},
+           seed: 403, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: cloudy-evening-6
+    tier: uncertain
+    hard: Batteries carry the afternoon's uncertain sun into the evening, in three scenarios.
+    recipe: *sure
+    case: {transmission: synthetic-8, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.45, periods: 2, profile: [0.8, 1],
+           dg: {share: 1.6, prices: [19]}, pv: {share: 0.4, count: 1, availability: [0.7, 0.1]}, batteries: {share: 0.2, hours: 2, count: 1},
+           scenarios: {count: 3, pv: 0.4},
+           seed: 404, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: gusty-rural-6
+    tier: uncertain
+    hard: Long IEEE 34-bus feeders, whose losses change with each of three scenarios' loads.
+    recipe: *sure
+    case: {transmission: synthetic-8-6, feeder: ieee34, dsos: 6, load_scale: 3, line_limit_scale: 0.35,
+           dg: [{bus: 816, p_max_mw: 2.2, price: 18}, {bus: 844, p_max_mw: 1, price: 20}], wind: {share: 0.2, count: 2}, scenarios: {count: 3},
+           seed: 405, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: gusty-mesh-12
+    tier: uncertain
+    hard: Every unit runs, so there is no duality gap, but six scenarios make 72 prices to find.
+    recipe: *sure
+    case: {transmission: synthetic-16-5, feeder: radial-4, dsos: 12, load_scale: 3, line_limit_scale: 0.5,
+           commitment: on, dg: {share: 1.8, prices: [14, 21]}, wind: {share: 0.3}, scenarios: {count: 6},
+           seed: 406, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in core-tuning. New seeds go to the end of their list.

@@ -52,7 +52,7 @@ func flat(ctx context.Context, in *library.Instance) error {
 	})
 }
 
-// A line is cost + price·excess, where the excess is Σ(z − y) in MWh.
+// A line is cost + price·excess, where the excess is the expected Σ(z − y) in MWh.
 type line struct{ cost, excess float64 }
 
 func (l line) at(price float64) float64 { return l.cost + price*l.excess }
@@ -121,7 +121,7 @@ func (s *sides) line(ctx context.Context, price, gap float64) (line, error) {
 	s.commitment = y.Commitment
 	l := line{cost: y.Cost + z.Cost}
 	for _, i := range balance {
-		l.excess += z.Values[i] - y.Values[i]
+		l.excess += s.sys.Links[i].Weight * (z.Values[i] - y.Values[i])
 	}
 	return l, nil
 }

@@ -46,7 +46,7 @@ type solveFlags struct {
 	methodFlags
 	solverFlags
 	planFlags
-	json, trace, detail bool
+	json, trace, detail, noSettlement bool
 }
 
 func solveCommand() *cobra.Command {
@@ -74,7 +74,9 @@ func solveCommand() *cobra.Command {
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.trace, "trace", false, "print JSON with every iteration's score")
 	flags.BoolVar(&f.detail, "detail", false, "add the feeders' voltages, flows and LMPs")
+	flags.BoolVar(&f.noSettlement, "no-settlement", false, "give only the cost, the bound and the counts: no dispatch, LMPs or savings")
 	f.planFlags.register(cmd)
+	cmd.MarkFlagsMutuallyExclusive("detail", "no-settlement")
 	return cmd
 }
 
@@ -152,7 +154,7 @@ func (f *solveFlags) solveCase(cmd *cobra.Command, c spec.Case, m spec.Method, p
 	display := progress.New(cmd.ErrOrStderr(), "", 1)
 	live := display.Live(m.Name, m.Stop.Iterations)
 	bench := harness.New(built, engine)
-	bench.Detail, bench.Salvage, bench.Start = f.detail, true, m.Start
+	bench.Detail, bench.NoSettlement, bench.Salvage, bench.Start = f.detail, f.noSettlement, true, m.Start
 	salvaging.Store(true)
 	outcome, err := bench.Run(solver.WithProgress(cmd.Context(), live.Search), method, m.Stop, func(s result.Step) {
 		live.Step(s.Iteration, s.LowerBound, s.FeasibleCost)

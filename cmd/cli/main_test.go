@@ -85,7 +85,11 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GATE", env.WorkDir)
 			env.Setenv("TDBENCH_HIGHS", "none") // the same on every machine
-			return os.CopyFS(filepath.Join(env.WorkDir, "release-1"), os.DirFS(filepath.Join(fixtures, "release-1")))
+			var errs []error
+			for _, release := range []string{"release-1", "release-2"} {
+				errs = append(errs, os.CopyFS(filepath.Join(env.WorkDir, release), os.DirFS(filepath.Join(fixtures, release))))
+			}
+			return errors.Join(errs...)
 		},
 		Condition: func(name string) (bool, error) { return name == "ci" && os.Getenv("CI") == "true", nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

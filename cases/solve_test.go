@@ -1,11 +1,11 @@
 package cases
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/powerflow"
@@ -95,11 +95,7 @@ func TestGeneratedNetworks(t *testing.T) {
 
 // The figures are those of MATPOWER's rundcopf and runpf.
 func TestPublicFiles(t *testing.T) {
-	dir := os.Getenv("TDBENCH_MATPOWER_DIR")
-	if dir == "" {
-		t.Skip("set TDBENCH_MATPOWER_DIR to a folder of MATPOWER and PGLib-OPF v23.07 files")
-	}
-	dir, err := filepath.Abs(dir)
+	dir, err := filepath.Abs(public.Dir(t, "TDBENCH_MATPOWER_DIR"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,13 +2,13 @@ package harness_test
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/physics"
@@ -47,10 +47,7 @@ func holdsInAC(t *testing.T, c *grid.Case, o result.Outcome) {
 // The relaxations were solved by a separate program with Clarabel, and the AC problems with Ipopt.
 func TestACReferences(t *testing.T) {
 	t.Parallel()
-	dir := os.Getenv("TDBENCH_MATPOWER_DIR")
-	if dir == "" {
-		t.Skip("TDBENCH_MATPOWER_DIR is not set")
-	}
+	dir := public.Dir(t, "TDBENCH_MATPOWER_DIR")
 	for _, ref := range []struct {
 		name        string
 		set         fixture.Settings

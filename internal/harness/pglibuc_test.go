@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
@@ -51,7 +52,7 @@ func TestPublicInstances(t *testing.T) {
 	if dir == "" && *allInstances {
 		t.Fatal("set TDBENCH_PGLIB_UC_DIR to a folder with the RTS-GMLC days and RTS_GMLC.m")
 	} else if dir == "" {
-		t.Skip("TDBENCH_PGLIB_UC_DIR is not set")
+		public.Skip(t, "TDBENCH_PGLIB_UC_DIR is not set")
 	}
 	for _, row := range []struct {
 		day            string

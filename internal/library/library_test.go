@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model/feeder"
@@ -25,7 +26,7 @@ import (
 func build(t *testing.T, in *library.Instance, draw int) *grid.Case {
 	t.Helper()
 	if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && os.Getenv(library.DirVariable) == "" {
-		t.Skip(err)
+		public.Skip(t, "tdbench setup instances has not been run")
 	}
 	if strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
 		fixture.NeedOpenDSS(t)

@@ -163,8 +163,8 @@ func Leaderboard(instances []*Instance) (*result.Leaderboard, error) {
 		return nil, fmt.Errorf("a leaderboard is for one tier, since each has its own limits, but %s is in %s and %s in %s",
 			instances[0].Name, tier, instances[i].Name, instances[i].Tier)
 	}
-	var b result.Leaderboard
-	if err := readJSON(data.Files, "leaderboard/"+tier+".json", &b); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	b, err := Stored(data.Files, tier)
+	if err != nil {
 		return nil, err
 	}
 	whole, _ := Select(tier)

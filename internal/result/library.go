@@ -44,9 +44,20 @@ type Leaderboard struct {
 	Solver        string `json:"solver,omitempty"`
 	SolverVersion string `json:"solver_version,omitempty"`
 
+	// Submissions describes the outside methods among the runs.
+	Submissions []Submission `json:"submissions,omitempty"`
+
 	// Runs have neither settings nor point. Their curves are thinned, and their traces
 	// hold only the step that first certified Gap.
 	Runs []Record `json:"runs"`
+}
+
+// Submission is a method from outside tdbench whose runs are stored.
+type Submission struct {
+	Name     string `json:"name"` // its label, and that of its folder
+	Citation string `json:"citation"`
+	Version  string `json:"version"`       // of the tdbench that ran it
+	Source   string `json:"source_sha256"` // of the files in its folder
 }
 
 // StoredSuffix follows the label of stored runs that differ from an experiment's own

@@ -7,6 +7,7 @@
 //	go run ./scripts/library attack NAME:N...   print those errors on sibling N
 //	go run ./scripts/library adopt FILE...      make a plan or prices the best, if they are better
 //	go run ./scripts/library store DIR...       store the runs in a leaderboard's result folder
+//	go run ./scripts/library submit DIR...      store them as those of an outside method
 //	go run ./scripts/library tuned DIR...       store the best setting in a tuning's result folder
 //
 // A name may be a tier. A new instance is frozen the first time that it is solved.
@@ -37,9 +38,9 @@ func main() {
 
 func run(ctx context.Context, args []string) (err error) {
 	if len(args) < 2 {
-		return errors.New("usage: library best|prices|flat|blind NAME..., library attack NAME:N..., library adopt FILE..., or library store|tuned DIR")
+		return errors.New("usage: library best|prices|flat|blind NAME..., library attack NAME:N..., library adopt FILE..., or library store|submit|tuned DIR")
 	}
-	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "attack": blindOnDraw, "store": storeRuns, "tuned": storeTuned}[args[0]]; ok {
+	if do, ok := map[string]func(context.Context, string) error{"adopt": adopt, "attack": blindOnDraw, "store": storeRuns, "submit": submit, "tuned": storeTuned}[args[0]]; ok {
 		for _, path := range args[1:] {
 			err = errors.Join(err, do(ctx, path))
 		}

@@ -21,50 +21,69 @@ import (
 
 // storeRuns replaces a tier's stored runs by those of `tdbench leaderboard --local`.
 func storeRuns(_ context.Context, dir string) error {
-	m, err := store.Folder(dir).Manifest()
+	board, references, err := wholeTier(dir)
 	if err != nil {
 		return err
+	}
+	return writeBoard(library.StoredFile(board.Tier, ""), board, references)
+}
+
+// wholeTier returns the leaderboard of a result folder with the folder's own runs in place
+// of the stored ones. They must cover their tier, from its start.
+func wholeTier(dir string) (board result.Leaderboard, references *result.Library, err error) {
+	m, err := store.Folder(dir).Manifest()
+	if err != nil {
+		return board, nil, err
 	}
 	contents := store.Folder(dir).Load(m)
 	if m.Library == nil || m.Library.Leaderboard == nil || slices.Contains(m.SweptKeys, result.DrawKey) {
-		return fmt.Errorf("%s is no leaderboard of the instances themselves", dir)
+		return board, nil, fmt.Errorf("%s is no leaderboard of the instances themselves", dir)
 	}
-	instances, err := library.Select(m.Library.Leaderboard.Tier)
+	board = *m.Library.Leaderboard
+	instances, err := library.Select(board.Tier)
 	if err != nil {
-		return err
+		return board, nil, err
 	}
 	stored, err := library.Leaderboard(instances)
 	switch {
 	case err != nil:
-		return err
-	case m.Library.Leaderboard.Start != stored.Start:
-		return fmt.Errorf("%s starts from %s, and its tier from %s", dir, m.Library.Leaderboard.Start, stored.Start)
-	case len(m.Library.BestCosts) < m.Library.Leaderboard.Instances || !contents.Complete() || len(contents.Runs) == 0:
-		return fmt.Errorf("%s lacks runs of its tier", dir)
+		return board, nil, err
+	case board.Start != stored.Start:
+		return board, nil, fmt.Errorf("%s starts from %s, and its tier from %s", dir, board.Start, stored.Start)
+	case len(m.Library.BestCosts) < board.Instances || !contents.Complete() || len(contents.Runs) == 0:
+		return board, nil, fmt.Errorf("%s lacks runs of its tier", dir)
 	}
-	board := *m.Library.Leaderboard
-	board.Version, board.Commit, board.Solver, board.SolverVersion, board.Runs = m.Version, m.Commit, m.Solver, m.SolverVersion, []result.Record{}
+	board.Version, board.Commit, board.Solver, board.SolverVersion = m.Version, m.Commit, m.Solver, m.SolverVersion
+	board.Runs, board.Submissions = contents.Runs, nil
+	return board, m.Library, nil
+}
+
+// writeBoard stores a leaderboard in a file of the library, and keeps any better bound
+// that its runs have proved.
+func writeBoard(name string, board result.Leaderboard, references *result.Library) error {
+	runs := board.Runs
+	board.Runs = []result.Record{}
 	head, err := json.Marshal(board)
 	if err != nil {
 		return err
 	}
 	// A run has a line of its own, for git's sake.
 	text, between := bytes.TrimSuffix(head, []byte("]}")), "\n"
-	for _, r := range contents.Runs {
+	for _, r := range runs {
 		o := &r.Outcome
 		if o.Status != result.Failed {
-			how := fmt.Sprintf("%s in tdbench %s, in its stored run of the leaderboard", r.Label, m.Version)
+			how := fmt.Sprintf("%s in tdbench %s, in its stored run of the leaderboard", r.Label, board.Version)
 			err = errors.Join(err, raiseBound(r.Swept[result.InstanceKey], o.LowerBound, how))
 		}
 		r.Key, r.Settings, r.Reused = "", nil, false
-		compact(o, m.Library.Reference(r.Swept), board.Gap)
+		compact(o, references.Reference(r.Swept), board.Gap)
 		line, failure := json.Marshal(r)
 		text, between, err = slices.Concat(text, []byte(between), line), ",\n", errors.Join(err, failure)
 	}
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteBytes(filepath.Join(folder, "leaderboard", board.Tier+".json"), append(text, "\n]}\n"...))
+	return atomicfile.WriteBytes(filepath.Join(folder, name), append(text, "\n]}\n"...))
 }
 
 // compact cuts an outcome down to what a leaderboard reads. Of the trace, that is the

@@ -62,6 +62,11 @@ func (b board) notes(all []*contender) (notes []string) {
 	if len(b.stored) > 0 {
 		notes[len(notes)-1] += fmt.Sprintf(" The stored runs are from tdbench %s with %s %s.", b.rules.Version, b.rules.Solver, b.rules.SolverVersion)
 	}
+	for _, s := range b.rules.Submissions {
+		if b.stored[s.Name] || b.stored[s.Name+result.StoredSuffix] {
+			notes = append(notes, fmt.Sprintf("%s is an outside method, run in tdbench %s from its source in library/submissions/%[1]s. Cite: %[3]s", s.Name, s.Version, s.Citation))
+		}
+	}
 	if len(b.stored) > 0 && len(b.stored) < len(b.Labels) && b.Solver != b.rules.Solver {
 		notes = append(notes, fmt.Sprintf("The runs here had another solver, %s, so they do not compare fairly with the stored ones.", b.Solver))
 	}

@@ -14,7 +14,7 @@ STAMP  := github.com/tdbench/tdbench/internal/provenance
 BUILD  := CGO_ENABLED=0 go build -ldflags "-X $(STAMP).commit=$(COMMIT)"
 
 # What an archive holds beside the program: the docs, and all that they link to.
-SHIPPED := README.md LICENSE CITATION.cff docs examples cases/data library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
+SHIPPED := README.md CONTRIBUTING.md LICENSE CITATION.cff docs examples cases/data library/README.md $(wildcard library/submissions) library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
 	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
 
 INSTANCES := all
@@ -25,7 +25,7 @@ TIERS     := core day quick standard
 CASES     := 2000
 FUZZTIME  := 10m
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -57,7 +57,7 @@ test-race: setup ## run the concurrent code under the race detector
 	go test -race ./internal/external ./internal/runner ./internal/store ./internal/progress ./internal/slurm
 	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/harness ./internal/model/dso
 
-test-slurm: setup ## run a job array on a private Slurm; see docs/clusters.md
+test-slurm: setup ## run a job array on a private Slurm; see CONTRIBUTING.md
 	go test -tags slurm -count=1 -v -run RealSlurm ./cmd/cli
 
 test-pglib-uc: setup ## solve all the PGLib-UC instances with known optima, from $TDBENCH_PGLIB_UC_DIR
@@ -117,6 +117,22 @@ leaderboard-pages: build ## write the tables and figures in library/leaderboard 
 		for file in .md .tex -instances.md -profile.png -errors.png; do cp results/stored-$$tier/leaderboard$$file library/leaderboard/$$tier$$file || exit; done; \
 	done
 
+# A method in Go is a program of its own.
+SUBMITTED = library/submissions/$(NAME)
+submission: setup ## run the outside method library/submissions/NAME, and add it to the published leaderboard
+	@test -f "$(SUBMITTED)/experiment.yaml" || { echo "There is no $(SUBMITTED)/experiment.yaml; see CONTRIBUTING.md." >&2; exit 2; }
+	$(if $(wildcard $(SUBMITTED)/*.go),go run ./$(SUBMITTED),$(TDBENCH)) run $(SUBMITTED)/experiment.yaml --set name=submission --threads 1 --force
+	go run ./scripts/library submit results/submission
+	$(MAKE) --no-print-directory leaderboard-pages manual
+
+manual: ## write the manual's reference from the code, and its tables from the stored results
+	go test -count=1 -run ManualIsCurrent ./cmd/cli -update
+
+docs: $(VENV)/docs ## build the manual as a site in dist/site, and fail on a broken link
+	rm -rf $(TOOLS)/pages && mkdir -p $(TOOLS)/pages
+	tar -cf - $(SHIPPED) | tar -C $(TOOLS)/pages -xf -
+	$(VENV)/bin/mkdocs build
+
 latex: setup ## set every kind of table and figure in IEEEtran, and fail if one does not fit; this needs pdflatex
 	$(TDBENCH) run scripts/latex.yaml --out $(TOOLS)/latex --figures pdf,column >/dev/null
 	$(TDBENCH) leaderboard $(firstword $(TIERS)) --out $(TOOLS)/latex --figures pdf,column >/dev/null
@@ -156,6 +172,10 @@ $(VENV)/lint-$(RUFF)-$(MYPY): | $(VENV)/bin/pip
 $(PYTEST)/requirements: python/tests/requirements.txt
 	python3 -m venv "$(PYTEST)"
 	$(PYTEST)/bin/pip install --quiet --no-compile -r $<
+	@touch $@
+
+$(VENV)/docs: scripts/requirements-docs.txt | $(VENV)/bin/pip
+	$(VENV)/bin/pip install --quiet -r $<
 	@touch $@
 
 $(VENV)/egret: scripts/requirements-egret.txt | $(VENV)/bin/pip

@@ -6,5 +6,5 @@
 // is a MATPOWER case file or a folder of CSV tables; [Check] summarises one
 // and lists what is wrong with it.
 //
-// docs/case-files.md defines the settings and their limits, and links to the formats.
+// docs/cases.md explains the settings and their limits, and docs/formats.md the files.
 package cases

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"math"
 	"path/filepath"
-	"strings"
 	"testing"
 )
 
@@ -163,14 +162,5 @@ func TestDigest(t *testing.T) {
 			t.Errorf("%v and %v have the same digest", pairs, other)
 		}
 		seen[d] = pairs
-	}
-}
-
-func TestManualListsEverySetting(t *testing.T) {
-	manual := readText(t, "../docs/case-files.md")
-	for _, k := range Keys() {
-		if !strings.Contains(manual, "\n| `"+k.Name+"` |") {
-			t.Errorf("docs/case-files.md has no row for %s", k.Name)
-		}
 	}
 }

@@ -18,7 +18,7 @@ import (
 const errSilence stopRule = "the channel loses every answer"
 
 // channel carries the DSOs' answers to the method. Its clock is the ledger's
-// rounds. See docs/channel.md.
+// rounds. See docs/cases.md.
 type channel struct {
 	grid.Channel
 	sys   *model.System

@@ -1,5 +1,5 @@
 // Package csvdir reads and writes networks as folders of CSV tables, the
-// format of the built-in data. docs/csv.md defines it.
+// format of the built-in data. docs/formats.md defines it.
 package csvdir
 
 import (

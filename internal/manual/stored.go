@@ -1,0 +1,106 @@
+package manual
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tdbench/tdbench/internal/library"
+	"github.com/tdbench/tdbench/internal/report/seq"
+)
+
+// stored returns some columns of the table in a report's Markdown file, with its head. If
+// there is a filter, it keeps the rows that have all of those cells.
+func (s Source) stored(path string, filter map[string]string, columns ...string) ([][]string, error) {
+	text, err := s.read(path)
+	var lines [][]string
+	for line := range strings.Lines(text) {
+		if inner, ok := strings.CutPrefix(line, "| "); ok {
+			lines = append(lines, strings.Split(strings.TrimSuffix(inner, " |\n"), " | "))
+		}
+	}
+	if err != nil {
+		return nil, err
+	} else if len(lines) < 3 {
+		return nil, fmt.Errorf("%s holds no table", path)
+	}
+	cell := func(line []string, column string) string {
+		i := slices.Index(lines[0], column)
+		if i < 0 || i >= len(line) {
+			err = fmt.Errorf("%s lacks the column %q", path, column)
+			return ""
+		}
+		return line[i]
+	}
+	rows := [][]string{columns}
+	for _, line := range lines[2:] {
+		keep := true
+		for column, want := range filter {
+			keep = keep && cell(line, column) == want
+		}
+		if keep {
+			rows = append(rows, seq.Map(columns, func(column string) string { return cell(line, column) }))
+		}
+	}
+	return rows, err
+}
+
+// table1 has a column for each number of DSOs, as the paper does.
+func table1(s Source) (string, error) {
+	rows, err := s.stored("results/table1/table1.md", nil, "DSOs", "TSO saving (%) this run", "TSO saving (%) published",
+		"DSO saving (%) this run", "DSO saving (%) published", "System saving (%) this run")
+	var turned [][]string
+	for i, head := range []string{"Table I: DSOs", "TSO saving, %", "*as published*", "DSO saving, %", "*as published*", "System saving, %"} {
+		if turned = append(turned, seq.Map(rows, func(row []string) string { return row[i] })); err == nil {
+			turned[i][0] = head
+		}
+	}
+	return table(turned), err
+}
+
+// ablation has the settings on the paper's case that keep the penalty.
+func ablation(s Source) (string, error) {
+	rows, err := s.stored("results/ablation/ablation.md", map[string]string{"Variant": "paper", "c": "0.0001"},
+		"rule", "surrogate", `exact\_every`, "Reached target", "Worst gap", "Rounds")
+	return table(rows), err
+}
+
+func leaderboard(s Source) (string, error) {
+	rows, err := s.stored("library/leaderboard/core.md", nil, "Access", "Rank", "Method", "Score", "95% interval")
+	return table(rows), err
+}
+
+func tiers(Source) (string, error) {
+	rows := [][]string{{"Tier", "Instances", "Time limit of a run (s)"}}
+	for _, tier := range library.Tiers {
+		all, err := library.Select(tier)
+		if err != nil {
+			return "", err
+		}
+		board, err := library.Leaderboard(all)
+		if err != nil {
+			return "", err
+		}
+		rows = append(rows, []string{code(tier), fmt.Sprint(len(all)), fmt.Sprint(board.Seconds)})
+	}
+	return table(rows), nil
+}
+
+// instances has a row for each family of each tier.
+func instances(Source) (string, error) {
+	var b strings.Builder
+	for _, tier := range seq.GroupBy(library.All(), func(in *library.Instance) string { return in.Tier }) {
+		rows := [][]string{{"Instance", "Hours", "Best cost ($)", "What makes it hard"}}
+		for _, family := range seq.GroupBy(tier, func(in *library.Instance) string { return in.Family }) {
+			in := family[0]
+			rows = append(rows, []string{
+				code(seq.Map(family, func(in *library.Instance) string { return in.Name })...) + seq.If(in.Tuning, " (tuning)", ""),
+				fmt.Sprint(in.Periods),
+				strings.Join(seq.Map(family, func(in *library.Instance) string { return fmt.Sprintf("%.2f", in.BestCost) }), ", "),
+				in.Hard,
+			})
+		}
+		fmt.Fprintf(&b, "## %s\n\n%s\n", tier[0].Tier, table(rows))
+	}
+	return b.String(), nil
+}

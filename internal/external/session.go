@@ -98,6 +98,9 @@ func (s *session) start(r *request) (object, error) {
 			"min": finite(l.Min), "max": finite(l.Max), "unit": l.Unit, "priced": l.Priced, "typical_price": l.TypicalPrice,
 			"scenario": l.Scenario, "probability": l.Probability, "weight": l.Weight,
 		})
+		if l.Potential {
+			links[len(links)-1]["potential"] = true
+		}
 	}
 	start, err := methods.StartAuto.Prices(s.problem, methods.StartZero)
 	if err != nil {

@@ -13,6 +13,8 @@ func (f *Folder) setpoints(log *draft.Log) map[string]draft.Row[draft.Setpoint] 
 	for _, r := range f.table(log, "setpoints.csv", setpointColumns).Rows {
 		s := draft.Setpoint{MW: r.Float("p_mw"), Mvar: r.FloatOr("q_mvar", 0), V: r.FloatOr("v_pu", 0)}
 		switch first, twice := points[r.Text("id")]; {
+		case r.Text("id") == "":
+			log.Problemf(r.At, "id is blank")
 		case twice:
 			log.Problemf(r.At, "%s already has a set-point on line %d", r.Text("id"), first.At.Line)
 		case !(max(s.MW, -s.MW, s.Mvar, -s.Mvar) <= draft.MaxMagnitude):

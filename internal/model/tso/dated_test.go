@@ -145,7 +145,7 @@ func TestEveryScheduleOfADay(t *testing.T) {
 			if sol.Status != solver.Optimal || math.Abs(sol.Objective-want) > 1e-3 {
 				t.Fatalf("day %d, schedule %07b: %v at %.4f, want %.4f", i, schedule, sol.Status, sol.Objective, want)
 			}
-			if f := physics.Check(c, grid.Point{Transmission: part.state(sol.X)}); f.Violations != nil || math.Abs(f.TSOCost-want) > 1e-3 {
+			if f := physics.Check(c, grid.Point{Transmission: part.State(sol.X)}); f.Violations != nil || math.Abs(f.TSOCost-want) > 1e-3 {
 				t.Fatalf("day %d, schedule %07b: the physics check finds %q and a cost of %.4f, want %.4f", i, schedule, f.Violations, f.TSOCost, want)
 			}
 			feasible, least = feasible+1, min(least, want)

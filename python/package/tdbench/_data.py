@@ -37,7 +37,7 @@ class Tables(Result):
 def data(**settings: Any) -> Tables:
     """Return the case that solve would solve with these keywords, as pandas tables.
 
-    They are those of the folder tables in an export, as docs/csv.md lists them.
+    They are those of the folder tables in an export, as docs/formats.md lists them.
     """
     pandas = _pandas()
     with tempfile.TemporaryDirectory(prefix="tdbench-") as folder:

@@ -131,7 +131,7 @@ manual: ## write the manual's reference from the code, and its tables from the s
 docs: $(VENV)/docs ## build the manual as a site in dist/site, and fail on a broken link
 	rm -rf $(TOOLS)/pages && mkdir -p $(TOOLS)/pages
 	tar -cf - $(SHIPPED) | tar -C $(TOOLS)/pages -xf -
-	$(VENV)/bin/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build
 
 latex: setup ## set every kind of table and figure in IEEEtran, and fail if one does not fit; this needs pdflatex
 	$(TDBENCH) run scripts/latex.yaml --out $(TOOLS)/latex --figures pdf,column >/dev/null

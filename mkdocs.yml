@@ -28,7 +28,7 @@ not_in_nav: |
   /library/leaderboard/
 
 nav:
-  - README.md
+  - Overview: README.md
   - docs/README.md
   - docs/glossary.md
   - Methods:

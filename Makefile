@@ -45,13 +45,15 @@ setup-opendss: build ## install the OpenDSS engine likewise
 setup-ipopt: build ## install Ipopt likewise
 	@$(TDBENCH) setup ipopt || echo "Ipopt is not available, so AC transmission gets bounds but no AC-feasible plan." >&2
 
-test: setup setup-opendss setup-ipopt ## run the tests
-	go test ./...
+test: setup setup-opendss setup-ipopt ## run the tests, and name those that lack their public files
+	@log=$$(mktemp); echo go test ./...; TDBENCH_SKIP_LOG=$$log go test ./...; status=$$?; \
+	if [ -s $$log ]; then echo "SKIPPED for want of public files, which CONTRIBUTING.md lists:"; sort -u $$log | sed 's/^/  /'; fi; \
+	rm $$log; exit $$status
 
 test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways of installing it, and the examples
 	$(PYTEST)/bin/pip install --quiet dist/*.whl
 	$(PYTEST)/bin/pip install --quiet --force-reinstall --no-deps dist/*.whl
-	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q python/tests
+	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q -rsfE python/tests
 
 test-race: setup ## run the concurrent code under the race detector
 	go test -race ./internal/external ./internal/runner ./internal/store ./internal/progress ./internal/slurm

@@ -27,3 +27,4 @@ jobs:
         continue-on-error: true
         run: go run ./cmd/tdbench setup instances
       - run: .ci/run
+      - run: make docs

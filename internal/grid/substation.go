@@ -21,6 +21,17 @@ func (f *Feeder) RootBand() (lo, hi float64) {
 	return lo, hi
 }
 
+// BusBand returns the voltages of the transmission bus that keep its limits, and from which the
+// substation can reach the root's. If there are none or but one, it returns the bus's limits.
+func (f *Feeder) BusBand() (lo, hi float64) {
+	s := f.Substation
+	lo, hi = f.RootBand()
+	if lo, hi = max(s.VMin, lo/(1+s.Tap)), min(s.VMax, hi/(1-s.Tap)); lo >= hi {
+		return s.VMin, s.VMax
+	}
+	return lo, hi
+}
+
 // Reach returns the lowest and the highest voltage that the substation can give.
 func (s *Substation) Reach() (lo, hi float64) { return (1 - s.Tap) * s.VMin, (1 + s.Tap) * s.VMax }
 

@@ -24,8 +24,11 @@ var kinds = []kind{
 		return -s.interfaceMW(dso), s.interfaceMW(dso), reactivePrice, s.Case.Transmission.AC
 	}},
 	{name: methods.Voltage, unit: "pu²", rigid: true, potential: true, describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		bus := s.Case.Transmission.Buses[s.Case.DSOs[dso].Bus]
-		return bus.VMin * bus.VMin, bus.VMax * bus.VMax, voltagePrice * s.interfaceMW(dso), s.Case.Transmission.AC
+		if !s.Case.Transmission.AC {
+			return 0, 0, 0, false
+		}
+		lo, hi = s.Case.DSOs[dso].Feeder.BusBand()
+		return lo * lo, hi * hi, voltagePrice * s.interfaceMW(dso), true
 	}},
 }
 

@@ -6,8 +6,7 @@ import "github.com/tdbench/tdbench/internal/solver"
 // a substation. A called operation has the voltage of the scheduled one.
 func (fd *Model) addSubstationPorts(p *solver.Program, op *Operation, t int) {
 	op.reactive, op.voltage = solver.Absent, solver.Absent
-	s := fd.Substation
-	if s == nil {
+	if fd.Substation == nil {
 		return
 	}
 	op.reactive, op.voltage = len(op.Ports), len(op.Ports)+1
@@ -15,7 +14,8 @@ func (fd *Model) addSubstationPorts(p *solver.Program, op *Operation, t int) {
 	if scheduled := fd.Hours[t].Ports; scheduled != nil {
 		op.Ports = append(op.Ports, scheduled[op.voltage])
 	} else {
-		op.Ports = append(op.Ports, Port{Term: term(p.AddVar(s.VMin*s.VMin, s.VMax*s.VMax, 0), -1)})
+		lo, hi := fd.BusBand()
+		op.Ports = append(op.Ports, Port{Term: term(p.AddVar(lo*lo, hi*hi, 0), -1)})
 	}
 }
 

@@ -192,13 +192,25 @@ func (c *Central) spreadTangents(ctx context.Context, prices []float64) error {
 	return nil
 }
 
+// firstSearch is the share of the run's gap that the first search over a conic network may use.
+// Such a search takes long, and is mostly the only one.
+const firstSearch = 0.8
+
 func (c *Central) refine(ctx context.Context, gap float64) error {
 	if c.outer == nil || c.best.Cost-c.best.Bound <= gap {
 		return nil
 	}
-	sol, err := c.milp.Solve(ctx, solver.Options{AbsGap: gap, Start: c.outer.start(c.best.Commitment, c.schedules)})
+	search := gap
+	if c.sys.AnyRigid() && c.best.Commitment == nil {
+		search = max(gap, firstSearch*c.Target*c.best.Bound)
+	}
+	sol, err := c.milp.Solve(ctx, solver.Options{AbsGap: search, Start: c.outer.start(c.best.Commitment, c.schedules)})
 	if ctx.Err() != nil || err == nil && sol.Status == solver.Optimal {
 		c.best.Bound = max(c.best.Bound, sol.Bound)
+	}
+	if ctx.Err() != nil && sol.X != nil && c.best.Commitment == nil && c.sys.AnyRigid() {
+		// Time is up in the first search, whose plan is the only one.
+		err = errors.Join(err, solver.UnlessInfeasible(c.complete(context.WithoutCancel(ctx), c.outer.Commitment(sol.X), c.outer.schedules(sol.X))))
 	}
 	if err := solver.Check("the outer approximation", sol, err); err != nil || c.best.Cost-c.best.Bound <= gap {
 		return err

@@ -35,8 +35,9 @@ var policy = struct {
 	// With rigid links, a candidate is reconciled if it could close reconcileGain of what is
 	// open, in at most reconcileRounds. Each asks the TSO for overshoot times the last miss
 	// beyond what the DSOs can do, and multiplies the rigid links' penalty by stiffening.
-	reconcileGain, overshoot, stiffening float64
-	reconcileRounds                      int
+	// One that was missed costs wall times its typical price more, on the side of the miss.
+	reconcileGain, overshoot, stiffening, wall float64
+	reconcileRounds                            int
 }{
 	answersKept: 8,
 	sameValues:  1e-7, sameCandidate: 1e-9,
@@ -45,5 +46,5 @@ var policy = struct {
 	firstGap: 1e-3, leastGain: 1e-9,
 	largeTransmission: 1000, largeFeeders: 20000,
 	spacing: 8, largeSpacing: 4,
-	reconcileGain: 0.1, overshoot: 0.5, stiffening: 3, reconcileRounds: 6,
+	reconcileGain: 0.1, overshoot: 0.5, stiffening: 2, wall: 100, reconcileRounds: 8,
 }

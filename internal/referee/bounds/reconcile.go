@@ -2,10 +2,12 @@ package bounds
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
@@ -53,13 +55,31 @@ func (r *Referee) reconcile(ctx context.Context, c candidate, on tso.Commitment,
 			r.best = c
 			return nil
 		}
-		floats.ScaleTo(q.Target, 1+policy.overshoot, c.Values)
-		floats.AddScaled(q.Target, -policy.overshoot, d.Values)
-		for i := range q.Abs {
-			if r.sys.Rigid(i) {
-				q.Abs[i] *= policy.stiffening
-			}
-		}
+		r.retarget(q, c.Values, d.Values, round > 0)
 	}
 	return nil
+}
+
+// retarget changes the TSO's query, after the DSOs could come no nearer to its answer y than z.
+// All rigid links get firmer, and one that was missed is not to pass z again. With margin, every
+// DSO is also left room on the other links, in proportion to what the worst one lacked. Many
+// are at the edge of what they can do, and each move of the TSO would push some over it.
+func (r *Referee) retarget(q methods.Query, z, y []float64, margin bool) {
+	lacked := 0.0
+	for _, i := range r.sys.Priced {
+		if size := r.sys.Links[i].Size(); margin && !r.sys.Rigid(i) && size > 0 {
+			lacked = max(lacked, math.Abs(z[i]-y[i])/size)
+		}
+	}
+	for _, i := range r.sys.Priced {
+		l, miss := r.sys.Links[i], y[i]-z[i]
+		if q.Target[i] = z[i] - policy.overshoot*miss; !r.sys.Rigid(i) {
+			q.Target[i] += math.Copysign(policy.overshoot*lacked*l.Size(), l.TypicalPrice)
+			continue
+		}
+		if q.Abs[i] *= policy.stiffening; math.Abs(miss) > model.Deliverable*l.Size() {
+			wall := policy.wall * math.Abs(l.TypicalPrice)
+			q.Abs[i], q.Prices[i] = q.Abs[i]+wall, q.Prices[i]-math.Copysign(wall, miss)
+		}
+	}
 }

@@ -25,7 +25,7 @@ TIERS     := core day quick standard
 CASES     := 2000
 FUZZTIME  := 10m
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -93,6 +93,9 @@ bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip 
 	go test -run '^$$' -bench . -benchtime 200x ./internal/runner
 	@if $(MAKE) --no-print-directory $(VENV)/solvers; then $(VENV)/bin/python scripts/compare_solvers.py $(TDBENCH); \
 	else echo "ECOS, Clarabel and SCIP are not available, so the comparison is left out." >&2; fi
+
+bench-ac: setup $(VENV)/solvers ## time the AC relaxation of the PGLib cases in $TDBENCH_MATPOWER_DIR beside Clarabel
+	$(VENV)/bin/python scripts/compare_ac.py $(TDBENCH) "$${TDBENCH_MATPOWER_DIR:?}"/pglib_opf_case*.m
 
 bench-egret: setup $(VENV)/egret ## time the RTS-GMLC days in $TDBENCH_PGLIB_UC_DIR beside Egret
 	$(VENV)/bin/python scripts/compare_egret.py $(TDBENCH) "$${TDBENCH_PGLIB_UC_DIR:?}"/2020-*.json

@@ -17,6 +17,10 @@ func (c *Central) alone(ctx context.Context, gap float64) error {
 		return err
 	}
 	c.best.Values, c.best.Bound = []float64{}, relaxed.Bound
+	if c.sys.Case.Transmission.AC && c.sys.Case.AllOn { // nothing is left to search for
+		c.best.Commitment, c.best.Cost, c.best.TSOCost = tso.Commitment{}, relaxed.Cost, relaxed.Cost
+		return nil
+	}
 	if relaxed.Bound > 0 && c.Target > 0 {
 		gap = 0.99 * c.Target * relaxed.Bound
 	}

@@ -67,7 +67,7 @@ func reserve(s *study.Study) Section {
 		}
 		return offer{Run: r}
 	})
-	if offers == nil {
+	if len(offers) == 0 {
 		return Section{Title: "Reserve", Findings: []string{"No run has a plan in which the DSOs may hold reserve; set reserve and dso_reserve."}}
 	}
 	t := table.Table{Title: "Reserve from the DSOs", Notes: []string{

@@ -119,7 +119,8 @@ leaderboards: setup setup-opendss ## run the built-in methods on the library's T
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
-		for file in .md .tex -instances.md -profile.png -errors.png; do cp results/stored-$$tier/leaderboard$$file library/leaderboard/$$tier$$file || exit; done; \
+		for file in .md .tex -instances.md -profile.png -errors.png; do from=results/stored-$$tier/leaderboard$$file; \
+			[ ! -e $$from ] || cp $$from library/leaderboard/$$tier$$file || exit; done; \
 	done
 
 # A method in Go is a program of its own.

@@ -175,15 +175,18 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"quick", "standard"} {
+	for _, tier := range []string{"core", "quick", "standard"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}
 		for _, r := range board.Runs {
 			in, o := fixture.Must(library.Lookup(r.Swept[result.InstanceKey])), r.Outcome
 			count[r.Label]++
-			if r.TargetGap > board.Gap || r.Concurrent || o.Status == result.Failed {
+			if r.TargetGap > board.Gap || o.Status == result.Failed {
 				t.Errorf("%s on %s is not a run under the protocol: %+v", r.Label, in.Name, r)
+			}
+			if in.NeedsCoordinating() && (o.Progress == nil || o.Progress.TimedOut) {
+				t.Errorf("the score of %s on %s is missing, or depends on the clock", r.Label, in.Name)
 			}
 			if o.SystemCost != nil && in.Compare(*o.SystemCost, 0) != library.Worse && in.Compare(*o.SystemCost, 0) != library.Equal {
 				t.Errorf("%s on %s costs %v, below the best known", r.Label, in.Name, *o.SystemCost)
@@ -193,7 +196,8 @@ func TestStoredRuns(t *testing.T) {
 			}
 		}
 		for _, name := range study.BuiltinMethods {
-			if count[name] != len(instances) {
+			// Runs from before the score have no curves, and none of blind.
+			if count[name] != len(instances) && (name != "blind" || board.Runs[0].Outcome.Progress != nil) {
 				t.Errorf("%s has %d stored runs on %s", name, count[name], tier)
 			}
 		}

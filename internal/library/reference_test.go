@@ -16,13 +16,13 @@ import (
 
 func TestStoredPrices(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
-	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "day")) {
+	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "day", "reserve")) {
 		r := in.Reference()
 		if !(0 < r.DualBound && r.DualBound <= r.BestBound && r.DualBound <= r.DualCeiling && r.DualCeiling <= r.BestCost) {
 			t.Errorf("%s has the values %+v", in.Name, r)
 		}
-		if in.NeedsCoordinating() && (!r.Supports(1e-5)) {
-			t.Errorf("%s is unsure by %g", in.Name, r.Uncertainty())
+		if in.NeedsCoordinating() && (!r.Supports(1e-5) || min(*in.BlindError, *in.OtherBlindError) < library.LeastBlindError) {
+			t.Errorf("%s is unsure by %g, or has the blind errors %g and %g", in.Name, r.Uncertainty(), *in.BlindError, *in.OtherBlindError)
 		}
 		f, err := pricefile.Read(filepath.Join("../../library/prices", in.Name+".json"))
 		if err != nil || f.Instance != in.Name || f.Note != in.DualBoundHow {

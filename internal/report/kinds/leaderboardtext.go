@@ -44,6 +44,9 @@ func (b board) notes(all []*contender) (notes []string) {
 	if n := len(seq.GroupBy(b.scored, func(in *study.Case) string { return b.reference(in).Family })); len(b.scored) > 1 && n < fewestFamilies {
 		notes[0] += fmt.Sprintf(" With only %d of those, it is too narrow to trust.", n)
 	}
+	if len(b.scored) > 0 && some(func(c *contender) bool { return c.stored && c.tallies == nil }) {
+		notes = append(notes, "Stored runs without a score are from a release that had none. They began at each method's own prices, ended once they had solved their instance, and are ranked by instances solved, then rounds.")
+	}
 	if some(func(c *contender) bool { return c.next != nil && !c.apart }) {
 		notes = append(notes, markClose+" A paired comparison cannot tell this method from the next.")
 	}

@@ -118,7 +118,9 @@ func fromLines(text string) ([]float64, error) {
 	var prices []float64
 	for i, line := range strings.Split(text, "\n") {
 		line, _, _ = strings.Cut(line, "#")
-		line = strings.Trim(strings.TrimSpace(line), `"`)
+		// A spreadsheet may leave separators after the cell, and a typeset minus.
+		line = strings.Trim(strings.TrimRight(strings.TrimSpace(line), ",;"), `"`)
+		line = strings.Replace(line, "−", "-", 1)
 		if line == "" || prices == nil && strings.EqualFold(line, "price") {
 			continue
 		}

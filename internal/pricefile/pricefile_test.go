@@ -20,7 +20,7 @@ func read(t *testing.T, text string) (pricefile.File, error) {
 
 func TestForms(t *testing.T) {
 	for _, text := range []string{
-		"12.5\n-3\n", "\ufeffprice\r\n1.25e1 # bus 4\r\n\r\n\"-3\"\r\n", " [12.5, -3]",
+		"12.5\n-3\n", "\ufeffprice\r\n1.25e1 # bus 4\r\n\r\n\"-3\"\r\n", "price,\n12.5,\n−3,\n", " [12.5, -3]",
 		`{"format": 1, "prices": [12.5, -3]}`, `{"status": "converged", "best_prices": [12.5, -3]}`,
 	} {
 		if f, err := read(t, text); err != nil || !slices.Equal(f.Prices, []float64{12.5, -3}) {

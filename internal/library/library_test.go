@@ -175,7 +175,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"core", "quick", "standard"} {
+	for _, tier := range []string{"core", "day", "quick", "standard"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}

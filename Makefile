@@ -115,7 +115,7 @@ tuned: setup ## tune the TUNED methods for the leaderboard of core, with a BUDGE
 leaderboards: setup setup-opendss ## run the built-in methods on the library's TIERS, and store the results
 	$(TDBENCH) setup instances $(TIERS)
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --local && go run ./scripts/library store results/leaderboard-$$tier || exit; done
-	$(MAKE) --no-print-directory leaderboard-pages
+	$(MAKE) --no-print-directory leaderboard-pages manual
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \

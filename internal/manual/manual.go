@@ -35,7 +35,7 @@ var parts = map[string]part{
 	"parameters":  {write: parameters},
 	"fields":      {write: fields},
 	"columns":     {write: runColumns},
-	"tiers":       {write: tiers},
+	"scores":      {write: scores},
 	"instances":   {write: instances},
 	"leaderboard": {write: leaderboard},
 	"table1":      {write: table1, local: true},

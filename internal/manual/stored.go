@@ -65,23 +65,22 @@ func ablation(s Source) (string, error) {
 	return table(rows), err
 }
 
+const coreTable = "library/leaderboard/core.md"
+
 func leaderboard(s Source) (string, error) {
-	rows, err := s.stored("library/leaderboard/core.md", nil, "Access", "Rank", "Method", "Score", "95% interval")
+	rows, err := s.stored(coreTable, nil, "Access", "Rank", "Method", "Score", "95% interval", "Primal error", "Dual error")
 	return table(rows), err
 }
 
-func tiers(Source) (string, error) {
-	rows := [][]string{{"Tier", "Instances", "Time limit of a run (s)"}}
-	for _, tier := range library.Tiers {
-		all, err := library.Select(tier)
-		if err != nil {
-			return "", err
-		}
-		board, err := library.Leaderboard(all)
-		if err != nil {
-			return "", err
-		}
-		rows = append(rows, []string{code(tier), fmt.Sprint(len(all)), fmt.Sprint(board.Seconds)})
+// scores is the leaderboard in a row for each class of access.
+func scores(s Source) (string, error) {
+	stored, err := s.stored(coreTable, nil, "Access", "Method", "Score")
+	if err != nil {
+		return "", err
+	}
+	rows := [][]string{{"The method sees", "Scores"}}
+	for _, class := range seq.GroupBy(stored[1:], func(row []string) string { return row[0] }) {
+		rows = append(rows, []string{class[0][0], strings.Join(seq.Map(class, func(row []string) string { return row[1] + " " + row[2] }), ", ")})
 	}
 	return table(rows), nil
 }

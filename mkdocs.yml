@@ -5,6 +5,7 @@ site_dir: dist/site
 use_directory_urls: false
 strict: true
 hooks: [scripts/typeset.py]
+extra_css: [docs/site.css]
 
 theme:
   name: material

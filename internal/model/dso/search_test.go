@@ -58,7 +58,7 @@ func allowed(s feeder.Schedule, unit, up, down int) bool {
 func enumerate(t *testing.T, sys *model.System, q methods.Query) float64 {
 	d := New(sys, embedded)
 	b, g := d.blocks[0], goal{linkCosts: d.linkCosts(q, 0)}
-	units, hours := len(b.feeder.DG), len(b.cond.Load)
+	units, hours := len(b.feeder.DG), b.cond.Hours()
 	least := math.Inf(1)
 	for pattern := range 1 << (units * hours) {
 		b.schedule = make(feeder.Schedule, hours)
@@ -77,7 +77,7 @@ func enumerate(t *testing.T, sys *model.System, q methods.Query) float64 {
 			t.Fatal(err)
 		} else if err == nil {
 			r.schedule = b.schedule
-			least = min(least, b.mw*(g.value(r)+b.schedule.Cost(b.feeder)))
+			least = min(least, b.dollars*(g.value(r)+b.schedule.Cost(b.feeder, b.cond)))
 		}
 	}
 	return least

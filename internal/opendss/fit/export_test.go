@@ -22,7 +22,7 @@ func DoubtsAfter(ctx context.Context, f *grid.Feeder, flaw string) ([]string, er
 		return nil, err
 	}
 	defer engine.Close()
-	_, units := unitsOf(f, 0, 1)
+	_, units := unitsOf(f, 0, false)
 	h := newHour(f, engine, units)
 	if err := h.refine(ctx); err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ func BenchmarkAnswer(b *testing.B) {
 	for _, l := range loadings {
 		b.Run(l.name, func(b *testing.B) {
 			c, p := build(b, fixture.PublicCircuit(b, "123Bus/IEEE123Master.dss"), l.settings), &solver.Program{}
-			fd := feeder.Add(p, c.DSOs[0].Feeder, feeder.Conditions{Load: c.Load, CostScale: 1})
+			fd := feeder.Add(p, c.DSOs[0].Feeder, feeder.Conditions{Steps: steps(c), CostScale: 1})
 			m, random := conic.New(p), rand.New(rand.NewPCG(1, 1))
 			for b.Loop() {
 				p.Cost[fd.Hours[0].Imported] = 10 + 15*random.Float64()

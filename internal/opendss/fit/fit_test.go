@@ -38,7 +38,7 @@ func build(t testing.TB, circuit, settings string) *grid.Case {
 func plan(t *testing.T, c *grid.Case, prices ...float64) (float64, *physics.Replay) {
 	t.Helper()
 	p, f := &solver.Program{}, c.DSOs[0].Feeder
-	fd := feeder.Add(p, f, feeder.Conditions{Load: c.Load, CostScale: 1})
+	fd := feeder.Add(p, f, feeder.Conditions{Steps: steps(c), CostScale: 1})
 	for hour, h := range fd.Hours {
 		p.Cost[h.Imported] = prices[hour]
 	}
@@ -148,7 +148,7 @@ func TestTheModelIsTheSameOnAnyThreads(t *testing.T) {
 
 func TestABaseStateBeyondALimit(t *testing.T) {
 	c := build(t, builtIn, `{"v_min": 0.94}`)
-	_, err := feeder.LeastImport(t.Context(), c.DSOs[0].Feeder, feeder.Conditions{Load: c.Load, Passive: true})
+	_, err := feeder.LeastImport(t.Context(), c.DSOs[0].Feeder, feeder.Conditions{Steps: steps(c), Passive: true})
 	if err == nil || !strings.Contains(err.Error(), "node 890.") || !strings.Contains(err.Error(), "v_min") {
 		t.Errorf("got %v, want the node and the setting", err)
 	}
@@ -177,4 +177,13 @@ func TestTheBuiltInFeederIsEPRIs(t *testing.T) {
 	if math.Abs(ours.ImportMW-theirs.ImportMW) > 2e-4 || math.Abs(slices.Min(ours.Hours[0].V)-theirs.VMinPU) > 2e-4 {
 		t.Errorf("ours has %v MW and %v pu, and EPRI's %v and %v", ours.ImportMW, slices.Min(ours.Hours[0].V), theirs.ImportMW, theirs.VMinPU)
 	}
+}
+
+// steps returns what the first feeder of a case faces.
+func steps(c *grid.Case) []feeder.Step {
+	steps := make([]feeder.Step, c.Steps())
+	for t := range steps {
+		steps[t] = feeder.StepOf(c, c.DSOs[0].Feeder, t)
+	}
+	return steps
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
-	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/grid"
 )
 
@@ -26,12 +25,9 @@ func (s Settings) openTransmission() (source, error) {
 
 // addSubstations puts each feeder behind a substation, if the network is AC. DSOs go on
 // sharing a feeder if their buses have the same voltage limits.
-func (s Settings) addSubstations(log *draft.Log, c *grid.Case) {
+func (s Settings) addSubstations(c *grid.Case) {
 	if !s.ac() {
 		return
-	}
-	if s.text("root_reactive") == "none" && len(c.DSOs) > 0 {
-		log.Warnf(draft.Pos{File: c.Name}, "root_reactive: none does not hold under network: ac, where reactive power always crosses the root")
 	}
 	type key struct {
 		*grid.Feeder

@@ -112,7 +112,7 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 			return f, err
 		}
 	}
-	s.addSubstations(log, c)
+	s.addSubstations(c)
 	return f, nil
 }
 

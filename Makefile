@@ -21,7 +21,7 @@ INSTANCES := all
 TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders
 BUDGET    := 12
 TUNE_ON   := core
-TIERS     := core day uncertain quick standard
+TIERS     := core day ac uncertain quick standard
 CASES     := 2000
 FUZZTIME  := 10m
 

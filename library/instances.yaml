@@ -11,6 +11,7 @@ protocols:
   core: {gap: 1e-3, rounds: 200, seconds: 600}
   core-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
   day: {gap: 1e-3, rounds: 200, seconds: 1800}
+  ac: {gap: 1e-3, rounds: 200, seconds: 600}
   reserve: {gap: 1e-3, rounds: 200, seconds: 600}
   uncertain: {gap: 1e-3, rounds: 200, seconds: 600}
 
@@ -415,6 +416,46 @@ instances:
     case: {transmission: synthetic-16-5, feeder: radial-4, dsos: 12, load_scale: 3, line_limit_scale: 0.5,
            commitment: on, dg: {share: 1.8, prices: [14, 21]}, wind: {share: 0.3}, scenarios: {count: 6},
            seed: 406, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-pockets-7
+    tier: ac
+    hard: Tight lines leave the prices to the DSOs' DG, and their Mvar take up room on those lines.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-10-2, feeder: radial-4, dsos: 7, load_scale: 2.5, line_limit_scale: 0.45,
+           commitment: on, dg: {share: 1.6, prices: [15, 22]},
+           seed: 403, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-tapless-7
+    tier: ac
+    hard: Without tap changers each feeder lives with the voltage of its bus, so all three prices matter.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-10-4, feeder: radial-4, dsos: 7, load_scale: 2, line_limit_scale: 0.3,
+           substation_tap: 0, commitment: on, dg: {share: 1.6, prices: [15, 22]},
+           seed: 401, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-units-6
+    tier: ac
+    hard: The TSO chooses its units, and one that is off gives no Mvar.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-8-14, feeder: radial-4, dsos: 6, load_scale: 2.5, line_limit_scale: 0.4,
+           substation_tap: 0.02, dg: {share: 1.6, prices: [15, 22]},
+           seed: 401, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-smooth-7
+    tier: ac
+    hard: Quadratic DG costs make the DSOs smooth in MW, as they are in Mvar and voltage.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-10-2, feeder: radial-4, dsos: 7, load_scale: 3, line_limit_scale: 0.5,
+           substation_tap: 0.02, commitment: on, dg: [{bus: 2, p_max_mw: 9, price: 16, quadratic_cost: 0.25, q_min_mvar: -2, q_max_mvar: 2}],
+           seed: 402, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-evening-6
+    tier: ac
+    hard: Batteries tie two hours together, so each DSO answers six prices at once.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-8-12, feeder: radial-4, dsos: 6, load_scale: 2.5, line_limit_scale: 0.4,
+           periods: 2, profile: [0.85, 1], commitment: on, dg: {share: 1.6, prices: [15, 22]}, batteries: {share: 0.1, hours: 2, count: 1},
+           seed: 404, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in core-tuning. New seeds go to the end of their list.

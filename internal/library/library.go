@@ -20,7 +20,7 @@ import (
 )
 
 // Tiers lists the tiers. The first is the one that commands take by default.
-var Tiers = []string{"quick", "standard", "challenge", "core", coreTuning, "day", "reserve", "uncertain"}
+var Tiers = []string{"quick", "standard", "challenge", "core", coreTuning, "day", "reserve", "uncertain", "ac"}
 
 // coreTuning holds further draws of the families of core, which are never ranked.
 const coreTuning = "core-tuning"

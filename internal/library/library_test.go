@@ -52,6 +52,7 @@ var frozen = map[string]struct {
 	"core":        {21, "159e4de42fcbbdec"},
 	"core-tuning": {7, "744e048429cfc618"},
 	"day":         {6, "836c9e30d652ee16"},
+	"ac":          {5, "bef3665e7f86e847"},
 	"reserve":     {2, "4dc515c5845e584a"},
 	"uncertain":   {6, "42f70a8c59904ccf"},
 }
@@ -181,7 +182,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"core", "day", "quick", "standard"} {
+	for _, tier := range []string{"core", "day", "ac", "quick", "standard"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}

@@ -26,7 +26,7 @@ func Tuned(tier string) (tuned map[string]tune.Result, err error) {
 
 // TuningFor returns the name of the instances on which to tune a method for a tier.
 func TuningFor(tier string) string {
-	if tier == "core" || tier == coreTuning || tier == "day" || tier == "uncertain" {
+	if tier == "core" || tier == coreTuning || tier == "day" || tier == "uncertain" || tier == "ac" {
 		return coreTuning
 	}
 	return tuning

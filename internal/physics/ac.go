@@ -53,7 +53,8 @@ func (at place) acLines(net *grid.Transmission, s grid.TransmissionState) []comp
 	base := complex(net.BaseMVA, 0)
 	for l, line := range net.Lines {
 		name, z, a := lineName(net, line), complex(line.R, line.SeriesX), s.CurrentSquared[l]
-		near, far := math.Pow(s.V[line.From]/line.Tap, 2), math.Pow(s.V[line.To], 2)
+		tapped := s.V[line.From] / line.Tap
+		near, far := tapped*tapped, s.V[line.To]*s.V[line.To]
 		atFrom := complex(s.FlowMW[l], s.FlowMvar[l])
 		series := atFrom/base + complex(0, line.B/2*near)
 		atTo := -(series - z*complex(a, 0) + complex(0, line.B/2*far)) * base

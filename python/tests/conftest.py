@@ -1,10 +1,14 @@
 """These tests are for the installed package; `make test-python` installs it."""
 
 import os
+import signal
 import time
 from pathlib import Path
 
 import pytest
+
+# A shell's background job ignores Ctrl-C, and the tests that send one would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def started_by_test(mark):

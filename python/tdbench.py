@@ -72,15 +72,18 @@ class Link:
     block: int  # the part of the DSOs' cost that it belongs to
     min: float
     max: float
-    # The rest follow from the fields above and the scenario, so they do not tell links apart.
-    unit: str = field(default="MW", compare=False)  # its price is in $ per unit and hour
-    priced: bool = field(default=True, compare=False)  # false if zero is an optimal price
-    typical_price: float = field(default=0.0, compare=False)  # size and usual sign, if priced
+    # Of the rest, only the scenario tells links apart.
+    # The unit of its value; its price is in $ per unit and hour.
+    unit: str = field(default="MW", compare=False)
+    # False if zero is an optimal price for it.
+    priced: bool = field(default=True, compare=False)
+    # The size and usual sign of its price, if it is priced.
+    typical_price: float = field(default=0.0, compare=False)
     scenario: int = 0
     probability: float = field(default=1.0, compare=False)
-    # √probability; divide value and price by it for MW and $/MWh
+    # √probability; divide value and price by it for MW and $/MWh.
     weight: float = field(default=1.0, compare=False)
-    # true of a voltage, which the TSO sets and the DSO meets
+    # True of a voltage, which the TSO sets and the DSO meets.
     potential: bool = field(default=False, compare=False)
 
 

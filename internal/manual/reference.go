@@ -103,7 +103,7 @@ func experimentKeys(Source) (string, error) {
 func parameters(Source) (string, error) {
 	var params [][]string
 	var owners [][]string
-	for _, name := range slices.Compact(slices.Concat(study.BuiltinMethods, []string{"blind"})) {
+	for _, name := range study.BuiltinMethods {
 		def, err := methods.Lookup(name)
 		if err != nil {
 			return "", err

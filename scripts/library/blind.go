@@ -16,12 +16,10 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/score"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
-
-// blindRounds is the rounds of a leaderboard.
-const blindRounds = 200
 
 // blind records how near an instance the methods come that never ask a DSO. It
 // returns an error if the instance is too easy for its tier.
@@ -95,8 +93,7 @@ func newAttack(in *library.Instance, c *grid.Case, r result.Reference) (*attack,
 
 // run returns a method's error to three digits, or 1 if that is less.
 func (a *attack) run(ctx context.Context, name string, m methods.Method) (float64, error) {
-	const lastTarget = 1e-5
-	limits := harness.Limits{Gap: lastTarget, Iterations: blindRounds, Error: lastTarget, Reference: &a.reference}
+	limits := harness.Limits{Gap: score.Finest, Iterations: score.Rounds, Error: score.Finest, Reference: &a.reference}
 	out, err := a.bench.Run(ctx, m, limits, nil)
 	if err != nil {
 		return 0, err
@@ -129,7 +126,7 @@ func (a *attack) others(ctx context.Context) (float64, error) {
 			break
 		}
 		var e float64
-		e, err = a.builtIn(ctx, guess, blindRounds)
+		e, err = a.builtIn(ctx, guess, score.Rounds)
 		least = min(least, e)
 	}
 	return least, err

@@ -52,7 +52,7 @@ func (s *Settlement) RecoverAC(ctx context.Context, out *result.Outcome) {
 			return
 		}
 		// The plan is one of the relaxation too, so only rounding puts it below the bound.
-		cost = max(cost, min(s.referee.Proven(), s.best.Cost))
+		cost = max(cost, s.lower())
 	}
 	out.ACFeasibleCost = &cost
 	if out.UncoordinatedCost != nil {

@@ -78,7 +78,7 @@ func (s *Settlement) recoverExact(ctx context.Context, out *result.Outcome) {
 	case err != nil:
 		out.Status, out.Message = result.Failed, "referee: "+err.Error()
 	}
-	if lower := min(s.referee.Proven(), s.best.Cost); out.ACFeasibleCost != nil && !math.IsInf(lower, -1) {
+	if lower := s.lower(); out.ACFeasibleCost != nil && !math.IsInf(lower, -1) {
 		out.ACGap = new(max(0, *out.ACFeasibleCost-lower) / max(math.Abs(*out.ACFeasibleCost), 1))
 	}
 }
@@ -86,7 +86,7 @@ func (s *Settlement) recoverExact(ctx context.Context, out *result.Outcome) {
 func (s *Settlement) showExact(ctx, limited context.Context, plan exactPlan, out *result.Outcome) error {
 	now, base := plan.account(), s.base
 	// The plan is one of the relaxation too, so only rounding can put it below the bound.
-	if lower := s.referee.Proven(); lower > now.total+costRounding*max(math.Abs(now.total), s.sys.Scale, 100) {
+	if lower := s.referee.Proven(); lower > now.total+s.rounding(now.total) {
 		return fmt.Errorf("the lower bound $%.6f exceeds the AC-feasible cost $%.6f", lower, now.total)
 	}
 	if len(s.sys.Case.DSOs) == 0 {
@@ -101,7 +101,7 @@ func (s *Settlement) showExact(ctx, limited context.Context, plan exactPlan, out
 	}
 	s.enter(plan.Point, plan.found, out)
 	err := s.present(ctx, limited, plan.Point, now, base, func() ([][]map[int]float64, error) { return plan.LMPs, nil }, out)
-	out.ACFeasibleCost, out.ACFeasibleSavingsPct = new(max(now.total, min(s.referee.Proven(), s.best.Cost))), out.SystemSavingsPct
+	out.ACFeasibleCost, out.ACFeasibleSavingsPct = new(max(now.total, s.lower())), out.SystemSavingsPct
 	return err
 }
 

@@ -73,6 +73,17 @@ func (s *Settlement) Close() {
 	}
 }
 
+// lower returns the run's lower bound, as it is reported.
+func (s *Settlement) lower() float64 {
+	lower, _, _ := s.referee.Bounds()
+	return lower
+}
+
+// rounding returns the $ by which a cost may differ when it is worked out anew.
+func (s *Settlement) rounding(cost float64) float64 {
+	return costRounding * max(math.Abs(cost), s.sys.Scale, 100)
+}
+
 // makeRoom gives back the memory of operators that have been closed, where there
 // is enough of it to matter.
 func (s *Settlement) makeRoom() {
@@ -147,7 +158,7 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 		}
 		found = physics.Check(s.sys.Case, *p)
 	}
-	rounding := costRounding * max(math.Abs(s.best.Cost), s.sys.Scale, 100)
+	rounding := s.rounding(s.best.Cost)
 	switch cost := found.TSOCost + found.DGCost; {
 	case len(found.Violations) > 0:
 		err = fmt.Errorf("the best point fails the physical check: %s", summary(found.Violations))

@@ -29,6 +29,13 @@ func (n snapshot) binds(f result.Flow) bool {
 
 func (n snapshot) binding() []result.Flow { return seq.Filter(n.Outcome.Flows, n.binds) }
 
+// dearest returns the binding lines, from the highest shadow price down.
+func (n snapshot) dearest() []result.Flow {
+	lines := n.binding()
+	rank(lines, func(f result.Flow) []float64 { return []float64{-math.Abs(n.shadowPrice(f))} })
+	return lines
+}
+
 func (n snapshot) shadowPrice(f result.Flow) float64 { return study.At(f.ShadowPrice, n.t) }
 
 func (n snapshot) lmp(l result.LMP) float64 { return study.At(l.Price, n.t) }
@@ -73,8 +80,7 @@ func network(s *study.Study) Section {
 	t := table.Table{Title: "Lines at their limits, in the most congested hour", Notes: []string{"A shadow price is what one more MW of the limit would save."}}
 	var findings []string
 	for _, n := range worst {
-		binding := n.binding()
-		rank(binding, func(f result.Flow) []float64 { return []float64{-math.Abs(n.shadowPrice(f))} })
+		binding := n.dearest()
 		t.Rows = append(t.Rows, seq.Map(binding, func(f result.Flow) table.Row { return line(n, f) })...)
 		lines := fmt.Sprintf("%d of %s at their limits", len(binding), cell.Plural(len(n.Outcome.Flows), "line"))
 		if !slices.ContainsFunc(n.Outcome.Flows, func(f result.Flow) bool { return f.LimitMW != nil }) {
@@ -139,8 +145,7 @@ func (n snapshot) panel() plots.Panel {
 		chart.Add(series, cell.Absent, cell.Absent, false) // lifts the pen
 	}
 	names := plots.Series{Mark: plots.Labels}
-	dearest := n.binding()
-	rank(dearest, func(f result.Flow) []float64 { return []float64{-math.Abs(n.shadowPrice(f))} })
+	dearest := n.dearest()
 	for _, f := range dearest[:min(mostNamedLines, len(dearest))] {
 		for _, bus := range []int{f.From, f.To} {
 			if !slices.Contains(names.Texts, fmt.Sprint(bus)) {

@@ -2,6 +2,7 @@ package cases
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/grid"
@@ -72,5 +73,32 @@ func TestWhatANetworkLacksIsNamed(t *testing.T) {
 	} {
 		_, err := with(t, "transmission", network, "network", "ac", "dsos", 0).Build()
 		wantError(t, err, want)
+	}
+}
+
+func TestCheckWarnsOfFaultyACData(t *testing.T) {
+	folder := func(band, branch string) string {
+		dir := t.TempDir()
+		writeText(t, filepath.Join(dir, "loads.csv"), "bus,load_mw,load_mvar,v_min,v_max\n1,5,1,0.9,1.1\n2,0,0,"+band+"\n")
+		writeText(t, filepath.Join(dir, "branches.csv"), "from,to,r_pu,limit_mw,x_pu,x_ac_pu,tap\n1,2,0,,"+branch+"\n")
+		writeText(t, filepath.Join(dir, "generators.csv"), "bus,p_max_mw,price,q_min_mvar,q_max_mvar\n2,9,1,-1,1\n")
+		return dir
+	}
+	for network, want := range map[string]string{
+		"ieee118":                           "",
+		"testdata/triangle.m":               "",
+		folder("0.9,1.1", "0.105,0.1,1.05"): "",
+		folder("0.9,1.1", "0.1,0.1,1.05"):   "",
+		folder("0.9,1.1", "0.2,,1.05"):      "",
+		folder("0.9,1.1", "0.2,0.1,1.05"):   "branches.csv:2: x_pu is 0.2, but x_ac_pu times tap is 0.105",
+		folder("0.9,1.1", "0.1,,105"):       "branches.csv:2: branch 1-2 has a tap ratio of 105",
+		folder("90,110", "0.1,,"):           "bus 2 has 90 to 110 (under network: dc it can be used)",
+
+		edited(t, "triangle.m", "1.08 0.92", "0 0"): "bus 3 has 0 to 0",
+	} {
+		s := check(t, network)
+		if got := strings.Join(s.Warnings, "\n"); len(s.Problems) > 0 || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s has the problems %q and the warnings %q, want a warning %q", network, s.Problems, got, want)
+		}
 	}
 }

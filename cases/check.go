@@ -3,6 +3,7 @@ package cases
 import (
 	"slices"
 
+	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/matpower"
 )
@@ -63,9 +64,32 @@ func Check(path string) (Summary, error) {
 			s = checkTransmission(&log, src.Transmission(&log, draft.Given{}))
 		}
 	}
+	if s.Kind == "transmission" && !log.Failed() {
+		warnOfAC(&log, src)
+	}
 	s.LoadMW = tidy(s.LoadMW)
 	s.Warnings, s.Problems = append([]string{}, log.Warnings...), append([]string{}, log.Problems...)
 	return s, nil
+}
+
+// warnOfAC adds what is wrong with a sound transmission network's AC data, if it has any.
+// They are warnings, since it can still be used under DC.
+func warnOfAC(log *draft.Log, src source) {
+	if folder, ok := src.(*csvdir.Folder); ok && !folder.HasAC() {
+		return
+	}
+	var ac draft.Log
+	if d := src.Transmission(&ac, draft.Given{AC: true}); d != nil {
+		d.Finish(&ac)
+	}
+	for _, problem := range ac.Problems {
+		log.Warnings = append(log.Warnings, problem+" (under network: dc it can be used)")
+	}
+	for _, warning := range ac.Warnings {
+		if !slices.Contains(log.Warnings, warning) {
+			log.Warnings = append(log.Warnings, warning+" (only under network: ac)")
+		}
+	}
 }
 
 // tabular is a source that says which kind of network it is.

@@ -76,6 +76,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		}
 		if ac {
 			l.R, l.SeriesX, l.B, l.Tap = r.Float("r_pu"), r.FloatOr("x_ac_pu", l.X), r.FloatOr("b_pu", 0), cmp.Or(r.FloatOr("tap", 1), 1)
+			warnOfTwoReactances(log, r.At, l)
 		}
 		d.Lines = append(d.Lines, draft.Row[grid.Line]{At: r.At, Item: l})
 		for _, id := range []int{l.From, l.To} {
@@ -121,6 +122,13 @@ var acNeeds = map[string][]string{
 	"loads.csv": {"load_mvar", "v_min", "v_max"}, "branches.csv": {"r_pu"}, "generators.csv": {"q_min_mvar", "q_max_mvar"},
 }
 
+// HasAC reports whether a transmission folder is meant to have AC data. Other AC columns
+// than the voltage limits are also found in tables that were made for DC.
+func (f *Folder) HasAC() bool {
+	t := sheet.Parse(&draft.Log{}, "loads.csv", f.text["loads.csv"], loadColumns)
+	return t.Has("v_min") || t.Has("v_max")
+}
+
 // rowsWithAC returns a table's rows, and whether their AC data are wanted and there.
 func (f *Folder) rowsWithAC(log *draft.Log, name string, columns sheet.Columns, wanted bool) (rows []sheet.Row, ac bool) {
 	if wanted { // so that a misspelt column is a problem, as no older folder stands in the way
@@ -133,6 +141,16 @@ func (f *Folder) rowsWithAC(log *draft.Log, name string, columns sheet.Columns, 
 		f.incomplete = true
 	}
 	return t.Rows, wanted && len(missing) == 0
+}
+
+// warnOfTwoReactances catches an edit to x_pu in an exported table, which the AC model
+// would pass over. The DC reactance is the series one, with or without the tap.
+func warnOfTwoReactances(log *draft.Log, at draft.Pos, l grid.Line) {
+	const rounding = 0.01 // of a table that a spreadsheet has saved with few digits
+	near := func(x float64) bool { return math.Abs(l.X-x) <= rounding*math.Abs(x) }
+	if !near(l.SeriesX) && !near(l.SeriesX*l.Tap) {
+		log.Warnf(at, "x_pu is %g, but x_ac_pu times tap is %.6g; network: ac does not read x_pu unless x_ac_pu is blank", l.X, l.SeriesX*l.Tap)
+	}
 }
 
 // warnOfStrayBuses names the buses that are likely to be slips of the hand. Any

@@ -89,6 +89,9 @@ func (d *Transmission) finishAC(log *Log, t *grid.Transmission) {
 		l := r.Item
 		log.finite(r.At, "the impedance and the charging", l.R, l.SeriesX, l.B)
 		log.positive(r.At, "the tap ratio", l.Tap)
+		if l.Tap > MaxVoltage || 0 < l.Tap && l.Tap < 1/MaxVoltage {
+			log.Warnf(r.At, "branch %d-%d has a tap ratio of %g; is that in per unit, where 1 is the nominal ratio?", l.From, l.To, l.Tap)
+		}
 		if math.Hypot(l.R, l.SeriesX) < 1/MaxMagnitude {
 			log.Problemf(r.At, "network: ac needs an impedance, and branch %d-%d has none; join its buses, or give it a small reactance", l.From, l.To)
 		}

@@ -4,7 +4,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/report/kinds"
+	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/plots"
 )
 
 func TestReserve(t *testing.T) {
@@ -23,7 +26,7 @@ func TestReserve(t *testing.T) {
 
 func TestUncertainty(t *testing.T) {
 	scenario := func(name string, p, mw float64) result.Scenario {
-		return result.Scenario{Name: name, Probability: p, Exchanges: []result.Exchange{{ImportMW: []float64{mw}}}, LMPs: []result.LMP{{Price: []float64{mw / 2}}}}
+		return result.Scenario{Name: name, Probability: p, Exchanges: []result.Exchange{{ImportMW: []float64{mw, mw}}}, LMPs: []result.LMP{{Price: []float64{mw / 2, mw / 2}}}}
 	}
 	r := record("central", 1, 1e-8, func(r *result.Record) {
 		r.Outcome.Periods, r.Outcome.Point, r.Outcome.ImbalanceMWh = 1, &result.Point{}, new(0.0)
@@ -34,8 +37,32 @@ func TestUncertainty(t *testing.T) {
 	wantColumns(t, got["uncertainty.csv"], "test_cost|test_cost_high|test_savings_pct", "100|110|")
 	wantText(t, got["uncertainty.md"], "100 ± 10")
 	wantColumns(t, got["scenarios.csv"], "scenario|import_mw|lmp", "a|80|40", "b|40|20", "c|0|0", "d|8|4")
+	row := panels(t, "uncertainty", r)[0].Series
+	if !slices.Equal(row[0].X, []float64{0, 80}) || !slices.Equal(row[1].X, []float64{8, 40}) || row[2].X[0] != 28 {
+		t.Errorf("the bars of a single hour are %v and %v, around %v", row[0].X, row[1].X, row[2].X)
+	}
+	r.Outcome.Periods = 2
 	fan := panels(t, "uncertainty", r)[0].Series
 	if !slices.Equal(fan[0].Y[:2], []float64{0, 80}) || !slices.Equal(fan[1].Y[:2], []float64{8, 40}) || fan[2].Y[0] != 28 {
 		t.Errorf("the bands are %v and %v, around %v", fan[0].Y, fan[1].Y, fan[2].Y)
+	}
+}
+
+func TestSavingsOfVariantsShareTheirAxes(t *testing.T) {
+	m := manifest("savings")
+	m.SweptKeys = []string{"variant", "dsos"}
+	var runs []result.Record
+	for _, variant := range []string{"ac", "dc"} {
+		for _, dsos := range []int{1, 4} {
+			runs = append(runs, record("central", dsos, 1e-8, swept("variant", variant), func(r *result.Record) { r.Key += variant }))
+		}
+	}
+	sections, err := kinds.Sections(study.New(m, runs))
+	if err != nil {
+		t.Fatal(err)
+	}
+	lines := sections[0].Pictures[0].Pages[0].(plots.Figure).Panels[0].Series
+	if len(lines) != 2 || lines[0].Name != "ac" || lines[1].Name != "dc" || !slices.Equal(lines[1].Y, []float64{0.5, 2}) {
+		t.Errorf("the TSO's panel has %+v", lines)
 	}
 }

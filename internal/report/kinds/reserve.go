@@ -104,7 +104,7 @@ func reserve(s *study.Study) Section {
 		Tables:   []table.Table{t},
 		Files:    tableFiles("reserve", t),
 		Pictures: []chart.Picture{chart.OnePage("reserve", "What the DSOs' reserve saves, and what their networks hold back", plots.Figure{
-			Columns: 2, Panels: []plots.Panel{bars("Saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
+			Columns: 2, Panels: []plots.Panel{bars("System saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
 		})},
 	}
 }

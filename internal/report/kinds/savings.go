@@ -104,6 +104,12 @@ func savingsPicture(s *study.Study) chart.Picture {
 		x := func(r *study.Run) float64 { v, _ := cell.ParseNumber(r.Case.Swept[key]); return v }
 		axis := chart.SweepAxis(seq.If(key == "dsos", "Number of DSOs", key), seq.Map(s.Runs, x))
 		groups := seq.GroupBy(s.Runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, key) })
+		if len(s.Labels) == 1 && len(groups) > 1 && len(groups) <= mostSavingsLines {
+			panels := seq.Map(shares, func(sh share) plots.Panel {
+				return plots.Panel{X: axis, Y: sh.axis(), Series: savingsByGroup(s, groups, key, x, sh)}
+			})
+			return chart.OnePage("savings", caption, plots.Figure{Panels: panels, Columns: len(panels), Note: "All runs are of " + s.Labels[0] + ". " + note})
+		}
 		return chart.Paged("savings", caption, note, groups, chart.PanelsPerPage/len(shares), func(runs []*study.Run) []plots.Panel {
 			panels := savingsLines(s, runs, axis, x)
 			for i := range panels {
@@ -115,6 +121,20 @@ func savingsPicture(s *study.Study) chart.Picture {
 	return chart.Paged("savings", caption, note, slices.Collect(slices.Chunk(s.Cases, 40)), 1, func(cases []*study.Case) []plots.Panel {
 		return seq.Map(shares, func(sh share) plots.Panel { return savingsRows(s, cases, sh) })
 	})
+}
+
+// mostSavingsLines is how many sets of cases one panel can tell apart.
+const mostSavingsLines = 5
+
+// savingsByGroup returns a line for each group of one label's runs, whose cases differ only
+// in key. On common axes the groups can be compared.
+func savingsByGroup(s *study.Study, groups [][]*study.Run, key string, x func(*study.Run) float64, sh share) (lines []plots.Series) {
+	for n, runs := range groups {
+		line := s.ByLabel(plots.LinePoints, runs, x, sh.of)[0]
+		line.Name, line.Color, line.Symbol, line.Dashes = s.CaseName(runs[0].Case.Swept, key), chart.Ramp(n, len(groups)), n, nil
+		lines = append(lines, line)
+	}
+	return lines
 }
 
 // savingsLines returns a panel for each share, with a line for each label.

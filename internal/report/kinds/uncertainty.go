@@ -28,7 +28,7 @@ func uncertainty(s *study.Study) Section {
 	sec := Section{Title: "Uncertainty", Tables: []table.Table{t}, Files: tableFiles("uncertainty", t)}
 	if tested := seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Cost != nil }); len(tested) > 0 && slices.Contains(s.SweptKeys, errorKey) {
 		sec.Pictures = append(sec.Pictures, chart.OnePage("uncertainty", "Out of sample, as the forecast error grows", plots.Figure{
-			Columns: 2, Note: "Lines are means over the test scenarios, and bands are their 95% confidence intervals.", Panels: []plots.Panel{
+			Columns: 2, Note: "Lines are means over the test scenarios, and bands are their 95% confidence intervals. A case that is infeasible without coordination has no saving.", Panels: []plots.Panel{
 				againstError(s, tested, "Cost ($)", func(o result.OutOfSample) *result.Estimate { return o.Cost }),
 				againstError(s, tested, "Saving by coordination (%)", func(o result.OutOfSample) *result.Estimate { return o.SavingsPct }),
 			},
@@ -36,10 +36,7 @@ func uncertainty(s *study.Study) Section {
 	}
 	if fanned := seq.Filter(runs, func(r *study.Run) bool { return study.HasPoint(r) && r.Outcome.Scenarios != nil }); len(fanned) > 0 {
 		sec.Files = append(sec.Files, scenariosFile(s, fanned))
-		sec.Pictures = append(sec.Pictures, chart.Paged("fan", "Exchanges and prices over the scenarios", "From each case's cheapest run. The LMP is the mean over the buses.", fanned, 4,
-			func(r *study.Run) []plots.Panel {
-				return []plots.Panel{fan(r, "Import of all DSOs (MW)", scenarioImports), fan(r, "LMP ($/MWh)", scenarioLMPs)}
-			}))
+		sec.Pictures = append(sec.Pictures, fanPicture(fanned))
 	}
 	return sec
 }
@@ -88,6 +85,7 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 // againstError draws a line for each set of cases that differ only in their forecast error.
 func againstError(s *study.Study, runs []*study.Run, label string, of func(result.OutOfSample) *result.Estimate) plots.Panel {
 	var bands, lines []plots.Series
+	var swept []float64
 	groups := seq.GroupBy(runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, errorKey) })
 	for n, group := range groups {
 		colour := chart.Ramp(n, len(groups))
@@ -95,6 +93,7 @@ func againstError(s *study.Study, runs []*study.Run, label string, of func(resul
 		band := plots.Series{Mark: plots.Band, Color: chart.Tint(colour)}
 		for _, r := range group {
 			x, _ := cell.ParseNumber(r.Case.Swept[errorKey])
+			swept = append(swept, x)
 			mean, low, high := estimated(of(testOf(r)))
 			chart.Add(&line, x, mean, !r.Converged())
 			chart.Add(&band, x, low, false)
@@ -102,7 +101,7 @@ func againstError(s *study.Study, runs []*study.Run, label string, of func(resul
 		}
 		bands, lines = append(bands, band), append(lines, line)
 	}
-	return plots.Panel{X: plots.Axis{Label: "Forecast error, as a multiple of the usual"}, Y: plots.Axis{Label: label}, Series: append(bands, lines...)}
+	return plots.Panel{X: chart.SweepAxis("Forecast error, as a multiple of the usual", swept), Y: plots.Axis{Label: label}, Series: append(bands, lines...)}
 }
 
 func scenarioImports(sc result.Scenario, t int) float64 {
@@ -113,27 +112,73 @@ func scenarioLMPs(sc result.Scenario, t int) float64 {
 	return seq.SumBy(sc.LMPs, func(l result.LMP) float64 { return study.At(l.Price, t) }) / float64(len(sc.LMPs))
 }
 
+// fanPicture draws the spread of the imports and the LMPs: over time, or with a row for
+// each run if all have a single hour.
+func fanPicture(runs []*study.Run) chart.Picture {
+	const (
+		caption       = "Exchanges and prices over the scenarios"
+		note          = "From each case's cheapest run. The LMP is the mean over the buses."
+		imports, lmps = "Import of all DSOs (MW)", "LMP ($/MWh)"
+	)
+	if slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.Periods > 1 }) {
+		return chart.Paged("fan", caption, note, runs, 4, func(r *study.Run) []plots.Panel {
+			return []plots.Panel{fan(r, imports, scenarioImports), fan(r, lmps, scenarioLMPs)}
+		})
+	}
+	return chart.Paged("fan", caption, note, slices.Collect(slices.Chunk(runs, 40)), 1, func(runs []*study.Run) []plots.Panel {
+		return []plots.Panel{fanRows(runs, imports, scenarioImports), fanRows(runs, lmps, scenarioLMPs)}
+	})
+}
+
+// overScenarios returns the range, the quartiles and the mean of a figure in hour t.
+func overScenarios(r *study.Run, t int, of func(result.Scenario, int) float64) (all, half [2]float64, mean float64) {
+	values := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return of(sc, t) })
+	p := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return sc.Probability })
+	stat.SortWeighted(values, p)
+	return [2]float64{values[0], values[len(values)-1]},
+		[2]float64{stat.Quantile(0.25, stat.Empirical, values, p), stat.Quantile(0.75, stat.Empirical, values, p)}, stat.Mean(values, p)
+}
+
+// fanSeries returns the empty series of a fan.
+func fanSeries(spread, mean plots.Mark) (all, half, expected plots.Series) {
+	return plots.Series{Name: "all scenarios", Mark: spread, Color: chart.Pale},
+		plots.Series{Name: "the middle half by probability", Mark: spread, Color: chart.RGB(0x8FA9BE)},
+		plots.Series{Name: "expected", Mark: mean, Color: chart.Slate}
+}
+
 // fan draws how a figure is spread over a run's scenarios, hour by hour.
 func fan(r *study.Run, label string, of func(result.Scenario, int) float64) plots.Panel {
-	all := plots.Series{Name: "all scenarios", Mark: plots.Band, Color: chart.Pale}
-	half := plots.Series{Name: "the middle half by probability", Mark: plots.Band, Color: chart.RGB(0x8FA9BE)}
+	all, half, expected := fanSeries(plots.Band, plots.Steps)
 	var means []float64
 	for t := range r.Outcome.Periods {
-		values := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return of(sc, t) })
-		p := seq.Map(r.Outcome.Scenarios, func(sc result.Scenario) float64 { return sc.Probability })
-		stat.SortWeighted(values, p)
-		means = append(means, stat.Mean(values, p))
+		ends, quartiles, mean := overScenarios(r, t, of)
+		means = append(means, mean)
 		for _, x := range []float64{float64(t), float64(t + 1)} {
-			chart.Add(&all, x, values[0], false)
-			chart.Add(&all, x, values[len(values)-1], false)
-			chart.Add(&half, x, stat.Quantile(0.25, stat.Empirical, values, p), false)
-			chart.Add(&half, x, stat.Quantile(0.75, stat.Empirical, values, p), false)
+			for i := range ends {
+				chart.Add(&all, x, ends[i], false)
+				chart.Add(&half, x, quartiles[i], false)
+			}
 		}
 	}
 	return plots.Panel{
 		Title: r.String() + r.OpenMark(), X: hourAxis(r.Outcome.Periods), Y: plots.Axis{Label: label},
-		Series: []plots.Series{all, half, hourly(plots.Series{Name: "expected", Color: chart.Slate}, means)},
+		Series: []plots.Series{all, half, hourly(expected, means)},
 	}
+}
+
+// fanRows draws the same for runs of one hour, on a common axis.
+func fanRows(runs []*study.Run, label string, of func(result.Scenario, int) float64) plots.Panel {
+	all, half, expected := fanSeries(plots.Spans, plots.Points)
+	for y, r := range runs {
+		ends, quartiles, mean := overScenarios(r, 0, of)
+		for i := range ends {
+			chart.Add(&all, ends[i], float64(y), false)
+			chart.Add(&half, quartiles[i], float64(y), false)
+		}
+		chart.Add(&expected, mean, float64(y), false)
+	}
+	names := seq.Map(runs, func(r *study.Run) string { return r.String() + r.OpenMark() })
+	return plots.Panel{X: plots.Axis{Label: label}, Y: plots.Axis{Names: names}, Series: []plots.Series{all, half, expected}}
 }
 
 // scenariosFile has a row for each scenario and hour of the runs.

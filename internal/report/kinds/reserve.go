@@ -72,7 +72,7 @@ func reserve(s *study.Study) Section {
 	}
 	t := table.Table{Title: "Reserve from the DSOs", Notes: []string{
 		"Costs are AC-feasible ones, so they count only reserve that a power flow confirms. The saving is over the same case with the TSO's units alone holding the reserve.",
-		"Headroom is what the DSOs' running units could add if their networks were ignored. At least the undeliverable share of it would break a limit there. Powers and prices are means over the hours.",
+		"Headroom is what the DSOs' running units could add if their networks were ignored; their reserve can exceed it by the losses that a call saves. At least the undeliverable share of the headroom would break a limit there. Powers and prices are means over the hours.",
 	}}
 	for _, o := range offers {
 		mean := func(series []float64) float64 { return floats.Sum(series) / float64(len(series)) }

@@ -294,7 +294,7 @@ class Problem:
 
         With lossless, the cuts that the DSOs can give without solving are added
         too. With relax, units may be partly on. The vectors lower and upper confine
-        the balance links' values, and the bound then holds between them only.
+        the priced links' values, and the bound then holds between them only.
         Branching may stop gap dollars short of the optimum.
         """
         region = self._vectors(lower=lower, upper=upper)
@@ -328,7 +328,7 @@ class Problem:
         """Have the TSO choose a weighted average of each block's columns.
 
         With relax, units may be partly on. With whole, it takes one column from
-        each block. The vectors lower and upper confine the balance links' prices,
+        each block. The vectors lower and upper confine the priced links' prices,
         at which the two sides may then disagree. Nothing is kept between calls.
         """
         offers = list(columns) if isinstance(columns, Iterable) else [columns]

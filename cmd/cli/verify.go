@@ -20,6 +20,7 @@ import (
 	"github.com/tdbench/tdbench/internal/report/table"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/textfile"
 )
 
 // The most findings of one kind that are printed, and that JSON holds.
@@ -129,10 +130,14 @@ func (f *verifyFlags) run(cmd *cobra.Command, paths []string) error {
 }
 
 func (f *verifyFlags) verify(ctx context.Context, path string) (finding, error) {
-	if pricefile.Holds(path, f.instance != "") {
-		return f.verifyPrices(ctx, path)
+	text, err := textfile.Read(path) // just once, since it may be a pipe
+	if err != nil {
+		return nil, err
 	}
-	file, err := plan.Read(path)
+	if pricefile.Holds(text, f.instance != "") {
+		return f.verifyPrices(ctx, path, text)
+	}
+	file, err := plan.Parse(path, text)
 	if err != nil {
 		return nil, err
 	}

@@ -32,8 +32,8 @@ type verifiedPrices struct {
 
 // verifyPrices proves the bound of the prices in a file. They are for the instance
 // that the file or the flags name.
-func (f *verifyFlags) verifyPrices(ctx context.Context, path string) (v verifiedPrices, err error) {
-	file, err := pricefile.Read(path)
+func (f *verifyFlags) verifyPrices(ctx context.Context, path, text string) (v verifiedPrices, err error) {
+	file, err := pricefile.Parse(path, text)
 	if err != nil {
 		return v, err
 	}

@@ -28,7 +28,12 @@ func Read(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{source: source{path, text}}
+	return Parse(path, text)
+}
+
+// Parse is Read for a file whose text has been read.
+func Parse(path, text string) (f *File, err error) {
+	f = &File{source: source{path, text}}
 	if f.root, err = f.parse(); err != nil {
 		return nil, err
 	}

@@ -39,7 +39,11 @@ func Read(path string) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	var f File
+	return Parse(path, text)
+}
+
+// Parse is Read for a file whose text has been read.
+func Parse(path, text string) (f File, err error) {
 	if trimmed := strings.TrimSpace(text); strings.HasPrefix(trimmed, "{") || strings.HasPrefix(trimmed, "[") {
 		f, err = fromJSON(text)
 	} else {
@@ -59,13 +63,9 @@ func Read(path string) (File, error) {
 	return f, nil
 }
 
-// Holds reports whether a file is meant to be one of prices, be it sound or not. If
+// Holds reports whether a text is meant to be a file of prices, be it sound or not. If
 // prices are expected, that is any text but a JSON object without them.
-func Holds(path string, expected bool) bool {
-	text, err := textfile.Read(path)
-	if err != nil {
-		return false
-	}
+func Holds(text string, expected bool) bool {
 	if text = strings.TrimSpace(text); strings.HasPrefix(text, "{") {
 		var keys struct {
 			Prices json.RawMessage `json:"prices"`

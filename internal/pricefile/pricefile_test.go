@@ -54,3 +54,16 @@ func TestRoundTrip(t *testing.T) {
 		t.Errorf("got %+v, %v", f, err)
 	}
 }
+
+func TestHolds(t *testing.T) {
+	for text, want := range map[string][2]bool{ // whether it does if prices are not expected, and if they are
+		"# $/MWh\nprice\n-3\n":              {true, true},
+		`{"best_prices": [null]}`:           {true, true},
+		"My prices\n14\n":                   {false, true},
+		`{"case": {"dg": {"prices": [9]}}}`: {false, false},
+	} {
+		if got := [2]bool{pricefile.Holds(text, false), pricefile.Holds(text, true)}; got != want {
+			t.Errorf("%q: got %v, want %v", text, got, want)
+		}
+	}
+}

@@ -17,6 +17,7 @@ import (
 	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/textfile"
 )
 
 func planPath(name string) string { return filepath.Join(folder, "plans", name+".json.gz") }
@@ -81,10 +82,14 @@ func solve(ctx context.Context, in *library.Instance, c *grid.Case, name string)
 
 // adopt takes another's plan or prices, whose note says how they were found.
 func adopt(ctx context.Context, path string) error {
-	if pricefile.Holds(path, false) {
-		return adoptPrices(ctx, path)
+	text, err := textfile.Read(path)
+	if err != nil {
+		return err
 	}
-	f, err := plan.Read(path)
+	if pricefile.Holds(text, false) {
+		return adoptPrices(ctx, path, text)
+	}
+	f, err := plan.Parse(path, text)
 	if err != nil {
 		return err
 	}

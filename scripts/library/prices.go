@@ -44,8 +44,8 @@ func prices(ctx context.Context, in *library.Instance) error {
 }
 
 // adoptPrices takes another's prices, whose note says how they were found.
-func adoptPrices(ctx context.Context, path string) error {
-	f, err := pricefile.Read(path)
+func adoptPrices(ctx context.Context, path, text string) error {
+	f, err := pricefile.Parse(path, text)
 	if err != nil {
 		return err
 	}

@@ -20,10 +20,6 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// mainTier is the one to rank a method on. The default of `leaderboard` is an older
-// one, since scripts may rely on it.
-const mainTier, defaultTier = "core", "quick"
-
 // tierFlags are those of the commands that run a method under a tier's protocol.
 type tierFlags struct {
 	runFlags
@@ -103,8 +99,8 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	if len(names) == 0 {
-		names = []string{defaultTier}
-		fmt.Fprintf(cmd.ErrOrStderr(), "This is the tier %s, on which guessing does well. To compare methods, use `tdbench leaderboard %s`.\n", defaultTier, mainTier)
+		names = []string{library.DefaultTier}
+		fmt.Fprintf(cmd.ErrOrStderr(), "This is the tier %s, on which guessing does well. To compare methods, use `tdbench leaderboard %s`.\n", library.DefaultTier, library.MainTier)
 	}
 	instances, err := library.Select(strings.Split(strings.Join(names, ","), ",")...)
 	if err != nil {

@@ -125,7 +125,7 @@ func conclude(cmd *cobra.Command, sum runner.Summary, best tune.Result, settings
 // leaderboard they stand for.
 func tuningInstances(names []string) (tier string, chosen []string, err error) {
 	if len(names) == 0 {
-		names = []string{mainTier}
+		names = []string{library.MainTier}
 	}
 	for name := range strings.SplitSeq(strings.Join(names, ","), ",") {
 		if slices.Contains(library.Tiers, name) {

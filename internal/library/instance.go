@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/cases"
 	"github.com/tdbench/tdbench/internal/grid"
@@ -210,4 +211,4 @@ const LeastBlindError = 5e-3
 
 // NeedsCoordinating reports whether the instance's tier admits only those on which
 // blind methods fail.
-func (in *Instance) NeedsCoordinating() bool { return TuningFor(in.Tier) == coreTuning }
+func (in *Instance) NeedsCoordinating() bool { return slices.Contains(coordinatingTiers, in.Tier) }

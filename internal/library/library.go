@@ -19,11 +19,23 @@ import (
 	data "github.com/tdbench/tdbench/library"
 )
 
-// Tiers lists the tiers. The first is the one that commands take by default.
-var Tiers = []string{"quick", "standard", "challenge", "core", coreTuning, "day", "reserve", "uncertain", "ac"}
+const (
+	// MainTier is the one to rank a method on.
+	MainTier = "core"
 
-// coreTuning holds further draws of the families of core, which are never ranked.
-const coreTuning = "core-tuning"
+	// DefaultTier is the one that commands take if none is named. Scripts may rely on that.
+	DefaultTier = "quick"
+
+	// coreTuning holds further draws of the families of core, which are never ranked.
+	coreTuning = "core-tuning"
+)
+
+// Tiers lists the tiers.
+var Tiers = []string{DefaultTier, "standard", "challenge", MainTier, coreTuning, "day", "reserve", "uncertain", "ac"}
+
+// coordinatingTiers admit only instances on which blind methods fail. They share the
+// tuning instances of core, and so its tuned settings.
+var coordinatingTiers = []string{MainTier, coreTuning, "day", "uncertain", "ac"}
 
 // The names of the sets of instances that are neither a tier nor a family.
 const (

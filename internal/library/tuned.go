@@ -3,6 +3,7 @@ package library
 import (
 	"errors"
 	"io/fs"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/tune"
 	data "github.com/tdbench/tdbench/library"
@@ -12,11 +13,10 @@ import (
 func TunedFile(tier string) string { return "leaderboard/" + tier + "-tuned.json" }
 
 // Tuned returns the settings with which the built-in methods enter a tier's
-// leaderboard, by method. One that is missing enters with its defaults. The tiers that
-// share the tuning instances of core share its settings.
+// leaderboard, by method. One that is missing enters with its defaults.
 func Tuned(tier string) (tuned map[string]tune.Result, err error) {
-	if TuningFor(tier) == coreTuning {
-		tier = "core"
+	if slices.Contains(coordinatingTiers, tier) {
+		tier = MainTier
 	}
 	if err = readJSON(data.Files, TunedFile(tier), &tuned); errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
@@ -26,7 +26,7 @@ func Tuned(tier string) (tuned map[string]tune.Result, err error) {
 
 // TuningFor returns the name of the instances on which to tune a method for a tier.
 func TuningFor(tier string) string {
-	if tier == "core" || tier == coreTuning || tier == "day" || tier == "uncertain" || tier == "ac" {
+	if slices.Contains(coordinatingTiers, tier) {
 		return coreTuning
 	}
 	return tuning

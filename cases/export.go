@@ -8,6 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
+	"github.com/tdbench/tdbench/internal/grid"
 )
 
 // Export writes the networks as CSV folders to edit: dir/transmission,
@@ -17,13 +18,18 @@ import (
 // The settings that change a network's data, such as load_scale and dg, are
 // written into the tables. Those that combine the networks, such as dsos and
 // periods, are not.
-func (s Settings) Export(dir string) (err error) {
+func (s Settings) Export(dir string) error {
 	t, feeders, err := s.networks(&draft.Log{})
 	if err != nil {
 		return err
 	}
+	return s.writeNetworks(dir, t, feeders)
+}
+
+// writeNetworks is Export for networks that have been read.
+func (s Settings) writeNetworks(dir string, t *grid.Transmission, feeders []*grid.Feeder) (err error) {
 	// A network that has AC data keeps them, also if these settings do not use them.
-	if withAC := s; withAC.Set("network", "ac", "") == nil {
+	if withAC := s; !s.ac() && withAC.Set("network", "ac", "") == nil {
 		if full, _, err := withAC.networks(&draft.Log{}); err == nil {
 			t = full
 		}

@@ -71,7 +71,7 @@ func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) e
 	if slices.ContainsFunc(feeders, func(f *grid.Feeder) bool { return f.Circuit != nil }) {
 		return csvdir.WriteTransmission(filepath.Join(dir, "transmission"), t, csvdir.Defaults{LinearCosts: s.costs() == "linear", Periods: c.Periods()})
 	}
-	if err := s.Export(dir); err != nil {
+	if err := s.writeNetworks(dir, t, feeders); err != nil {
 		return err
 	}
 	drop(inFeeders...)

@@ -55,8 +55,10 @@ func (s Start) Check() error {
 // they are those that p offers, or else those of otherwise.
 func (s Start) Prices(p Problem, otherwise Start) ([]float64, error) {
 	if s == "" || s == StartAuto {
-		if starter, ok := As[Starter](p); ok && starter.StartPrices() != nil {
-			return starter.StartPrices(), nil
+		if starter, ok := As[Starter](p); ok {
+			if offered := starter.StartPrices(); offered != nil {
+				return offered, nil
+			}
 		}
 		s = otherwise
 	}

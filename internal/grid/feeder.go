@@ -24,7 +24,7 @@ type Feeder struct {
 	Substation *Substation
 
 	// NoWorse moves a voltage limit that the base state breaks to the base state's
-	// voltage, period by step. A balanced feeder then has BaseStates, at full load
+	// voltage, step by step. A balanced feeder then has BaseStates, at full load
 	// and at each of its load factors. Read limits through Band or BandAround.
 	NoWorse    bool
 	BaseStates []BaseState

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 
@@ -100,11 +99,8 @@ func (a *attack) run(ctx context.Context, name string, m methods.Method) (float6
 	} else if out.Status == result.Failed || out.LowerBound == nil {
 		return 0, fmt.Errorf("%s: %s: %s", name, out.Status, out.Message)
 	}
-	best := a.reference.BestCost
-	primal, dual := 1.0, max(0, a.reference.DualBound-*out.LowerBound)/math.Abs(best)
-	if out.SystemCost != nil {
-		primal = max(0, *out.SystemCost-best) / math.Abs(best)
-	}
+	primal, dual := score.Parts(a.reference, result.NewBounds(score.Rounds, out.SystemCost, out.LowerBound))
+	primal = max(0, primal)
 	fmt.Printf("%s: %-8s primal %.1e, dual %.1e\n", a.in.Name, name, primal, dual)
 	return strconv.ParseFloat(fmt.Sprintf("%.2e", min(1, primal+dual)), 64)
 }

@@ -45,8 +45,9 @@ setup-opendss: build ## install the OpenDSS engine likewise
 setup-ipopt: build ## install Ipopt likewise
 	@$(TDBENCH) setup ipopt || echo "Ipopt is not available, so AC transmission gets bounds but no AC-feasible plan." >&2
 
+# Vetting is left to lint. The compiler and the tests are faster for collecting less garbage.
 test: setup setup-opendss setup-ipopt ## run the tests, and name those that lack their public files
-	@log=$$(mktemp); echo go test ./...; TDBENCH_SKIP_LOG=$$log go test ./...; status=$$?; \
+	@log=$$(mktemp); echo go test ./...; TDBENCH_SKIP_LOG=$$log GOGC=300 go test -vet=off ./...; status=$$?; \
 	if [ -s $$log ]; then echo "SKIPPED for want of public files, which CONTRIBUTING.md lists:"; sort -u $$log | sed 's/^/  /'; fi; \
 	rm $$log; exit $$status
 
@@ -66,7 +67,7 @@ test-pglib-uc: setup ## solve all the PGLib-UC instances with known optima, from
 	go test -count=1 -v -run PublicInstances ./internal/harness -pglib-uc
 
 test-random: setup setup-ipopt ## run four methods on each of so many random CASES
-	go test -count=1 -timeout 0 -run RandomCases ./internal/harness/random -cases $(CASES)
+	go test -count=1 -timeout 0 -run RandomCases ./internal/harness/random -cases $(CASES) -limit 20s
 
 FUZZERS := cases:FuzzMatpower cases:FuzzPGLib cases:FuzzFolder internal/plan:FuzzVerify internal/opendss:FuzzScript
 

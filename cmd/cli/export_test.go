@@ -10,21 +10,25 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/spec"
 )
 
 // The digest covers all the data that define a problem, so an equal one means an equal cost.
+// The draws of a family have the same settings, and the largest instances only have more files.
 func TestExportedInstancesAreTheSame(t *testing.T) {
 	t.Parallel()
+	seen := map[string]bool{}
 	for _, in := range library.All() {
-		if strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
+		if seen[in.Family] || in.DSOs > 100 || strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
 			continue
 		}
+		seen[in.Family] = true
 		t.Run(in.Name, func(t *testing.T) {
-			if _, err := in.Settings(0); err != nil && os.Getenv("TDBENCH_DATA") == "" {
-				t.Skip(err)
+			if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && os.Getenv(library.DirVariable) == "" {
+				public.Skip(t, "tdbench setup instances has not been run")
 			}
 			dir, messages, c := exported(t, "--instance", in.Name)
 			if !strings.Contains(messages, "warning: those folders alone make another case") {

@@ -5,11 +5,21 @@ package external
 import (
 	"context"
 	"errors"
+	"flag"
 	"testing"
 	"time"
 
 	"github.com/tdbench/tdbench/methods"
 )
+
+// Most of these tests wait for a child's time to run out, so more can run at once than
+// there are cores. The flag -parallel still holds.
+func TestMain(m *testing.M) {
+	if err := flag.Set("test.parallel", "6"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 // shell returns a method that runs a script, which may use the function call.
 func shell(dir, script string, timeout time.Duration) methods.Method {

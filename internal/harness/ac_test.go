@@ -65,7 +65,8 @@ func TestACReferences(t *testing.T) {
 		holdsInAC(t, c, o)
 		near(t, ref.name, *o.SystemCost, ref.relaxed, 2e-6*ref.relaxed)
 		near(t, ref.name+" in AC", *o.ACFeasibleCost, ref.ac, 2e-6*ref.ac)
-		if b.NoSettlement = true; len(c.DSOs) > 0 {
+		b.NoSettlement = true
+		if len(c.DSOs) > 0 {
 			for name, gap := range map[string]float64{"benders": 1e-4, "admm": 1e-3, "dantzig-wolfe": 1e-3, "hgd": 1e-3} {
 				brackets(t, converge(t, b, name, gap, 100), ref.relaxed, 2e-6)
 			}
@@ -125,7 +126,8 @@ func TestEveryMethodIsHonestUnderAC(t *testing.T) {
 	optimum := *converge(t, b, "central", 1e-7, 20).SystemCost
 	for _, def := range methods.All() {
 		o := run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-3, Iterations: 12})
-		if brackets(t, o, optimum, 1e-6); o.LowerBound == nil || o.SystemCost == nil {
+		brackets(t, o, optimum, 1e-6)
+		if o.LowerBound == nil || o.SystemCost == nil {
 			t.Errorf("%s: %s: %s", def.Name, o.Status, o.Message)
 		}
 	}
@@ -133,7 +135,6 @@ func TestEveryMethodIsHonestUnderAC(t *testing.T) {
 
 func TestACWithTheRestOfTheModel(t *testing.T) {
 	t.Parallel()
-	type fields = map[string]any
 	for name, set := range map[string]fixture.Settings{
 		"storage and reserve": {"periods": 3, "batteries": fields{"share": 0.1, "count": 1}, "reserve": 0.4, "dso_reserve": true},
 		"committed DG":        {"periods": 2, "substation_tap": 0, "dg_price_scale": 0.6, "dg_commitment": fields{"min_output": 0.5, "startup_cost": 1}},
@@ -146,7 +147,8 @@ func TestACWithTheRestOfTheModel(t *testing.T) {
 			}
 			c, b := acBench(t, with(smallAC, set))
 			o := converge(t, b, "central", 1e-5, 20)
-			if holdsInAC(t, c, o); *o.ACGap > 0.05 || o.OpenDSS != nil && !o.OpenDSS.WithinTolerance {
+			holdsInAC(t, c, o)
+			if *o.ACGap > 0.05 || o.OpenDSS != nil && !o.OpenDSS.WithinTolerance {
 				t.Errorf("the AC gap is %v, with %q", *o.ACGap, o.Warnings)
 			}
 			b.NoSettlement = true

@@ -19,8 +19,6 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-type link = map[string]any
-
 func over(t *testing.T, channel any, seed int) *harness.Bench {
 	set := fixture.Settings{"coupling": "net", "channel": channel, "seed": seed}
 	return harness.New(fixture.Case(t, "illustrative", set), fixture.Engine(t, engine.Auto))
@@ -49,13 +47,13 @@ func probe(t *testing.T, b *harness.Bench, queries int, wait float64) (answers [
 
 func TestLateAndLostAnswersAreTrueAndTellTheirAge(t *testing.T) {
 	for _, tc := range []struct {
-		channel link
+		channel fields
 		shares  []float64 // of the ages 0, 1 and 2
 	}{
-		{link{}, []float64{1, 0, 0}},
+		{fields{}, []float64{1, 0, 0}},
 		// The age is 1 if this answer is late and the last was not late by two.
-		{link{"delay": 2}, []float64{1.0 / 3, 2.0 / 3 * 2 / 3, 2.0 / 3 / 3}},
-		{link{"loss": 0.3}, []float64{0.7, 0.3 * 0.7, 0.3 * 0.3 * 0.7}},
+		{fields{"delay": 2}, []float64{1.0 / 3, 2.0 / 3 * 2 / 3, 2.0 / 3 / 3}},
+		{fields{"loss": 0.3}, []float64{0.7, 0.3 * 0.7, 0.3 * 0.3 * 0.7}},
 	} {
 		answers, o := probe(t, over(t, tc.channel, 1), 2000, 0)
 		shares, ids := map[int]float64{}, 0
@@ -86,7 +84,7 @@ func TestLateAndLostAnswersAreTrueAndTellTheirAge(t *testing.T) {
 }
 
 func TestNoiseHasItsSizeAndLeavesCutsAndBoundsValid(t *testing.T) {
-	answers, _ := probe(t, over(t, link{"noise": 0.05}, 1), 2000, 0)
+	answers, _ := probe(t, over(t, fields{"noise": 0.05}, 1), 2000, 0)
 	var errs []float64
 	weakened := 0
 	for k, a := range answers {
@@ -113,13 +111,13 @@ func TestNoiseHasItsSizeAndLeavesCutsAndBoundsValid(t *testing.T) {
 
 func TestWaitingCostsRounds(t *testing.T) {
 	for _, tc := range []struct {
-		channel      link
+		channel      fields
 		wait, rounds float64 // per query: the expected first or last of two arrivals
 	}{
-		{link{"delay": 2}, 1, 1 + 13.0/9},
-		{link{"delay": 2}, 0.5, 1 + 5.0/9},
-		{link{"loss": 0.5}, 1, 8.0 / 3},
-		{link{"loss": 0.5}, 0.5, 4.0 / 3},
+		{fields{"delay": 2}, 1, 1 + 13.0/9},
+		{fields{"delay": 2}, 0.5, 1 + 5.0/9},
+		{fields{"loss": 0.5}, 1, 8.0 / 3},
+		{fields{"loss": 0.5}, 0.5, 4.0 / 3},
 	} {
 		answers, o := probe(t, over(t, tc.channel, 1), 2000, tc.wait)
 		near(t, fmt.Sprint(tc.channel, tc.wait), float64(*o.Rounds)/2000, tc.rounds, 0.04*tc.rounds)
@@ -133,7 +131,7 @@ func TestWaitingCostsRounds(t *testing.T) {
 }
 
 func TestTheSeedDecidesTheChannel(t *testing.T) {
-	bad := link{"delay": 2, "loss": 0.2, "noise": 0.01}
+	bad := fields{"delay": 2, "loss": 0.2, "noise": 0.01}
 	first, _ := probe(t, over(t, bad, 1), 20, 0)
 	again, _ := probe(t, over(t, bad, 1), 20, 0)
 	other, _ := probe(t, over(t, bad, 2), 20, 0)
@@ -152,7 +150,7 @@ func TestAMethodThatWaitsForAllKeepsItsIterates(t *testing.T) {
 			return all, *o.Rounds
 		}
 		want, few := prices("perfect")
-		got, many := prices(link{"delay": 2, "loss": 0.2})
+		got, many := prices(fields{"delay": 2, "loss": 0.2})
 		if diff := cmp.Diff(want, got); diff != "" || many < 2*few {
 			t.Errorf("%s took %d rounds for %d; prices (-perfect +waiting):\n%s", name, many, few, diff)
 		}
@@ -161,7 +159,7 @@ func TestAMethodThatWaitsForAllKeepsItsIterates(t *testing.T) {
 
 func TestOnlyAnAnswerThatCameIsAPlanForFree(t *testing.T) {
 	// The DSOs' answer to $16 is optimal. It is the second, which a seed may lose.
-	report := func(channel link, seed int) (o result.Outcome, a methods.Answer, rounds int) {
+	report := func(channel fields, seed int) (o result.Outcome, a methods.Answer, rounds int) {
 		o = run(t, over(t, channel, seed), methodFunc(func(ctx context.Context, p methods.Problem) (err error) {
 			for _, price := range []float64{1, 16} {
 				if a, err = p.SolveDSOs(ctx, methods.Query{Prices: flat(p, price)}); err != nil {
@@ -176,7 +174,7 @@ func TestOnlyAnAnswerThatCameIsAPlanForFree(t *testing.T) {
 	const tsoAlone, withDSOs = 1, 3
 	seen := map[bool]bool{}
 	for seed := range 8 {
-		_, a, solves := report(link{"loss": 0.3}, seed)
+		_, a, solves := report(fields{"loss": 0.3}, seed)
 		if seen[a.Fresh()] = true; solves != map[bool]int{true: tsoAlone, false: withDSOs}[a.Fresh()] {
 			t.Errorf("with the ages %v, the recovery took %d solves", a.Ages, solves)
 		}
@@ -184,7 +182,7 @@ func TestOnlyAnAnswerThatCameIsAPlanForFree(t *testing.T) {
 	if len(seen) < 2 {
 		t.Error("the seeds were all alike")
 	}
-	if o, _, solves := report(link{"noise": 0.01}, 1); solves != withDSOs || *o.Rounds != 3 {
+	if o, _, solves := report(fields{"noise": 0.01}, 1); solves != withDSOs || *o.Rounds != 3 {
 		t.Errorf("after noise, the recovery took %d solves, and the run %d rounds", solves, *o.Rounds)
 	}
 }
@@ -193,12 +191,12 @@ func TestNoChannelMakesABoundFalse(t *testing.T) {
 	t.Parallel()
 	for name, set := range map[string]fixture.Settings{
 		"convex":    {},
-		"storage":   {"periods": 2, "profile": []any{0.8, 1}, "batteries": link{"share": 1, "count": 1}},
-		"committed": {"dg_commitment": link{"min_output": 0.5, "no_load_cost": 1}},
+		"storage":   {"periods": 2, "profile": []any{0.8, 1}, "batteries": fields{"share": 1, "count": 1}},
+		"committed": {"dg_commitment": fields{"min_output": 0.5, "no_load_cost": 1}},
 	} {
 		e := fixture.Engine(t, engine.Auto)
 		optimum := *converge(t, harness.New(fixture.Case(t, "illustrative", set), e), "central", 1e-7, 20).SystemCost
-		for _, channel := range []link{{"delay": 2, "loss": 0.3}, {"delay": 1, "loss": 0.2, "noise": 0.1}} {
+		for _, channel := range []fields{{"delay": 2, "loss": 0.3}, {"delay": 1, "loss": 0.2, "noise": 0.1}} {
 			set["channel"] = channel
 			b := harness.New(fixture.Case(t, "illustrative", set), e)
 			for _, def := range methods.All() {
@@ -215,11 +213,11 @@ func TestNoChannelMakesABoundFalse(t *testing.T) {
 }
 
 func TestWaitingEnds(t *testing.T) {
-	o := run(t, over(t, link{"loss": 1}, 1), method(t, "slr"), harness.Limits{Iterations: 5})
+	o := run(t, over(t, fields{"loss": 1}, 1), method(t, "slr"), harness.Limits{Iterations: 5})
 	if o.Status != result.Stalled || !strings.Contains(o.Message, "loses every answer") {
 		t.Errorf("%s: %s", o.Status, o.Message)
 	}
-	o = run(t, over(t, link{"delay": 1000}, 1), method(t, "slr"), harness.Limits{Iterations: 5, Rounds: 10})
+	o = run(t, over(t, fields{"delay": 1000}, 1), method(t, "slr"), harness.Limits{Iterations: 5, Rounds: 10})
 	if o.Status != result.RoundLimit || *o.Rounds > 11 {
 		t.Errorf("%s after %d rounds", o.Status, *o.Rounds)
 	}

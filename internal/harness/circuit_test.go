@@ -28,7 +28,8 @@ func TestCircuits(t *testing.T) {
 		}, []string{"benders"}, 1e-4},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if test.set["dsos"] = 2; test.set["feeder"] == nil {
+			test.set["dsos"] = 2
+			if test.set["feeder"] == nil {
 				test.set["feeder"] = "ieee34-unbalanced"
 			}
 			bench := harness.New(fixture.Case(t, "ieee118-34", test.set), fixture.Engine(t, engine.Auto))

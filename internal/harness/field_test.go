@@ -2,7 +2,6 @@ package harness_test
 
 import (
 	"fmt"
-	"maps"
 	"strings"
 	"testing"
 
@@ -11,12 +10,6 @@ import (
 	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
-
-func congestedWith(dsos int, more fixture.Settings) fixture.Settings {
-	set := fixture.Congested(dsos)
-	maps.Copy(set, more)
-	return set
-}
 
 func TestCascadingAndBidsFindTheCostOfCongestedCases(t *testing.T) {
 	t.Parallel()
@@ -44,9 +37,9 @@ func TestCascadingAndBidsFindTheCostOfCongestedCases(t *testing.T) {
 		t.Run(fmt.Sprint(ref.dsos), func(t *testing.T) { check(t, bench(t, fixture.Congested(ref.dsos)), ref.cost) })
 	}
 	for name, set := range map[string]fixture.Settings{
-		"large DG":  congestedWith(24, fixture.Settings{"line_limit_scale": 0.35, "dg_capacity_scale": 4}),
-		"varied":    congestedWith(8, fixture.Settings{"dg_capacity_scale": 10, "dg_price_scale": 1.2, "variety": 0.5, "placement": "random"}),
-		"committed": congestedWith(8, fixture.Settings{"dg_capacity_scale": 3, "dg_commitment": link{"min_output": 0.5, "no_load_cost": 2}}),
+		"large DG":  with(fixture.Congested(24), fixture.Settings{"line_limit_scale": 0.35, "dg_capacity_scale": 4}),
+		"varied":    with(fixture.Congested(8), fixture.Settings{"dg_capacity_scale": 10, "dg_price_scale": 1.2, "variety": 0.5, "placement": "random"}),
+		"committed": with(fixture.Congested(8), fixture.Settings{"dg_capacity_scale": 3, "dg_commitment": fields{"min_output": 0.5, "no_load_cost": 2}}),
 	} {
 		t.Run(name, func(t *testing.T) {
 			b := bench(t, set)
@@ -57,7 +50,7 @@ func TestCascadingAndBidsFindTheCostOfCongestedCases(t *testing.T) {
 
 func TestHGDSaysWhenItCycles(t *testing.T) {
 	t.Parallel()
-	set := congestedWith(24, fixture.Settings{"line_limit_scale": 0.35, "dg_capacity_scale": 4})
+	set := with(fixture.Congested(24), fixture.Settings{"line_limit_scale": 0.35, "dg_capacity_scale": 4})
 	b := harness.New(fixture.Case(t, "ieee118-34", set), fixture.Engine(t, engine.HiGHS))
 	o := run(t, b, method(t, "hgd"), harness.Limits{Gap: 1e-6, Iterations: 100})
 	if o.Status != result.Stalled || !strings.Contains(o.Message, "cycles") {

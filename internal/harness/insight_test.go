@@ -28,8 +28,8 @@ func TestMarginalPricesAreTheSlopesOfTheCosts(t *testing.T) {
 	}{
 		{"TSO", fixture.Congested(2), methods.Problem.SolveTSO, 1, result.AccessPrices},
 		{"DSOs", fixture.Settings{"dsos": 2}, methods.Problem.SolveDSOs, -1, result.AccessCuts},
-		{"storage", fixture.Settings{"periods": 2, "batteries": link{"share": 0.05}}, methods.Problem.SolveDSOs, -1, result.AccessCuts},
-		{"committed DG", fixture.Settings{"dg_commitment": link{"min_output": 0.1}}, methods.Problem.SolveDSOs, -1, result.AccessCuts},
+		{"storage", fixture.Settings{"periods": 2, "batteries": fields{"share": 0.05}}, methods.Problem.SolveDSOs, -1, result.AccessCuts},
+		{"committed DG", fixture.Settings{"dg_commitment": fields{"min_output": 0.1}}, methods.Problem.SolveDSOs, -1, result.AccessCuts},
 	} {
 		t.Run(tc.name, func(t *testing.T) {
 			b := harness.New(fixture.Case(t, "ieee118-34", tc.set), fixture.Engine(t, engine.Auto))
@@ -125,7 +125,7 @@ func TestParallelTimeSparesOnlyTheDSOs(t *testing.T) {
 func TestDetail(t *testing.T) {
 	for name, set := range map[string]fixture.Settings{
 		"convex":    {"attachment": "add", "dg_price_scale": 0.85},
-		"committed": {"attachment": "add", "dg_price_scale": 0.85, "dg_commitment": link{"min_output": 0.3}},
+		"committed": {"attachment": "add", "dg_price_scale": 0.85, "dg_commitment": fields{"min_output": 0.3}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			const bus, more = 25, 0.001

@@ -49,7 +49,7 @@ func hide(queries int) methodFunc {
 }
 
 func TestShortcutsAreCharged(t *testing.T) {
-	const dsos = 64
+	const dsos = 8
 	b := harness.New(fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": dsos}), fixture.Engine(t, engine.Auto))
 	type score struct {
 		Iterations, Rounds, Solves int

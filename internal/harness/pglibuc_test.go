@@ -38,7 +38,8 @@ func TestEveryMethodOnASmallInstance(t *testing.T) {
 	optimum := *converge(t, b, "central", 1e-6, 20).SystemCost
 	for _, def := range methods.All() {
 		o := run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-2, Iterations: 12})
-		if brackets(t, o, optimum, 2e-6); o.ACFeasibleCost == nil || *o.ACFeasibleCost < optimum*(1-2e-6) {
+		brackets(t, o, optimum, 2e-6)
+		if o.ACFeasibleCost == nil || *o.ACFeasibleCost < optimum*(1-2e-6) {
 			t.Errorf("%s: %s (%s) with the AC-feasible cost %v", def.Name, o.Status, o.Message, o.ACFeasibleCost)
 		}
 	}
@@ -72,7 +73,8 @@ func TestPublicInstances(t *testing.T) {
 			continue
 		}
 		t.Run(fmt.Sprint(row.day, row.network, row.set), func(t *testing.T) {
-			if row.set["transmission"] = filepath.Join(dir, row.day+".json"); row.network {
+			row.set["transmission"] = filepath.Join(dir, row.day+".json")
+			if row.network {
 				row.set["units"], row.set["transmission"] = row.set["transmission"], filepath.Join(dir, "RTS_GMLC.m")
 			}
 			o := converge(t, harness.New(fixture.Case(t, "ieee118-34", row.set), fixture.Engine(t, engine.HiGHS)), "central", 1e-6, 50)

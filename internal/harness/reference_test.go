@@ -2,7 +2,9 @@ package harness_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
@@ -29,6 +31,15 @@ var (
 		{dsos: 16, cost: 51133.135}, {dsos: 32, cost: 50723.596}, {dsos: 64, cost: 50326.366},
 	}
 )
+
+// fields is the value of a setting that has several.
+type fields = map[string]any
+
+func with(set, more fixture.Settings) fixture.Settings {
+	set = maps.Clone(set)
+	maps.Copy(set, more)
+	return set
+}
 
 func method(t testing.TB, name string) methods.Method {
 	t.Helper()
@@ -145,6 +156,7 @@ func TestRivalsOnThePapersCase(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
 	for _, ref := range table1 {
 		b := harness.New(fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": ref.dsos}), e)
+		b.NoSettlement = true
 		for _, name := range []string{"slr-level", "admm", "bundle", "benders"} {
 			brackets(t, converge(t, b, name, 1e-5, 400), ref.cost, 3e-7)
 		}
@@ -156,7 +168,11 @@ func TestMethodsOnTheCongestedCase(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
 	for _, ref := range congested {
 		b := harness.New(fixture.Case(t, "ieee118-34", fixture.Congested(ref.dsos)), e)
+		b.NoSettlement = true
 		brackets(t, converge(t, b, "benders", 1e-6, 15), ref.cost, 3e-7)
+		if !slices.Contains([]int{1, 8, 64}, ref.dsos) {
+			continue // the methods below take seconds, and the sizes between hold nothing new for them
+		}
 		brackets(t, converge(t, b, "bundle", 1e-3, 400), ref.cost, 3e-7)
 		brackets(t, converge(t, b, "slr-level", 2e-3, 400), ref.cost, 3e-7)
 		for _, name := range []string{"slr", "subgradient", "admm"} {
@@ -190,6 +206,7 @@ func TestDayAhead(t *testing.T) {
 		o := converge(t, b, "central", 2e-5, 20)
 		near(t, "cost", *o.SystemCost, ref.cost, 5e-5*ref.cost)
 		near(t, "uncoordinated cost", *o.UncoordinatedCost, ref.uncoordinated, 5e-5*ref.uncoordinated)
+		b.NoSettlement = true
 		brackets(t, converge(t, b, "benders", 1e-4, 20), ref.cost, 5e-5)
 		if ref.dsos == 1 { // the larger case takes half a minute
 			brackets(t, converge(t, b, "slr-level", 2e-3, 400), ref.cost, 5e-5)

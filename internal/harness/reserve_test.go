@@ -1,7 +1,6 @@
 package harness_test
 
 import (
-	"maps"
 	"strings"
 	"testing"
 
@@ -12,12 +11,6 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
-
-func with(set, more fixture.Settings) fixture.Settings {
-	set = maps.Clone(set)
-	maps.Copy(set, more)
-	return set
-}
 
 // The two-bus example at half load has 170 MW to serve. G1 costs $16/MWh from 5 to 75 MW,
 // G2 $6 from 5 to 15 MW, and the DSOs' units $6 and $4 from 10 to 120 MW.
@@ -72,7 +65,8 @@ func TestReserveReferences(t *testing.T) {
 		o := converge(t, b, "central", 1e-6, 50)
 		near(t, "cost", *o.SystemCost, ref.cost, 5e-6*ref.cost)
 		near(t, "AC-feasible cost", *o.ACFeasibleCost, ref.cost, 5e-6*ref.cost)
-		if b.NoSettlement = true; c.Convex() && c.Periods() == 1 {
+		b.NoSettlement = true
+		if c.Convex() && c.Periods() == 1 {
 			brackets(t, converge(t, b, "benders", 1e-4, 50), ref.cost, 5e-6)
 			brackets(t, converge(t, b, "dantzig-wolfe", 3e-3, 50), ref.cost, 5e-6)
 		}
@@ -85,7 +79,8 @@ func TestEveryMethodIsHonestWithReserve(t *testing.T) {
 	b.NoSettlement = true
 	for _, def := range methods.All() {
 		o := run(t, b, method(t, def.Name), harness.Limits{Gap: 3e-3, Iterations: 30})
-		if brackets(t, o, reserveCases[2].cost, 5e-6); o.LowerBound == nil {
+		brackets(t, o, reserveCases[2].cost, 5e-6)
+		if o.LowerBound == nil {
 			t.Errorf("%s: %s: %s", def.Name, o.Status, o.Message)
 		}
 	}
@@ -96,7 +91,8 @@ func TestUndeliverableReserveIsFound(t *testing.T) {
 	c := reserveCase(t, 2)
 	o := converge(t, harness.New(c, fixture.Engine(t, engine.HiGHS)), "central", 1e-6, 50)
 	e := o.Exchanges[0]
-	if near(t, "reserve", e.ReserveMW[0], e.DeliverableMW[0], 1e-2); e.ReservePrice[0] < 1 || e.HeadroomMW[0] < 1.2*e.DeliverableMW[0] {
+	near(t, "reserve", e.ReserveMW[0], e.DeliverableMW[0], 1e-2)
+	if e.ReservePrice[0] < 1 || e.HeadroomMW[0] < 1.2*e.DeliverableMW[0] {
 		t.Errorf("got %+v", e)
 	}
 	for want, spoil := range map[string]func(s *grid.FeederState){

@@ -23,7 +23,8 @@ func TestDefaultsFollowThePriceScale(t *testing.T) {
 	}
 	for _, name := range []string{"slr", "slr-level", "subgradient", "admm", "atc", "bundle", "dantzig-wolfe"} {
 		cheap, dear := prices(name, nil, 1)[1].Prices[0], prices(name, nil, 16)[1].Prices[0]
-		if near(t, name+"'s second price", dear, 16*cheap, 1e-3); cheap == 0 {
+		near(t, name+"'s second price", dear, 16*cheap, 1e-3)
+		if cheap == 0 {
 			t.Errorf("%s has not moved its price", name)
 		}
 	}

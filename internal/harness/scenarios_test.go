@@ -50,7 +50,8 @@ func TestScenarioReferences(t *testing.T) {
 		b := harness.New(c, fixture.Engine(t, engine.HiGHS))
 		b.NoSettlement = true
 		o := converge(t, b, "central", 4e-6, 50)
-		if near(t, "cost", *o.SystemCost, ref.cost, 5e-6*ref.cost); c.Scenarios != nil {
+		near(t, "cost", *o.SystemCost, ref.cost, 5e-6*ref.cost)
+		if c.Scenarios != nil {
 			near(t, "imbalance", *o.ImbalanceMWh, ref.imbalance, 1e-2)
 		}
 		if c.Periods() == 1 {
@@ -119,15 +120,15 @@ func TestLikeScenariosChangeNothing(t *testing.T) {
 	near(t, "cost", *got.SystemCost, *want.SystemCost, 1e-6**want.SystemCost)
 	near(t, "DSO cost", *got.DSOCost, *want.DSOCost, 1e-5**want.DSOCost)
 	near(t, "saving", *got.SystemSavingsPct, *want.SystemSavingsPct, 1e-4)
-	for _, name := range []string{"", "slr", "subgradient", "admm", "atc", "hgd"} {
-		m := methods.Method(ascent{})
-		if name != "" {
-			m = method(t, name)
-		}
+	all := map[string]methods.Method{"ascent": ascent{}}
+	for _, name := range []string{"slr", "subgradient", "admm", "atc", "hgd"} {
+		all[name] = method(t, name)
+	}
+	for name, m := range all {
 		want, got := run(t, plain, m, harness.Limits{Iterations: 3}).Trace[2], run(t, like, m, harness.Limits{Iterations: 3}).Trace[2]
 		near(t, name+" residual", *got.ResidualMW, *want.ResidualMW, 1e-2)
-		for _, price := range got.Prices {
-			near(t, name+" price", price, want.Prices[0], 1e-3)
+		for scenario := range 3 {
+			near(t, name+" price", got.Prices[scenario], want.Prices[0], 1e-3)
 		}
 	}
 }
@@ -142,7 +143,8 @@ func TestEveryMethodIsHonestWithScenarios(t *testing.T) {
 	optimum := *converge(t, b, "central", 1e-6, 30).SystemCost
 	for _, def := range methods.All() {
 		o := run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-2, Iterations: 4})
-		if brackets(t, o, optimum, 2e-6); o.LowerBound == nil {
+		brackets(t, o, optimum, 2e-6)
+		if o.LowerBound == nil {
 			t.Errorf("%s: %s: %s", def.Name, o.Status, o.Message)
 		}
 	}

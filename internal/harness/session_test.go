@@ -131,14 +131,17 @@ func TestCountsFollowTheQueries(t *testing.T) {
 func TestThreadsDoNotChangeTheNumbers(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	c := fixture.Case(t, "ieee118-34", fixture.Congested(6))
-	for _, def := range methods.All() {
-		var outcomes []result.Outcome
-		for _, threads := range []int{1, 4} {
-			runtime.GOMAXPROCS(threads)
-			b := harness.New(c, fixture.Engine(t, engine.Auto))
-			outcomes = append(outcomes, run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-6, Iterations: 8}))
+	outcomes := func(threads int) (all []result.Outcome) {
+		runtime.GOMAXPROCS(threads)
+		b := harness.New(c, fixture.Engine(t, engine.Auto))
+		for _, def := range methods.All() {
+			all = append(all, run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-6, Iterations: 8}))
 		}
-		if diff := cmp.Diff(outcomes[0], outcomes[1],
+		return all
+	}
+	one, four := outcomes(1), outcomes(4)
+	for i, def := range methods.All() {
+		if diff := cmp.Diff(one[i], four[i],
 			cmpopts.IgnoreFields(result.Outcome{}, "WallS", "CPUS", "RefereeS"), cmpopts.IgnoreFields(result.Step{}, "WallS"),
 			cmpopts.IgnoreFields(result.Effort{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
 			t.Errorf("%s:\n%s", def.Name, diff)

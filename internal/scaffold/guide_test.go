@@ -59,12 +59,11 @@ func TestGuide(t *testing.T) {
 	// A reader may have followed the guide in this checkout, and taken its names.
 	text := methodName.ReplaceAllString(string(page), "guide$1")
 	sections := strings.Split(text, "\n## ")
-	follow(t, sections[0], clone, bin)
+	// The installation edits nothing, and the checkout's packages are compiled already.
+	follow(t, sections[0], "../..", bin)
 
-	// The tree comes last, since it edits the clone.
-	slices.Reverse(sections)
 	ways := 0
-	for _, section := range sections[:len(sections)-1] {
+	for _, section := range sections[1:] {
 		if !strings.HasPrefix(section, "In ") {
 			continue
 		}

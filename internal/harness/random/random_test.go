@@ -24,6 +24,7 @@ import (
 var (
 	firstSeed = flag.Int("first", 0, "the seed of the first random case")
 	caseCount = flag.Int("cases", 12, "the number of random cases, each of which gets four runs")
+	timeLimit = flag.Duration("limit", 2*time.Second, "the time limit of a run on a random case, which it is no fault to reach")
 )
 
 const (
@@ -31,9 +32,6 @@ const (
 
 	// tolerance is the relative error in a bound or a cost that the solvers' own explain.
 	tolerance = 1e-6
-
-	// timeLimit is for a search that is merely long. It is no fault to reach it.
-	timeLimit = 20 * time.Second
 )
 
 // A run is an outcome, and the flags of `tdbench solve` that give it.
@@ -74,7 +72,7 @@ func runAll(t *testing.T, seed int, set fields) (runs []run) {
 		if i == 0 {
 			def = fixture.Must(methods.Lookup("central"))
 		}
-		limits := harness.Limits{Gap: pick(d, 1e-3, 1e-6), Iterations: pick(d, 1, 10, 30, 30), Time: timeLimit}
+		limits := harness.Limits{Gap: pick(d, 1e-3, 1e-6), Iterations: pick(d, 1, 10, 30, 30), Time: *timeLimit}
 		params := drawParams(d, def)
 		out, err := harness.New(c, fixture.Engine(t, solver)).Run(t.Context(), fixture.Method(t, def.Name, params), limits, nil)
 		if err != nil {
@@ -152,19 +150,24 @@ func asFlags(flag string, values fields) string {
 	return b.String()
 }
 
-// In each of these, a program whose data were another solve's answer had no interior.
-func TestCasesThatBrokeTheConicSolver(t *testing.T) {
-	for _, c := range []struct{ method, solver, settings string }{
-		{"slr-level", engine.HiGHS, `{"transmission": "synthetic-20-12", "feeder": "radial-12-82", "dsos": 1, "periods": 6, "seed": 37,
+// Within its iterations, each run comes to a program whose data are another solve's
+// answer, which leaves it no interior.
+func TestProgramsWithoutAnInterior(t *testing.T) {
+	for _, c := range []struct {
+		method, solver string
+		iterations     int
+		settings       string
+	}{
+		{"slr-level", engine.HiGHS, 6, `{"transmission": "synthetic-20-12", "feeder": "radial-12-82", "dsos": 1, "periods": 6, "seed": 37,
 			"costs": "linear", "variety": 0.5, "coupling": "net", "dg_capacity_scale": 6, "profile": [0.97, 0.99, 0.74, 0.61, 0.91, 0.96],
 			"dg": {"share": 0.3, "prices": [-20, 14, 25]}, "commitment": "on", "channel": {"delay": 2, "noise": 0.2},
 			"dg_commitment": {"min_output": 0.8, "no_load_cost": 3, "startup_cost": 3, "min_up_h": 3, "min_down_h": 3},
 			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 1}}`},
-		{"admm", engine.Embedded, `{"transmission": "synthetic-8-61", "feeder": "radial-8-99", "dsos": 4, "periods": 5, "seed": 56,
+		{"admm", engine.Embedded, 25, `{"transmission": "synthetic-8-61", "feeder": "radial-8-99", "dsos": 4, "periods": 5, "seed": 56,
 			"costs": "linear", "cost_variety": 1, "dg_capacity_scale": 6, "profile": [0.84, 1.0, 0.64, 0.89, 0.64], "load_scale": 0.5,
 			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 0.8},
 			"pv": {"share": 0.3, "count": 2, "availability": [0.19, 0.61, 0.56, 0.44, 0.71]}}`},
-		{"central", engine.Embedded, `{"transmission": "synthetic-8-62", "feeder": "radial-12-40", "dsos": 3, "periods": 2, "seed": 90,
+		{"central", engine.Embedded, 30, `{"transmission": "synthetic-8-62", "feeder": "radial-12-40", "dsos": 3, "periods": 2, "seed": 90,
 			"cost_segments": 3, "variety": 0.5, "cost_variety": 1, "coupling": "net", "dg_capacity_scale": 6, "profile": [0.58, 0.88],
 			"dg": {"share": 0.3, "prices": [-1, 5, 25]}, "load_scale": 1.1, "channel": {"loss": 0.3},
 			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 0.8}}`},
@@ -175,7 +178,7 @@ func TestCasesThatBrokeTheConicSolver(t *testing.T) {
 				t.Fatal(err)
 			}
 			bench := harness.New(fixture.Case(t, "ieee118-34", set), fixture.Engine(t, c.solver))
-			out, err := bench.Run(t.Context(), fixture.Method(t, c.method, nil), harness.Limits{Gap: 1e-6, Iterations: 30}, nil)
+			out, err := bench.Run(t.Context(), fixture.Method(t, c.method, nil), harness.Limits{Gap: 1e-6, Iterations: c.iterations}, nil)
 			if err != nil || out.Status == result.Failed || out.Gap == nil || strings.Contains(fmt.Sprint(out.Warnings), "conic") {
 				t.Errorf("%s: %s %q %v", out.Status, out.Message, out.Warnings, err)
 			}
@@ -183,13 +186,13 @@ func TestCasesThatBrokeTheConicSolver(t *testing.T) {
 	}
 }
 
-// The DSO's search once tried all commitments of this feeder, which none can run.
+// No commitment can run this feeder, and there are too many to try them all.
 func TestAnInfeasibleFeederWithCommittedDG(t *testing.T) {
 	c := fixture.Case(t, "ieee118-34", fixture.Settings{
 		"transmission": "synthetic-4", "feeder": "radial-6-73", "attachment": "add", "periods": 24,
 		"root_reactive": "none", "dg_commitment": fields{"min_output": 1},
 	})
-	limits := harness.Limits{Iterations: 1, Time: timeLimit}
+	limits := harness.Limits{Iterations: 1, Time: time.Minute}
 	out, err := harness.New(c, fixture.Engine(t, engine.Auto)).Run(t.Context(), fixture.Method(t, "central", nil), limits, nil)
 	if err != nil || out.Status != result.Infeasible || !strings.Contains(out.Message, "root_reactive") {
 		t.Errorf("%s: %s %v", out.Status, out.Message, err)

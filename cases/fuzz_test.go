@@ -100,7 +100,8 @@ func TestExtremeNumbers(t *testing.T) {
 				text = text[:at[0]] + extremes[r.IntN(len(extremes))] + text[at[1]:]
 			}
 		}
-		if writeText(t, file, text); filepath.Ext(file) == ".m" {
+		writeText(t, file, text)
+		if filepath.Ext(file) == ".m" {
 			tryMatpower(t, file)
 		} else {
 			tryCheck(t, filepath.Dir(file))

@@ -1,7 +1,6 @@
 package cases
 
 import (
-	"os"
 	"path/filepath"
 	"testing"
 )
@@ -9,9 +8,7 @@ import (
 func feederWithTable(t *testing.T, file, text string) string {
 	t.Helper()
 	dir := copied(t, release1+"/feeder")
-	if err := os.WriteFile(filepath.Join(dir, file), []byte(text), 0o666); err != nil {
-		t.Fatal(err)
-	}
+	writeText(t, filepath.Join(dir, file), text)
 	return dir
 }
 

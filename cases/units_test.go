@@ -117,12 +117,14 @@ func TestPGLibProblems(t *testing.T) {
 		{`"time_periods": 4`, `"time_periods": 0`, "time_periods must be a whole number from 1"},
 	} {
 		problems := check(t, edited(t, "day.json", c.old, c.new)).Problems
-		if wantMessage(t, problems, c.want); len(problems) != 1 {
+		wantMessage(t, problems, c.want)
+		if len(problems) != 1 {
 			t.Errorf("one fault has the problems %q", problems)
 		}
 	}
 	s := check(t, edited(t, "day.json", `"must_run": 1,`, `"fuel": "coal", "must_run": 1,`, `"must_run": 0,`, `"fuel": "gas", "must_run": 0,`))
-	if wantMessage(t, s.Warnings, `the key "fuel" is not read`); len(s.Warnings) != 1 || len(s.Problems) > 0 {
+	wantMessage(t, s.Warnings, `the key "fuel" is not read`)
+	if len(s.Warnings) != 1 || len(s.Problems) > 0 {
 		t.Errorf("a key unlike any other gives %q and %q", s.Warnings, s.Problems)
 	}
 }
@@ -210,7 +212,8 @@ func TestOtherFormats(t *testing.T) {
 		{"a.txt", "New Circuit.a\nNew Line.b bus1=1\n", "this file's format is not read"},
 	} {
 		problems := check(t, writeText(t, filepath.Join(t.TempDir(), c[0]), c[1])).Problems
-		if wantMessage(t, problems, c[2]); len(problems) != 1 || !strings.Contains(problems[0], "PGLib-UC") {
+		wantMessage(t, problems, c[2])
+		if len(problems) != 1 || !strings.Contains(problems[0], "PGLib-UC") {
 			t.Errorf("%s has the problems %q", c[1], problems)
 		}
 	}

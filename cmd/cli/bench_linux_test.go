@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"encoding/json"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -11,6 +12,20 @@ import (
 	"github.com/tdbench/tdbench/internal/result"
 )
 
+// outcomeOf runs a command that prints an outcome as JSON.
+func outcomeOf(b *testing.B, args []string) (o result.Outcome, process *os.ProcessState) {
+	b.Helper()
+	cmd := exec.CommandContext(b.Context(), "tdbench", args...)
+	out, err := cmd.Output()
+	if err == nil {
+		err = json.Unmarshal(out, &o)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	return o, cmd.ProcessState
+}
+
 // BenchmarkReferee runs whole commands on 64 DSOs with batteries over 24 hours,
 // and reports the referee's time as a share of the method's, and the peak memory.
 func BenchmarkReferee(b *testing.B) {
@@ -18,19 +33,11 @@ func BenchmarkReferee(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			args := strings.Fields("solve --json --dsos 64 --set periods=24 --set load_scale=1.6 --set costs=full --set cost_segments=3 --method " + name + " " + flags)
 			for b.Loop() {
-				cmd := exec.CommandContext(b.Context(), "tdbench", append(args, "--set", "batteries={share: 0.1}")...)
-				out, err := cmd.Output()
-				if err != nil {
-					b.Fatal(err)
-				}
-				var o result.Outcome
-				if err := json.Unmarshal(out, &o); err != nil {
-					b.Fatal(err)
-				}
+				o, process := outcomeOf(b, append(args, "--set", "batteries={share: 0.1}"))
 				b.ReportMetric(o.WallS, "method-s")
 				b.ReportMetric(o.RefereeS/o.WallS, "referee/method")
 				b.ReportMetric(*o.Gap, "gap")
-				b.ReportMetric(float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)/1024, "peak-MB")
+				b.ReportMetric(float64(process.SysUsage().(*syscall.Rusage).Maxrss)/1024, "peak-MB")
 			}
 		})
 	}
@@ -50,14 +57,7 @@ func BenchmarkWaiting(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			own := 0.0
 			for b.Loop() {
-				out, err := exec.CommandContext(b.Context(), "tdbench", slices.Concat(args, flags)...).Output()
-				if err != nil {
-					b.Fatal(err)
-				}
-				var o result.Outcome
-				if err := json.Unmarshal(out, &o); err != nil {
-					b.Fatal(err)
-				}
+				o, _ := outcomeOf(b, slices.Concat(args, flags))
 				own += *o.TotalS
 			}
 			b.ReportMetric(own/float64(b.N), "method-s")

@@ -76,20 +76,17 @@ func (m trial) Solve(ctx context.Context, p methods.Problem) error {
 }
 
 func TestScripts(t *testing.T) {
-	fixtures, err := filepath.Abs("testdata")
-	if err != nil {
-		t.Fatal(err)
-	}
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GATE", env.WorkDir)
 			env.Setenv("TDBENCH_HIGHS", "none") // the same on every machine
-			var errs []error
 			for _, release := range []string{"release-1", "release-2"} {
-				errs = append(errs, os.CopyFS(filepath.Join(env.WorkDir, release), os.DirFS(filepath.Join(fixtures, release))))
+				if err := os.CopyFS(filepath.Join(env.WorkDir, release), os.DirFS(filepath.Join("testdata", release))); err != nil {
+					return err
+				}
 			}
-			return errors.Join(errs...)
+			return nil
 		},
 		Condition: func(name string) (bool, error) { return name == "ci" && os.Getenv("CI") == "true", nil },
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -52,7 +52,8 @@ func (*standIn) split(line string) (words []word) {
 		if w.text == "" {
 			break
 		}
-		if w.value = w.text; strings.Contains(w.text, "..") || strings.IndexAny(w.text, `/\`) == 0 {
+		w.value = w.text
+		if strings.Contains(w.text, "..") || strings.IndexAny(w.text, `/\`) == 0 {
 			w.value = "outside"
 		}
 		words, line = append(words, w), line[len(m[0]):]
@@ -116,7 +117,8 @@ func (s *standIn) inspect(command string, known names, words []word) {
 }
 
 func (s *standIn) store(name string, _ []byte) error {
-	if s.stored[name] = true; !filepath.IsLocal(name) {
+	s.stored[name] = true
+	if !filepath.IsLocal(name) {
 		s.Fatalf("a file was stored as %q", name)
 	}
 	return nil

@@ -1,6 +1,7 @@
 package plan_test
 
 import (
+	"maps"
 	"math"
 	"strings"
 	"testing"
@@ -9,10 +10,8 @@ import (
 )
 
 func TestReserveInPlans(t *testing.T) {
-	set := fixture.Settings{"dso_reserve": true}
-	for key, value := range windy {
-		set[key] = value
-	}
+	set := maps.Clone(windy)
+	set["dso_reserve"] = true
 	c := fixture.Case(t, "ieee118-34", set)
 	c.Transmission.Renewables[0].MaxMW = []float64{15, 10, 5, 15}
 	out := solve(t, c)

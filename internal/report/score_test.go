@@ -83,7 +83,8 @@ func TestTheFigureOfErrors(t *testing.T) {
 		t.Errorf("the cost's error is %v, and the duality gap %v", cost, floor)
 	}
 	m.Show = []result.Shown{{Label: "mine", Name: "Ours", Color: "#010203"}, {Label: "slr"}}
-	if p = draw(); legend(p[0]) != "slr Ours!" || fmt.Sprint(p[0].Series[1].Color) != "{1 2 3 255}" {
+	p = draw()
+	if legend(p[0]) != "slr Ours!" || fmt.Sprint(p[0].Series[1].Color) != "{1 2 3 255}" {
 		t.Error(legend(p[0]), p[0].Series[1].Color)
 	}
 }

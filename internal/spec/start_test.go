@@ -27,9 +27,10 @@ func TestStartFilesLieBesideTheExperiment(t *testing.T) {
 	var digests []string
 	for _, m := range e.Methods {
 		digest, err := m.StartDigest()
-		if digests = append(digests, digest); err != nil {
+		if err != nil {
 			t.Fatal(err)
 		}
+		digests = append(digests, digest)
 	}
 	if digests[0] == digests[1] || digests[0] != digests[2] || e.Methods[2].Params["start"] != "zero" {
 		t.Errorf("%q, %v", digests, e.Methods[2].Params)

@@ -24,7 +24,8 @@ func TestRangesAreCoveredEvenly(t *testing.T) {
 		decades, units = append(decades, math.Floor(math.Log10(s["step"].(float64)))), append(units, math.Floor(s["shift"].(float64)))
 	}
 	for _, strata := range [][]float64{decades, units} {
-		if slices.Sort(strata); !slices.Equal(strata, []float64{-3, -2, -1, 0, 1, 2}) {
+		slices.Sort(strata)
+		if !slices.Equal(strata, []float64{-3, -2, -1, 0, 1, 2}) {
 			t.Error(strata)
 		}
 	}

@@ -88,9 +88,14 @@ def test_arrays_on_request():
         vectors = p.start_prices, dsos.cuts[0].slope, plan.weights, plan.prices
         assert all(isinstance(vector, np.ndarray) for vector in vectors)
         finished = True
-    assert finished
+    assert finished  # the end of the run would leave the block in silence
 
 
+def cvxpy_optimum(case):
+    return runpy.run_path(EXAMPLES / "own_model.py")["optimum"](tdbench.data(**case))
+
+
+@pytest.mark.filterwarnings("ignore:tdbench. chords")  # both models have the same
 @pytest.mark.parametrize(
     "case",
     [
@@ -112,11 +117,13 @@ def test_arrays_on_request():
     ids=["instance", "regulators", "hours"],
 )
 def test_cvxpy_finds_the_same_cost(case):
-    optimum = runpy.run_path(EXAMPLES / "own_model.py")["optimum"]
     ours = tdbench.solve(**case, gap=1e-7).system_cost
-    assert optimum(tdbench.data(**case)) == pytest.approx(ours, rel=2e-6)
+    assert cvxpy_optimum(case) == pytest.approx(ours, rel=2e-6)
+
+
+def test_the_cvxpy_model_refuses_what_it_leaves_out():
     with pytest.raises(ValueError, match="leaves out reserve"):
-        optimum(tdbench.data(**SMALL, reserve=0.1))
+        cvxpy_optimum({**SMALL, "reserve": 0.1})
 
 
 @pytest.mark.skipif(

@@ -19,7 +19,8 @@ func TestAQueryTakesAsLongAsItsSlowestDSO(t *testing.T) {
 		{"threads that share one DSO", 4, 0, []time.Duration{3, 4, 0, 0}},
 	} {
 		d := &Operators{sys: &model.System{Blocks: twoByTwo}}
-		if d.spare(tc.wall, tc.blocks); d.Spared() != tc.spared {
+		d.spare(tc.wall, tc.blocks)
+		if d.Spared() != tc.spared {
 			t.Errorf("%s: spared %d, want %d", tc.name, d.Spared(), tc.spared)
 		}
 	}

@@ -16,7 +16,7 @@ import (
 // hold the variable that it is about, with the same item, owner and step.
 func TestRowsAreWhatTheirNamesSay(t *testing.T) {
 	holds := map[string]string{ // # is the item, and @ the owner and step
-		"line": `angle\d+@`, "balance": `.*@`, "balanceq": `.*`, "reserve": `.*`, "count_like": `on@`,
+		"line": `angle\d+@`, "balance": `.*@`, "balanceq": `.*`, "reserve": `.*`,
 		"capacity": `seg#@`, "switch": `stop@`, "min_up": `start@`, "min_down": `stop@`, "headroom": `reserve@`,
 		"ramp_up": `seg1@`, "ramp_down": `seg1@`, "qmin": `on@`, "qmax": `on@`, "voltage": `.*`, "angle": `.*`, "tap": `.*`,
 		"drop": `p#@`, "current": `a#@`, "rating": `p#@`, "ratio": `v\d+@`, "storage": `stored#@`,
@@ -29,13 +29,17 @@ func TestRowsAreWhatTheirNamesSay(t *testing.T) {
 			"network": network, "periods": 3, "costs": "full", "cost_segments": 1, "reserve": 0.1, "dso_reserve": true,
 			"batteries": map[string]any{"share": 0.1}, "dg_commitment": map[string]any{"min_output": 0.5, "min_up_h": 2, "min_down_h": 2},
 		})
+		if network == "ac" {
+			c.Transmission.Lines[0].AngleMinRad, c.Transmission.Lines[0].AngleMaxRad = -0.01, 0.01
+		}
 		p, variables := joint.Program(model.Sized(c, []float64{1}))
 		check := func(name string, terms []solver.Term) {
 			m := parts.FindStringSubmatch(name)
 			if m == nil || holds[m[1]] == "" {
 				t.Fatalf("%s is of no known kind", name)
 			}
-			if seen[m[1]] = true; network == "ac" && !strings.Contains(m[3], "_d") && slices.Contains([]string{"drop", "current", "rating", "balance"}, m[1]) {
+			seen[m[1]] = true
+			if network == "ac" && !strings.Contains(m[3], "_d") && slices.Contains([]string{"drop", "current", "rating", "balance"}, m[1]) {
 				return // the AC lines' variables have no names
 			}
 			want := regexp.MustCompile("^" + strings.NewReplacer("#", m[2], "@", m[3]).Replace(holds[m[1]]) + "$")
@@ -51,7 +55,9 @@ func TestRowsAreWhatTheirNamesSay(t *testing.T) {
 			check(cones[k], slices.Concat(cone.Exprs[0].Terms, cone.Exprs[1].Terms))
 		}
 	}
-	if len(seen) < len(holds)-3 {
-		t.Error("the cases have only the kinds", seen)
+	for kind := range holds {
+		if !seen[kind] {
+			t.Errorf("neither case has a row of the kind %s", kind)
+		}
 	}
 }

@@ -57,7 +57,8 @@ func TestPricesGiveABoundAndValuesAPlan(t *testing.T) {
 	if lower, _ := score(t, r, sys.Flat(price), nil); math.Abs(lower-optimum) > 1e-3 || !r.Converged() {
 		t.Errorf("the best price gives the bound %v", lower)
 	}
-	if score(t, r, sys.Flat(1), nil); !slices.Equal(r.BestPrices(), sys.Flat(price)) {
+	score(t, r, sys.Flat(1), nil)
+	if !slices.Equal(r.BestPrices(), sys.Flat(price)) {
 		t.Errorf("the best prices are %v", r.BestPrices())
 	}
 }
@@ -70,7 +71,8 @@ func TestOwnAnswersNeedNoRecovery(t *testing.T) {
 	if _, upper, _ := r.Bounds(); upper < inf {
 		t.Error("answers were scored that the method has not reported")
 	}
-	if r.Adopt(q.Target); math.Abs(r.Best().Cost-optimum) > 1e-3 || r.Effort() != (Effort{}) {
+	r.Adopt(q.Target)
+	if math.Abs(r.Best().Cost-optimum) > 1e-3 || r.Effort() != (Effort{}) {
 		t.Errorf("the plan costs %v, for the effort %+v", r.Best().Cost, r.Effort())
 	}
 }
@@ -89,10 +91,12 @@ func TestReferenceHoldsNoDualityGap(t *testing.T) {
 	_, plain := illustrative(t, Goal{})
 	dual, _ := score(t, plain, []float64{15, 15}, nil)
 	sys, r := illustrative(t, Goal{Gap: 1e-6, Error: 1e-5, Reference: &result.Reference{BestCost: optimum, DualBound: dual}})
-	if score(t, r, sys.Flat(10), []float64{-export, -export}); r.NearReference() {
+	score(t, r, sys.Flat(10), []float64{-export, -export})
+	if r.NearReference() {
 		t.Error("a bound below the reference's is near it")
 	}
-	if score(t, r, sys.Flat(15), nil); !r.NearReference() || r.Converged() {
+	score(t, r, sys.Flat(15), nil)
+	if !r.NearReference() || r.Converged() {
 		t.Errorf("near the reference: %v, converged: %v", r.NearReference(), r.Converged())
 	}
 }
@@ -114,7 +118,8 @@ func TestPace(t *testing.T) {
 		p := pace{large: large}
 		for p.iteration = 1; p.iteration <= 24; p.iteration++ {
 			if p.iteration >= p.due {
-				if scored = append(scored, p.iteration); p.checkpoint() {
+				scored = append(scored, p.iteration)
+				if p.checkpoint() {
 					checkpoints = append(checkpoints, p.iteration)
 				}
 				p.scored(8) // three halvings from the target

@@ -149,7 +149,7 @@ func TestProgramsAtTheEdgeOfFeasibility(t *testing.T) {
 			clear(p.Quad)
 			first, err := conic.New(p).Solve(t.Context(), solver.Options{})
 			if err != nil || first.Status != solver.Optimal {
-				continue
+				t.Fatalf("%v, seed %d: the program as it is drawn gives %v and %v", class, seed, first.Status, err)
 			}
 			var terms []solver.Term
 			for j, c := range p.Cost {

@@ -126,7 +126,8 @@ func TestNamesAreSafeAndDistinct(t *testing.T) {
 	for _, m := range regexp.MustCompile(`(?m)^ FX bound ([A-Za-z]\w{0,80}) 1$`).FindAllStringSubmatch(text(t, export.MPS, p, wanted), -1) {
 		got = append(got, m[1])
 	}
-	if slices.Sort(got); len(slices.Compact(slices.Clone(got))) != len(wanted) || slices.Contains(got, "rhs") {
+	slices.Sort(got)
+	if len(slices.Compact(slices.Clone(got))) != len(wanted) || slices.Contains(got, "rhs") {
 		t.Errorf("the names are %q", got)
 	}
 }

@@ -126,9 +126,11 @@ leaderboard-pages: build ## write the tables and figures in library/leaderboard 
 
 # A method in Go is a program of its own.
 SUBMITTED = library/submissions/$(NAME)
+IN_GO     = $(wildcard $(SUBMITTED)/*.go)
 submission: setup ## run the outside method library/submissions/NAME, and add it to the published leaderboard
 	@test -f "$(SUBMITTED)/experiment.yaml" || { echo "There is no $(SUBMITTED)/experiment.yaml; see CONTRIBUTING.md." >&2; exit 2; }
-	$(if $(wildcard $(SUBMITTED)/*.go),go run ./$(SUBMITTED),$(TDBENCH)) run $(SUBMITTED)/experiment.yaml --set name=submission --threads 1 --force
+	$(if $(IN_GO),$(BUILD) -o $(TDBENCH)-$(NAME) ./$(SUBMITTED))
+	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission --threads 1 --force
 	go run ./scripts/library submit results/submission
 	$(MAKE) --no-print-directory leaderboard-pages manual
 

@@ -38,3 +38,11 @@ func (n Names) Set(variable int, format string, args ...any) {
 		n[variable] = fmt.Sprintf(format, args...)
 	}
 }
+
+// Bit returns the value of a binary variable.
+func Bit(on bool) float64 {
+	if on {
+		return 1
+	}
+	return 0
+}

@@ -16,8 +16,15 @@ type Program struct {
 	Integer      []bool
 	Rows         []Row
 	Cones        []Cone
+	Networks     []Network
 	Labels       *Labels // nil unless the program is for export
 }
+
+// Network is free variables without costs, and for each an equation, which together fix
+// them once all others are known. They are the angles of a DC network and the balances of
+// their buses, so the equations' matrix in these variables is symmetric. A solver may
+// eliminate them; the answer is the same. No row has variables of two networks.
+type Network struct{ Vars, Rows []int }
 
 // Term is a coefficient on a variable.
 type Term struct {
@@ -69,6 +76,12 @@ func (p *Program) AddVar(lower, upper, cost float64) int {
 // AddRow appends a row and returns its index. Terms on the same variable are
 // added up and zeros are dropped.
 func (p *Program) AddRow(lower, upper float64, terms ...Term) int {
+	p.Rows = append(p.Rows, Row{Terms: Merge(terms), Lower: lower, Upper: upper})
+	return len(p.Rows) - 1
+}
+
+// Merge returns terms in the order of their variables, with one for each, and without zeros.
+func Merge(terms []Term) []Term {
 	sorted := slices.Clone(terms)
 	slices.SortStableFunc(sorted, func(a, b Term) int { return a.Var - b.Var })
 	merged := sorted[:0]
@@ -79,9 +92,7 @@ func (p *Program) AddRow(lower, upper float64, terms ...Term) int {
 			merged = append(merged, t)
 		}
 	}
-	merged = slices.DeleteFunc(merged, func(t Term) bool { return t.Coef == 0 })
-	p.Rows = append(p.Rows, Row{Terms: merged, Lower: lower, Upper: upper})
-	return len(p.Rows) - 1
+	return slices.DeleteFunc(merged, func(t Term) bool { return t.Coef == 0 })
 }
 
 // Objective returns the objective's value at x.
@@ -100,4 +111,12 @@ func (e Expr) At(x []float64) float64 {
 		sum += t.Coef * x[t.Var]
 	}
 	return sum
+}
+
+// Add adds factor·other to e.
+func (e *Expr) Add(factor float64, other Expr) {
+	e.Const += factor * other.Const
+	for _, t := range other.Terms {
+		e.Terms = append(e.Terms, Term{t.Var, factor * t.Coef})
+	}
 }

@@ -260,7 +260,7 @@ func (d *Operators) States(ctx context.Context, values []float64, schedules Sche
 	})
 }
 
-// link costs returns a block's part of a query in its own units.
+// linkCosts returns a block's part of a query in its own units.
 func (d *Operators) linkCosts(q methods.Query, block int) []model.LinkCost {
 	from, to := d.sys.Blocks[block].From, d.sys.Blocks[block].To
 	b := d.blocks[block]

@@ -149,7 +149,7 @@ func (fd *Model) Hold(p *solver.Program, s Schedule) {
 		h := fd.Hours[t]
 		for i, on := range h.on {
 			if on != solver.Absent {
-				p.Lower[on], p.Upper[on] = bit(setting.On[i]), bit(setting.On[i])
+				p.Lower[on], p.Upper[on] = solver.Bit(setting.On[i]), solver.Bit(setting.On[i])
 			}
 		}
 		if !fd.cond.Commit {
@@ -173,17 +173,10 @@ func (fd *Model) Hold(p *solver.Program, s Schedule) {
 func (fd *Model) holdDG(p *solver.Program, op *Operation, s Setting) {
 	for i, g := range fd.DG {
 		if g.Commitment != nil {
-			p.Upper[op.DG[i]] = bit(s.On[i]) * g.PMaxMW / fd.Base
+			p.Upper[op.DG[i]] = solver.Bit(s.On[i]) * g.PMaxMW / fd.Base
 			p.Lower[op.DG[i]] = g.Commitment.MinOutput * p.Upper[op.DG[i]]
 		}
 	}
-}
-
-func bit(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // Start enters a schedule's binaries in a solver's starting point.

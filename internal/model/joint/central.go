@@ -12,6 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solver/split"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -31,6 +32,7 @@ type Central struct {
 
 	joint *program // built when first needed
 	exact solver.Model
+	apart solver.Model // of the parts that commitments leave
 
 	dsos        *dso.Operators // likewise
 	relaxations int            // rounds of relax so far
@@ -57,6 +59,7 @@ func NewCentral(sys *model.System, e engine.Engine) *Central {
 func (c *Central) Close() {
 	if c.exact != nil {
 		c.exact.Close()
+		c.apart.Close()
 	}
 	if c.dsos != nil {
 		c.dsos.Close()
@@ -73,7 +76,7 @@ func (c *Central) Round(ctx context.Context, gap float64) (tso.Plan, error) {
 	switch {
 	case len(c.sys.Links) == 0 && c.best.Values == nil:
 		err = c.alone(ctx, gap)
-	case !c.sys.Case.Convex() && c.relaxations < relaxedRounds:
+	case (!c.sys.Case.Convex() || c.sys.Case.ManyScenarios() && !c.sys.Case.AllOn) && c.relaxations < relaxedRounds:
 		err = c.relax(ctx, gap)
 	case c.best.Values == nil:
 		err = c.first(ctx, gap)
@@ -108,10 +111,8 @@ func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.S
 	if c.prices != nil && slices.Equal(on, c.best.Commitment) && slices.EqualFunc(schedules, c.schedules, feeder.Schedule.SameCommitment) {
 		return *c.prices, nil
 	}
-	c.build()
-	c.joint.hold(on, schedules)
-	sol, err := c.exact.Solve(ctx, solver.Options{Relax: true, Accuracy: accuracy})
-	if err := solver.Check("the joint problem", sol, err); err != nil {
+	sol, err := c.solveTo(ctx, on, schedules, accuracy)
+	if err != nil {
 		return tso.Prices{}, err
 	}
 	return c.joint.Prices(sol), nil
@@ -119,15 +120,29 @@ func (c *Central) Prices(ctx context.Context, on tso.Commitment, schedules dso.S
 
 // solve solves the conic problem under the given commitments, or its relaxation.
 func (c *Central) solve(ctx context.Context, on tso.Commitment, schedules dso.Schedules) (solver.Solution, error) {
+	return c.solveTo(ctx, on, schedules, 0)
+}
+
+// solveTo is solve to an accuracy, as in Prices. A large case is solved in the parts that the
+// commitments leave. Even one part is solved sooner without the rows that they have settled.
+func (c *Central) solveTo(ctx context.Context, on tso.Commitment, schedules dso.Schedules, accuracy float64) (solver.Solution, error) {
 	c.build()
-	return c.joint.solve(ctx, c.exact, on, schedules)
+	m := c.exact
+	c.joint.hold(on, schedules)
+	if held := on != nil || c.sys.Case.AllOn; held && (accuracy > 0 || c.sys.Case.ManyScenarios()) {
+		m = c.apart
+		defer c.joint.HoldApart(on)()
+	}
+	sol, err := m.Solve(ctx, solver.Options{Relax: true, Accuracy: accuracy})
+	return sol, solver.Check("the joint problem", sol, err)
 }
 
 // build builds the conic problem, unless it is there.
 func (c *Central) build() {
 	if c.joint == nil {
 		c.joint = newProgram(c.sys)
-		c.exact = c.joint.continuous(c.engine)
+		newModel := c.joint.newModel(c.engine)
+		c.exact, c.apart = newModel(c.joint.p), split.New(c.joint.p, newModel)
 	}
 }
 

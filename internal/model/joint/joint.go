@@ -72,11 +72,14 @@ func buildIn(p *solver.Program, sys *model.System, use tso.Use, add addFeeder) *
 }
 
 // continuous returns a model for the program's relaxations.
-func (j *program) continuous(e engine.Engine) solver.Model {
+func (j *program) continuous(e engine.Engine) solver.Model { return j.newModel(e)(j.p) }
+
+// newModel returns the solver that suits the program's relaxations, and those of its parts.
+func (j *program) newModel(e engine.Engine) func(*solver.Program) solver.Model {
 	if len(j.p.Cones) == 0 && !slices.ContainsFunc(j.p.Quad, func(q float64) bool { return q != 0 }) {
-		return e.New(j.p)
+		return e.New
 	}
-	return conic.New(j.p)
+	return conic.New
 }
 
 // solve solves under the given commitments of the TSO and the DSOs, or the

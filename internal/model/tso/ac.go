@@ -44,15 +44,15 @@ func (tr *Part) addAC(t int) {
 		if line.B != 0 {
 			ends[1][1].Terms = append(ends[1][1].Terms, term(s.v[line.To], line.B/2))
 		}
-		accumulate(&flow[l], base, ends[0][0])
-		accumulate(&supply[line.From], -base, ends[0][0])
-		accumulate(&mvar[line.From], -base, ends[0][1])
-		accumulate(&supply[line.To], base, ends[1][0])
-		accumulate(&mvar[line.To], base, ends[1][1])
+		flow[l].Add(base, ends[0][0])
+		supply[line.From].Add(-base, ends[0][0])
+		mvar[line.From].Add(-base, ends[0][1])
+		supply[line.To].Add(base, ends[1][0])
+		mvar[line.To].Add(base, ends[1][1])
 		p.Label("rating", l)
 		for i := 0; i < len(ends) && line.LimitMW < inf; i++ {
 			s.ratings[l] = append(s.ratings[l], len(p.Cones))
-			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Exprs: []solver.Expr{{Const: line.LimitMW / base}, ends[i][0], merged(ends[i][1])}})
+			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Exprs: []solver.Expr{{Const: line.LimitMW / base}, ends[i][0], {Terms: solver.Merge(ends[i][1].Terms)}}})
 		}
 	}
 	balance, imports, reactive := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance)), tr.byBus(tr.linksOf(t, methods.Reactive))
@@ -68,13 +68,6 @@ func (tr *Part) addAC(t int) {
 		tr.addRow(0, 0, []solver.Term{term(s.v[c.DSOs[tr.sys.Links[i].DSO].Bus], 1)}, -1, []int{i})
 	}
 	tr.ac, tr.flow, tr.balance = append(tr.ac, s), append(tr.flow, flow), append(tr.balance, balance)
-}
-
-// merged returns e with one term for each variable.
-func merged(e solver.Expr) solver.Expr {
-	var scratch solver.Program
-	scratch.AddRow(0, 0, e.Terms...)
-	return solver.Expr{Const: e.Const, Terms: scratch.Rows[0].Terms}
 }
 
 // addMvar adds a unit's reactive output in step t, which is zero while it is off.

@@ -67,7 +67,7 @@ func dayCost(t *testing.T, c *grid.Case, schedule int) float64 {
 		return inf
 	}
 	categories := append([]grid.ColdStart{{OffH: u.MinDownH, Cost: u.StartupCost}}, u.ColdStarts...)
-	was := bit(u.Before.On) * (u.Before.MW - u.PMinMW)
+	was := solver.Bit(u.Before.On) * (u.Before.MW - u.PMinMW)
 	previous := lp.AddVar(was, was, 0)
 	for h := 1; h <= datedHours; h++ {
 		broken := h <= owed && on(h) != on(0) || u.MustRun && !on(h)
@@ -96,7 +96,7 @@ func dayCost(t *testing.T, c *grid.Case, schedule int) float64 {
 		if broken || most < u.PMinMW {
 			return inf
 		}
-		running := bit(on(h))
+		running := solver.Bit(on(h))
 		lp.Offset += 150 * running
 		p, r, cost := lp.AddVar(0, inf, 0), lp.AddVar(0, inf, 0), lp.AddVar(0, inf, 1)
 		lp.AddRow(0, inf, term(cost, 1), term(p, -10))

@@ -20,7 +20,7 @@ func (tr *Part) addRow(lo, hi float64, terms []solver.Term, coef float64, links 
 	row := solver.Expr{Terms: terms}
 	for _, i := range links {
 		tr.entries[i] = entry{len(tr.p.Rows), coef / tr.sys.Links[i].Weight}
-		accumulate(&row, tr.entries[i].coef, solver.Expr{Terms: tr.terms[i]})
+		row.Add(tr.entries[i].coef, solver.Expr{Terms: tr.terms[i]})
 	}
 	return tr.p.AddRow(lo, hi, row.Terms...)
 }

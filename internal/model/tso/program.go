@@ -8,6 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/split"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -17,7 +18,8 @@ import (
 type program struct {
 	*Part
 	solver solver.Model
-	kept   Commitment // unless it is nil, the units that must run in a search
+	apart  solver.Model // for a held commitment, if the case has many scenarios
+	kept   Commitment   // unless it is nil, the units that must run in a search
 
 	// By link.
 	left, right [][]int
@@ -48,9 +50,17 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 	for _, i := range t.sys.Priced {
 		p.bounds[i] = [2]float64{p.row(i).Lower, p.row(i).Upper}
 	}
-	p.solver = newModel(prog)
+	if p.solver = newModel(prog); t.sys.Case.ManyScenarios() {
+		p.apart = split.New(prog, newModel)
+	}
 	*slot = p
 	return p
+}
+
+func (p *program) close() {
+	if p.solver.Close(); p.apart != nil {
+		p.apart.Close()
+	}
 }
 
 func (p *program) row(link int) *solver.Row { return &p.p.Rows[p.entries[link].row] }
@@ -61,10 +71,14 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 	if !ok {
 		return d, solver.Solution{}, solver.Check("the TSO's problem", solver.Solution{Status: solver.Infeasible}, nil)
 	}
+	m := p.solver
 	if p.Hold(on); p.kept != nil {
 		p.KeepOn(p.kept)
+	} else if on != nil && p.apart != nil {
+		m = p.apart
+		defer p.HoldApart(on)()
 	}
-	sol, err := p.solver.Solve(ctx, opt)
+	sol, err := m.Solve(ctx, opt)
 	if err == nil || ctx.Err() != nil && !opt.Relax {
 		d.Bound = sol.Bound
 	}
@@ -77,8 +91,7 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 		d.Values, d.Cost, d.Objective, d.Commitment = values, p.Cost(sol.X), sol.Objective, on
 		if opt.Relax {
 			d.Prices = p.LinkPrices(sol)
-		}
-		if !opt.Relax {
+		} else {
 			d.Commitment = p.Commitment(sol.X)
 		}
 	}

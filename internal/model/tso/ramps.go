@@ -91,16 +91,28 @@ func (u *unit) ceilings(t int, lo, hi float64, withReserve bool) [][]solver.Term
 // atMost adds the row Σ terms ≤ Σ ceiling.
 func (u *unit) atMost(terms, ceiling []solver.Term) {
 	row := solver.Expr{Terms: slices.Clone(terms)}
-	accumulate(&row, -1, solver.Expr{Terms: ceiling})
+	row.Add(-1, solver.Expr{Terms: ceiling})
 	u.p.AddRow(-inf, 0, row.Terms...)
 }
 
+// addCapacity limits each segment. In a lean program those rows wait behind one for their
+// sum, which says as much unless the unit is partly on.
 func (u *unit) addCapacity(t int) {
-	for s, segment := range u.vars[t].segments {
+	v, first := u.vars[t], len(u.p.Rows)
+	for s, segment := range v.segments {
 		u.p.Label("capacity", s)
 		for _, ceiling := range u.ceilings(t, u.curve[s].MW-u.curve[0].MW, u.curve[s+1].MW-u.curve[0].MW, false) {
 			u.atMost([]solver.Term{term(segment, 1)}, ceiling)
 		}
+	}
+	if !u.lean || len(v.segments) < 2 {
+		return
+	}
+	for i := first; i < len(u.p.Rows); i++ {
+		u.p.Rows[i].Lazy = true
+	}
+	for _, ceiling := range u.ceilings(t, 0, u.span, false) {
+		u.atMost(v.above(nil, 1), ceiling)
 	}
 }
 

@@ -10,7 +10,7 @@ func (tr *Part) supply(t int) []solver.Expr {
 	net := tr.sys.Case.Transmission
 	supply := make([]solver.Expr, len(net.Buses))
 	for u, unit := range net.Units {
-		accumulate(&supply[unit.Bus], 1, tr.output(u, t))
+		supply[unit.Bus].Add(1, tr.output(u, t))
 	}
 	tr.addRenewables(t, supply)
 	for b := 0; b < len(supply) && tr.short != nil; b++ {

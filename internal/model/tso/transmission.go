@@ -2,6 +2,7 @@ package tso
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,6 +16,10 @@ import (
 type Part struct {
 	sys *model.System
 	p   *solver.Program
+
+	// lean has the simplex method see few of the rows of each step. With scenarios each of
+	// its pivots reaches into all of them, so its time grows with the square of their rows.
+	lean bool
 
 	units    [][]unitVars // by unit and step
 	binaries []int
@@ -56,6 +61,7 @@ const (
 // each priced link.
 func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *Part {
 	tr := &Part{sys: sys, p: p, first: len(p.Cost), terms: links, entries: make([]entry, len(links)), priced: make([][]int, sys.Case.Steps())}
+	tr.lean = use == Search && sys.Case.ManyScenarios()
 	for _, i := range sys.Priced {
 		t := sys.StepOf(i)
 		tr.priced[t] = append(tr.priced[t], i)
@@ -101,14 +107,25 @@ func (tr *Part) addDC(t int) {
 	for l, line := range net.Lines {
 		p.Label("line", l)
 		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
-		accumulate(&supply[line.From], -1, flow[l])
-		accumulate(&supply[line.To], 1, flow[l])
+		supply[line.From].Add(-1, flow[l])
+		supply[line.To].Add(1, flow[l])
 	}
 	balance, imports := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance))
 	for b, bus := range net.Buses {
 		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
 		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
+	}
+	if tr.lean {
+		var n solver.Network
+		for b, bus := range net.Buses {
+			if !bus.Reference {
+				n.Vars, n.Rows = append(n.Vars, angle[b]), append(n.Rows, balance[b])
+			}
+		}
+		if n.Vars != nil {
+			p.Networks = append(p.Networks, n)
+		}
 	}
 	tr.angle, tr.flow, tr.balance = append(tr.angle, angle), append(tr.flow, flow), append(tr.balance, balance)
 	tr.limit = append(tr.limit, limit)
@@ -139,17 +156,9 @@ func (tr *Part) addLine(line grid.Line, from, to int) (flow solver.Expr, row int
 		row = p.AddRow(lo, hi, term(from, b), term(to, -b))
 		// Each limit found late restarts a search, which over several periods
 		// costs more than the slack ones do.
-		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1
+		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1 || tr.lean
 	}
 	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}, row
-}
-
-// accumulate adds factor·e to sum.
-func accumulate(sum *solver.Expr, factor float64, e solver.Expr) {
-	sum.Const += factor * e.Const
-	for _, t := range e.Terms {
-		sum.Terms = append(sum.Terms, term(t.Var, factor*t.Coef))
-	}
 }
 
 // Commitment holds the on/off decisions that a case leaves open. It is the same
@@ -177,10 +186,38 @@ func (tr *Part) Hold(on Commitment) {
 	}
 }
 
+// HoldApart is Hold that also fixes the starts and stops which follow from the commitment,
+// until release is called. Then no variable that is left ties two scenarios together.
+func (tr *Part) HoldApart(on Commitment) (release func()) {
+	p := tr.p
+	lower, upper := slices.Clone(p.Lower[tr.first:tr.end]), slices.Clone(p.Upper[tr.first:tr.end])
+	fix := func(event int, happens bool) {
+		if event != solver.Absent { // one that is not allowed breaks its unit's rows
+			p.Upper[event] = min(p.Upper[event], solver.Bit(happens))
+			p.Lower[event] = p.Upper[event]
+		}
+	}
+	tr.Hold(on)
+	for u, vars := range tr.units {
+		before := tr.sys.Case.Transmission.Units[u].Before
+		was := solver.Bit(before == nil || before.On)
+		for _, v := range vars[:tr.sys.Case.Periods()] {
+			now := p.Lower[v.on]
+			fix(v.start, now > was)
+			fix(v.stop, now < was)
+			was = now
+		}
+	}
+	return func() {
+		copy(p.Lower[tr.first:], lower)
+		copy(p.Upper[tr.first:], upper)
+	}
+}
+
 // KeepOn holds on the units that are so in a commitment, and frees the others.
 func (tr *Part) KeepOn(on Commitment) {
 	for i, j := range tr.binaries {
-		tr.p.Lower[j], tr.p.Upper[j] = bit(on[i]), 1
+		tr.p.Lower[j], tr.p.Upper[j] = solver.Bit(on[i]), 1
 	}
 }
 
@@ -209,7 +246,7 @@ func (tr *Part) CommitmentOf(hours []grid.TransmissionState) Commitment {
 	x := make([]float64, len(tr.p.Cost))
 	for u, vars := range tr.units {
 		for t := range tr.sys.Case.Periods() {
-			x[vars[t].on] = bit(hours[t].On[u])
+			x[vars[t].on] = solver.Bit(hours[t].On[u])
 		}
 	}
 	return tr.Commitment(x)

@@ -55,7 +55,7 @@ func New(sys *model.System, e engine.Engine) *Operator { return &Operator{sys: s
 func (t *Operator) Close() {
 	for _, p := range []*program{t.linear, t.piecewise, t.quadratic} {
 		if p != nil {
-			p.solver.Close()
+			p.close()
 		}
 	}
 }

@@ -25,6 +25,7 @@ type unitVars struct {
 type unit struct {
 	grid.Unit
 	p     *solver.Program
+	lean  bool // as its Part
 	curve []grid.CostPoint
 	limits
 	vars          []unitVars // by hour, in the scenario that is being built
@@ -33,7 +34,7 @@ type unit struct {
 
 func (tr *Part) addUnit(i int) {
 	c, p := tr.sys.Case, tr.p
-	u := &unit{Unit: c.Transmission.Units[i], p: p, curve: c.Curves[i], vars: make([]unitVars, c.Periods())}
+	u := &unit{Unit: c.Transmission.Units[i], p: p, lean: tr.lean, curve: c.Curves[i], vars: make([]unitVars, c.Periods())}
 	u.MinUpH, u.MinDownH, u.MustRun = max(1, u.MinUpH), max(1, u.MinDownH), u.MustRun || c.AllOn
 	u.limits = limitsOf(u.Unit, u.curve)
 	u.starts.of, u.stops.of = func(v unitVars) int { return v.start }, func(v unitVars) int { return v.stop }
@@ -57,8 +58,8 @@ func (tr *Part) addUnit(i int) {
 		case t == 0 && u.Before == nil: // on before the first hour, and free to stop
 			v.stop = p.AddVar(0, 1, 0)
 		default:
-			v.start = p.AddVar(0, bit(u.canStart && !u.bound(t)), u.coldestStart(t))
-			v.stop = p.AddVar(0, bit(u.canStop || t == 0 && u.canStopAtOnce), u.ShutdownCost)
+			v.start = p.AddVar(0, solver.Bit(u.canStart && !u.bound(t)), u.coldestStart(t))
+			v.stop = p.AddVar(0, solver.Bit(u.canStop || t == 0 && u.canStopAtOnce), u.ShutdownCost)
 		}
 		v.segments = u.addSegments(c.Step(t).Probability)
 		u.vars[t] = v
@@ -99,13 +100,6 @@ func (u *unit) addSegments(probability float64) (segments []int) {
 	return segments
 }
 
-func bit(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
-}
-
 func (u *unit) wasOff() bool { return u.Before != nil && !u.Before.On }
 
 // bound reports whether the unit must still be as it was before the first hour,
@@ -139,7 +133,7 @@ func (u *unit) addMinimumTimes(t int) {
 	change := solver.With([]solver.Term{term(v.on, 1), term(v.stop, 1)}, v.start, -1)
 	p.Label("switch", solver.Absent)
 	if t == 0 {
-		p.AddRow(bit(!u.wasOff()), bit(!u.wasOff()), change...)
+		p.AddRow(solver.Bit(!u.wasOff()), solver.Bit(!u.wasOff()), change...)
 	} else {
 		p.AddRow(0, 0, append(change, term(u.vars[t-1].on, -1))...)
 	}

@@ -69,7 +69,7 @@ func CBF(w io.Writer, p *solver.Program, varNames []string) error {
 		fmt.Fprintf(out, "\nOBJBCOORD\n%s\n", number(p.Offset))
 	}
 	for i, e := range c.rows {
-		for _, t := range merged(e.Terms) {
+		for _, t := range solver.Merge(e.Terms) {
 			add("%d %d %s", i, t.Var, number(t.Coef))
 		}
 	}

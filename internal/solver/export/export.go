@@ -21,12 +21,6 @@ func number(v float64) string {
 
 func finite(v float64) bool { return !math.IsInf(v, 0) && !math.IsNaN(v) }
 
-// merged returns the terms with one for each variable and none that is zero.
-func merged(terms []solver.Term) []solver.Term {
-	var p solver.Program
-	return p.Rows[p.AddRow(0, 0, terms...)].Terms
-}
-
 // check reports what would make a file unreadable or change its meaning.
 func check(p *solver.Program, varNames []string) error {
 	n := len(p.Cost)

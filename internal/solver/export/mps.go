@@ -129,7 +129,7 @@ func (m *mps) addCone(c solver.Cone) {
 func (m *mps) below(e solver.Expr, name string) solver.Term {
 	j := m.p.AddVar(0, math.Inf(1), 0)
 	m.names.add(name)
-	m.p.AddRow(-e.Const, math.Inf(1), append(merged(e.Terms), solver.Term{Var: j, Coef: -1})...)
+	m.p.AddRow(-e.Const, math.Inf(1), append(solver.Merge(e.Terms), solver.Term{Var: j, Coef: -1})...)
 	m.nameRow(m.coneNames[len(m.cones)])
 	return solver.Term{Var: j, Coef: 1}
 }
@@ -137,7 +137,7 @@ func (m *mps) below(e solver.Expr, name string) solver.Term {
 // variable returns a term equal to e whose variable is not among those in used.
 // If head is set, the variable is bounded below by zero, as the cone implies.
 func (m *mps) variable(e solver.Expr, head bool, used []solver.Term, name string) solver.Term {
-	p, terms := &m.p, merged(e.Terms)
+	p, terms := &m.p, solver.Merge(e.Terms)
 	if len(terms) == 1 && e.Const == 0 && !slices.ContainsFunc(used, func(t solver.Term) bool { return t.Var == terms[0].Var }) {
 		switch t := terms[0]; {
 		case !head:

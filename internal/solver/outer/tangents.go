@@ -82,7 +82,8 @@ func (m *Model) cut(x []float64) (added bool) {
 func (m *Model) tangent(c *cone, i int, t float64) bool {
 	v, rest := c.parts()
 	if c.squares == nil {
-		sum := scaled(c.Exprs[0], 1)
+		var sum solver.Expr
+		sum.Add(1, c.Exprs[0])
 		for range rest {
 			c.squares = append(c.squares, square{s: m.linear.AddVar(0, math.Inf(1), 0), touched: []float64{0}})
 			sum.Terms = append(sum.Terms, solver.Term{Var: c.squares[len(c.squares)-1].s, Coef: -1})
@@ -95,15 +96,9 @@ func (m *Model) tangent(c *cone, i int, t float64) bool {
 		return false
 	}
 	sq.touched, m.tangents = append(sq.touched, t), m.tangents+1
-	a, b := scaled(rest[i], -2*t), scaled(v, t*t)
-	m.linear.AddRow(-a.Const-b.Const, math.Inf(1), slices.Concat(a.Terms, b.Terms, []solver.Term{{Var: sq.s, Coef: 1}})...)
+	row := solver.Expr{Terms: []solver.Term{{Var: sq.s, Coef: 1}}}
+	row.Add(-2*t, rest[i])
+	row.Add(t*t, v)
+	m.linear.AddRow(-row.Const, math.Inf(1), row.Terms...)
 	return true
-}
-
-func scaled(e solver.Expr, factor float64) solver.Expr {
-	out := solver.Expr{Const: factor * e.Const}
-	for _, t := range e.Terms {
-		out.Terms = append(out.Terms, solver.Term{Var: t.Var, Coef: factor * t.Coef})
-	}
-	return out
 }

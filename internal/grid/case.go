@@ -85,3 +85,12 @@ func (c *Case) TransmissionSize() int {
 	}
 	return size * c.Steps()
 }
+
+// FeederSize returns the number of buses in the feeders' models, summed over the steps.
+func (c *Case) FeederSize() int {
+	buses := 0
+	for _, d := range c.DSOs {
+		buses += d.Feeder.ModelBuses()
+	}
+	return buses * c.Steps()
+}

@@ -3,8 +3,6 @@ package harness
 import (
 	"context"
 	"errors"
-	"runtime"
-	"sync"
 	"time"
 
 	"github.com/tdbench/tdbench/internal/referee/settlement"
@@ -65,27 +63,18 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	if b.NoSettlement {
 		return plan.Check(ctx, out)
 	}
-	baseline := sync.OnceValues(func() (*settlement.Baseline, error) {
-		if len(b.c.DSOs) == 0 || b.NoSavings {
-			return nil, nil // without DSOs the run has solved it
+	var base *settlement.Baseline
+	var baseErr error
+	err := plan.Settle(ctx, limited, func() *settlement.Baseline {
+		if !b.NoSavings {
+			base, baseErr = b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
+				return settlement.NewBaseline(ctx, s.sys, b.engine)
+			})
 		}
-		return b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
-			return settlement.NewBaseline(ctx, s.sys, b.engine)
-		})
-	})
-	known := func() *settlement.Baseline {
-		base, _ := baseline() // the error is dealt with below
 		return base
-	}
-	if runtime.GOMAXPROCS(0) > 1 {
-		go known() // nothing is being timed any more
-	}
-	err := plan.Check(ctx, out)
-	if err == nil {
-		err = plan.Settle(ctx, limited, known, b.Detail, out)
-	}
+	}, b.Detail, out)
 
-	switch base, baseErr := baseline(); {
+	switch {
 	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, settlement.ErrNoACPlan):
 		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
 	case errors.Is(baseErr, errTime):

@@ -137,9 +137,6 @@ func (b *Bench) sized(ctx context.Context) (*model.System, error) {
 // checkFeasible returns an error if the system is plainly infeasible.
 func (b *Bench) checkFeasible(ctx context.Context, sys *model.System) error {
 	_, err := b.feasible.get(ctx, func(ctx context.Context) (struct{}, error) {
-		if len(sys.Priced) == 0 {
-			return struct{}{}, nil // without prices to diverge, the first solve finds out
-		}
 		return struct{}{}, joint.CheckFeasible(ctx, sys, b.engine)
 	})
 	return err

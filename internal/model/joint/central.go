@@ -61,12 +61,18 @@ func (c *Central) Close() {
 		c.exact.Close()
 		c.apart.Close()
 	}
+	c.EndSearch()
+}
+
+// EndSearch releases what only further rounds would need.
+func (c *Central) EndSearch() {
 	if c.dsos != nil {
 		c.dsos.Close()
 	}
 	if c.milp != nil {
 		c.milp.Close()
 	}
+	c.dsos, c.milp, c.outer, c.approximations = nil, nil, nil, nil
 }
 
 // Round does one round, with MILPs solved to within gap dollars, and returns

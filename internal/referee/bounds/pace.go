@@ -16,11 +16,7 @@ type pace struct {
 }
 
 func newPace(c *grid.Case) pace {
-	feeders := 0
-	for _, d := range c.DSOs {
-		feeders += d.Feeder.ModelBuses()
-	}
-	return pace{large: c.TransmissionSize() >= policy.largeTransmission || feeders*c.Steps() >= policy.largeFeeders}
+	return pace{large: c.TransmissionSize() >= policy.largeTransmission || c.FeederSize() >= policy.largeFeeders}
 }
 
 // checkpoint reports whether the referee may branch in this iteration.

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime"
 	"slices"
+	"sync"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -36,6 +38,8 @@ type candidate struct {
 	// slope is the rate at which the TSO's cost grows with each value under the
 	// commitment, if it is known.
 	slope []float64
+
+	relaxed func() (cost float64, err error) // if its relaxation was solved ahead
 }
 
 func (c candidate) same(other candidate) bool {
@@ -186,13 +190,39 @@ func (r *Referee) serve(ctx context.Context, c candidate) error {
 }
 
 // relax gives a candidate the cost of the TSO's relaxation around it.
-func (r *Referee) relax(ctx context.Context, c *candidate) error {
+func (r *Referee) relax(ctx context.Context, c *candidate) (err error) {
+	if c.relaxed != nil {
+		c.Cost, err = c.relaxed()
+	} else {
+		c.Cost, err = r.relaxation(ctx, *c)
+	}
+	return err
+}
+
+func (r *Referee) relaxation(ctx context.Context, c candidate) (cost float64, err error) {
 	begun := time.Now()
-	q, rest := r.around(*c)
+	q, rest := r.around(c)
 	d, err := r.relaxed.SolveRelaxed(ctx, q)
 	r.coldStart = cmp.Or(r.coldStart, time.Since(begun))
-	c.Cost = rest + d.Bound
-	return err
+	return rest + d.Bound, err
+}
+
+// relaxAhead begins the relaxation of a large case's first candidate on another thread, until
+// wait is called. That LP starts cold, like the bound's beside it. It does so only if serve is
+// sure to solve it next, so no number depends on the threads.
+func (r *Referee) relaxAhead(ctx context.Context, candidates []candidate) (wait func()) {
+	var ahead sync.WaitGroup
+	if runtime.GOMAXPROCS(0) == 1 || !r.pace.large || r.pace.iteration > 1 || r.best.Cost < inf || len(candidates) == 0 {
+		return ahead.Wait
+	}
+	c := &candidates[0]
+	if _, ok := r.answers.served(c.Values); !ok {
+		ahead.Go(func() {
+			cost, err := r.relaxation(ctx, *c)
+			c.relaxed = func() (float64, error) { return cost, err }
+		})
+	}
+	return ahead.Wait
 }
 
 // dispatch serves a candidate under one commitment, which s found unless it is nil.

@@ -236,14 +236,17 @@ func (r *Referee) scoreSkipped(ctx context.Context) (err error) {
 		}
 	}
 	if r.sys.Given(now.prices) {
-		if responses, err := r.bound(ctx, methods.Query{Prices: now.prices}); err == nil {
+		for i := range candidates {
+			candidates[i].prices = now.prices
+		}
+		wait := r.relaxAhead(ctx, candidates)
+		responses, err := r.bound(ctx, methods.Query{Prices: now.prices})
+		if wait(); err == nil {
+			responses.prices = now.prices
 			candidates = append(candidates, responses)
 		} else if r.passOver(ctx, err) != nil {
 			return err
 		}
-	}
-	for i := 0; i < len(candidates) && r.sys.Given(now.prices); i++ {
-		candidates[i].prices = now.prices
 	}
 	r.skipped = nil
 	return r.try(ctx, candidates)

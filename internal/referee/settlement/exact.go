@@ -84,13 +84,10 @@ func (s *Settlement) recoverExact(ctx context.Context, out *result.Outcome) {
 }
 
 func (s *Settlement) showExact(ctx, limited context.Context, plan exactPlan, out *result.Outcome) error {
-	now, base := plan.account(), s.base
+	now := plan.account()
 	// The plan is one of the relaxation too, so only rounding can put it below the bound.
 	if lower := s.referee.Proven(); lower > now.total+s.rounding(now.total) {
 		return fmt.Errorf("the lower bound $%.6f exceeds the AC-feasible cost $%.6f", lower, now.total)
-	}
-	if len(s.sys.Case.DSOs) == 0 {
-		base = &Baseline{account: now}
 	}
 	out.Warnings = slices.DeleteFunc(out.Warnings, func(w string) bool { return slices.Contains(s.caveats, w) })
 	if err := judgeCircuits(ctx, s.sys.Case, plan.Point, out); err != nil {
@@ -100,7 +97,7 @@ func (s *Settlement) showExact(ctx, limited context.Context, plan exactPlan, out
 		out.Warnings = append(out.Warnings, "the AC-feasible plan runs more units than the best plan of the relaxation")
 	}
 	s.enter(plan.Point, plan.found, out)
-	err := s.present(ctx, limited, plan.Point, now, base, func() ([][]map[int]float64, error) { return plan.LMPs, nil }, out)
+	err := s.present(ctx, limited, plan.Point, now, s.baseline(now), func() ([][]map[int]float64, error) { return plan.LMPs, nil }, out)
 	out.ACFeasibleCost, out.ACFeasibleSavingsPct = new(max(now.total, s.lower())), out.SystemSavingsPct
 	return err
 }

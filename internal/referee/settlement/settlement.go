@@ -8,8 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -30,13 +32,8 @@ import (
 // anew. It is a little above the solvers' accuracy.
 const costRounding = 5e-7
 
-// A large case's prices are solved for to priceAccuracy times the gap that the plan was
-// to reach, and never more roughly than roughestPrices. The last digits take long, and the
-// commitments that are held leave far more doubt than they remove.
-const priceAccuracy, roughestPrices = 1e-2, 1e-5
-
-// Settlement is the best plan of a run that has ended. Check comes first, and the
-// other calls do nothing unless that has found a plan.
+// Settlement is the best plan of a run that has ended. Check or Settle comes first,
+// and the other calls do nothing unless that has found a plan.
 type Settlement struct {
 	sys     *model.System
 	engine  engine.Engine
@@ -49,7 +46,10 @@ type Settlement struct {
 
 	point  grid.Point // the best plan in full, after Check
 	prices tso.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
-	base   *Baseline  // after Settle, if there is one
+	base   *Baseline  // after Settle, if one was solved
+
+	// baseline returns what a plan's savings are measured from, or nil, after Settle.
+	baseline func(account) *Baseline
 
 	// With AC transmission, RecoverAC replaces the plan that is shown.
 	caveats []string // the warnings about the best plan
@@ -61,7 +61,10 @@ type Settlement struct {
 // that problem, and otherwise nil.
 func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.Central) *Settlement {
 	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: central}
-	s.tso, s.dsos = r.HandOver()
+	if s.tso, s.dsos = r.HandOver(); central != nil {
+		central.EndSearch()
+	}
+	s.makeRoom()
 	return s
 }
 
@@ -179,35 +182,44 @@ func (s *Settlement) Describe(out *result.Outcome) {
 	}
 }
 
-// Settle enters the plan in out with its prices, and its savings over the baseline,
-// which may be nil. With detail it adds the feeders' voltages, flows and LMPs.
+// Settle is Check that also enters the plan's prices in out, and its savings over the
+// baseline, which may be nil. With detail it adds the feeders' voltages, flows and LMPs.
 // The prices of a large case are given up once limited has ended.
+//
+// It calls baseline at most once, and maybe on another thread, which it waits for.
 func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, detail bool, out *result.Outcome) error {
-	if out.State == nil {
-		return nil
-	}
 	if !s.referee.Large() {
 		limited = ctx
 	}
 	// A TSO that is alone has the joint prices already, and is its own baseline.
-	alone := len(s.sys.Case.DSOs) == 0
-	if !alone {
-		switch prices, err := s.jointPrices(limited); {
-		case err == nil:
-			s.prices = prices
-		case limited.Err() != nil && ctx.Err() == nil:
-			out.Warnings = append(out.Warnings, "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed")
-		default:
-			return fmt.Errorf("settlement: %w", err)
+	prices := func() (tso.Prices, error) { return s.prices, nil }
+	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
+	if len(s.sys.Case.DSOs) > 0 {
+		var stop func()
+		prices, stop = s.beginPrices(limited)
+		defer stop()
+		base := sync.OnceValue(baseline)
+		if runtime.GOMAXPROCS(0) > 1 {
+			go base() // nothing is being timed any more
 		}
+		defer func() { s.base = base() }()
+		s.baseline = func(account) *Baseline { return base() }
+	}
+	if err := s.Check(ctx, out); err != nil || out.State == nil {
+		return err
+	}
+	switch joint, err := prices(); {
+	case err == nil:
+		s.prices = joint
+	case limited.Err() != nil && ctx.Err() == nil:
+		out.Warnings = append(out.Warnings, "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed")
+	default:
+		return fmt.Errorf("settlement: %w", err)
 	}
 	now := account{*out.TSOCost, s.best.DGCost, s.best.Cost, s.best.Values, s.prices}
-	base := &Baseline{account: now}
-	if !alone {
-		base = baseline()
-	}
-	if s.base, s.detail = base, detail; s.sys.Case.Transmission.AC {
-		base = nil // the relaxation's savings mean nothing
+	var base *Baseline
+	if !s.sys.Case.Transmission.AC { // or the savings would be the relaxation's, and mean nothing
+		base = s.baseline(now)
 	}
 	return s.present(ctx, limited, s.point, now, base, func() ([][]map[int]float64, error) {
 		return s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
@@ -246,27 +258,6 @@ func (s *Settlement) present(ctx, limited context.Context, p grid.Point, now acc
 
 // LinkPrices returns the prices at which the plan was described.
 func (s *Settlement) LinkPrices() []float64 { return s.prices.Links }
-
-// jointPrices returns the duals of the joint problem under the plan's commitments.
-func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
-	c := s.central
-	if c == nil {
-		// The joint problem is the largest of a run, and needs the room.
-		s.Close()
-		s.tso, s.dsos = tso.New(s.sys, s.engine), dso.New(s.sys, s.engine)
-		s.makeRoom()
-		if c = joint.NewCentral(s.sys, s.engine); s.sys.Case.Transmission.AC {
-			s.own = c // the search for an AC plan starts from its solution
-		} else {
-			defer c.Close()
-		}
-	}
-	accuracy := 0.0
-	if s.referee.Large() {
-		accuracy = priceAccuracy * s.referee.Goal().Gap
-	}
-	return c.Prices(ctx, s.best.Commitment, s.best.Schedules, min(accuracy, roughestPrices))
-}
 
 func summary(findings []string) string {
 	if len(findings) == 1 {

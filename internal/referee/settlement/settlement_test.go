@@ -30,9 +30,6 @@ func after(t *testing.T, c *grid.Case, price float64) (*model.System, *Settlemen
 
 func settle(limited context.Context, t *testing.T, s *Settlement, base *Baseline) (out result.Outcome) {
 	t.Helper()
-	if err := s.Check(t.Context(), &out); err != nil {
-		t.Fatal(err)
-	}
 	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, false, &out); err != nil || out.Point == nil {
 		t.Fatalf("no plan was settled: %v", err)
 	}

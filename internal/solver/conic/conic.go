@@ -75,15 +75,6 @@ type model struct {
 	ipm      ipm
 }
 
-const (
-	// lazyRounds is how often violated cones are added before all are. In a
-	// feeder that is paid to burn power, each limit moves the losses to the next.
-	lazyRounds = 2
-
-	// lazyPatience is how many solves a lazy cone stays for while it is slack.
-	lazyPatience = 8
-)
-
 // Close does nothing: the model's memory is all on the Go heap.
 func (m *model) Close() {}
 
@@ -124,12 +115,16 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 			m.ipm.resize(&m.form)
 			m.roles, m.built = append(m.roles[:0], m.presolve.roles...), true
 		}
+		if (!m.warm || round > 0) && len(m.p.Cones) >= scoutedCones {
+			m.ipm.scout = m.scout
+		}
 		out, err := m.optimize(ctx, false, 0)
-		switch {
+		switch m.ipm.scout = nil; {
+		case m.ipm.halted:
 		case err == nil && out == infeasible:
 			return solver.Infeasible, nil
 		case err == nil && out == solved:
-			if !m.addViolated() {
+			if !m.add(m.violated) {
 				m.retireSlack()
 				return solver.Optimal, nil
 			}
@@ -183,6 +178,7 @@ func (m *model) optimize(ctx context.Context, feasibility bool, margin float64) 
 	m.form.load(m.p, &m.presolve, feasibility)
 	m.form.widen(margin)
 	best := verdict{err: math.Inf(1)}
+	m.ipm.halted = false
 	for _, st := range strategies {
 		if st.warm {
 			if !m.warm || feasibility {
@@ -190,7 +186,7 @@ func (m *model) optimize(ctx context.Context, feasibility bool, margin float64) 
 			}
 			m.answer.write(m.p, &m.presolve, &m.form, &m.ipm.point)
 		}
-		if err := m.ipm.run(ctx, st, &best); err != nil {
+		if err := m.ipm.run(ctx, st, &best); err != nil || m.ipm.halted {
 			return 0, err
 		}
 		// A cold start may get further than a warm one that stalled.
@@ -242,40 +238,4 @@ func (m *model) withMargin(ctx context.Context, failure error) (solver.Status, e
 		}
 	}
 	return solver.Stopped, failure
-}
-
-// addViolated puts in the lazy cones that the answer violates, and reports
-// whether there were any.
-func (m *model) addViolated() (added bool) {
-	for k, c := range m.p.Cones {
-		if !m.use[k] && excess(c, m.answer.x) > tolerance {
-			m.use[k], m.idle[k], added = true, 0, true
-		}
-	}
-	return added
-}
-
-// addAll puts in every lazy cone, and reports whether any was missing.
-func (m *model) addAll() (added bool) {
-	for k, used := range m.use {
-		if !used {
-			m.use[k], m.idle[k], added = true, 0, true
-		}
-	}
-	return added
-}
-
-// retireSlack takes out the lazy cones that have long been slack, so that one
-// unusual price does not slow every later solve.
-func (m *model) retireSlack() {
-	for k, c := range m.p.Cones {
-		if !c.Lazy || !m.use[k] {
-			continue
-		}
-		m.idle[k]++
-		if excess(c, m.answer.x) > -1e-2 {
-			m.idle[k] = 0
-		}
-		m.use[k] = m.idle[k] < lazyPatience
-	}
 }

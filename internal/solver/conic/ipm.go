@@ -33,7 +33,15 @@ type ipm struct {
 	iterations       int
 	enough           float64 // the error at which a solution will do, if above the tolerance
 	rough            bool    // the last corrector needed refining, so the next predictor will
+
+	// scout, unless it is nil, is called once in a run, when it.best is within scoutError of a
+	// solution. If it returns true the run ends there, with halted set.
+	scout  func() bool
+	halted bool
 }
+
+// scoutError is reached in about half of the iterations, and shows which cones will bind.
+const scoutError = 1e-2
 
 // strategy is one way to run the method.
 type strategy struct {
@@ -69,6 +77,10 @@ func (it *ipm) resize(f *form) {
 // leastWarmMu keeps a warm start clear of the rounding at the boundary.
 const leastWarmMu = 1e-12
 
+// A form of largeForm variables has flows that are sums of many right-hand sides, and so far
+// above any one. A cold start then takes fewer steps with slacks that are largeSlack times wider.
+const largeForm, largeSlack = 20_000, 10.0
+
 // start moves the guess in it.xy and it.z, which is zero unless warm, to a
 // point with equal complementary products.
 func (it *ipm) start(warm bool) {
@@ -79,6 +91,13 @@ func (it *ipm) start(warm bool) {
 	copy(it.s, f.h)
 	f.g.addMul(it.s, -1, it.xy)
 	mu := 1.0
+	if !warm && f.n >= largeForm {
+		scaleTo(it.s, 1/largeSlack, it.s)
+		f.cones.Center(it.s, it.z, mu)
+		scaleTo(it.s, largeSlack, it.s)
+		it.kappa = largeSlack * mu
+		return
+	}
 	if warm {
 		// The further the data have moved, the further inside to begin.
 		// Centring moves a pair by up to √mu.
@@ -121,7 +140,7 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 	}
 	reg := st.regularization
 	var record [3]float64
-	idle, extent := 0, 0.0
+	idle, extent, scouted := 0, 0.0, false
 	for k := 0; ; k++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -146,6 +165,11 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 		}
 		if best.err <= tolerance || it.content(*best) || k == st.iterations || idle >= it.patience(*best) {
 			return nil
+		}
+		if !scouted && best.outcome == solved && best.err <= scoutError {
+			if scouted, it.halted = true, it.scout != nil && it.scout(); it.halted {
+				return nil
+			}
 		}
 		it.iterations++
 		reg = it.direction(reg, max(1, st.tilt))

@@ -1,0 +1,74 @@
+package settlement
+
+import (
+	"context"
+	"runtime"
+	"sync"
+
+	"github.com/tdbench/tdbench/internal/model/dso"
+	"github.com/tdbench/tdbench/internal/model/joint"
+	"github.com/tdbench/tdbench/internal/model/tso"
+)
+
+// A large case's prices are solved for to priceAccuracy times the gap that the plan was
+// to reach, and never more roughly than roughestPrices. The last digits take long, and the
+// commitments that are held leave far more doubt than they remove.
+const priceAccuracy, roughestPrices = 1e-2, 1e-5
+
+// Up to roomy feeder buses, summed over the steps, the joint problem and the operators that
+// check the plan take about a gigabyte together.
+const roomy = 100_000
+
+// beginPrices returns a function that gives the joint problem's prices, for a plan that has
+// been checked. If there is a thread and the memory, it begins that solve, which is the
+// longest of a settlement. Then stop ends it.
+func (s *Settlement) beginPrices(ctx context.Context) (prices func() (tso.Prices, error), stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	if s.best.Commitment == nil || runtime.GOMAXPROCS(0) == 1 || s.sys.Case.FeederSize() > roomy {
+		return func() (tso.Prices, error) {
+			s.renewOperators()
+			return s.jointPrices(ctx)
+		}, cancel
+	}
+	var found tso.Prices
+	var err error
+	var solve sync.WaitGroup
+	solve.Go(func() { found, err = s.jointPrices(ctx) })
+	prices = func() (tso.Prices, error) {
+		s.renewOperators()
+		solve.Wait()
+		return found, err
+	}
+	return prices, func() {
+		cancel()
+		solve.Wait()
+	}
+}
+
+// renewOperators leaves the operators' memory to the joint problem, the largest of a run,
+// unless the method has built that.
+func (s *Settlement) renewOperators() {
+	if s.central == nil {
+		s.tso.Close()
+		s.dsos.Close()
+		s.tso, s.dsos = tso.New(s.sys, s.engine), dso.New(s.sys, s.engine)
+		s.makeRoom()
+	}
+}
+
+// jointPrices returns the duals of the joint problem under the plan's commitments.
+func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
+	c := s.central
+	if c == nil {
+		if c = joint.NewCentral(s.sys, s.engine); s.sys.Case.Transmission.AC {
+			s.own = c // the search for an AC plan starts from its solution
+		} else {
+			defer c.Close()
+		}
+	}
+	accuracy := 0.0
+	if s.referee.Large() {
+		accuracy = priceAccuracy * s.referee.Goal().Gap
+	}
+	return c.Prices(ctx, s.best.Commitment, s.best.Schedules, min(accuracy, roughestPrices))
+}

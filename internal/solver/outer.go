@@ -52,3 +52,18 @@ func (p *Program) Exclude(x []float64) {
 	}
 	p.AddRow(least, math.Inf(1), flips...)
 }
+
+// Hold fixes the integers as near to x as their bounds allow, until release is called.
+func (p *Program) Hold(x []float64) (release func()) {
+	lower, upper := slices.Clone(p.Lower), slices.Clone(p.Upper)
+	for j, integer := range p.Integer {
+		if integer {
+			p.Lower[j] = max(lower[j], min(upper[j], math.Round(x[j])))
+			p.Upper[j] = p.Lower[j]
+		}
+	}
+	return func() {
+		copy(p.Lower, lower)
+		copy(p.Upper, upper)
+	}
+}

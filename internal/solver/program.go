@@ -17,6 +17,7 @@ type Program struct {
 	Rows         []Row
 	Cones        []Cone
 	Networks     []Network
+	Hours        [][]int // if not nil, some variables of each hour; few rows tie those of two
 	Labels       *Labels // nil unless the program is for export
 }
 

@@ -8,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 
-	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -100,18 +98,13 @@ func Values(ctx context.Context, sys *model.System, e engine.Engine, cost, gap f
 // each solves the system of each scenario alone. It returns the costs, and the names of
 // the scenarios that have none.
 func each(ctx context.Context, c *grid.Case, copies []float64, solve func(int, *model.System) (float64, error)) (costs []float64, infeasible []string, err error) {
-	costs, errs := make([]float64, len(c.Scenarios)), make([]error, len(c.Scenarios))
-	var g errgroup.Group
-	g.SetLimit(runtime.GOMAXPROCS(0))
-	for s := range c.Scenarios {
-		g.Go(func() error {
-			if errs[s] = ctx.Err(); errs[s] == nil {
-				costs[s], errs[s] = solve(s, model.Sized(c.Only(s), copies))
-			}
-			return nil
-		})
-	}
-	_ = g.Wait() // the errors are kept in an order that no thread decides
+	costs = make([]float64, len(c.Scenarios))
+	errs := solver.Each(len(costs), func(s int) (err error) {
+		if err = ctx.Err(); err == nil {
+			costs[s], err = solve(s, model.Sized(c.Only(s), copies))
+		}
+		return err
+	})
 	for s, err := range errs {
 		if errors.Is(err, solver.ErrInfeasible) {
 			infeasible = append(infeasible, c.Scenarios[s].Name)

@@ -70,6 +70,22 @@ func (tr *Part) addAC(t int) {
 	tr.ac, tr.flow, tr.balance = append(tr.ac, s), append(tr.flow, flow), append(tr.balance, balance)
 }
 
+// byHour returns the variables of each hour's units and voltages, in all scenarios.
+func (tr *Part) byHour() [][]int {
+	hours := make([][]int, tr.sys.Case.Periods())
+	for t, s := range tr.ac {
+		h := &hours[tr.sys.Case.Step(t).Hour]
+		*h = slices.Concat(*h, s.v, s.mvar)
+		for _, vars := range tr.units {
+			*h = append(append(*h, vars[t].on), vars[t].segments...)
+		}
+	}
+	for _, c := range tr.counts {
+		hours[c.hour] = append(hours[c.hour], c.variable)
+	}
+	return hours
+}
+
 // addMvar adds a unit's reactive output in step t, which is zero while it is off.
 func (tr *Part) addMvar(u, t int) int {
 	p, unit, on := tr.p, tr.sys.Case.Transmission.Units[u], tr.units[u][t].on

@@ -8,8 +8,8 @@ import (
 
 // count is an integer variable for the number of like units that are running.
 type count struct {
-	variable int
-	running  solver.Expr
+	variable, hour int
+	running        solver.Expr
 }
 
 // addCounts gives branch-and-bound something to branch on where many units are
@@ -34,7 +34,7 @@ func (tr *Part) addCounts() {
 				p.Labels.Step(t, "")
 				p.Label("count_like_u", class[0])
 				p.AddRow(0, 0, solver.With(running.Terms, n, -1)...)
-				tr.counts = append(tr.counts, count{n, running})
+				tr.counts = append(tr.counts, count{n, t, running})
 			}
 		}
 	}

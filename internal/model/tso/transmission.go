@@ -88,6 +88,9 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 		addNetwork(t)
 		tr.addReserve(t)
 	}
+	if tr.ac != nil {
+		p.Hours = tr.byHour()
+	}
 	return tr
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/branch"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/highs"
+	"github.com/tdbench/tdbench/internal/solver/hourly"
 	"github.com/tdbench/tdbench/internal/solver/lazy"
 	"github.com/tdbench/tdbench/internal/solver/outer"
 	"github.com/tdbench/tdbench/internal/suggest"
@@ -81,6 +82,8 @@ func (e Engine) New(p *solver.Program) solver.Model {
 		m := &branch.Model{Program: p, Relaxation: relaxation, Fallback: outer.New(p, relaxation, e.New)}
 		if len(p.Rows) < smallRows {
 			m.MaxNodes = conicNodes
+		} else {
+			m.Fallback = &hourly.Model{Program: p, Relaxation: relaxation, Fallback: m.Fallback, New: e.New}
 		}
 		return m
 	}

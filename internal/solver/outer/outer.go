@@ -170,34 +170,19 @@ func (m *Model) shape(ctx context.Context, rounds int) error {
 // complete solves the conic program with the integers as at x. If it has no solution,
 // the LP under them is cut until it has none either, or for some rounds.
 func (m *Model) complete(ctx context.Context, x []float64, best *solver.Solution) (feasible bool, err error) {
-	release := hold(m.p, x)
+	release := m.p.Hold(x)
 	sol, err := m.exact.Solve(ctx, solver.Options{Relax: true})
 	if release(); err != nil {
 		return false, err
 	}
 	if sol.Status != solver.Optimal {
-		defer hold(m.linear, x)()
+		defer m.linear.Hold(x)()
 		return false, m.shape(ctx, 2*shapingRounds)
 	}
 	if m.touch(sol.X, false); sol.Objective < best.Objective {
 		best.X, best.Objective = slices.Clone(sol.X), sol.Objective
 	}
 	return true, nil
-}
-
-// hold fixes the integers of p as near to x as their bounds allow, until release is called.
-func hold(p *solver.Program, x []float64) (release func()) {
-	lower, upper := slices.Clone(p.Lower), slices.Clone(p.Upper)
-	for j, integer := range p.Integer {
-		if integer {
-			p.Lower[j] = max(lower[j], min(upper[j], math.Round(x[j])))
-			p.Upper[j] = p.Lower[j]
-		}
-	}
-	return func() {
-		copy(p.Lower, lower)
-		copy(p.Upper, upper)
-	}
 }
 
 func (m *Model) sameIntegers(x, y []float64) bool {

@@ -20,7 +20,7 @@ type layout struct {
 
 // part is some variables, with the rows, cones and networks that have any of them.
 type part struct {
-	vars, rows, cones, networks []int
+	solver.Part
 
 	p     *solver.Program // made when first needed
 	model solver.Model
@@ -89,7 +89,7 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 	}
 
 	l := &layout{extent: p.Extent(), place: slices.Repeat([]int{solver.Absent}, len(p.Cost))}
-	small := &part{} // of all sets that are too small alone
+	small := &part{Part: solver.Part{Place: l.place}} // of all sets that are too small alone
 	l.parts = append(l.parts, small)
 	partOf := make([]*part, len(p.Cost)) // by a set's root
 	for j := range p.Cost {
@@ -102,10 +102,10 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 		case sets.size[root] < leastVars:
 			partOf[root] = small
 		default:
-			partOf[root] = &part{}
+			partOf[root] = &part{Part: solver.Part{Place: l.place}}
 			l.parts = append(l.parts, partOf[root])
 		}
-		l.place[j], partOf[root].vars = len(partOf[root].vars), append(partOf[root].vars, j)
+		l.place[j], partOf[root].Vars = len(partOf[root].Vars), append(partOf[root].Vars, j)
 	}
 	of := func(member int) *part {
 		if member == solver.Absent {
@@ -117,76 +117,19 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 		if member == solver.Absent {
 			l.settled = append(l.settled, i)
 		} else {
-			of(member).rows = append(of(member).rows, i)
+			of(member).Rows = append(of(member).Rows, i)
 		}
 	}
 	for k, member := range ofCone {
-		of(member).cones = append(of(member).cones, k)
+		of(member).Cones = append(of(member).Cones, k)
 	}
 	for k, n := range p.Networks {
-		of(n.Vars[0]).networks = append(of(n.Vars[0]).networks, k)
+		of(n.Vars[0]).Networks = append(of(n.Vars[0]).Networks, k)
 	}
-	if len(small.vars)+len(small.cones) == 0 {
+	if len(small.Vars)+len(small.Cones) == 0 {
 		l.parts = l.parts[1:]
 	}
 	return l
-}
-
-// load gives a part the costs and bounds that the whole program has now.
-func (l *layout) load(part *part, whole *solver.Program) {
-	if part.p == nil {
-		l.build(part, whole)
-	}
-	p := part.p
-	for k, j := range part.vars {
-		p.Cost[k], p.Quad[k], p.Lower[k], p.Upper[k] = whole.Cost[j], whole.Quad[j], whole.Lower[j], whole.Upper[j]
-	}
-	for k, i := range part.rows {
-		r, fixed := &whole.Rows[i], 0.0
-		for _, t := range r.Terms {
-			if l.place[t.Var] == solver.Absent {
-				fixed += t.Coef * whole.Lower[t.Var]
-			}
-		}
-		p.Rows[k].Lower, p.Rows[k].Upper = r.Lower-fixed, r.Upper-fixed
-	}
-}
-
-func (l *layout) build(part *part, whole *solver.Program) {
-	p := &solver.Program{}
-	p.Grow(len(part.vars), len(part.rows), len(part.cones))
-	local := func(terms []solver.Term) []solver.Term {
-		kept := make([]solver.Term, 0, len(terms))
-		for _, t := range terms {
-			if k := l.place[t.Var]; k != solver.Absent {
-				kept = append(kept, solver.Term{Var: k, Coef: t.Coef})
-			}
-		}
-		return kept
-	}
-	for range part.vars {
-		p.AddVar(0, 0, 0)
-	}
-	for _, i := range part.rows {
-		p.Rows = append(p.Rows, solver.Row{Terms: local(whole.Rows[i].Terms), Lazy: whole.Rows[i].Lazy})
-	}
-	for _, k := range part.cones {
-		c := whole.Cones[k]
-		c.Exprs = slices.Clone(c.Exprs)
-		for i := range c.Exprs {
-			c.Exprs[i].Terms = local(c.Exprs[i].Terms)
-		}
-		p.Cones = append(p.Cones, c)
-	}
-	for _, k := range part.networks {
-		var n solver.Network
-		for i, j := range whole.Networks[k].Vars {
-			row, _ := slices.BinarySearch(part.rows, whole.Networks[k].Rows[i])
-			n.Vars, n.Rows = append(n.Vars, l.place[j]), append(n.Rows, row)
-		}
-		p.Networks = append(p.Networks, n)
-	}
-	part.p = p
 }
 
 // forest is disjoint sets of variables.

@@ -4,12 +4,9 @@
 package split
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -64,16 +61,11 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		}
 	}
 
-	sols, errs := make([]solver.Solution, len(m.parts)), make([]error, len(m.parts))
-	var g errgroup.Group
-	g.SetLimit(runtime.GOMAXPROCS(0))
-	for k, part := range m.parts {
-		g.Go(func() error {
-			sols[k], errs[k] = m.solve(ctx, part, opt)
-			return nil
-		})
-	}
-	_ = g.Wait() // the errors are kept in an order that no thread decides
+	sols := make([]solver.Solution, len(m.parts))
+	errs := solver.Each(len(m.parts), func(k int) (err error) {
+		sols[k], err = m.solve(ctx, m.parts[k], opt)
+		return err
+	})
 	for k, s := range sols {
 		if errs[k] == nil && s.Status == solver.Infeasible {
 			return solver.Solution{Status: solver.Infeasible, Bound: math.Inf(1)}, nil
@@ -81,7 +73,7 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	}
 	for k, s := range sols {
 		if errs[k] != nil {
-			return solver.Solution{Bound: math.Inf(-1)}, errors.Join(errs[k], ctx.Err())
+			return solver.Solution{Bound: math.Inf(-1)}, cmp.Or(ctx.Err(), errs[k])
 		} else if s.Status != solver.Optimal {
 			return solver.Solution{Status: s.Status, Bound: math.Inf(-1)}, nil
 		}
@@ -98,21 +90,23 @@ func (m *model) solve(ctx context.Context, part *part, opt solver.Options) (solv
 	if err := ctx.Err(); err != nil {
 		return solver.Solution{}, err
 	}
-	if m.load(part, m.p); part.model == nil {
+	if part.model == nil {
+		part.p = part.Program(m.p)
 		part.model = m.newModel(part.p)
 	}
+	part.Load(part.p, m.p)
 	if len(m.p.Rows) > mostKept {
 		defer part.close()
 	}
 	sol, err := part.model.Solve(ctx, solver.Options{Relax: true, Accuracy: opt.Accuracy})
 	if err == nil && sol.Status == solver.Optimal {
-		for k, j := range part.vars {
+		for k, j := range part.Vars {
 			m.sol.X[j], m.sol.VarDual[j] = sol.X[k], sol.VarDual[k]
 		}
-		for k, i := range part.rows {
+		for k, i := range part.Rows {
 			m.sol.RowDual[i] = sol.RowDual[k]
 		}
-		for k, c := range part.cones {
+		for k, c := range part.Cones {
 			m.sol.ConeDual[c] = append(m.sol.ConeDual[c][:0], sol.ConeDual[k]...)
 		}
 	}

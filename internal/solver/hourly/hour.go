@@ -1,0 +1,135 @@
+package hourly
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/internal/solver"
+)
+
+// reach is how many hours before and after its own are offered the integers that one has found.
+const reach = 2
+
+// hour is the variables of one hour, with the rows and cones that have no others.
+type hour struct {
+	solver.Part
+	p     *solver.Program
+	model solver.Model
+
+	points [][]float64 // that are feasible, in this solve
+	tried  [][]float64 // values of its integers, feasible or not, likewise
+	last   []float64   // its answer to the last prices
+
+	found [][]float64 // the values of its integers in its answers, also in earlier solves
+}
+
+// begin readies the hours for a solve. Unless it is nil, x is a feasible point.
+func (d *day) begin(x []float64) {
+	for _, h := range d.hours {
+		if h.model == nil {
+			h.p = h.Program(d.p)
+			h.model = d.newModel(h.p)
+		}
+		h.Load(h.p, d.p)
+		if h.points, h.tried, h.last = nil, nil, nil; x != nil {
+			h.last = solver.Pick(x, h.Vars, 1)
+			h.keep(h.last)
+		}
+	}
+}
+
+// keep adds a feasible point, unless it is there.
+func (h *hour) keep(x []float64) {
+	if !slices.ContainsFunc(h.points, func(y []float64) bool { return floats.EqualApprox(x, y, 1e-6) }) {
+		h.points, h.tried = append(h.points, slices.Clone(x)), with(h.tried, integers(h.p, x))
+	}
+}
+
+// with returns a set of values with one more.
+func with(set [][]float64, values []float64) [][]float64 {
+	if slices.ContainsFunc(set, func(v []float64) bool { return slices.Equal(v, values) }) {
+		return set
+	}
+	return append(set, values)
+}
+
+// price has every hour answer prices on the ties, all to within gap. It returns the Lagrangian's bound.
+func (d *day) price(ctx context.Context, prices []float64, gap float64) (float64, error) {
+	p, paid := d.p, d.paid(prices)
+	bounds := make([]float64, len(d.hours))
+	quiet := solver.WithProgress(ctx, func(float64, float64) {})
+	err := cmp.Or(solver.Each(len(d.hours), func(t int) error {
+		h := d.hours[t]
+		for k, j := range h.Vars {
+			h.p.Cost[k] = p.Cost[j] - paid[j]
+		}
+		for _, x := range h.points {
+			if h.p.Objective(x) < h.p.Objective(h.last) {
+				h.last = x
+			}
+		}
+		sol, err := h.model.Solve(quiet, solver.Options{AbsGap: gap / float64(len(d.hours)), Start: h.last})
+		if err := solver.Check("an hour", sol, err); err != nil {
+			return err
+		}
+		bounds[t], h.last, h.found = sol.Bound, slices.Clone(sol.X), with(h.found, integers(h.p, sol.X))
+		h.keep(sol.X)
+		return nil
+	})...)
+
+	bound := p.Offset + floats.Sum(bounds)
+	for _, j := range d.loose {
+		bound += min((p.Cost[j]-paid[j])*p.Lower[j], (p.Cost[j]-paid[j])*p.Upper[j])
+	}
+	for k, i := range d.ties {
+		if prices[k] != 0 {
+			bound += min(prices[k]*p.Rows[i].Lower, prices[k]*p.Rows[i].Upper)
+		}
+	}
+	if err != nil {
+		return math.Inf(-1), err
+	}
+	return bound, nil
+}
+
+// share has each hour try the integers that its neighbours have found, at the last prices.
+// Hours that ran the same units in different ways could otherwise not follow one another.
+func (d *day) share(ctx context.Context) error {
+	return cmp.Or(solver.Each(len(d.hours), func(t int) error {
+		h := d.hours[t]
+		for _, other := range d.hours[max(0, t-reach):min(len(d.hours), t+reach+1)] {
+			for _, values := range other.found {
+				if err := h.try(ctx, values); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})...)
+}
+
+// try solves the hour under values of its integers, unless it has or they are too few or many.
+func (h *hour) try(ctx context.Context, values []float64) error {
+	known := len(h.tried)
+	if len(values) != len(h.tried[0]) {
+		return nil
+	} else if h.tried = with(h.tried, values); len(h.tried) == known {
+		return nil
+	}
+	x := make([]float64, len(h.p.Cost))
+	for j, integer := range h.p.Integer {
+		if integer {
+			x[j], values = values[0], values[1:]
+		}
+	}
+	defer h.p.Hold(x)()
+	// An hour that a solver cannot decide is one choice fewer, and no bound rests on it.
+	if sol, err := h.model.Solve(ctx, solver.Options{Relax: true}); err == nil && sol.Status == solver.Optimal {
+		h.keep(sol.X)
+	}
+	return ctx.Err()
+}

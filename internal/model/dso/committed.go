@@ -78,11 +78,13 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 	whole := reply{cost: schedule.Cost(s.feeder, s.cond), bound: -inf, schedule: schedule}
 	for t := range s.hours {
 		h := s.hour(t, schedule)
-		respond := h.respond
-		if states != nil {
-			respond = h.solved
+		var r reply
+		var err error
+		if states == nil {
+			r, err = h.deliver(ctx, ofHour(s, t, values), h.respond)
+		} else {
+			r, err = h.deliverInFull(ctx, ofHour(s, t, values))
 		}
-		r, err := h.deliver(ctx, ofHour(s, t, values), respond)
 		if err != nil {
 			return r, err
 		}
@@ -93,6 +95,20 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 		whole.cost, whole.values = whole.cost+s.cond.Steps[t].Weight*r.cost, append(whole.values, r.values...)
 	}
 	return whole, nil
+}
+
+// deliverInFull is deliver with a solution, for one hour under a schedule. A unit that has been
+// started mostly runs flat out. A steep price finds that point in a third of a penalty's time.
+func (b *block) deliverInFull(ctx context.Context, values []float64) (reply, error) {
+	if len(b.priced) == 1 {
+		linkCosts := make([]model.LinkCost, len(values))
+		linkCosts[0].Price = steepPull * b.price
+		if r, err := b.solved(ctx, linkCosts); err != nil || b.distance(r, values) <= model.Deliverable/10 {
+			copy(r.values, values)
+			return r, err
+		}
+	}
+	return b.deliver(ctx, values, b.solved)
 }
 
 // round returns a cheap reply near the given link values.

@@ -27,6 +27,7 @@ func (s *Settlement) beginPrices(ctx context.Context) (prices func() (tso.Prices
 	if s.best.Commitment == nil || runtime.GOMAXPROCS(0) == 1 || s.sys.Case.FeederSize() > roomy {
 		return func() (tso.Prices, error) {
 			s.renewOperators()
+			s.makeRoom()
 			return s.jointPrices(ctx)
 		}, cancel
 	}
@@ -52,7 +53,6 @@ func (s *Settlement) renewOperators() {
 		s.tso.Close()
 		s.dsos.Close()
 		s.tso, s.dsos = tso.New(s.sys, s.engine), dso.New(s.sys, s.engine)
-		s.makeRoom()
 	}
 }
 

@@ -69,11 +69,12 @@ func Commitment(seed uint64, buses, periods, feeders int) *solver.Program {
 			for range 1 + rng.IntN(2) {
 				from, b := to-1-rng.IntN(min(to, 12)), logUniform(rng, 10, 1e5)
 				flow := []solver.Term{term(angle[from], b), term(angle[to], -b)}
-				p.AddRow(-250, 250, flow...)
+				p.Rows[p.AddRow(-250, 250, flow...)].Lazy = true
 				balance[to] = append(balance[to], flow...)
 				balance[from] = append(balance[from], term(angle[from], -b), term(angle[to], b))
 			}
 		}
+		network := solver.Network{Vars: angle[1:]}
 		for b := range buses {
 			if b%2 == 0 {
 				least, width, price := 5+45*rng.Float64(), 50+150*rng.Float64(), 10+30*rng.Float64()
@@ -90,8 +91,11 @@ func Commitment(seed uint64, buses, periods, feeders int) *solver.Program {
 				balance[b] = append(balance[b], term(AddFeeder(p, seed+uint64(b), 34, load), -load))
 				load = 0
 			}
-			p.AddRow(load, load, balance[b]...)
+			if row := p.AddRow(load, load, balance[b]...); b > 0 {
+				network.Rows = append(network.Rows, row)
+			}
 		}
+		p.Networks = append(p.Networks, network)
 	}
 	return p
 }

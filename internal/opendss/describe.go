@@ -32,7 +32,7 @@ func (r *reader) describe() error {
 	if err := r.findNodes(w); err != nil {
 		return err
 	}
-	r.sumLoads(w, loadMult*phasesPerPhase())
+	r.sumLoads(w, loadMult)
 	for _, class := range []string{"generator", "pvsystem", "storage"} {
 		each(class, func() { r.Generators++ })
 	}
@@ -120,11 +120,15 @@ func (r *reader) checkSources(w wiring) error {
 // defaultHz is the engine's frequency unless a script sets another.
 const defaultHz = 60
 
-func (r *reader) sumLoads(w wiring, factor float64) {
+func (r *reader) sumLoads(w wiring, loadMult float64) {
 	r.Loads = make([]complex128, len(r.Buses))
 	var cut []string
 	cutMW := 0.0
 	for _, l := range w.loads {
+		factor := phasesPerPhase()
+		if !l.fixed {
+			factor *= loadMult
+		}
 		b, nominal, share := l.buses[0], complex(factor, 0)*l.mva, w.served(l)
 		r.Loads[b] += complex(share, 0) * nominal
 		if r.LoadMW += share * real(nominal); share < 1 {

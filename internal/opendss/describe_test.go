@@ -30,6 +30,8 @@ func TestBaseStates(t *testing.T) {
 	}{
 		{"base-frequency", nil, 2.023983, 0.993258, 2, ""},
 		{"base-frequency", []string{"DefaultBaseFrequency=60", "BaseFreq=60"}, 2.023983, 0.993258, 2, ""},
+		{"base-frequency", []string{"Solve", "BatchEdit Load..* status=fixed\nSet LoadMult=0.5\nSolve"}, 2.023983, 0.993258, 2, ""},
+		{"base-frequency", []string{"Solve", "BatchEdit Load..* status=exempt\nSet LoadMult=0.5\nSolve"}, 2.023983, 0.993258, 2, ""},
 		{"nul-byte", nil, 1.205940, 1.009276, 1.2, ""},
 		{"nul-byte", []string{"kw=1200 ", "\x00kw=1200\x00 ", "Solve\n", "Solve ! a\x00b\n\x1a\x00\x00\x00"}, 1.205940, 1.009276, 1.2, ""},
 		{"no-calcvoltagebases", nil, 2.023983, 0.993258, 2, ""},

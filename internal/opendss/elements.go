@@ -43,7 +43,8 @@ func (w winding) last() node   { return w.ends[len(w.ends)-1] }
 
 type load struct {
 	element
-	mva complex128
+	mva   complex128
+	fixed bool // its status is fixed or exempt, so LoadMult leaves it alone
 }
 
 // parts is the circuit that the engine holds, as it was last solved.
@@ -98,7 +99,7 @@ func readParts() parts {
 		p.transformers = append(p.transformers, activeWindings(activeElement(index)))
 	}
 	for more := c.firstLoad(); more > 0; more = c.nextLoad() {
-		p.loads = append(p.loads, load{activeElement(index), complex(c.loadKW()/1e3, c.loadKvar()/1e3)})
+		p.loads = append(p.loads, load{activeElement(index), complex(c.loadKW()/1e3, c.loadKvar()/1e3), c.loadStatus() != 0})
 	}
 	return p
 }

@@ -14,45 +14,45 @@ type array[T any] func(data **T, sizes *[4]int32)
 
 // c holds the functions of DSS C-API, whose booleans have 16 bits.
 var c struct {
-	start                                            func(int32) uint16
-	version                                          func() string
-	allowForms, allowEditor, allowShell, allowChdir  func(uint16)
-	prime                                            func() uintptr
-	schema                                           func(context uintptr, jsonSchema uint16) string
-	commandCount, optionCount                        func() int32
-	commandName, optionName                          func(int32) string
-	command, parse                                   func(string)
-	result, nextName, value, errorText, class, name  func() string
-	errorNumber, circuits                            func() int32
-	freeFloats                                       func(**float64)
-	freeInts                                         func(**int32)
-	freeStrings                                      func(***byte, int32)
-	solve                                            func()
-	converged, isDelta                               func() uint16
-	loadMult, baseKV, loadKW, loadKvar               func() float64
-	maxIterations, maxControlIterations, controlMode func() int32
-	setInitialised                                   func(uint16)
-	busNames, nodeNames, terminals                   array[*byte]
-	volts, sourcePower                               array[float64]
-	nodeOrder                                        array[int32]
-	selectBus                                        func(int32) int32
-	selectClass                                      func(string) int32
-	first, next, firstBranch, nextBranch             func() int32
-	firstLoad, nextLoad, firstTransformer            func() int32
-	nextTransformer, phases, conductors              func() int32
-	enabled                                          func() uint16
-	selectWinding                                    func(int32)
-	selectGenerator                                  func(string)
-	busCount, elementCount, firstSource, nextSource  func() int32
-	loadModel, circuitModel                          func() int32
-	sourcePU                                         func() float64
-	setSourcePU                                      func(float64)
-	sourceKV, sourceHz, solutionHz                   func() float64
-	windingKV, neutralOhms, tolerance                func() float64
-	voltageBases, elementPower                       array[float64]
-	isOpen                                           func(terminal, conductor int32) uint16
-	setControlMode                                   func(int32)
-	setTolerance, setKW, setKvar                     func(float64)
+	start                                             func(int32) uint16
+	version                                           func() string
+	allowForms, allowEditor, allowShell, allowChdir   func(uint16)
+	prime                                             func() uintptr
+	schema                                            func(context uintptr, jsonSchema uint16) string
+	commandCount, optionCount                         func() int32
+	commandName, optionName                           func(int32) string
+	command, parse                                    func(string)
+	result, nextName, value, errorText, class, name   func() string
+	errorNumber, circuits                             func() int32
+	freeFloats                                        func(**float64)
+	freeInts                                          func(**int32)
+	freeStrings                                       func(***byte, int32)
+	solve                                             func()
+	converged, isDelta                                func() uint16
+	loadMult, baseKV, loadKW, loadKvar                func() float64
+	maxIterations, maxControlIterations, controlMode  func() int32
+	setInitialised                                    func(uint16)
+	busNames, nodeNames, terminals                    array[*byte]
+	volts, sourcePower                                array[float64]
+	nodeOrder                                         array[int32]
+	selectBus                                         func(int32) int32
+	selectClass                                       func(string) int32
+	first, next, firstBranch, nextBranch              func() int32
+	firstLoad, nextLoad, loadStatus, firstTransformer func() int32
+	nextTransformer, phases, conductors               func() int32
+	enabled                                           func() uint16
+	selectWinding                                     func(int32)
+	selectGenerator                                   func(string)
+	busCount, elementCount, firstSource, nextSource   func() int32
+	loadModel, circuitModel                           func() int32
+	sourcePU                                          func() float64
+	setSourcePU                                       func(float64)
+	sourceKV, sourceHz, solutionHz                    func() float64
+	windingKV, neutralOhms, tolerance                 func() float64
+	voltageBases, elementPower                        array[float64]
+	isOpen                                            func(terminal, conductor int32) uint16
+	setControlMode                                    func(int32)
+	setTolerance, setKW, setKvar                      func(float64)
 }
 
 // Library is the engine. Only the child process calls it.
@@ -96,7 +96,7 @@ var Library = native.Library{
 		"Circuit_FirstPDElement": &c.firstBranch, "Circuit_NextPDElement": &c.nextBranch,
 		"CktElement_Get_Name": &c.name, "CktElement_Get_Enabled": &c.enabled, "CktElement_Get_BusNames": &c.terminals,
 		"CktElement_Get_NodeOrder": &c.nodeOrder, "CktElement_Get_NumPhases": &c.phases, "CktElement_Get_NumConductors": &c.conductors,
-		"Loads_Get_First": &c.firstLoad, "Loads_Get_Next": &c.nextLoad, "Loads_Get_kW": &c.loadKW, "Loads_Get_kvar": &c.loadKvar,
+		"Loads_Get_First": &c.firstLoad, "Loads_Get_Next": &c.nextLoad, "Loads_Get_kW": &c.loadKW, "Loads_Get_kvar": &c.loadKvar, "Loads_Get_Status": &c.loadStatus,
 		"Transformers_Get_First": &c.firstTransformer, "Transformers_Get_Next": &c.nextTransformer,
 		"Transformers_Set_Wdg": &c.selectWinding, "Transformers_Get_IsDelta": &c.isDelta,
 		"Transformers_Get_kV": &c.windingKV, "Transformers_Get_Rneut": &c.neutralOhms,

@@ -298,6 +298,15 @@ instances:
       pv: [{bus: 848, capacity_mw: 0.2}]
       batteries: [{bus: 848, power_mw: 0.1, energy_mwh: 0.4}]
 
+  - name: gusty-region-48
+    tier: challenge
+    hard: The TSO and 48 unlike DSOs commit their units for a day before they know which of ten scenarios of wind, sun and load will come.
+    recipe: {methods: [central, benders], gap: 1e-4, seconds: 600}
+    case: {transmission: synthetic-80, feeder: radial-10, dsos: 48, periods: 24, wind: {share: 0.25}, scenarios: {count: 10},
+           costs: full, cost_segments: 3, line_limit_scale: 0.9, variety: 1, seed: 44, dg_capacity_scale: 6, coupling: net,
+           pv: {share: 0.2, count: 1}, batteries: {share: 0.1, count: 1},
+           dg_commitment: {min_output: 0.6, no_load_cost: 1, startup_cost: 3, min_up_h: 4, min_down_h: 3}}
+
   - name: pockets-day-6
     tier: day
     hard: Six DSOs behind tight lines, whose loads peak at different hours, while the TSO commits its units for the day.
@@ -456,6 +465,14 @@ instances:
     case: {network: ac, transmission: synthetic-8-12, feeder: radial-4, dsos: 6, load_scale: 2.5, line_limit_scale: 0.4,
            periods: 2, profile: [0.85, 1], commitment: on, dg: {share: 1.6, prices: [15, 22]}, batteries: {share: 0.1, hours: 2, count: 1},
            seed: 404, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: ac-engines-7
+    tier: ac
+    hard: The DG is on or off, so a DSO's MW come in steps while its Mvar and voltage do not.
+    recipe: *sure
+    case: {network: ac, transmission: synthetic-10-2, feeder: radial-4, dsos: 7, load_scale: 2.5, line_limit_scale: 0.45,
+           commitment: on, dg: {share: 1.7, prices: [15, 22]}, dg_commitment: {min_output: 0.3, no_load_cost: 0.5},
+           seed: 405, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in core-tuning. New seeds go to the end of their list.

@@ -9,7 +9,7 @@ import (
 func init() {
 	Register("admm", "ADMM with residual balancing; a heuristic where binaries matter", func(p *Params) Method {
 		return admm{
-			rho:    p.Float("rho", 0, 0, 1e6, "first penalty, in $/MWh per interface limit of violation; 0 is 10/13 of the price scale"),
+			rho:    p.Float("rho", 0, 0, 1e6, "first penalty, in $/MWh for a mismatch as large as the interface limit; 0 is 10/13 of the price scale"),
 			ratio:  p.Float("ratio", 10, 1, 1e9, "change the penalty when one relative residual is this many times the other"),
 			factor: p.Float("factor", 2, 1, 100, "by how much the penalty then changes"),
 			exact:  p.Int("exact_every", 10, 1, 1e9, "have the TSO branch at least every so many iterations"),

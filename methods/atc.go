@@ -10,7 +10,7 @@ import (
 func init() {
 	Register("atc", "analytical target cascading, after Kargarian and Fu (2014); a heuristic where binaries matter", func(p *Params) Method {
 		return atc{
-			rho:       p.Float("rho", 0, 0, 1e6, "first penalty 2β², in $/MWh per interface limit of violation; 0 is 1/13 of the price scale"),
+			rho:       p.Float("rho", 0, 0, 1e6, "first penalty 2β², in $/MWh for a mismatch as large as the interface limit; 0 is 1/13 of the price scale"),
 			growth:    p.Float("growth", 1.05, 1, 10, "factor on the weights β after each inner loop"),
 			inner:     p.Int("inner", 1, 1, 1e6, "most iterations of an inner loop"),
 			tolerance: p.Float("tolerance", 1e-3, 0, 1, "an inner loop ends once no response moves by more than this share of its interface limit"),

@@ -10,7 +10,7 @@ import (
 func init() {
 	Register("bundle", "proximal bundle method on the dual, with a cutting-plane model per operator", func(p *Params) Method {
 		return bundle{
-			reach:  p.Float("reach", 0, 0, 1e6, "first proximal parameter t, in $/MWh per interface limit of violation; 0 is 5/13 of the price scale"),
+			reach:  p.Float("reach", 0, 0, 1e6, "first proximal parameter t, in $/MWh for a mismatch as large as the interface limit; 0 is 5/13 of the price scale"),
 			accept: p.Float("accept", 0.1, 1e-6, 0.5, "share of the predicted rise that makes a step serious"),
 			memory: p.Int("memory", 20, 1, 1e6, "iterations for which an inactive plane is kept"),
 			start:  p.Start(),

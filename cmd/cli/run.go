@@ -53,7 +53,7 @@ An experiment that names a command runs that command as you.`,
 	registerFigures(cmd, &f.options.Figures)
 	flags.BoolVar(&f.detail, "detail", false, "keep the feeders' voltages, flows and LMPs, and draw their profiles")
 	flags.BoolVar(&f.options.Force, "force", false, "solve afresh, discarding the stored runs")
-	flags.BoolVar(&f.options.Prune, "prune", false, "delete the stored runs of earlier plans and builds")
+	flags.BoolVar(&f.options.Prune, "prune", false, "delete the stored runs of earlier builds, and those that the experiment no longer has")
 	flags.IntVar(&f.options.Jobs, "jobs", 1, "solve `N` runs at once, and mark their timings")
 	flags.StringVar(&f.shard, "shard", "", "solve only part `i/n` of the runs, i from 1 to n")
 	flags.BoolVar(&f.onSlurm, "slurm", false, "submit the missing runs to Slurm as a job array")

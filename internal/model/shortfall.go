@@ -31,7 +31,7 @@ func (s *System) Shortfall() error {
 		load += fmt.Sprintf(" plus the reserve of %.1f MW", short.reserve)
 	}
 	if s.Case.Transmission.AC {
-		load, limits = load+" and the losses", "the limits of the lines, voltages, units and feeders"
+		load, limits = load+" plus the losses", "the limits of the lines, voltages, units and feeders"
 	}
 	if s.Case.Transmission.Dated() {
 		limits += ", which include the state before hour 1 and the least that must be generated"

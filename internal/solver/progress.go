@@ -21,3 +21,9 @@ func ProgressOf(ctx context.Context) Progress {
 	}
 	return func(float64, float64) {}
 }
+
+// Quiet returns a context under which searches report to nobody. It is for those whose
+// objective is not the one that the user is watching.
+func Quiet(ctx context.Context) context.Context {
+	return WithProgress(ctx, func(float64, float64) {})
+}

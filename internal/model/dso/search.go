@@ -227,7 +227,7 @@ func (s *search) propose(ctx context.Context, g goal, known feeder.Schedule, gap
 	if g.limited {
 		opt.Nodes = limitedNodes
 	}
-	sol, err := o.model.Solve(ctx, opt)
+	sol, err := o.model.Solve(solver.Quiet(ctx), opt)
 	switch {
 	case err != nil || sol.Status != solver.Infeasible:
 		return o, sol, solver.Check("feeder "+s.feeder.Name, sol, err)

@@ -64,7 +64,6 @@ func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.C
 	if s.tso, s.dsos = r.HandOver(); central != nil {
 		central.EndSearch()
 	}
-	s.makeRoom()
 	return s
 }
 
@@ -195,6 +194,7 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 	prices := func() (tso.Prices, error) { return s.prices, nil }
 	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
 	if len(s.sys.Case.DSOs) > 0 {
+		s.makeRoom()
 		var stop func()
 		prices, stop = s.beginPrices(limited)
 		defer stop()

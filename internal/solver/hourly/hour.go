@@ -61,7 +61,7 @@ func with(set [][]float64, values []float64) [][]float64 {
 func (d *day) price(ctx context.Context, prices []float64, gap float64) (float64, error) {
 	p, paid := d.p, d.paid(prices)
 	bounds := make([]float64, len(d.hours))
-	quiet := solver.WithProgress(ctx, func(float64, float64) {})
+	quiet := solver.Quiet(ctx)
 	err := cmp.Or(solver.Each(len(d.hours), func(t int) error {
 		h := d.hours[t]
 		for k, j := range h.Vars {

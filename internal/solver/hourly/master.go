@@ -111,7 +111,7 @@ func (d *day) choose(ctx context.Context, prices, start []float64, gap float64) 
 	}
 	model := d.newModel(&m.Program)
 	defer model.Close()
-	sol, err := model.Solve(solver.WithProgress(ctx, func(float64, float64) {}), opt)
+	sol, err := model.Solve(solver.Quiet(ctx), opt)
 	if err != nil || sol.Status != solver.Optimal {
 		return nil, err
 	}

@@ -153,7 +153,7 @@ func (m *Model) propose(ctx context.Context, opt solver.Options, best solver.Sol
 		search.Start = append(slices.Clone(best.X), make([]float64, len(m.linear.Cost)-m.vars)...)
 		search.AbsGap = max(search.AbsGap, min((best.Objective-best.Bound)/4, 1e-3*math.Abs(best.Bound)))
 	}
-	return m.milp.Solve(solver.WithProgress(ctx, func(float64, float64) {}), search)
+	return m.milp.Solve(solver.Quiet(ctx), search)
 }
 
 // shape cuts off the LP's solutions for so many rounds.

@@ -57,6 +57,10 @@ type Options struct {
 	// Nodes, if positive, ends the search likewise once it has an integer point
 	// and has visited so many nodes. Only package branch heeds it.
 	Nodes int
+
+	// Modest ends it likewise once only a duality gap between the hours is left. Only
+	// package hourly heeds it.
+	Modest bool
 }
 
 // A Basis is a state of the simplex method, for the model that gave it.

@@ -27,6 +27,10 @@ type Central struct {
 	// Target is the relative gap that the run is to reach, if that is known.
 	Target float64
 
+	// Modest lets Converge end short of its gap, where closing that could take hours.
+	Modest bool
+	short  bool // a search has ended so
+
 	sys    *model.System
 	engine engine.Engine
 
@@ -225,9 +229,9 @@ func (c *Central) refine(ctx context.Context, gap float64) error {
 	if c.sys.AnyRigid() && c.best.Commitment == nil {
 		search = max(gap, firstSearch*c.Target*c.best.Bound)
 	}
-	sol, err := c.milp.Solve(ctx, solver.Options{AbsGap: search, Start: c.outer.start(c.best.Commitment, c.schedules)})
+	sol, err := c.milp.Solve(ctx, solver.Options{AbsGap: search, Modest: c.Modest, Start: c.outer.start(c.best.Commitment, c.schedules)})
 	if ctx.Err() != nil || err == nil && sol.Status == solver.Optimal {
-		c.best.Bound = max(c.best.Bound, sol.Bound)
+		c.best.Bound, c.short = max(c.best.Bound, sol.Bound), c.Modest && sol.Objective-sol.Bound > search
 	}
 	if ctx.Err() != nil && sol.X != nil && c.best.Commitment == nil && c.sys.AnyRigid() {
 		// Time is up in the first search, whose plan is the only one.

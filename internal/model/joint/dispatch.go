@@ -2,6 +2,7 @@ package joint
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -70,6 +71,9 @@ func Solve(ctx context.Context, sys *model.System, e engine.Engine, gap float64)
 	return sol.Objective, grid.Point{Transmission: c.joint.State(sol.X), Feeders: c.joint.states(sol.X), Copies: sys.Copies}, nil
 }
 
+// Gap returns the relative gap of the best plan.
+func (c *Central) Gap() float64 { return (c.best.Cost - c.best.Bound) / max(math.Abs(c.best.Cost), 1) }
+
 // Converge does rounds until the relative gap is reached, or as near as the solvers get. It
 // returns the TSO's commitment in the best plan.
 func (c *Central) Converge(ctx context.Context, gap float64) (tso.Commitment, error) {
@@ -79,7 +83,9 @@ func (c *Central) Converge(ctx context.Context, gap float64) (tso.Commitment, er
 		if _, err := c.Round(ctx, gap*c.sys.Scale/2); err != nil {
 			return nil, err
 		}
-		if c.best.Cost != before.Cost || c.best.Bound != before.Bound {
+		if c.short && c.best.Commitment != nil {
+			break
+		} else if c.best.Cost != before.Cost || c.best.Bound != before.Bound {
 			idle = -1
 		}
 	}

@@ -86,7 +86,7 @@ func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on Commi
 	p := t.exact(q)
 	p.kept = on
 	defer func() { p.kept = nil }()
-	d, _, err := p.solve(ctx, q, nil, solver.Options{AbsGap: gap, Start: p.Start(on)})
+	d, _, err := p.solve(ctx, q, nil, solver.Options{AbsGap: gap, Start: p.Start(on), Modest: true})
 	return d, err
 }
 

@@ -15,7 +15,8 @@ import (
 // and the TSO commits its units around that.
 type Baseline struct {
 	account
-	steps []grid.TransmissionState
+	steps  []grid.TransmissionState
+	caveat string // about savings that are measured from it, if there is one
 }
 
 // account is who pays what at an operating point.
@@ -61,7 +62,7 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	if err != nil {
 		return nil, err
 	}
-	return &Baseline{account{d.Cost, dgCost, d.Cost + dgCost, values, prices}, steps}, nil
+	return &Baseline{account: account{d.Cost, dgCost, d.Cost + dgCost, values, prices}, steps: steps}, nil
 }
 
 // Cost returns the system cost.

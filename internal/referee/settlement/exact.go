@@ -103,7 +103,8 @@ func (s *Settlement) showExact(ctx, limited context.Context, plan exactPlan, out
 }
 
 // The uncoordinated commitment is searched for to these gaps, in one period and in several.
-// Nothing tighter would help, since its cost is that of a local optimum.
+// Nothing tighter would help, since its cost is that of a local optimum. A search that ends at
+// twice as much gets a warning.
 const acBaselineGap, acBaselineGapOverHours = 1e-4, 1e-3
 
 // newACBaseline is NewBaseline with AC transmission. Its plan holds in the exact equations.
@@ -115,7 +116,7 @@ func newACBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Ba
 	central, gap := joint.NewCentral(held, e), acBaselineGap
 	defer central.Close()
 	if sys.Case.Periods() > 1 {
-		gap = acBaselineGapOverHours
+		gap, central.Modest = acBaselineGapOverHours, true
 	}
 	on, err := central.Converge(ctx, gap)
 	if errors.Is(err, solver.ErrInfeasible) {
@@ -129,7 +130,11 @@ func newACBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Ba
 	}
 	a := plan.account()
 	a.values, a.prices.Links = onLinksOf(sys, held, a.values), onLinksOf(sys, held, a.prices.Links)
-	return &Baseline{a, plan.Point.Transmission}, nil
+	base := &Baseline{account: a, steps: plan.Point.Transmission}
+	if left := central.Gap(); left > 2*gap {
+		base.caveat = fmt.Sprintf("the uncoordinated commitment is proven only to a gap of %.1e, so the savings may be too high by as much", left)
+	}
+	return base, nil
 }
 
 // onLinksOf lays a link vector of one system out for another with the same DSOs and steps.

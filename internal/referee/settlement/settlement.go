@@ -239,7 +239,9 @@ func (s *Settlement) present(ctx, limited context.Context, p grid.Point, now acc
 	defer describe.ByScenario(s.sys.Case, out)
 	judgeChords(s.sys.Case, p.Transmission, now.prices.LMP, now.total, out)
 	if base != nil {
-		out.UncoordinatedCost = new(base.Cost())
+		if out.UncoordinatedCost = new(base.Cost()); base.caveat != "" {
+			out.Warnings = append(out.Warnings, base.caveat)
+		}
 		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), now.total), saving(base.tso, now.tso)
 		out.DSOSavingsPct = saving(base.dsoCost(s.sys), now.dsoCost(s.sys))
 	}

@@ -3,7 +3,6 @@ package hourly
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -57,12 +56,13 @@ func with(set [][]float64, values []float64) [][]float64 {
 	return append(set, values)
 }
 
-// price has every hour answer prices on the ties, all to within gap. It returns the Lagrangian's bound.
-func (d *day) price(ctx context.Context, prices []float64, gap float64) (float64, error) {
+// price has every hour answer prices on the ties, all to within gap. It returns a bound on the
+// Lagrangian, and its value at those answers.
+func (d *day) price(ctx context.Context, prices []float64, gap float64) (bound, value float64, err error) {
 	p, paid := d.p, d.paid(prices)
-	bounds := make([]float64, len(d.hours))
+	bounds, values := make([]float64, len(d.hours)), make([]float64, len(d.hours))
 	quiet := solver.Quiet(ctx)
-	err := cmp.Or(solver.Each(len(d.hours), func(t int) error {
+	err = cmp.Or(solver.Each(len(d.hours), func(t int) error {
 		h := d.hours[t]
 		for k, j := range h.Vars {
 			h.p.Cost[k] = p.Cost[j] - paid[j]
@@ -76,24 +76,22 @@ func (d *day) price(ctx context.Context, prices []float64, gap float64) (float64
 		if err := solver.Check("an hour", sol, err); err != nil {
 			return err
 		}
-		bounds[t], h.last, h.found = sol.Bound, slices.Clone(sol.X), with(h.found, integers(h.p, sol.X))
+		bounds[t], values[t] = sol.Bound, sol.Objective
+		h.last, h.found = slices.Clone(sol.X), with(h.found, integers(h.p, sol.X))
 		h.keep(sol.X)
 		return nil
 	})...)
 
-	bound := p.Offset + floats.Sum(bounds)
+	rest := p.Offset
 	for _, j := range d.loose {
-		bound += min((p.Cost[j]-paid[j])*p.Lower[j], (p.Cost[j]-paid[j])*p.Upper[j])
+		rest += min((p.Cost[j]-paid[j])*p.Lower[j], (p.Cost[j]-paid[j])*p.Upper[j])
 	}
 	for k, i := range d.ties {
 		if prices[k] != 0 {
-			bound += min(prices[k]*p.Rows[i].Lower, prices[k]*p.Rows[i].Upper)
+			rest += min(prices[k]*p.Rows[i].Lower, prices[k]*p.Rows[i].Upper)
 		}
 	}
-	if err != nil {
-		return math.Inf(-1), err
-	}
-	return bound, nil
+	return rest + floats.Sum(bounds), rest + floats.Sum(values), err
 }
 
 // share has each hour try the integers that its neighbours have found, at the last prices.

@@ -75,7 +75,7 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	switch {
 	case ctx.Err() != nil:
 		return s.best, ctx.Err()
-	case err == nil && s.closed():
+	case err == nil && (s.closed() || opt.Modest && s.best.X != nil):
 		s.best.Status = solver.Optimal
 		return s.best, nil
 	}
@@ -102,12 +102,13 @@ func (s *search) run(ctx context.Context) error {
 	d.begin(s.best.X)
 	b := newBundle(d, solver.Pick(s.prices, d.ties, 1), s.best.Bound)
 	for round, idle := 0, 0; round < mostRounds && idle < patience; round++ {
-		open := min(s.open(), b.scale)
-		bound, err := d.price(ctx, b.trial, searchShare*max(open, s.opt.AbsGap))
+		// Once the prices gain little, a tighter search is what is left to raise the bound.
+		gap := searchShare * max(min(s.open(), b.scale), s.opt.AbsGap) / float64(1+idle*idle)
+		bound, value, err := d.price(ctx, b.trial, gap)
 		if err != nil {
 			return err
 		}
-		if b.step(bound) {
+		if b.step(value) {
 			for k, i := range d.ties {
 				s.prices[i] = b.centre[k]
 			}

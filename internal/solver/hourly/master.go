@@ -130,12 +130,12 @@ type bundle struct {
 	scale float64 // what the prices are expected to be worth
 
 	centre, trial  []float64
-	bound, promise float64 // at the centre, and what the trial is to add
+	value, promise float64 // the Lagrangian's at the centre, and what the trial is to add
 	stride         float64 // the cost, per unit missed, by which missing a tie in full moves its price
 }
 
 func newBundle(d *day, prices []float64, objective float64) *bundle {
-	b := &bundle{d: d, scale: worth * max(math.Abs(objective), 1), trial: prices, bound: math.Inf(-1)}
+	b := &bundle{d: d, scale: worth * max(math.Abs(objective), 1), trial: prices, value: math.Inf(-1)}
 	b.stride = b.scale / float64(len(d.hours))
 	b.project()
 	return b
@@ -150,9 +150,9 @@ func (b *bundle) project() {
 	}
 }
 
-// step takes the bound at the trial prices, and reports whether they have become the centre.
-func (b *bundle) step(bound float64) bool {
-	gain := bound - b.bound
+// step takes the Lagrangian's value at the trial prices, and reports whether they have become the centre.
+func (b *bundle) step(value float64) bool {
+	gain := value - b.value
 	switch {
 	case b.centre == nil:
 	case gain > b.promise/2:
@@ -163,7 +163,7 @@ func (b *bundle) step(bound float64) bool {
 	if gain <= seriousShare*b.promise {
 		return false
 	}
-	b.centre, b.bound = b.trial, bound
+	b.centre, b.value = b.trial, value
 	return true
 }
 
@@ -194,7 +194,7 @@ func (b *bundle) propose(ctx context.Context) error {
 	if err := solver.Check("the hours' master", sol, err); err != nil {
 		return err
 	}
-	b.trial, b.promise = solver.Pick(sol.RowDual, rows, 1), sol.Objective-b.bound
+	b.trial, b.promise = solver.Pick(sol.RowDual, rows, 1), sol.Objective-b.value
 	for j, q := range m.Quad {
 		b.promise += q * sol.X[j] * sol.X[j] / 2
 	}

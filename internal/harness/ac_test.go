@@ -74,6 +74,28 @@ func TestACReferences(t *testing.T) {
 	}
 }
 
+// Units must run for their Mvar, so the relaxation is far too low, and the hours are searched
+// apart. Without starts to pay, each hour solved alone bounds the whole.
+func TestHoursOfFreeCommitment(t *testing.T) {
+	t.Parallel()
+	profile := []any{0.6, 0.65, 0.75, 0.9, 0.8, 0.7}
+	solve := func(set fixture.Settings, gap float64) result.Outcome {
+		_, b := acBench(t, with(set, fixture.Settings{
+			"network": "ac", "dsos": 0, "transmission": filepath.Join(public.Dir(t, "TDBENCH_MATPOWER_DIR"), "pglib_opf_case24_ieee_rts.m"),
+		}))
+		b.NoSettlement = true
+		return converge(t, b, "central", gap, 5)
+	}
+	apart := 0.0
+	for _, load := range profile {
+		apart += *solve(fixture.Settings{"load_scale": load}, 1e-3).LowerBound
+	}
+	const starts = 12 * 1500 // more than the peak needs
+	if o := solve(fixture.Settings{"periods": len(profile), "profile": profile}, 5e-3); *o.SystemCost < apart || *o.LowerBound > apart+starts {
+		t.Errorf("the hours cost from $%.0f to $%.0f together, and $%.0f apart", *o.LowerBound, *o.SystemCost, apart)
+	}
+}
+
 func TestAFeederIsSizedAtItsOwnRootVoltage(t *testing.T) {
 	_, b := acBench(t, with(triangle, fixture.Settings{"dsos": 1, "substation_tap": 0, "commitment": "on"}))
 	near(t, "copies", converge(t, b, "central", 1e-6, 5).State.Copies[0], 100/2.016438, 1e-4)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +14,10 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/physics"
+	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -161,4 +165,27 @@ func TestScenariosOfACircuit(t *testing.T) {
 	}
 	near(t, "the cost on the same scenarios", o.OutOfSample.Cost.Mean, *o.SystemCost, 0.1)
 	near(t, "the saving on them", o.OutOfSample.SavingsPct.Mean, *o.SystemSavingsPct, 1e-3)
+}
+
+// With many scenarios the solvers see shift factors in place of angles, and solve the scenarios
+// apart. HiGHS gets the whole program, as it is exported.
+func TestManyScenariosAgreeWithTheWholeProgram(t *testing.T) {
+	t.Parallel()
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{
+		"dsos": 0, "periods": 3, "costs": "full", "cost_segments": 2, "line_limit_scale": 0.3, "load_scale": 1.3, "commitment": "on",
+		"wind": fields{"share": 0.3}, "scenarios": fields{"count": 4}, "imbalance_price": 40,
+	})
+	o := converge(t, harness.New(c, fixture.Engine(t, engine.HiGHS)), "benders", 1e-6, 5)
+	p, _, err := harness.Joint(t.Context(), c)
+	if err != nil || !c.ManyScenarios() {
+		t.Fatal(err, c.TransmissionSize())
+	}
+	whole := highs.New(p)
+	defer whole.Close()
+	want := fixture.Must(whole.Solve(t.Context(), solver.Options{})).Objective
+	near(t, "cost", *o.SystemCost, want, 1e-7*want)
+	near(t, "bound", *o.LowerBound, want, 1e-6*want)
+	if lmps := o.Scenarios[0].LMPs; !slices.ContainsFunc(lmps, func(l result.LMP) bool { return math.Abs(l.Price[0]-lmps[0].Price[0]) > 1 }) {
+		t.Error("no line is congested")
+	}
 }

@@ -1,6 +1,7 @@
 package joint
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -65,9 +66,10 @@ func (c *Central) relax(ctx context.Context, gap float64) error {
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
 	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
-	if err == nil && c.sys.AnyRigid() { // the TSO has served other values
-		err = c.complete(ctx, d.Commitment, c.dsos.Schedules())
-	} else if d.Commitment != nil && !c.sys.AnyRigid() && d.Cost+a.Cost < c.best.Cost {
+	if d.Commitment != nil && c.sys.AnyRigid() {
+		// The TSO has served other values. If time is up, this may be the only plan.
+		err = cmp.Or(err, c.complete(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
+	} else if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
 		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
 	}

@@ -94,7 +94,7 @@ func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on Commi
 // that one search could take longer than all else, it ends after a few nodes once it has
 // a commitment.
 func (t *Operator) SolveNodeLimited(ctx context.Context, q methods.Query, start Commitment, gap float64) (Dispatch, error) {
-	opt := solver.Options{AbsGap: gap}
+	opt := solver.Options{AbsGap: gap, Modest: true}
 	if t.sys.Case.TransmissionSize() >= hugeSystem {
 		opt.Nodes = hugeSystemNodes
 	}

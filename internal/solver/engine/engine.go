@@ -82,7 +82,8 @@ func (e Engine) New(p *solver.Program) solver.Model {
 		m := &branch.Model{Program: p, Relaxation: relaxation, Fallback: outer.New(p, relaxation, e.New)}
 		if len(p.Rows) < smallRows {
 			m.MaxNodes = conicNodes
-		} else {
+		}
+		if len(p.Hours) > 1 {
 			m.Fallback = &hourly.Model{Program: p, Relaxation: relaxation, Fallback: m.Fallback, New: e.New}
 		}
 		return m
@@ -105,7 +106,7 @@ const (
 	smallNodes = 400
 	largeNodes = 256
 
-	// With cones it gets conicNodes, or none, before outer approximation takes over.
+	// With cones it gets conicNodes, or none, before a search by hours or outer approximation takes over.
 	conicNodes = 100
 )
 

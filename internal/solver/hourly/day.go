@@ -112,7 +112,7 @@ func termsOf(c solver.Cone) (terms []solver.Term) {
 
 // usable reports whether any prices on the ties give a finite bound.
 func (d *day) usable() bool {
-	return len(d.hours) > 1 && !d.broken && !slices.ContainsFunc(d.loose, func(j int) bool {
+	return !d.broken && !slices.ContainsFunc(d.loose, func(j int) bool {
 		return math.IsInf(d.p.Upper[j]-d.p.Lower[j], 0)
 	})
 }

@@ -70,7 +70,11 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	m.prices = append(m.prices, make([]float64, len(m.Program.Rows)-len(m.prices))...)
 
 	s := search{Model: m, opt: opt, best: solver.Solution{Objective: math.Inf(1), Bound: root.Bound}}
-	err = s.run(ctx)
+	size := 1.0
+	for j, x := range root.X {
+		size += math.Abs(m.Program.Cost[j] * x)
+	}
+	err = s.run(ctx, size)
 	s.best.Bound = min(s.best.Bound, s.best.Objective)
 	switch {
 	case ctx.Err() != nil:
@@ -94,13 +98,14 @@ func (s *search) open() float64 { return s.best.Objective - s.best.Bound }
 
 func (s *search) closed() bool { return s.open() <= s.opt.AbsGap || s.opt.Content(s.best.Objective) }
 
-func (s *search) run(ctx context.Context) error {
+// run searches a program whose objective has terms of the given size in all.
+func (s *search) run(ctx context.Context, size float64) error {
 	d := s.day
 	if err := s.complete(ctx, s.opt.Start); err != nil {
 		return err
 	}
 	d.begin(s.best.X)
-	b := newBundle(d, solver.Pick(s.prices, d.ties, 1), s.best.Bound)
+	b := newBundle(d, solver.Pick(s.prices, d.ties, 1), size)
 	for round, idle := 0, 0; round < mostRounds && idle < patience; round++ {
 		// Once the prices gain little, a tighter search is what is left to raise the bound.
 		gap := searchShare * max(min(s.open(), b.scale), s.opt.AbsGap) / float64(1+idle*idle)

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// The prices are expected to be worth about worth of the objective, which sets the first step.
+	// The prices are expected to be worth about worth of the objective's size, which sets the first step.
 	worth = 1e-2
 
 	// Prices become the centre if they keep seriousShare of their promise. The step is
@@ -134,8 +134,8 @@ type bundle struct {
 	stride         float64 // the cost, per unit missed, by which missing a tie in full moves its price
 }
 
-func newBundle(d *day, prices []float64, objective float64) *bundle {
-	b := &bundle{d: d, scale: worth * max(math.Abs(objective), 1), trial: prices, value: math.Inf(-1)}
+func newBundle(d *day, prices []float64, size float64) *bundle {
+	b := &bundle{d: d, scale: worth * size, trial: prices, value: math.Inf(-1)}
 	b.stride = b.scale / float64(len(d.hours))
 	b.project()
 	return b

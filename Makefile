@@ -25,7 +25,7 @@ TIERS     := core day ac uncertain quick standard
 CASES     := 2000
 FUZZTIME  := 10m
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -90,13 +90,17 @@ lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) #
 bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip can get them
 	go test -p 1 -run '^$$' -bench . -benchmem ./internal/solver/conic ./internal/model/... ./internal/opendss/fit
 	go test -run '^$$' -bench . -benchtime 21x ./internal/harness
-	go test -run '^$$' -bench Referee -benchtime 1x ./cmd/cli
+	go test -run '^$$' -bench 'Referee|Waiting' -benchtime 1x ./cmd/cli
 	go test -run '^$$' -bench . -benchtime 200x ./internal/runner
 	@if $(MAKE) --no-print-directory $(VENV)/solvers; then $(VENV)/bin/python scripts/compare_solvers.py $(TDBENCH); \
 	else echo "ECOS, Clarabel and SCIP are not available, so the comparison is left out." >&2; fi
 
-bench-ac: setup $(VENV)/solvers ## time the AC relaxation of the PGLib cases in $TDBENCH_MATPOWER_DIR beside Clarabel
+bench-ac: setup $(VENV)/solvers ## time the AC relaxation of the PGLib cases in $TDBENCH_MATPOWER_DIR beside Clarabel, and whole runs
 	$(VENV)/bin/python scripts/compare_ac.py $(TDBENCH) "$${TDBENCH_MATPOWER_DIR:?}"/pglib_opf_case*.m
+	go test -run '^$$' -bench AC -benchtime 1x ./cmd/cli
+
+bench-scenarios: setup ## time days with many scenarios, and HiGHS on the same program; this takes a quarter of an hour
+	go test -timeout 0 -run '^$$' -bench Scenarios -benchtime 1x ./cmd/cli
 
 bench-egret: setup $(VENV)/egret ## time the RTS-GMLC days in $TDBENCH_PGLIB_UC_DIR beside Egret
 	$(VENV)/bin/python scripts/compare_egret.py $(TDBENCH) "$${TDBENCH_PGLIB_UC_DIR:?}"/2020-*.json

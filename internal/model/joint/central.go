@@ -22,7 +22,7 @@ import (
 // exchanges, which is optimal already if the binaries do not matter. Each later
 // round solves a MILP in which tangent cuts replace the feeders' networks, and then
 // the conic problem under the MILP's commitment, whose duals give the next cuts.
-// With committed DG the first rounds are those of relax.
+// With committed DG, or free commitment for many scenarios, the first rounds are those of relax.
 type Central struct {
 	// Target is the relative gap that the run is to reach, if that is known.
 	Target float64
@@ -36,7 +36,7 @@ type Central struct {
 
 	joint *program // built when first needed
 	exact solver.Model
-	apart solver.Model // of the parts that commitments leave
+	apart solver.Model // of the scenarios under a commitment
 
 	dsos        *dso.Operators // likewise
 	relaxations int            // rounds of relax so far
@@ -133,13 +133,12 @@ func (c *Central) solve(ctx context.Context, on tso.Commitment, schedules dso.Sc
 	return c.solveTo(ctx, on, schedules, 0)
 }
 
-// solveTo is solve to an accuracy, as in Prices. A large case is solved in the parts that the
-// commitments leave. Even one part is solved sooner without the rows that they have settled.
+// solveTo is solve to an accuracy, as in Prices. Under a commitment, many scenarios are solved apart.
 func (c *Central) solveTo(ctx context.Context, on tso.Commitment, schedules dso.Schedules, accuracy float64) (solver.Solution, error) {
 	c.build()
 	m := c.exact
 	c.joint.hold(on, schedules)
-	if held := on != nil || c.sys.Case.AllOn; held && (accuracy > 0 || c.sys.Case.ManyScenarios()) {
+	if held := on != nil || c.sys.Case.AllOn; held && c.sys.Case.ManyScenarios() {
 		m = c.apart
 		defer c.joint.HoldApart(on)()
 	}

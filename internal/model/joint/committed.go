@@ -12,7 +12,7 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// The first rounds of a case with committed DG. Each is run only if the last has
+// The first rounds of a case with committed DG or many scenarios. Each is run only if the last has
 // left the gap open, so the cheaper ones come first.
 const (
 	byPrices    = iota // the DSOs answer the LP's prices
@@ -23,7 +23,8 @@ const (
 
 // relax is one of those rounds.
 //
-// The conic relaxation would give no plan, and takes longer than this: an LP over
+// The conic relaxation would give no plan, or tie all scenarios together in its factors.
+// It takes longer than this: an LP over
 // the tangents gives prices, at which the DSOs' own search gives each feeder's
 // commitment and more tangents, hour by hour and in parallel. The units are then
 // committed around those exchanges.

@@ -20,11 +20,16 @@ const priceAccuracy, roughestPrices = 1e-2, 1e-5
 const roomy = 100_000
 
 // beginPrices returns a function that gives the joint problem's prices, for a plan that has
-// been checked. If there is a thread and the memory, it begins that solve, which is the
-// longest of a settlement. Then stop ends it.
-func (s *Settlement) beginPrices(ctx context.Context) (prices func() (tso.Prices, error), stop func()) {
+// been checked. Nothing is being timed any more, so with a second thread it overlaps that solve,
+// the longest of a settlement, with the check and with other work. That work must be safe to
+// call twice. Calling stop ends the solve.
+func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (tso.Prices, error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
-	if s.best.Commitment == nil || runtime.GOMAXPROCS(0) == 1 || s.sys.Case.FeederSize() > roomy {
+	threads := runtime.GOMAXPROCS(0) > 1
+	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > roomy {
+		if threads {
+			go other()
+		}
 		return func() (tso.Prices, error) {
 			s.renewOperators()
 			s.makeRoom()
@@ -34,9 +39,13 @@ func (s *Settlement) beginPrices(ctx context.Context) (prices func() (tso.Prices
 	var found tso.Prices
 	var err error
 	var solve sync.WaitGroup
-	solve.Go(func() { found, err = s.jointPrices(ctx) })
+	solve.Go(func() {
+		found, err = s.jointPrices(ctx)
+		go other() // if the check is still going on
+	})
 	prices = func() (tso.Prices, error) {
 		s.renewOperators()
+		other()
 		solve.Wait()
 		return found, err
 	}

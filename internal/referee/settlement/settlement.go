@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -195,14 +194,13 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
 	if len(s.sys.Case.DSOs) > 0 {
 		s.makeRoom()
-		var stop func()
-		prices, stop = s.beginPrices(limited)
-		defer stop()
 		base := sync.OnceValue(baseline)
-		if runtime.GOMAXPROCS(0) > 1 {
-			go base() // nothing is being timed any more
-		}
-		defer func() { s.base = base() }()
+		var stop func()
+		prices, stop = s.beginPrices(limited, func() { base() })
+		defer func() {
+			stop()
+			s.base = base()
+		}()
 		s.baseline = func(account) *Baseline { return base() }
 	}
 	if err := s.Check(ctx, out); err != nil || out.State == nil {

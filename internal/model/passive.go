@@ -41,11 +41,15 @@ func (s *System) solvePassive(ctx context.Context) (err error) {
 	}
 	known, dgCost := map[key]grid.FeederState{}, 0.0
 	values, mvar := make([]float64, len(s.Links)), make([][][]float64, len(s.Case.DSOs))
+	var series feeder.Series
 	for i, l := range s.Links {
+		if i > 0 && l.DSO != s.Links[i-1].DSO {
+			series = feeder.Series{} // so that no DSO's state depends on another's
+		}
 		f, t := s.Case.DSOs[l.DSO].Feeder, s.StepOf(i)
 		state, ok := known[key{f, t}]
 		if !ok {
-			if state, err = feeder.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
+			if state, err = series.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
 				return fmt.Errorf("%s: %w", s.Case.StepName(t), err)
 			}
 			known[key{f, t}] = state

@@ -96,6 +96,16 @@ func Merge(terms []Term) []Term {
 	return slices.DeleteFunc(merged, func(t Term) bool { return t.Coef == 0 })
 }
 
+// Alike reports whether two programs differ only in what a Model's owner may change in place.
+func (p *Program) Alike(q *Program) bool {
+	sameExpr := func(a, b Expr) bool { return a.Const == b.Const && slices.Equal(a.Terms, b.Terms) }
+	return slices.Equal(p.Integer, q.Integer) &&
+		slices.EqualFunc(p.Rows, q.Rows, func(a, b Row) bool { return a.Lazy == b.Lazy && slices.Equal(a.Terms, b.Terms) }) &&
+		slices.EqualFunc(p.Cones, q.Cones, func(a, b Cone) bool {
+			return a.Rotated == b.Rotated && a.Lazy == b.Lazy && slices.EqualFunc(a.Exprs, b.Exprs, sameExpr)
+		})
+}
+
 // Objective returns the objective's value at x.
 func (p *Program) Objective(x []float64) float64 {
 	sum := p.Offset

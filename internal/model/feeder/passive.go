@@ -23,12 +23,27 @@ func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 // LeastImport returns the state in which one feeder imports least, in the first hour of
 // the conditions.
 func LeastImport(ctx context.Context, f *grid.Feeder, cond Conditions) (grid.FeederState, error) {
-	p := &solver.Program{}
-	fd := Add(p, f, cond)
-	p.Cost[fd.Hours[0].Imported] = 1
-	m := conic.New(p)
-	defer m.Close()
-	sol, err := m.Solve(ctx, solver.Options{})
+	return new(Series).LeastImport(ctx, f, cond)
+}
+
+// Series solves hour after hour, each from the one before where their programs are alike.
+// The zero value is ready for use.
+type Series struct {
+	p     solver.Program
+	model solver.Model
+}
+
+// LeastImport is the function of that name.
+func (s *Series) LeastImport(ctx context.Context, f *grid.Feeder, cond Conditions) (grid.FeederState, error) {
+	var p solver.Program
+	size := s.p.Extent()
+	p.Grow(size.Vars, size.Rows, size.Cones)
+	fd := Add(&p, f, cond)
+	if p.Cost[fd.Hours[0].Imported] = 1; !p.Alike(&s.p) {
+		s.model = conic.New(&s.p)
+	}
+	s.p = p
+	sol, err := s.model.Solve(ctx, solver.Options{})
 	if err := solver.Check("feeder "+f.Name, sol, err); errors.Is(err, solver.ErrInfeasible) {
 		return grid.FeederState{}, Explain(ctx, f, cond)
 	} else if err != nil {

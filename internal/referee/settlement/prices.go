@@ -26,8 +26,8 @@ const roomy = 100_000
 func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (tso.Prices, error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	threads := runtime.GOMAXPROCS(0) > 1
-	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > roomy {
-		if threads {
+	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > roomy || s.sys.Case.ManyScenarios() {
+		if s.makeRoom(); threads {
 			go other()
 		}
 		return func() (tso.Prices, error) {

@@ -193,7 +193,6 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 	prices := func() (tso.Prices, error) { return s.prices, nil }
 	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
 	if len(s.sys.Case.DSOs) > 0 {
-		s.makeRoom()
 		base := sync.OnceValue(baseline)
 		var stop func()
 		prices, stop = s.beginPrices(limited, func() { base() })

@@ -18,6 +18,8 @@ type Factor struct {
 	row    []int32 // of each entry, as a position in the order
 	node   []int32 // the same, in the caller's numbering
 	target []int32 // where the short columns' updates go, in the order they are made
+	head   []int32 // for each column, the first of the run that has the same rows below it
+	places []int32
 	work   []float64
 }
 
@@ -84,6 +86,10 @@ func (f *Factor) supernode(first, end int, least []float64) (replaced int) {
 		}
 		col[0] = inv
 	}
+	// places says where rows lie in the column that was last searched, counted from its end.
+	// They lie there too in the next columns of its supernode.
+	var places []int32
+	searched := int32(none)
 	for rows := f.row[f.start[end-1]+1 : f.start[end]]; len(rows) > 0; rows = rows[1:] {
 		lo, hi := f.start[rows[0]], f.start[rows[0]+1]
 		if hi-lo == len(rows) {
@@ -93,11 +99,17 @@ func (f *Factor) supernode(first, end int, least []float64) (replaced int) {
 		update := f.work[:len(rows)]
 		clear(update)
 		f.subtract(update, first, end)
-		for i, r := range rows {
-			for f.row[lo] != r {
-				lo++
+		if searched == none || f.head[rows[0]] != f.head[searched] {
+			places, searched = f.places[:len(rows)], rows[0]
+			for i, r := range rows {
+				for f.row[lo] != r {
+					lo++
+				}
+				places[i] = int32(hi - lo)
 			}
-			val[lo] += update[i]
+		}
+		for i, place := range places[len(places)-len(rows):] {
+			val[hi-int(place)] += update[i]
 		}
 	}
 	return replaced

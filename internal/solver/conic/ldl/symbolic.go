@@ -91,7 +91,12 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 		f.start[col+1]++
 	})
 	f.start = f.start[:n+1]
-	f.work = zeroed(f.work, n)
+	f.work, f.head, f.places = zeroed(f.work, n), zeroed(f.head, n), zeroed(f.places, n)
+	for k := range int32(n) {
+		if f.head[k] = k; k > 0 && f.tree.parent[k-1] == k && f.start[k+1]-f.start[k] == f.start[k]-f.start[k-1]-1 {
+			f.head[k] = f.head[k-1]
+		}
+	}
 
 	targets := 0
 	for k := range n {

@@ -57,7 +57,7 @@ test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways 
 	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q -rsfE python/tests
 
 test-race: setup ## run the concurrent code under the race detector
-	go test -race ./internal/external ./internal/runner ./internal/store ./internal/progress ./internal/slurm
+	go test -race ./internal/external ./internal/runner ./internal/store ./internal/progress ./internal/slurm ./internal/solver/conic/ldl ./internal/solver/split ./internal/solver/hourly ./internal/referee/...
 	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/harness ./internal/model/dso
 
 test-slurm: setup ## run a job array on a private Slurm; see CONTRIBUTING.md

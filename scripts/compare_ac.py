@@ -1,11 +1,13 @@
 """Time the cone relaxation of AC networks beside Clarabel, on the same program.
 
-Both are timed in CPU seconds, with their set-up. The exit code is 1 if they disagree.
+Both are timed in CPU seconds, with their set-up, and in turns. The times are medians.
+The exit code is 1 if they disagree.
 """
 
 import argparse
 import importlib
 import math
+import statistics
 import sys
 import tempfile
 import time
@@ -22,6 +24,7 @@ sparse: Any = importlib.import_module("scipy.sparse")
 
 # Clarabel's default tolerance is looser than tdbench's, and leaves about this much.
 ACCURACY = 1e-5
+RUNS = 9
 
 
 def unrotated(rows: list[cbf.Affine]) -> list[cbf.Affine]:
@@ -78,14 +81,20 @@ def main() -> int:
     agree = True
     for network in args.networks:
         settings = [f"transmission={network}", "network=ac", "commitment=on", "dsos=0"]
-        ours = command.solve(args.tdbench, settings)
         with tempfile.TemporaryDirectory() as folder:
             path = command.export(args.tdbench, settings, Path(folder, "joint.cbf"))
-            status, optimum, seconds = with_clarabel(cbf.read(path.read_text()))
+            problem = cbf.read(path.read_text())
+        runs = [
+            (command.solve(args.tdbench, settings), with_clarabel(problem))
+            for _ in range(RUNS)
+        ]
+        ours, (status, optimum, _) = runs[0]
+        own = statistics.median(result["cpu_s"] for result, _ in runs)
+        seconds = statistics.median(theirs[2] for _, theirs in runs)
         difference = abs(optimum / ours["system_cost"] - 1)
         agree = agree and difference <= ACCURACY
         print(
-            f"{Path(network).stem}: tdbench {ours['cpu_s']:.3f} s,"
+            f"{Path(network).stem}: tdbench {own:.3f} s,"
             f" Clarabel {seconds:.3f} s ({status}), {difference:.0e} apart",
             flush=True,
         )

@@ -24,6 +24,9 @@ import (
 // Operators is all the distribution operators of a system. Each has its own warm
 // starts and its own cache, also where their feeders are alike.
 type Operators struct {
+	// BusyThreads is how many threads they leave to other work, as long as they have one.
+	BusyThreads int
+
 	sys      *model.System
 	blocks   []*block
 	searches []*search // by block; nil where it is convex
@@ -316,7 +319,7 @@ func (d *Operators) each(ctx context.Context, f func(int, *block) error) error {
 			pending.Done()
 		}
 	}
-	for range min(runtime.GOMAXPROCS(0), len(errs)) - 1 {
+	for range min(runtime.GOMAXPROCS(0)-d.BusyThreads, len(errs)) - 1 {
 		go work()
 	}
 	work()

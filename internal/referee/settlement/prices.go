@@ -13,7 +13,7 @@ import (
 // A large case's prices are solved for to priceAccuracy times the gap that the plan was
 // to reach, and never more roughly than roughestPrices. The last digits take long, and the
 // commitments that are held leave far more doubt than they remove.
-const priceAccuracy, roughestPrices = 1e-2, 1e-5
+const priceAccuracy, roughestPrices = 0.1, 1e-4
 
 // Up to roomy feeder buses, summed over the steps, the joint problem and the operators that
 // check the plan take about a gigabyte together.
@@ -39,6 +39,7 @@ func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func
 	var found tso.Prices
 	var err error
 	var solve sync.WaitGroup
+	s.dsos.BusyThreads = 1
 	solve.Go(func() {
 		found, err = s.jointPrices(ctx)
 		go other() // if the check is still going on
@@ -47,6 +48,7 @@ func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func
 		s.renewOperators()
 		other()
 		solve.Wait()
+		s.dsos.BusyThreads = 0
 		return found, err
 	}
 	return prices, func() {

@@ -71,7 +71,7 @@ func TestSavingsAreAgainstTheBaseline(t *testing.T) {
 	base := fixture.Must(NewBaseline(t.Context(), sys, s.engine))
 	out := settle(t.Context(), t, s, base)
 	// Without coordination a DSO draws the load that it replaces.
-	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-4 {
+	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-3 {
 		t.Errorf("the DSO draws %v MW, want %v", got, want)
 	}
 	if want := 100 * (1 - s.best.Cost/base.Cost()); want <= 0 || math.Abs(*out.SystemSavingsPct-want) > 1e-9 {
@@ -98,7 +98,7 @@ func TestPricesOfALargeCaseThatIsOutOfTime(t *testing.T) {
 	}
 	// DG so dear is never the marginal supplier, so both kinds of price agree.
 	for hour, want := range timely.LMPs[0].Price {
-		if got := late.LMPs[0].Price[hour]; math.Abs(got-want) > 1e-4 {
+		if got := late.LMPs[0].Price[hour]; math.Abs(got-want) > 1e-3 {
 			t.Errorf("hour %d: the LMP is %v, want %v", hour+1, got, want)
 		}
 	}

@@ -79,7 +79,9 @@ const leastWarmMu = 1e-12
 
 // A form of largeForm variables has flows that are sums of many right-hand sides, and so far
 // above any one. A cold start then takes fewer steps with slacks that are largeSlack times wider.
-const largeForm, largeSlack = 20_000, 10.0
+// Among so many pairs some one always cuts the predictor short, which says little about the
+// others. So a step aims at no more than largeCentring of the complementarity.
+const largeForm, largeSlack, largeCentring = 20_000, 10.0, 0.2
 
 // start moves the guess in it.xy and it.z, which is zero unless warm, to a
 // point with equal complementary products.
@@ -206,6 +208,9 @@ func (it *ipm) direction(reg, tilt float64) float64 {
 		}
 		rest := 1 - min(1, it.longestStep())
 		sigma := max(rest*rest, 1e-6)
+		if it.f.n >= largeForm {
+			sigma = clamp(rest*rest*rest, 1e-6, largeCentring)
+		}
 		it.correct(sigma)
 		it.recenter(sigma)
 		worst := it.refine(1 - sigma)

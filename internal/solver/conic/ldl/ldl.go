@@ -19,20 +19,50 @@ type Factor struct {
 	node   []int32 // the same, in the caller's numbering
 	target []int32 // where the short columns' updates go, in the order they are made
 	head   []int32 // for each column, the first of the run that has the same rows below it
-	places []int32
-	work   []float64
+
+	halved  bool
+	shareOf []uint8 // by column
+	shares  [shares]share
+
+	// The second half's updates of a column of the top go to the end of Values, so far beyond
+	// it. Those of a solution go to shadow, from the entry own of each of its columns on.
+	apart, own []int32
+	shadow     []float64
 }
 
 // Factorize factorises the matrix in Values. The pivot of node i is expected
 // to have the sign of least[i] and at least its size. A pivot that rounding
 // has left short of that is replaced, and the number of those is returned.
 func (f *Factor) Factorize(least []float64) (replaced int) {
-	val, target := f.Values, f.target
-	for k := 0; k < len(f.start)-1; {
+	if f.halved {
+		var lost [shares]int
+		f.inHalves(func(half int) { lost[half] = f.factorize(half, least) })
+		replaced = lost[firstHalf] + lost[secondHalf]
+		for _, r := range f.shares[top].runs {
+			for k := r.first; k < r.end; k++ {
+				for p := f.start[k]; p < f.start[k+1]; p++ {
+					f.Values[p] += f.Values[p+int(f.apart[k])]
+				}
+			}
+		}
+	}
+	return replaced + f.factorize(top, least)
+}
+
+func (f *Factor) factorize(share int, least []float64) (replaced int) {
+	for _, r := range f.shares[share].runs {
+		replaced += f.factorizeRun(share, r, least)
+	}
+	return replaced
+}
+
+func (f *Factor) factorizeRun(share int, r run, least []float64) (replaced int) {
+	val, target := f.Values, f.target[r.target:]
+	for k := r.first; k < r.end; {
 		lo, hi := f.start[k], f.start[k+1]
 		if hi-lo-1 > shortColumn {
-			end := f.supernodeEnd(k)
-			replaced += f.supernode(k, end, least)
+			end := min(r.end, f.supernodeEnd(k))
+			replaced += f.supernode(share, k, end, least)
 			k = end
 			continue
 		}
@@ -74,7 +104,7 @@ func (f *Factor) supernodeEnd(k int) int {
 }
 
 // supernode factorises the columns first to end-1 and updates later columns.
-func (f *Factor) supernode(first, end int, least []float64) (replaced int) {
+func (f *Factor) supernode(share, first, end int, least []float64) (replaced int) {
 	val := f.Values
 	for k := first; k < end; k++ {
 		col := val[f.start[k]:f.start[k+1]]
@@ -92,15 +122,16 @@ func (f *Factor) supernode(first, end int, least []float64) (replaced int) {
 	searched := int32(none)
 	for rows := f.row[f.start[end-1]+1 : f.start[end]]; len(rows) > 0; rows = rows[1:] {
 		lo, hi := f.start[rows[0]], f.start[rows[0]+1]
+		stop := hi + f.offset(share, rows[0]) // of that column, where this share updates it
 		if hi-lo == len(rows) {
-			f.subtract(val[lo:hi], first, end)
+			f.subtract(val[stop-len(rows):stop], first, end)
 			continue
 		}
-		update := f.work[:len(rows)]
+		update := f.shares[share].work[:len(rows)]
 		clear(update)
 		f.subtract(update, first, end)
 		if searched == none || f.head[rows[0]] != f.head[searched] {
-			places, searched = f.places[:len(rows)], rows[0]
+			places, searched = f.shares[share].places[:len(rows)], rows[0]
 			for i, r := range rows {
 				for f.row[lo] != r {
 					lo++
@@ -109,10 +140,18 @@ func (f *Factor) supernode(first, end int, least []float64) (replaced int) {
 			}
 		}
 		for i, place := range places[len(places)-len(rows):] {
-			val[hi-int(place)] += update[i]
+			val[stop-int(place)] += update[i]
 		}
 	}
 	return replaced
+}
+
+// offset returns how far beyond a column a share's updates of it go.
+func (f *Factor) offset(share int, col int32) int {
+	if share == secondHalf {
+		return int(f.apart[col])
+	}
+	return 0
 }
 
 // subtract takes from dst the first column of L·D·Lᵀ, where L is the last
@@ -138,56 +177,5 @@ func (f *Factor) subtract(dst []float64, first, end int) {
 		for i, v := range a[:len(dst)] {
 			dst[i] -= sa * v
 		}
-	}
-}
-
-// Solve overwrites x with the solution of L·D·Lᵀ·x = x.
-func (f *Factor) Solve(x []float64) {
-	val, node := f.Values, f.node[:len(f.Values)]
-	p := 0
-	for _, end := range f.start[1:] {
-		xk := x[node[p]]
-		x[node[p]] = xk * val[p]
-		for p++; p < end; p++ {
-			x[node[p]] -= val[p] * xk
-		}
-	}
-	p--
-	for k := len(f.start) - 2; k >= 0; k-- {
-		sum := 0.0
-		for lo := f.start[k]; p > lo; p-- {
-			sum += val[p] * x[node[p]]
-		}
-		x[node[p]] -= sum
-		p--
-	}
-}
-
-// SolvePair is Solve for two vectors, in little more than the time of one.
-func (f *Factor) SolvePair(x, y []float64) {
-	val, node := f.Values, f.node[:len(f.Values)]
-	y = y[:len(x)]
-	p := 0
-	for _, end := range f.start[1:] {
-		k := node[p]
-		xk, yk := x[k], y[k]
-		x[k], y[k] = xk*val[p], yk*val[p]
-		for p++; p < end; p++ {
-			i, l := node[p], val[p]
-			x[i] -= l * xk
-			y[i] -= l * yk
-		}
-	}
-	p--
-	for k := len(f.start) - 2; k >= 0; k-- {
-		var sx, sy float64
-		for lo := f.start[k]; p > lo; p-- {
-			i, l := node[p], val[p]
-			sx += l * x[i]
-			sy += l * y[i]
-		}
-		x[node[p]] -= sx
-		y[node[p]] -= sy
-		p--
 	}
 }

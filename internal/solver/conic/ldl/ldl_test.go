@@ -66,11 +66,14 @@ func TestMeshFill(t *testing.T) {
 }
 
 // TestSolve goes from sparse matrices, which have short columns only, to dense
-// ones, which are one supernode. One Factor is reused throughout.
+// ones, which are one supernode. One Factor is reused throughout, and every other time in halves.
 func TestSolve(t *testing.T) {
+	whole := halvedSize
+	defer func() { halvedSize = whole }()
 	rng := rand.New(rand.NewPCG(2, 2))
 	var f Factor
-	for range 200 {
+	for i := range 400 {
+		halvedSize = whole * (i % 2)
 		n := 1 + rng.IntN(90)
 		a := mat.NewDense(n, n, nil)
 		var edges []Edge

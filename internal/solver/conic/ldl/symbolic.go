@@ -84,25 +84,42 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 		f.start[k+2] += f.start[k+1]
 	}
 	size := f.start[n+1]
-	f.row, f.node, f.Values = zeroed(f.row, size), zeroed(f.node, size), zeroed(f.Values, size)
+	f.row, f.node = zeroed(f.row, size), zeroed(f.node, size)
 	f.tree.walk(func(row, col int32) {
 		p := f.start[col+1]
 		f.row[p], f.node[p] = row, order[row]
 		f.start[col+1]++
 	})
 	f.start = f.start[:n+1]
-	f.work, f.head, f.places = zeroed(f.work, n), zeroed(f.head, n), zeroed(f.places, n)
+	f.divide()
+	f.Values, f.head = zeroed(f.Values, size+f.setApart()), zeroed(f.head, n)
 	for k := range int32(n) {
 		if f.head[k] = k; k > 0 && f.tree.parent[k-1] == k && f.start[k+1]-f.start[k] == f.start[k]-f.start[k-1]-1 {
 			f.head[k] = f.head[k-1]
 		}
 	}
+	f.tabulate()
+}
 
-	targets := 0
-	for k := range n {
-		if below := f.start[k+1] - f.start[k] - 1; below <= shortColumn {
+// tabulate finds the shares' runs, and the targets of their short columns.
+func (f *Factor) tabulate() {
+	n, targets, longest := len(f.shareOf), 0, 0
+	for i := range f.shares {
+		f.shares[i].runs = f.shares[i].runs[:0]
+	}
+	for k, share := range f.shareOf {
+		s := &f.shares[share]
+		if k == 0 || f.shareOf[k-1] != share {
+			s.runs = append(s.runs, run{first: k, target: targets})
+		}
+		s.runs[len(s.runs)-1].end = k + 1
+		below := f.start[k+1] - f.start[k] - 1
+		if longest = max(longest, below); below <= shortColumn {
 			targets += below * (below + 1) / 2
 		}
+	}
+	for i := range f.shares {
+		f.shares[i].work, f.shares[i].places = zeroed(f.shares[i].work, longest), zeroed(f.shares[i].places, longest)
 	}
 	f.target = slices.Grow(f.target[:0], targets)
 	for k := range n {
@@ -111,10 +128,10 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 			continue
 		}
 		for a, j := range rows {
-			p := f.start[j]
+			p, offset := f.start[j], f.offset(int(f.shareOf[k]), j)
 			for _, i := range rows[a:] {
 				p = f.find(i, p, f.start[j+1])
-				f.target = append(f.target, int32(p))
+				f.target = append(f.target, int32(p+offset))
 			}
 		}
 	}

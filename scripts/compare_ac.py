@@ -1,7 +1,8 @@
 """Time the cone relaxation of AC networks beside Clarabel, on the same program.
 
-Both are timed in CPU seconds, with their set-up, and in turns. The times are medians.
-The exit code is 1 if they disagree.
+Both solvers are timed on one thread, with their set-up, and in turns. The times are
+medians. That of `central` also has the building of the program, in a fresh process.
+It needs Go. The exit code is 1 if they disagree.
 """
 
 import argparse
@@ -22,9 +23,10 @@ import numpy as np
 clarabel: Any = importlib.import_module("clarabel")
 sparse: Any = importlib.import_module("scipy.sparse")
 
-# Clarabel's default tolerance is looser than tdbench's, and leaves about this much.
+# Both aim at this relative gap and infeasibility. Clarabel may stop short of it.
+TOLERANCE = 1e-9
 ACCURACY = 1e-5
-RUNS = 9
+TURNS, SOLVES = 5, 5
 
 
 def unrotated(rows: list[cbf.Affine]) -> list[cbf.Affine]:
@@ -64,12 +66,21 @@ def with_clarabel(problem: cbf.Problem) -> tuple[str, float, float]:
     cost = np.array([problem.objective.terms.get(k, 0.0) for k in range(n)])
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_rel = settings.tol_feas = TOLERANCE
     start = time.process_time()
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix((n, n)), cost, a, np.array(constants), cones, settings
     ).solve()
     seconds = time.process_time() - start
     return str(solution.status), solution.obj_val + problem.objective.constant, seconds
+
+
+def with_embedded(network: Path) -> list[float]:
+    """Return the seconds of several solves by tdbench's own solver."""
+    go = ["go", "run", "./scripts/conicbench", str(network.resolve())]
+    return [
+        float(s) for s in command.output(*go, cwd=Path(__file__).parents[1]).split()
+    ]
 
 
 def main() -> int:
@@ -84,18 +95,21 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as folder:
             path = command.export(args.tdbench, settings, Path(folder, "joint.cbf"))
             problem = cbf.read(path.read_text())
-        runs = [
-            (command.solve(args.tdbench, settings), with_clarabel(problem))
-            for _ in range(RUNS)
-        ]
-        ours, (status, optimum, _) = runs[0]
-        own = statistics.median(result["cpu_s"] for result, _ in runs)
-        seconds = statistics.median(theirs[2] for _, theirs in runs)
+        solver, central, rival = [], [], []
+        for _ in range(TURNS):
+            solver += with_embedded(Path(network))
+            ours = command.solve(args.tdbench, settings)
+            central.append(ours["cpu_s"])
+            for _ in range(SOLVES):
+                status, optimum, seconds = with_clarabel(problem)
+                rival.append(seconds)
         difference = abs(optimum / ours["system_cost"] - 1)
         agree = agree and difference <= ACCURACY
         print(
-            f"{Path(network).stem}: tdbench {own:.3f} s,"
-            f" Clarabel {seconds:.3f} s ({status}), {difference:.0e} apart",
+            f"{Path(network).stem}: tdbench {statistics.median(solver):.3f} s"
+            f" (central {statistics.median(central):.3f} s),"
+            f" Clarabel {statistics.median(rival):.3f} s ({status}),"
+            f" {difference:.0e} apart",
             flush=True,
         )
     if not agree:

@@ -71,7 +71,7 @@ func TestSavingsAreAgainstTheBaseline(t *testing.T) {
 	base := fixture.Must(NewBaseline(t.Context(), sys, s.engine))
 	out := settle(t.Context(), t, s, base)
 	// Without coordination a DSO draws the load that it replaces.
-	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-3 {
+	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-4 {
 		t.Errorf("the DSO draws %v MW, want %v", got, want)
 	}
 	if want := 100 * (1 - s.best.Cost/base.Cost()); want <= 0 || math.Abs(*out.SystemSavingsPct-want) > 1e-9 {

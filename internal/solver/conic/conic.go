@@ -48,7 +48,7 @@ type Workspace struct {
 
 // NewWorkspace returns a workspace for p.
 func NewWorkspace(p *solver.Program) *Workspace {
-	return &Workspace{model{p: p}, model{p: p}}
+	return &Workspace{model{p: p, shared: true}, model{p: p, shared: true}}
 }
 
 // Solve is a Model's Solve, continuing h. The solution's slices belong to h.
@@ -65,8 +65,9 @@ func (w *Workspace) Solve(ctx context.Context, h *History) (solver.Solution, err
 
 type model struct {
 	*History
-	p    *solver.Program
-	size [3]int // variables, rows and cones at the last solve
+	p      *solver.Program
+	shared bool   // it is a Workspace's
+	size   [3]int // variables, rows and cones at the last solve
 
 	presolve presolve
 	roles    []role // those for which the form was built
@@ -115,7 +116,7 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 			m.ipm.resize(&m.form)
 			m.roles, m.built = append(m.roles[:0], m.presolve.roles...), true
 		}
-		if (!m.warm || round > 0) && len(m.p.Cones) >= scoutedCones {
+		if (!m.warm || round > 0) && !m.shared && len(m.p.Cones) >= manyCones {
 			m.ipm.scout = m.scout
 		}
 		out, err := m.optimize(ctx, false, 0)

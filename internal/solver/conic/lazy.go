@@ -14,9 +14,9 @@ const (
 	// lazyPatience is how many solves a lazy cone stays for while it is slack.
 	lazyPatience = 8
 
-	// From scoutedCones on, a solve looks for violated cones before it has converged. A feeder
-	// has fewer, and keeps what it finds for its next thousand solves.
-	scoutedCones = 200
+	// From manyCones on, a first solve looks for violated cones before it has converged.
+	// That of a Workspace does not, as it is one of thousands.
+	manyCones = 200
 
 	// Flow that one limit holds back may well reach another that is used by more than nearLimit.
 	nearLimit = 0.6

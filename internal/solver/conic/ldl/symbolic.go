@@ -130,7 +130,9 @@ func (f *Factor) tabulate() {
 		for a, j := range rows {
 			p, offset := f.start[j], f.offset(int(f.shareOf[k]), j)
 			for _, i := range rows[a:] {
-				p = f.find(i, p, f.start[j+1])
+				if f.row[p] != i { // mostly the very next entry is
+					p = f.find(i, p+1, f.start[j+1])
+				}
 				f.target = append(f.target, int32(p+offset))
 			}
 		}

@@ -33,6 +33,10 @@ type bid struct {
 // The first two levels. At zero a feeder would burn power in losses that do not exist.
 const lowestLevel, highestLevel = 0.01, 100
 
+// A reference price above dearestReference says only that the TSO could hardly serve the
+// DSOs' voltages, and no query could hold its highest level.
+const dearestReference = 1e7
+
 func (m bids) Solve(ctx context.Context, p Problem) error {
 	market, ok := As[ColumnMaster](p)
 	if !ok {
@@ -143,7 +147,7 @@ func referencePrices(ctx context.Context, p Problem) ([]float64, error) {
 		return nil, err
 	}
 	tso, err := p.SolveTSO(ctx, Query{Target: dsos.Values, Fixed: true, Marginal: true})
-	if err != nil || tso.Infeasible {
+	if err != nil || tso.Infeasible || floats.Norm(tso.Prices, math.Inf(1)) > dearestReference {
 		return flat, err
 	}
 	return tso.Prices, nil

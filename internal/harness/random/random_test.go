@@ -167,6 +167,11 @@ func TestProgramsWithoutAnInterior(t *testing.T) {
 			"costs": "linear", "cost_variety": 1, "dg_capacity_scale": 6, "profile": [0.84, 1.0, 0.64, 0.89, 0.64], "load_scale": 0.5,
 			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 0.8},
 			"pv": {"share": 0.3, "count": 2, "availability": [0.19, 0.61, 0.56, 0.44, 0.71]}}`},
+		{"bids", engine.Embedded, 1, `{"batteries": {"count": 1, "efficiency": 1, "hours": 2, "share": 0.1}, "commitment": "on", "cost_segments": 2, "cost_variety": 1,
+			"costs": "linear", "dg": {"prices": [0, 14, 25], "share": 0.1}, "dg_commitment": {"min_down_h": 3, "min_output": 1, "min_up_h": 3,
+			"no_load_cost": 3, "startup_cost": 3}, "dg_price_scale": 0.5, "dso_reserve": true, "dsos": 2, "feeder": ["radial-10-39",
+			"radial-4-70"], "forecast_error": 0, "network": "ac", "periods": 1, "placement": "random", "pv": {"availability": [0.27], "count":
+			2, "share": 1}, "scenarios": {"count": 1, "local": 0}, "seed": 50, "transmission": "synthetic-8-85"}`},
 		{"central", engine.Embedded, 30, `{"transmission": "synthetic-8-62", "feeder": "radial-12-40", "dsos": 3, "periods": 2, "seed": 90,
 			"cost_segments": 3, "variety": 0.5, "cost_variety": 1, "coupling": "net", "dg_capacity_scale": 6, "profile": [0.58, 0.88],
 			"dg": {"share": 0.3, "prices": [-1, 5, 25]}, "load_scale": 1.1, "channel": {"loss": 0.3},

@@ -47,12 +47,12 @@ var frozen = map[string]struct {
 }{
 	"quick":     {16, "31abbd78c9ec97c6"},
 	"standard":  {11, "b081318194ea674a"},
-	"challenge": {3, "9ff06e41c398c1d0"},
+	"challenge": {4, "9f630ea0ae5b2023"},
 
 	"core":        {21, "159e4de42fcbbdec"},
 	"core-tuning": {7, "744e048429cfc618"},
 	"day":         {6, "836c9e30d652ee16"},
-	"ac":          {5, "bef3665e7f86e847"},
+	"ac":          {6, "64b6898d2ce183f2"},
 	"reserve":     {2, "4dc515c5845e584a"},
 	"uncertain":   {6, "42f70a8c59904ccf"},
 }

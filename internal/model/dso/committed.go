@@ -98,7 +98,7 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 }
 
 // deliverInFull is deliver with a solution, for one hour under a schedule. A unit that has been
-// started mostly runs flat out. A steep price finds that point in a third of a penalty's time.
+// started mostly runs flat out. A steep price finds that point in half of a penalty's time.
 func (b *block) deliverInFull(ctx context.Context, values []float64) (reply, error) {
 	if len(b.priced) == 1 {
 		linkCosts := make([]model.LinkCost, len(values))

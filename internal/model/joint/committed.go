@@ -12,8 +12,8 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// The first rounds of a case with committed DG or many scenarios. Each is run only if the last has
-// left the gap open, so the cheaper ones come first.
+// The first rounds of a case with committed DG or many scenarios. Each is run only if
+// the last has left the gap open, so the cheaper ones come first.
 const (
 	byPrices    = iota // the DSOs answer the LP's prices
 	byExchanges        // and then break ties in favour of its exchanges
@@ -23,11 +23,10 @@ const (
 
 // relax is one of those rounds.
 //
-// The conic relaxation would give no plan, or tie all scenarios together in its factors.
-// It takes longer than this: an LP over
-// the tangents gives prices, at which the DSOs' own search gives each feeder's
-// commitment and more tangents, hour by hour and in parallel. The units are then
-// committed around those exchanges.
+// The conic relaxation would give no plan, or tie all scenarios together in its factors. It
+// takes longer than this: an LP over the tangents gives prices, at which the DSOs' own solves
+// give each feeder's commitment and more tangents, hour by hour and in parallel. The units
+// are then committed around those exchanges.
 func (c *Central) relax(ctx context.Context, gap float64) error {
 	round := c.relaxations
 	c.relaxations++

@@ -128,23 +128,38 @@ func TestCountsFollowTheQueries(t *testing.T) {
 	}
 }
 
+// On the large cases the referee overlaps its solves, and scenarios are solved in parallel.
 func TestThreadsDoNotChangeTheNumbers(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	c := fixture.Case(t, "ieee118-34", fixture.Congested(6))
-	outcomes := func(threads int) (all []result.Outcome) {
-		runtime.GOMAXPROCS(threads)
-		b := harness.New(c, fixture.Engine(t, engine.Auto))
-		for _, def := range methods.All() {
-			all = append(all, run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-6, Iterations: 8}))
-		}
-		return all
+	var all []string
+	for _, def := range methods.All() {
+		all = append(all, def.Name)
 	}
-	one, four := outcomes(1), outcomes(4)
-	for i, def := range methods.All() {
-		if diff := cmp.Diff(one[i], four[i],
-			cmpopts.IgnoreFields(result.Outcome{}, "WallS", "CPUS", "RefereeS"), cmpopts.IgnoreFields(result.Step{}, "WallS"),
-			cmpopts.IgnoreFields(result.Effort{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
-			t.Errorf("%s:\n%s", def.Name, diff)
+	for _, test := range []struct {
+		set        fixture.Settings
+		methods    []string
+		iterations int
+	}{
+		{fixture.Congested(6), all, 8},
+		{fixture.Settings{"dsos": 2, "periods": 6, "costs": "full", "cost_segments": 2}, []string{"subgradient", "central"}, 2},
+		{fixture.Settings{"dsos": 1, "periods": 2, "costs": "full", "cost_segments": 2, "scenarios": fields{"count": 6}}, []string{"subgradient", "central"}, 2},
+	} {
+		c := fixture.Case(t, "ieee118-34", test.set)
+		outcomes := func(threads int) (all []result.Outcome) {
+			runtime.GOMAXPROCS(threads)
+			b := harness.New(c, fixture.Engine(t, engine.Auto))
+			for _, name := range test.methods {
+				all = append(all, run(t, b, method(t, name), harness.Limits{Gap: 1e-6, Iterations: test.iterations}))
+			}
+			return all
+		}
+		one, four := outcomes(1), outcomes(4)
+		for i, name := range test.methods {
+			if diff := cmp.Diff(one[i], four[i],
+				cmpopts.IgnoreFields(result.Outcome{}, "WallS", "CPUS", "RefereeS"), cmpopts.IgnoreFields(result.Step{}, "WallS"),
+				cmpopts.IgnoreFields(result.Effort{}, "RecoveryS", "TotalS", "ParallelS")); diff != "" {
+				t.Errorf("%s on %v:\n%s", name, test.set, diff)
+			}
 		}
 	}
 }

@@ -67,3 +67,25 @@ func (p *Program) Hold(x []float64) (release func()) {
 		copy(p.Upper, upper)
 	}
 }
+
+// Pattern returns the rounded values that the integers have at x.
+func (p *Program) Pattern(x []float64) (values []float64) {
+	for j, integer := range p.Integer {
+		if integer {
+			values = append(values, math.Round(x[j]))
+		}
+	}
+	return values
+}
+
+// Patterns is a set of those, in the order in which they came.
+type Patterns [][]float64
+
+// Add adds a pattern, and reports whether it is new.
+func (s *Patterns) Add(pattern []float64) bool {
+	if slices.ContainsFunc(*s, func(known []float64) bool { return slices.Equal(known, pattern) }) {
+		return false
+	}
+	*s = append(*s, pattern)
+	return true
+}

@@ -27,3 +27,12 @@ func ProgressOf(ctx context.Context) Progress {
 func Quiet(ctx context.Context) context.Context {
 	return WithProgress(ctx, func(float64, float64) {})
 }
+
+// After returns a context for a search that takes over from an earlier one, and so reports no
+// less than that one's bound and no more than its objective.
+func After(ctx context.Context, earlier Solution) context.Context {
+	report := ProgressOf(ctx)
+	return WithProgress(ctx, func(bound, objective float64) {
+		report(max(bound, earlier.Bound), min(objective, earlier.Objective))
+	})
+}

@@ -58,10 +58,7 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	if sol.X != nil {
 		opt.Start = sol.X
 	}
-	report := solver.ProgressOf(ctx)
-	next, err := m.Fallback.Solve(solver.WithProgress(ctx, func(bound, objective float64) {
-		report(max(bound, sol.Bound), min(objective, sol.Objective))
-	}), opt)
+	next, err := m.Fallback.Solve(solver.After(ctx, sol), opt)
 	if m.Large && next.X != nil {
 		m.polish(context.WithoutCancel(ctx), &next)
 	}
@@ -76,15 +73,8 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 // polish solves for the continuous variables of a point, which a heuristic of the
 // fallback may have left short of their optimum. If that fails the point stands.
 func (m *Model) polish(ctx context.Context, sol *solver.Solution) {
-	p := m.Program
 	sol.X = slices.Clone(sol.X) // the two solvers may share it
-	defer copy(p.Lower, slices.Clone(p.Lower))
-	defer copy(p.Upper, slices.Clone(p.Upper))
-	for j, v := range sol.X {
-		if p.Integer[j] {
-			p.Lower[j], p.Upper[j] = math.Round(v), math.Round(v)
-		}
-	}
+	defer m.Program.Hold(sol.X)()
 	if held, err := m.Relaxation.Solve(ctx, solver.Options{Relax: true}); err == nil && held.Status == solver.Optimal {
 		sol.X, sol.Objective, sol.Bound = held.X, held.Objective, min(sol.Bound, held.Objective)
 	}

@@ -19,11 +19,11 @@ type hour struct {
 	p     *solver.Program
 	model solver.Model
 
-	points [][]float64 // that are feasible, in this solve
-	tried  [][]float64 // values of its integers, feasible or not, likewise
-	last   []float64   // its answer to the last prices
+	points [][]float64     // that are feasible, in this solve
+	tried  solver.Patterns // feasible or not, likewise
+	last   []float64       // its answer to the last prices
 
-	found [][]float64 // the values of its integers in its answers, also in earlier solves
+	found solver.Patterns // of its answers, also in earlier solves
 }
 
 // begin readies the hours for a solve. Unless it is nil, x is a feasible point.
@@ -44,16 +44,9 @@ func (d *day) begin(x []float64) {
 // keep adds a feasible point, unless it is there.
 func (h *hour) keep(x []float64) {
 	if !slices.ContainsFunc(h.points, func(y []float64) bool { return floats.EqualApprox(x, y, 1e-6) }) {
-		h.points, h.tried = append(h.points, slices.Clone(x)), with(h.tried, integers(h.p, x))
+		h.points = append(h.points, slices.Clone(x))
+		h.tried.Add(h.p.Pattern(x))
 	}
-}
-
-// with returns a set of values with one more.
-func with(set [][]float64, values []float64) [][]float64 {
-	if slices.ContainsFunc(set, func(v []float64) bool { return slices.Equal(v, values) }) {
-		return set
-	}
-	return append(set, values)
 }
 
 // price has every hour answer prices on the ties, all to within gap. It returns a bound on the
@@ -77,7 +70,8 @@ func (d *day) price(ctx context.Context, prices []float64, gap float64) (bound, 
 			return err
 		}
 		bounds[t], values[t] = sol.Bound, sol.Objective
-		h.last, h.found = slices.Clone(sol.X), with(h.found, integers(h.p, sol.X))
+		h.last = slices.Clone(sol.X)
+		h.found.Add(h.p.Pattern(sol.X))
 		h.keep(sol.X)
 		return nil
 	})...)
@@ -112,10 +106,7 @@ func (d *day) share(ctx context.Context) error {
 
 // try solves the hour under values of its integers, unless it has or they are too few or many.
 func (h *hour) try(ctx context.Context, values []float64) error {
-	known := len(h.tried)
-	if len(values) != len(h.tried[0]) {
-		return nil
-	} else if h.tried = with(h.tried, values); len(h.tried) == known {
+	if len(values) != len(h.tried[0]) || !h.tried.Add(values) {
 		return nil
 	}
 	x := make([]float64, len(h.p.Cost))

@@ -91,7 +91,7 @@ type search struct {
 	*Model
 	opt   solver.Options
 	best  solver.Solution
-	tried [][]float64 // values of the integers
+	tried solver.Patterns
 }
 
 func (s *search) open() float64 { return s.best.Objective - s.best.Bound }
@@ -143,14 +143,9 @@ func (s *search) run(ctx context.Context, size float64) error {
 
 // complete solves the program with the integers as at x, unless that is nil or has been tried.
 func (s *search) complete(ctx context.Context, x []float64) error {
-	if x == nil {
+	if x == nil || !s.tried.Add(s.Program.Pattern(x)) {
 		return nil
 	}
-	values := integers(s.Program, x)
-	if slices.ContainsFunc(s.tried, func(v []float64) bool { return slices.Equal(v, values) }) {
-		return nil
-	}
-	s.tried = append(s.tried, values)
 	defer s.Program.Hold(x)()
 	sol, err := s.Relaxation.Solve(ctx, solver.Options{Relax: true})
 	if err == nil && sol.Status == solver.Optimal && sol.Objective < s.best.Objective {
@@ -161,29 +156,17 @@ func (s *search) complete(ctx context.Context, x []float64) error {
 
 // handOver has the fallback go on from the best point and bound.
 func (s *search) handOver(ctx context.Context) (solver.Solution, error) {
-	opt, best, report := s.opt, s.best, solver.ProgressOf(ctx)
+	opt, best := s.opt, s.best
 	if enough := best.Bound + opt.AbsGap; !opt.Content(enough) {
 		opt.Enough = &enough
 	}
 	if best.X != nil {
 		opt.Start = best.X
 	}
-	sol, err := s.Fallback.Solve(solver.WithProgress(ctx, func(bound, objective float64) {
-		report(max(bound, best.Bound), min(objective, best.Objective))
-	}), opt)
+	sol, err := s.Fallback.Solve(solver.After(ctx, best), opt)
 	if best.X != nil && (sol.X == nil || sol.Objective > best.Objective) {
 		sol.X, sol.Objective = best.X, best.Objective
 	}
 	sol.Bound = max(sol.Bound, best.Bound)
 	return sol, err
-}
-
-// integers returns the rounded values that a program's integers have at x.
-func integers(p *solver.Program, x []float64) (values []float64) {
-	for j, integer := range p.Integer {
-		if integer {
-			values = append(values, math.Round(x[j]))
-		}
-	}
-	return values
 }

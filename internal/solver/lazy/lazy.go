@@ -44,6 +44,8 @@ type model struct {
 	in, out []int // the rows of whole that part has, in its order, and those it lacks
 
 	networks    []*network
+	owner       map[int]*network     // by variable, if it is a network's
+	equations   map[int]bool         // the networks' rows of whole
 	networkOf   map[int]*network     // by row of whole, if it has a network's variables
 	substituted map[int]*substituted // for those of them that are in
 
@@ -83,33 +85,35 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	}
 }
 
+// eliminate eliminates those of the program's networks that can be.
+func (m *model) eliminate() {
+	for _, declared := range m.whole.Networks {
+		n := eliminate(m.whole, declared)
+		if n == nil {
+			continue
+		}
+		if m.networks = append(m.networks, n); m.owner == nil {
+			m.owner, m.equations = map[int]*network{}, map[int]bool{}
+			m.networkOf, m.substituted = map[int]*network{}, map[int]*substituted{}
+		}
+		for i, j := range n.Vars {
+			m.owner[j], m.equations[n.Rows[i]] = n, true
+		}
+	}
+}
+
 // sort takes in the rows that have been appended.
 func (m *model) sort() {
-	p := m.whole
-	if m.seen == len(p.Rows) {
-		return
+	if m.seen == 0 {
+		m.eliminate()
 	}
-	equations, owner := map[int]bool{}, map[int]*network{}
-	for k := 0; k < len(p.Networks) && m.seen == 0; k++ {
-		if n := eliminate(p, p.Networks[k]); n != nil {
-			m.networks = append(m.networks, n)
-		}
-	}
-	if m.seen == 0 && m.networks != nil {
-		m.networkOf, m.substituted = map[int]*network{}, map[int]*substituted{}
-	}
-	for _, n := range m.networks {
-		for i, j := range n.Vars {
-			equations[n.Rows[i]], owner[j] = true, n
-		}
-	}
-	for ; m.seen < len(p.Rows); m.seen++ {
-		i, row := m.seen, p.Rows[m.seen]
-		if equations[i] {
+	for ; m.seen < len(m.whole.Rows); m.seen++ {
+		i, row := m.seen, m.whole.Rows[m.seen]
+		if m.equations[i] {
 			continue
 		}
 		for k := 0; k < len(row.Terms) && m.networks != nil; k++ {
-			if n := owner[row.Terms[k].Var]; n != nil {
+			if n := m.owner[row.Terms[k].Var]; n != nil {
 				m.networkOf[i] = n
 			}
 		}

@@ -101,7 +101,7 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	closed := func() bool {
 		return best.X != nil && (best.Objective-best.Bound <= max(opt.AbsGap, provable*(1+math.Abs(best.Objective))) || opt.Content(best.Objective))
 	}
-	var tried [][]float64
+	var tried solver.Patterns
 	var excluded []int
 	defer func() {
 		for _, row := range excluded { // they hold for these costs and bounds only
@@ -135,11 +135,10 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		if err != nil {
 			return best, err
 		}
-		if m.cut(x); !feasible || slices.ContainsFunc(tried, func(y []float64) bool { return m.sameIntegers(x, y) }) {
+		if m.cut(x); !tried.Add(m.p.Pattern(x)) || !feasible {
 			excluded = append(excluded, len(m.linear.Rows))
 			m.linear.Exclude(x)
 		}
-		tried = append(tried, x)
 		solver.ProgressOf(ctx)(best.Bound, best.Objective)
 	}
 	best.Status, best.Bound = solver.Optimal, min(best.Bound, best.Objective)
@@ -183,13 +182,4 @@ func (m *Model) complete(ctx context.Context, x []float64, best *solver.Solution
 		best.X, best.Objective = slices.Clone(sol.X), sol.Objective
 	}
 	return true, nil
-}
-
-func (m *Model) sameIntegers(x, y []float64) bool {
-	for j, integer := range m.p.Integer {
-		if integer && math.Round(x[j]) != math.Round(y[j]) {
-			return false
-		}
-	}
-	return true
 }

@@ -97,7 +97,7 @@ func (f *Factor) supernodeEnd(k int) int {
 	for {
 		below := f.start[k+1] - f.start[k] - 1
 		k++
-		if below-1 <= shortColumn || int(f.tree.parent[k-1]) != k || f.start[k+1]-f.start[k] != below {
+		if below-1 <= shortColumn || f.head[k] != f.head[k-1] {
 			return k
 		}
 	}

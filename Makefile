@@ -1,4 +1,4 @@
-VERSION  := $(shell sed -n 's/^const release = "\(.*\)"/\1/p' internal/provenance/provenance.go)
+VERSION  := $(shell sed -n 's/^const release = "\(.*\)"/\1/p' internal/data/provenance/provenance.go)
 GOLANGCI := v2.15.0
 RUFF     := 0.17.7
 MYPY     := 2.4.1
@@ -10,7 +10,7 @@ PYTEST  := $(TOOLS)/pytest
 
 # Regenerated results do not make a build dirty.
 COMMIT := $(shell git rev-parse HEAD 2>/dev/null || echo unknown)$(if $(shell git status --porcelain -- . ':!results' 2>/dev/null),-dirty)
-STAMP  := github.com/tdbench/tdbench/internal/provenance
+STAMP  := github.com/tdbench/tdbench/internal/data/provenance
 BUILD  := CGO_ENABLED=0 go build -ldflags "-X $(STAMP).commit=$(COMMIT)"
 
 # What an archive holds beside the program: the docs, and all that they link to.
@@ -57,19 +57,19 @@ test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways 
 	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q -rsfE python/tests
 
 test-race: setup ## run the concurrent code under the race detector
-	go test -race ./internal/external ./internal/runner ./internal/store ./internal/progress ./internal/slurm ./internal/solver/conic/ldl ./internal/solver/split ./internal/solver/hourly ./internal/referee/...
-	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/harness ./internal/model/dso
+	go test -race ./internal/run/external ./internal/sweep/runner ./internal/sweep/store ./internal/sweep/progress ./internal/sweep/slurm ./internal/solver/conic/ldl ./internal/solver/split ./internal/solver/hourly ./internal/referee/...
+	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/run/harness ./internal/model/dso
 
 test-slurm: setup ## run a job array on a private Slurm; see CONTRIBUTING.md
 	go test -tags slurm -count=1 -v -run RealSlurm ./cmd/cli
 
 test-pglib-uc: setup ## solve all the PGLib-UC instances with known optima, from $TDBENCH_PGLIB_UC_DIR
-	go test -count=1 -v -run PublicInstances ./internal/harness -pglib-uc
+	go test -count=1 -v -run PublicInstances ./internal/run/harness -pglib-uc
 
 test-random: setup setup-ipopt ## run four methods on each of so many random CASES
-	go test -count=1 -timeout 0 -run RandomCases ./internal/harness/random -cases $(CASES) -limit 20s
+	go test -count=1 -timeout 0 -run RandomCases ./internal/run/harness/random -cases $(CASES) -limit 20s
 
-FUZZERS := cases:FuzzMatpower cases:FuzzPGLib cases:FuzzFolder internal/plan:FuzzVerify internal/opendss:FuzzScript
+FUZZERS := cases:FuzzMatpower cases:FuzzPGLib cases:FuzzFolder internal/check/plan:FuzzVerify internal/opendss:FuzzScript
 
 # Go would spend most of the time on shortening each new input, since the files are long.
 fuzz: ## fuzz each reader of files for FUZZTIME, within 4 GB of memory
@@ -89,9 +89,9 @@ lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) #
 
 bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip can get them
 	go test -p 1 -run '^$$' -bench . -benchmem ./internal/solver/conic ./internal/model/... ./internal/opendss/fit
-	go test -run '^$$' -bench . -benchtime 21x ./internal/harness
+	go test -run '^$$' -bench . -benchtime 21x ./internal/run/harness
 	go test -run '^$$' -bench 'Referee|Waiting' -benchtime 1x ./cmd/cli
-	go test -run '^$$' -bench . -benchtime 200x ./internal/runner
+	go test -run '^$$' -bench . -benchtime 200x ./internal/sweep/runner
 	@if $(MAKE) --no-print-directory $(VENV)/solvers; then $(VENV)/bin/python scripts/compare_solvers.py $(TDBENCH); \
 	else echo "ECOS, Clarabel and SCIP are not available, so the comparison is left out." >&2; fi
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 var errNoReactiveLimits = errors.New("network: ac needs the units' reactive limits, and a PGLib-UC instance has none; " +

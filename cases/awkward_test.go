@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 // The files in testdata/awkward have the traits of published cases. Their costs

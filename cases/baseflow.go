@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/powerflow"
+	"github.com/tdbench/tdbench/internal/check/powerflow"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // baseFlow returns the power flow of a feeder at a load factor, with its DG at the

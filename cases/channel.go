@@ -1,6 +1,6 @@
 package cases
 
-import "github.com/tdbench/tdbench/internal/grid"
+import "github.com/tdbench/tdbench/internal/data/grid"
 
 const maxDelay = 1000
 

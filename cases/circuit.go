@@ -11,10 +11,10 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/ieee34"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/opendss"
 	"github.com/tdbench/tdbench/internal/opendss/fit"
-	"github.com/tdbench/tdbench/internal/textfile"
 )
 
 // The voltage limits of a circuit, unless the settings give others.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // commitmentFields are those of dg_commitment, and of a committed unit in dg.

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 var mixedDG = list{

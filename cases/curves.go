@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // minSegmentMW keeps rounding error out of the slopes of a curve.

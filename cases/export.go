@@ -8,7 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Export writes the networks as CSV folders to edit: dir/transmission,

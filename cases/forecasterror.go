@@ -8,7 +8,7 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
 	"github.com/tdbench/tdbench/cases/internal/splitmix"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // errorDefaults are the fields of the short form of scenarios, but its count. The first

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // matlabLike matches the text of a case file, however broken.

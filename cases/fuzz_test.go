@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // tryBuild fails unless the settings are refused or give a case that keeps the

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 type list = []any

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Files write "no limit" as Inf, 1e9, 9999 or any other large number. Taken at

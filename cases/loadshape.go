@@ -2,7 +2,7 @@ package cases
 
 import (
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // selectLoadShapes cuts the feeders' own load shapes down to the case's hours. A single

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/splitmix"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // place deals the feeders out to their buses, and takes the loads that they

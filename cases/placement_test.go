@@ -3,7 +3,7 @@ package cases
 import (
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 func TestNegativeLoadsHostDSOsLastAndKeepTheirNetValue(t *testing.T) {

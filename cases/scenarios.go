@@ -10,8 +10,8 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // none is the value of a setting that adds nothing.

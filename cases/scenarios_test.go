@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 func underScenarios(t *testing.T, set map[string]any, table string) (*grid.Case, error) {

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // Settings choose the networks of a case and say how they are combined. Copies

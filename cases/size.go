@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // The size of a case is the number of its parts times its steps. Each setting

@@ -5,11 +5,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/check/powerflow"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture/public"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/harness"
-	"github.com/tdbench/tdbench/internal/powerflow"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )

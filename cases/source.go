@@ -16,9 +16,9 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/ieee34"
 	"github.com/tdbench/tdbench/cases/internal/matpower"
 	"github.com/tdbench/tdbench/cases/internal/synthetic"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/suggest"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 //go:embed data

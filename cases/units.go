@@ -10,8 +10,8 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/pglibuc"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // pglibFile is a PGLib-UC instance. As a network it is one bus.

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/textfile"
 )
 
 func TestPGLibInstance(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // The settings that an export writes into the folders, and that must not be set again.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // Param describes a parameter of a method.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // Definition is a registered method.

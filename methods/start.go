@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/tdbench/tdbench/internal/pricefile"
+	"github.com/tdbench/tdbench/internal/data/pricefile"
 )
 
 // Start says where a method's prices start: at one of the constants, at a number

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/progress"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/methods/methodtest"
 )
 

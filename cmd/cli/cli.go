@@ -15,10 +15,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/harness"
-	"github.com/tdbench/tdbench/internal/progress"
-	"github.com/tdbench/tdbench/internal/provenance"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/provenance"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/run/harness"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
 )
 
 // Exit codes.

@@ -9,13 +9,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/cases"
+	"github.com/tdbench/tdbench/internal/check/plan"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/plan"
+	"github.com/tdbench/tdbench/internal/referee/stochastic"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/stochastic"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 func evaluateCommand() *cobra.Command {

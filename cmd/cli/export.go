@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
-	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver/export"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 var exportFormats = []string{"csv", "mps", "cbf"}

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/fixture/public"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 // The digest covers all the data that define a problem, so an equal one means an equal cost.

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 const exportedExperiment = "experiment.yaml"

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 func listInstances() (out []entry) {

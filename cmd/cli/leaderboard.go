@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/methods"
 )
 

@@ -12,12 +12,12 @@ import (
 
 	"github.com/tdbench/tdbench/cases"
 	"github.com/tdbench/tdbench/experiments"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/suggest"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/methods"
 )
 

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/manual"
+	"github.com/tdbench/tdbench/internal/sweep/manual"
 )
 
 var update = flag.Bool("update", false, "rewrite the generated parts of the manual")

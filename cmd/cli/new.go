@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/experiments"
-	"github.com/tdbench/tdbench/internal/atomicfile"
-	"github.com/tdbench/tdbench/internal/scaffold"
-	"github.com/tdbench/tdbench/internal/suggest"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/data/yamltree"
+	"github.com/tdbench/tdbench/internal/sweep/scaffold"
 )
 
 func newCommand() *cobra.Command {

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/plan"
-	"github.com/tdbench/tdbench/internal/provenance"
-	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/check/plan"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/provenance"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 // planFlags are --plan and --brief.

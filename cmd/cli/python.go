@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/store"
+	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
 // pythonCommand runs another command for the Python package, which ships with

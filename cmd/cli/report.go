@@ -15,9 +15,9 @@ import (
 	"golang.org/x/term"
 
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/runner"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/store"
+	"github.com/tdbench/tdbench/internal/sweep/runner"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
+	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
 func reportCommand() *cobra.Command {

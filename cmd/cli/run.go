@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/runner"
-	"github.com/tdbench/tdbench/internal/slurm"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/store"
+	"github.com/tdbench/tdbench/internal/sweep/runner"
+	"github.com/tdbench/tdbench/internal/sweep/slurm"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
+	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
 type runFlags struct {

@@ -9,13 +9,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/native"
+	"github.com/tdbench/tdbench/internal/data/native"
+	"github.com/tdbench/tdbench/internal/data/provenance"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 	"github.com/tdbench/tdbench/internal/opendss"
-	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/internal/solver/ipopt"
-	"github.com/tdbench/tdbench/internal/suggest"
 )
 
 func setupCommand() *cobra.Command {

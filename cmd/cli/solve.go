@@ -6,13 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/harness"
-	"github.com/tdbench/tdbench/internal/progress"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/runner"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
+	"github.com/tdbench/tdbench/internal/sweep/runner"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 // methodFlags choose one method.

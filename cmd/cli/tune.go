@@ -13,15 +13,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/progress"
+	"github.com/tdbench/tdbench/internal/library/tune"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/runner"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/tune"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
+	"github.com/tdbench/tdbench/internal/sweep/runner"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/methods"
 )
 

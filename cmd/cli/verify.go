@@ -11,16 +11,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/check/plan"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/pricefile"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/plan"
-	"github.com/tdbench/tdbench/internal/pricefile"
-	"github.com/tdbench/tdbench/internal/progress"
 	"github.com/tdbench/tdbench/internal/report/table"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/internal/spec"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 // The most findings of one kind that are printed, and that JSON holds.

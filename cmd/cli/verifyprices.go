@@ -8,11 +8,11 @@ import (
 	"io"
 	"math"
 
+	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/pricefile"
-	"github.com/tdbench/tdbench/internal/progress"
 	"github.com/tdbench/tdbench/internal/report/table"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/sweep/progress"
 )
 
 // verifiedPrices is what `verify --json` prints of a file of prices.

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // File is a public file that an instance needs, and that tdbench does not ship.

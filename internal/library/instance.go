@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Instance is a case that never changes.

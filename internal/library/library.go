@@ -13,9 +13,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/suggest"
-	"github.com/tdbench/tdbench/internal/yamltree"
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/data/yamltree"
 	data "github.com/tdbench/tdbench/library"
 )
 

@@ -11,14 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/check/plan"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/fixture/public"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model/feeder"
-	"github.com/tdbench/tdbench/internal/plan"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // build returns an instance's data, which Build holds to its digest. The test is

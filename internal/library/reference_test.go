@@ -7,10 +7,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/harness"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/pricefile"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 

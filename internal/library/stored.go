@@ -8,7 +8,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 // StoredFile returns where, in the library's folder, a submission's runs on a tier are.

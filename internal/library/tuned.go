@@ -5,7 +5,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/tune"
+	"github.com/tdbench/tdbench/internal/library/tune"
 	data "github.com/tdbench/tdbench/library"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/methods"
 )

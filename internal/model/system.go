@@ -7,7 +7,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/methods"
 )

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // File is a file that a script has read.

@@ -9,7 +9,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // ErrDiverged is the error for a power flow without a solution that OpenDSS finds.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/tdbench/tdbench/internal/native"
+	"github.com/tdbench/tdbench/internal/data/native"
 )
 
 // An array is a function that allocates its result and gives the length first

@@ -13,8 +13,8 @@ import (
 	"testing"
 	"unicode/utf16"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/opendss"
 )
 

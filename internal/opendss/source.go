@@ -9,7 +9,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Source is what the engine makes of a script, with its base state at full load.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/seq"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/plots"
 )
 

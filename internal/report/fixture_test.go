@@ -12,11 +12,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/kinds"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/plots"
 )
 

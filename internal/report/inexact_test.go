@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 func TestSavingsFromInventedLossesNeverStandAlone(t *testing.T) {

@@ -4,9 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/kinds"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // scored returns a run on an instance, without a trace.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/methods"
 )
 

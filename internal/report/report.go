@@ -17,13 +17,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/chart"
 	"github.com/tdbench/tdbench/internal/report/kinds"
 	"github.com/tdbench/tdbench/internal/report/page"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // Write writes runs.csv, report.html and the files of m.Reports into dir,

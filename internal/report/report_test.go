@@ -11,12 +11,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
 	"github.com/tdbench/tdbench/internal/report/kinds"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 const awkwardName = "../<script>a_b & c|</script>\x1b\n\\input{x}"

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 func TestAblation(t *testing.T) {

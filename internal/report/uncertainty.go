@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // lineFunc prints one named line of an outcome.

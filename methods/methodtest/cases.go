@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // The cases made up here are fair to a plain subgradient method. Their powers and prices are

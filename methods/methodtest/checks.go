@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/harness"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )

@@ -19,7 +19,7 @@ PLATFORMS = {
     "darwin/arm64": "macosx_12_0_arm64",
     "windows/amd64": "win_amd64",
 }
-COMMIT = "github.com/tdbench/tdbench/internal/provenance.commit"
+COMMIT = "github.com/tdbench/tdbench/internal/data/provenance.commit"
 
 
 class Program(BuildHookInterface):  # type: ignore[misc]

@@ -14,10 +14,10 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
-	"github.com/tdbench/tdbench/internal/spec"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
 func main() {

@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"github.com/tdbench/tdbench/cases"
-	"github.com/tdbench/tdbench/internal/harness"
+	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/export"

@@ -8,16 +8,16 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/check/plan"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/pricefile"
+	"github.com/tdbench/tdbench/internal/data/provenance"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model/feeder"
-	"github.com/tdbench/tdbench/internal/plan"
-	"github.com/tdbench/tdbench/internal/pricefile"
-	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/solver/engine"
-	"github.com/tdbench/tdbench/internal/textfile"
 )
 
 func planPath(name string) string { return filepath.Join(folder, "plans", name+".json.gz") }

@@ -23,7 +23,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
 	"github.com/tdbench/tdbench/internal/library"
 )
 

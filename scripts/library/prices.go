@@ -8,10 +8,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/pricefile"
+	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/pricefile"
-	"github.com/tdbench/tdbench/internal/provenance"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 

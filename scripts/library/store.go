@@ -11,12 +11,12 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/score"
-	"github.com/tdbench/tdbench/internal/store"
-	"github.com/tdbench/tdbench/internal/tune"
+	"github.com/tdbench/tdbench/internal/library/score"
+	"github.com/tdbench/tdbench/internal/library/tune"
+	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
 // storeRuns replaces a tier's stored runs by those of `tdbench leaderboard --local`.

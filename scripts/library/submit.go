@@ -6,8 +6,8 @@ import (
 	"os"
 	"regexp"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/methods"
 )
 

@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/store"
+	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
 const tier = "reserve" // the smallest

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 var commitmentColumns = []string{"min_output", "no_load_cost", "startup_cost", "min_up_h", "min_down_h"}

@@ -14,8 +14,8 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/suggest"
-	"github.com/tdbench/tdbench/internal/textfile"
+	"github.com/tdbench/tdbench/internal/data/suggest"
+	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
 // Version is the newest version of the format, and the one that is written.

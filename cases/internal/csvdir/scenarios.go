@@ -7,7 +7,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Scenarios holds factors on a forecast.

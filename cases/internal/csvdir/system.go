@@ -6,7 +6,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 var systemColumns = sheet.Columns{Required: []string{"key", "value"}}

@@ -3,7 +3,7 @@ package csvdir
 import (
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // This file writes a built case as flat tables, for people who write its problems

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // WriteTransmission writes a network into a new folder.

@@ -3,7 +3,7 @@ package draft
 import (
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // roundingMW is how far an output may lie outside a unit's range because both

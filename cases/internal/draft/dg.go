@@ -3,7 +3,7 @@ package draft
 import (
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // CheckDG records the problems of a DG unit's quadratic cost and on/off rules.

@@ -3,7 +3,7 @@ package draft
 import (
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Feeder is a distribution network as a file gives it, in-service equipment

@@ -3,7 +3,7 @@ package draft
 import (
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Transmission is a transmission network as a file gives it, in-service

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Feeder returns the case as a feeder below its reference bus, or nil if it

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // document is a file of valid JSON. The standard decoder would take a missing

@@ -10,8 +10,8 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/sheet"
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // OneBus returns the instance as a network of one bus, number 1, whose load is

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Instance is the contents of a file. Its units have no buses yet.

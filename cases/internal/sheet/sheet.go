@@ -15,8 +15,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/formula"
-	"github.com/tdbench/tdbench/internal/suggest"
+	"github.com/tdbench/tdbench/internal/data/formula"
+	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
 // MaxColumns is the most that a table may have.

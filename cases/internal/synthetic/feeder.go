@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // A generated feeder has the same totals whatever its size.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/splitmix"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // With these two, every unit can run at the same share of its maximum down to

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/methods"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )

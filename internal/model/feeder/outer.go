@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 

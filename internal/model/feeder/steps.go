@@ -1,6 +1,6 @@
 package feeder
 
-import "github.com/tdbench/tdbench/internal/grid"
+import "github.com/tdbench/tdbench/internal/data/grid"
 
 // Conditions is what a feeder is built for.
 type Conditions struct {

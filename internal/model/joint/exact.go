@@ -6,7 +6,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"

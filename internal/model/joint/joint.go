@@ -8,7 +8,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/feeder"

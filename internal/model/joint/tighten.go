@@ -3,7 +3,7 @@ package joint
 import (
 	"context"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/feeder"

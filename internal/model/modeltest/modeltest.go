@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/methods"
 )

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model/modeltest"
-	"github.com/tdbench/tdbench/internal/physics"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/engine"

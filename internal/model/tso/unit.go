@@ -1,7 +1,7 @@
 package tso
 
 import (
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 

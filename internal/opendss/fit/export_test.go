@@ -3,7 +3,7 @@ package fit
 import (
 	"context"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/opendss"
 )
 

@@ -11,11 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/opendss"
-	"github.com/tdbench/tdbench/internal/physics"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/opendss"
 )
 

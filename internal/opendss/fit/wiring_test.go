@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/opendss/fit"
 )
 

@@ -7,12 +7,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/modeltest"
 	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"

@@ -3,7 +3,7 @@ package bounds
 import (
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // pace says which iterations the referee spends solves on.

@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/solver"

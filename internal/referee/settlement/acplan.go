@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/physics"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 // coarseChords is the share of the cost from which chords get a warning.

@@ -3,9 +3,9 @@ package settlement
 import (
 	"context"
 
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/physics"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 // judgeCircuits runs the point's circuits in OpenDSS, if it has any, and enters

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/methods"
 )
 

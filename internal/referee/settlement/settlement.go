@@ -14,16 +14,16 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tdbench/tdbench/internal/describe"
-	"github.com/tdbench/tdbench/internal/grid"
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/native"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/native"
-	"github.com/tdbench/tdbench/internal/physics"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
-	"github.com/tdbench/tdbench/internal/result"
+	"github.com/tdbench/tdbench/internal/referee/describe"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 

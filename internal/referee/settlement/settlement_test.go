@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/modeltest"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/tdbench/tdbench/internal/grid"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/stochastic"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/referee/stochastic"
 )
 
 // trialGap is what the trials are solved to in a run without a gap of its own.

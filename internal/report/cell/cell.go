@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/tdbench/tdbench/internal/formula"
+	"github.com/tdbench/tdbench/internal/data/formula"
 )
 
 // Absent stands for a figure that does not exist. CSV files leave its field empty.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tdbench/tdbench/internal/atomicfile"
+	"github.com/tdbench/tdbench/internal/data/atomicfile"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/plots"
 )

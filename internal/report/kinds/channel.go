@@ -7,12 +7,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/plots"
 )
 

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/library/score"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
-	"github.com/tdbench/tdbench/internal/score"
 )
 
 // The shifts of the geometric means, which keep the smallest figures from ruling them.

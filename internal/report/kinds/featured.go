@@ -3,9 +3,9 @@ package kinds
 import (
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 	"github.com/tdbench/tdbench/plots"
 )
 

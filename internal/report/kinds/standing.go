@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // contested returns the cases on which methods are ranked: all but those that

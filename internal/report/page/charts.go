@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // The page's charts have budgets, which keep it to a few megabytes.

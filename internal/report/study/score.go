@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // A Standard says what the methods of a study are compared by.

@@ -11,10 +11,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
 	"github.com/tdbench/tdbench/internal/report/seq"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // A Study is an experiment's records, arranged by case and label. Its order

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
-	"github.com/tdbench/tdbench/internal/result"
 )
 
 // A Measure is one column of a trace.

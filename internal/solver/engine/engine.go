@@ -8,6 +8,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/tdbench/tdbench/internal/data/suggest"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/branch"
 	"github.com/tdbench/tdbench/internal/solver/conic"
@@ -15,7 +16,6 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/hourly"
 	"github.com/tdbench/tdbench/internal/solver/lazy"
 	"github.com/tdbench/tdbench/internal/solver/outer"
-	"github.com/tdbench/tdbench/internal/suggest"
 )
 
 // The names that Select accepts.

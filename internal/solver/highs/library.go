@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"runtime"
 
-	"github.com/tdbench/tdbench/internal/native"
+	"github.com/tdbench/tdbench/internal/data/native"
 )
 
 // c holds the functions of HiGHS's C API, whose integers have 32 bits.

@@ -3,7 +3,7 @@ package ipopt
 import (
 	"runtime"
 
-	"github.com/tdbench/tdbench/internal/native"
+	"github.com/tdbench/tdbench/internal/data/native"
 )
 
 // c holds the functions of Ipopt's C interface.

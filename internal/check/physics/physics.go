@@ -1,0 +1,184 @@
+// Package physics checks an operating point against a case's constraints.
+//
+// It is written from the model's equations and shares no code with the package
+// that builds the optimisation problems, so that a mistake in one shows in the
+// other.
+package physics
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+)
+
+// Findings is the result of a check.
+type Findings struct {
+	// Violations lists the constraints that the point breaks, the worst first.
+	Violations []string
+
+	// Inexact lists the networks whose state satisfies the conic relaxation but
+	// is no AC power flow, and Cycling the batteries that charge and discharge
+	// at once. Both are ways to burn power that only the model has.
+	Inexact, Cycling []string
+
+	TSOCost, DGCost float64 // expected, in $
+
+	// Scenarios has one entry for a case without any.
+	Scenarios []Scenario
+
+	// ToleratedMWh sums the misses that were within the tolerance, as the power
+	// that each could set free. Each is small, but a point could be made to gain from many.
+	ToleratedMWh float64
+
+	misses []miss
+}
+
+// Scenario is what a point comes to in one scenario.
+type Scenario struct{ Cost, ImbalanceMWh float64 }
+
+func newFindings(c *grid.Case) Findings {
+	return Findings{Scenarios: make([]Scenario, max(1, len(c.Scenarios)))}
+}
+
+// pay adds a cost of a step to its scenario's, and to an expected one.
+func (f *Findings) pay(expected *float64, step grid.Step, cost float64) {
+	*expected += step.Probability * cost
+	f.Scenarios[step.Scenario].Cost += cost
+}
+
+// A miss is a violation, and its share of the size of its place. The share is
+// infinite for a rule that knows no degrees, such as a minimum time.
+type miss struct {
+	text  string
+	share float64
+}
+
+// Check checks a point whose slices have the lengths that the case implies. A
+// radial feeder's state may lack FlowMW. It is then an AC power flow at its
+// set-points, ratios and root voltage.
+func Check(c *grid.Case, p grid.Point) Findings {
+	f := newFindings(c)
+	for t := range c.Steps() {
+		f.network(c, p, t)
+	}
+	for u := range c.Transmission.Units {
+		for first := 0; first < c.Steps(); first += c.Periods() {
+			f.unit(c, p.Transmission, first, u)
+		}
+	}
+	for j := range c.DSOs {
+		f.dso(c, p, j)
+	}
+	return f.ranked()
+}
+
+// CheckDSO is Check for the feeder of one DSO.
+func CheckDSO(c *grid.Case, p grid.Point, dso int) Findings {
+	f := newFindings(c)
+	f.dso(c, p, dso)
+	return f.ranked()
+}
+
+func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
+	fd := c.DSOs[j].Feeder
+	load, host := c.FeederLoad(fd), c.Transmission.Buses[c.DSOs[j].Bus].ID
+	for t, s := range p.Feeders[j] {
+		at := place{f, fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), j+1, host), size(fd), p.Copies[j]}
+		switch {
+		case fd.Circuit != nil:
+			at.circuit(fd, s, t) // RunCircuits has its power flow
+		case s.FlowMW == nil:
+			at.setPoints(fd, s, load[t])
+		default:
+			at.feeder(fd, s, load[t])
+			at.powerFlow(fd, s, load[t])
+		}
+		if fd.Substation != nil {
+			at.substation(fd, s, p.Transmission[t].V[c.DSOs[j].Bus])
+		}
+		step := c.Step(t)
+		before := p.Feeders[j][step.Before]
+		at.pv(fd, s, t)
+		at.batteries(fd, s, before)
+		if c.DSOReserve {
+			at.called(fd, s, before, t, load[t])
+		}
+		for i, g := range fd.DG {
+			f.pay(&f.DGCost, step, p.Copies[j]*at.dg(g, i, p.Feeders[j][t-step.Hour:t+1]))
+			if g.Commitment != nil && t != step.Hour {
+				at.firstStage(g.ID, s.DGOn[i], p.Feeders[j][step.Hour].DGOn[i])
+			}
+		}
+	}
+}
+
+func (f Findings) ranked() Findings {
+	slices.SortStableFunc(f.misses, func(a, b miss) int { return cmp.Compare(b.share, a.share) })
+	for _, m := range f.misses {
+		f.Violations = append(f.Violations, m.text)
+	}
+	return f
+}
+
+// tolerance is relative to the size of the place that is checked.
+const tolerance = 2e-6
+
+// place is where a constraint lives.
+type place struct {
+	findings *Findings
+	name     string
+	sizeMW   float64
+	copies   float64
+}
+
+// within records a violation unless lo ≤ v ≤ hi, give or take tolerance·scale.
+// A NaN is a violation. It returns the miss that it let pass.
+func (at place) within(v, lo, hi, scale float64, format string, args ...any) (tolerated float64) {
+	beyond := max(0, lo-v, v-hi)
+	if beyond <= tolerance*scale {
+		return beyond
+	}
+	want := fmt.Sprintf("%.9g to %.9g", lo, hi)
+	switch {
+	case lo == hi:
+		want = fmt.Sprintf("%.9g", lo)
+	case hi == inf:
+		want = fmt.Sprintf("at least %.9g", lo)
+	case lo == -inf:
+		want = fmt.Sprintf("at most %.9g", hi)
+	}
+	at.fail(beyond/scale, "%s is %.9g, want %s", fmt.Sprintf(format, args...), v, want)
+	return 0
+}
+
+// firstStage checks that a unit is on or off as it is in the first scenario.
+func (at place) firstStage(id string, on, first bool) {
+	if on != first {
+		at.fail(inf, "%s is not switched as in the first scenario, though that is decided before any is known", id)
+	}
+}
+
+func (at place) fail(share float64, format string, args ...any) {
+	at.findings.misses = append(at.findings.misses, miss{at.name + ": " + fmt.Sprintf(format, args...), share})
+}
+
+// power is within for a quantity in MW, Mvar or MWh.
+func (at place) power(v, lo, hi float64, format string, args ...any) {
+	at.tolerate(at.within(v, lo, hi, at.sizeMW, format, args...))
+}
+
+func (at place) tolerate(mw float64) { at.findings.ToleratedMWh += at.copies * mw }
+
+// stiffness is the power, in sizes of its feeder, that 1 pu of voltage is taken to
+// hold back. It errs high: the whole load would move the voltage by only 1%.
+const stiffness = 100
+
+// voltage is within for a voltage, its square or a ratio, in per unit.
+func (at place) voltage(v, lo, hi, scale float64, format string, args ...any) {
+	at.tolerate(stiffness * at.sizeMW * at.within(v, lo, hi, scale, format, args...))
+}
+
+var inf = math.Inf(1)

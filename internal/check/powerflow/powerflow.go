@@ -1,0 +1,151 @@
+// Package powerflow solves the AC power flow of a radial feeder.
+//
+// It works with complex voltages and currents, and shares nothing with the
+// conic model of the feeder, which it serves to check.
+package powerflow
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+)
+
+const (
+	tolerance = 1e-12 // on the change of any voltage in a sweep, pu
+	maxSweeps = 2000  // convergence slows down near voltage collapse
+)
+
+// ErrDiverged reports that no solution was found, as happens when the
+// load is more than the feeder can carry.
+var ErrDiverged = errors.New("the power flow does not converge")
+
+// Operation is how a feeder is run.
+type Operation struct {
+	RootV      float64   // voltage magnitude at the root, pu
+	LoadFactor float64   // on every load, active and reactive
+	Ratio      []float64 // per branch; nil means the middle of each range
+
+	// InjectMW and InjectMvar are the net output of the equipment at each bus;
+	// nil means none.
+	InjectMW, InjectMvar []float64
+}
+
+// Flow is the state of a feeder.
+type Flow struct {
+	ImportMW, ImportMvar float64
+	V                    []float64 // voltage magnitude per bus, pu
+
+	// MVA is the apparent power in each branch's series impedance, at the end
+	// where it is larger. As in the limits (6)-(7), charging is not part of it.
+	MVA []float64
+
+	// By branch: the flow into the series impedance, and its squared current in per unit.
+	SentMW, SentMvar, CurrentSquared []float64
+}
+
+// Solve returns the power flow of one unscaled feeder with constant-power
+// loads, by backward and forward sweeps from the no-load voltages.
+func Solve(f *grid.Feeder, op Operation) (Flow, error) {
+	if err := op.check(f); err != nil {
+		return Flow{}, err
+	}
+	n := len(f.Buses)
+	v, ratio := op.noLoad(f)
+	demand := op.demand(f)
+	drawn := make([]complex128, n)    // current into each bus and all below it
+	series := make([]complex128, n-1) // current in each series impedance
+	change := math.Inf(1)
+	for range maxSweeps {
+		for i, bus := range f.Buses {
+			shunt := complex(bus.ShuntMW/f.BaseMVA, bus.ShuntMvar/f.BaseMVA)
+			drawn[i] = cmplx.Conj(demand[i]/v[i]) + shunt*v[i]
+		}
+		for k := n - 2; k >= 0; k-- {
+			b := f.Branches[k]
+			charging := complex(0, b.B/2)
+			series[k] = drawn[b.To] + charging*v[b.To]
+			drawn[b.From] += ratio[k] * (series[k] + charging*ratio[k]*v[b.From])
+		}
+		if change <= tolerance {
+			return flow(f, v, ratio, series, drawn[0]), nil
+		}
+		change = 0
+		for k, b := range f.Branches {
+			next := ratio[k]*v[b.From] - complex(b.R, b.X)*series[k]
+			change = max(change, cmplx.Abs(next-v[b.To]))
+			v[b.To] = next
+		}
+		if math.IsNaN(change) || math.IsInf(change, 0) {
+			break
+		}
+	}
+	return Flow{}, ErrDiverged
+}
+
+func (op Operation) check(f *grid.Feeder) error {
+	n := len(f.Buses)
+	switch {
+	case len(f.Branches) != n-1:
+		return fmt.Errorf("powerflow: %d branches for %d buses", len(f.Branches), n)
+	case !(op.RootV > 0):
+		return fmt.Errorf("powerflow: root voltage %g is not positive", op.RootV)
+	case op.Ratio != nil && len(op.Ratio) != n-1:
+		return fmt.Errorf("powerflow: %d ratios for %d branches", len(op.Ratio), n-1)
+	case op.InjectMW != nil && len(op.InjectMW) != n, op.InjectMvar != nil && len(op.InjectMvar) != n:
+		return fmt.Errorf("powerflow: the injections do not match the %d buses", n)
+	}
+	return nil
+}
+
+// noLoad returns the voltages that the ratios alone give, and the ratios.
+func (op Operation) noLoad(f *grid.Feeder) (v, ratio []complex128) {
+	v, ratio = make([]complex128, len(f.Buses)), make([]complex128, len(f.Branches))
+	v[0] = complex(op.RootV, 0)
+	for k, b := range f.Branches {
+		ratio[k] = complex((b.RatioMin+b.RatioMax)/2, 0)
+		if op.Ratio != nil {
+			ratio[k] = complex(op.Ratio[k], 0)
+		}
+		v[b.To] = ratio[k] * v[b.From]
+	}
+	return v, ratio
+}
+
+// demand returns the net complex power taken at each bus, in per unit.
+func (op Operation) demand(f *grid.Feeder) []complex128 {
+	s := make([]complex128, len(f.Buses))
+	for i, bus := range f.Buses {
+		p, q := op.LoadFactor*bus.LoadMW, op.LoadFactor*bus.LoadMvar
+		if op.InjectMW != nil {
+			p -= op.InjectMW[i]
+		}
+		if op.InjectMvar != nil {
+			q -= op.InjectMvar[i]
+		}
+		s[i] = complex(p/f.BaseMVA, q/f.BaseMVA)
+	}
+	return s
+}
+
+func flow(f *grid.Feeder, v, ratio, series []complex128, rootCurrent complex128) Flow {
+	s := v[0] * cmplx.Conj(rootCurrent)
+	out := Flow{
+		ImportMW:   f.BaseMVA * real(s),
+		ImportMvar: f.BaseMVA * imag(s),
+		V:          make([]float64, len(v)),
+		MVA:        make([]float64, len(series)),
+	}
+	for i := range v {
+		out.V[i] = cmplx.Abs(v[i])
+	}
+	for k, b := range f.Branches {
+		out.MVA[k] = f.BaseMVA * cmplx.Abs(series[k]) * max(real(ratio[k])*out.V[b.From], out.V[b.To])
+		sent := ratio[k] * v[b.From] * cmplx.Conj(series[k])
+		out.SentMW, out.SentMvar = append(out.SentMW, f.BaseMVA*real(sent)), append(out.SentMvar, f.BaseMVA*imag(sent))
+		out.CurrentSquared = append(out.CurrentSquared, real(series[k]*cmplx.Conj(series[k])))
+	}
+	return out
+}

@@ -1,0 +1,277 @@
+package result
+
+import "github.com/tdbench/tdbench/internal/data/grid"
+
+// Status says how a run ended.
+type Status string
+
+// The ways a run can end.
+const (
+	Converged      Status = "converged" // the referee's gap is within the target
+	IterationLimit Status = "iteration_limit"
+	RoundLimit     Status = "round_limit"
+	ResidualLimit  Status = "residual_limit" // the two sides agree, which proves nothing
+	ErrorLimit     Status = "error_limit"    // near enough to the instance's reference values, with the gap open
+	TimeLimit      Status = "time_limit"
+	Stalled        Status = "stalled"     // the method gave up with the gap open
+	Interrupted    Status = "interrupted" // by the user; `tdbench run` keeps no such record
+	Infeasible     Status = "infeasible"
+	Failed         Status = "failed"
+)
+
+// Outcome is what one method achieved on one case. Costs are in $ over the
+// whole horizon. A nil figure does not exist, which is not the same as zero.
+// No figure is NaN or infinite.
+type Outcome struct {
+	Solver   string   `json:"solver"` // "highs" or "embedded"
+	Status   Status   `json:"status"`
+	Message  string   `json:"message,omitempty"` // the cause of a status other than converged
+	Warnings []string `json:"warnings,omitempty"`
+
+	SystemCost        *float64 `json:"system_cost"`
+	UncoordinatedCost *float64 `json:"uncoordinated_cost"`
+	LowerBound        *float64 `json:"lower_bound"`
+	Gap               *float64 `json:"gap"`
+	TSOCost           *float64 `json:"tso_cost"`
+	DSOCost           *float64 `json:"dso_cost"` // DG cost plus LMP × import
+	SystemSavingsPct  *float64 `json:"system_savings_pct"`
+	TSOSavingsPct     *float64 `json:"tso_savings_pct"`
+	DSOSavingsPct     *float64 `json:"dso_savings_pct"`
+
+	// RelaxationExact reports whether an AC power flow reproduces every feeder,
+	// and for a circuit whether the plan is within OpenDSS's tolerances.
+	RelaxationExact *bool `json:"relaxation_exact"`
+
+	// ACFeasibleCost is the cost of a plan that an AC power flow reproduces in
+	// every feeder. It is SystemCost if the relaxation is exact, and otherwise
+	// that of a plan recovered from the best point. The saving is the system's.
+	ACFeasibleCost       *float64 `json:"ac_feasible_cost"`
+	ACFeasibleSavingsPct *float64 `json:"ac_feasible_savings_pct"`
+
+	// Network is "ac" with AC transmission, and otherwise empty. SystemCost, LowerBound and Gap
+	// are then the relaxation's. If there is an ACFeasibleCost, all other costs, the savings and
+	// the Point are of that plan, and ACGap is the gap from LowerBound to it.
+	Network string   `json:"network,omitempty"`
+	ACGap   *float64 `json:"ac_gap,omitempty"`
+
+	// OpenDSS is nil unless some feeder is a circuit and there is a plan.
+	OpenDSS *OpenDSS `json:"opendss,omitempty"`
+
+	// ChordError is how far the chords that stand for quadratic costs lie above
+	// those costs at the point. ChordExcess is about the most by which they put
+	// SystemCost above the true optimum. Both are nil without chords.
+	ChordError  *float64 `json:"chord_error,omitempty"`
+	ChordExcess *float64 `json:"chord_excess,omitempty"`
+
+	DSOs             int `json:"dsos"`
+	Periods          int `json:"periods"`
+	Iterations       int `json:"iterations"`
+	SubproblemSolves int `json:"subproblem_solves"` // answers by the TSO and by single DSOs
+	TSOSolves        int `json:"tso_solves"`
+	TSOMIPSolves     int `json:"tso_mip_solves"` // those that chose the commitment anew
+	NumbersExchanged int `json:"numbers_exchanged"`
+
+	// DSOAnswers counts the method's queries to the DSOs that were answered. Records
+	// before release 0.3 lack it.
+	DSOAnswers *int `json:"dso_answers,omitempty"`
+
+	// BestPrices holds, by link, the reported prices that gave the best bound of any.
+	BestPrices []float64 `json:"best_prices,omitempty"`
+
+	// WallS and CPUS are the method's own time, without the referee's.
+	WallS    float64 `json:"wall_s"`
+	CPUS     float64 `json:"cpu_s"`
+	RefereeS float64 `json:"referee_s"`
+
+	Effort
+
+	// Access is the most that the method saw. Records of release 0.1 lack it.
+	Access Access `json:"access,omitempty"`
+
+	// FlatPrice is one price for all DSOs and hours, in $/MWh, that certifies the
+	// gap FlatPriceGap on this case. Both are nil unless that gap is small.
+	FlatPrice    *float64 `json:"flat_price,omitempty"`
+	FlatPriceGap *float64 `json:"flat_price_gap,omitempty"`
+
+	Uncertainty
+
+	// Point is the best feasible point, or nil. Its fields appear at the top
+	// level of the JSON. Under scenarios its series are expected values.
+	*Point
+
+	// State is that point in full, from which a plan is written. No record has it.
+	State *grid.Point `json:"-"`
+
+	Trace []Step `json:"trace,omitempty"`
+
+	// Progress is there only in a run for a leaderboard that has a score.
+	Progress *Progress `json:"progress,omitempty"`
+}
+
+// Effort is what the harness counts against a method, whatever the method calls
+// an iteration. All are nil in records of release 0.1.
+type Effort struct {
+	// Rounds counts the exchanges between the TSO and the DSOs, the recovery's too.
+	Rounds *int `json:"rounds"`
+
+	// RecoveryS is the time taken to turn what the method reported into the plan
+	// that is scored. The totals are the method's own work plus the recovery's.
+	RecoveryS   *float64 `json:"recovery_s"`
+	TotalS      *float64 `json:"total_s"`
+	TotalSolves *int     `json:"total_solves"`
+
+	// ResidualMW is the sum of |z − y| over the priced links between the method's
+	// own last answers, each in the MW that it is worth at its typical price. It is nil
+	// unless both sides have answered.
+	ResidualMW *float64 `json:"residual_mw"`
+
+	// ParallelS is TotalS had each DSO a machine of its own: each query to them,
+	// the recovery's too, counts as long as the slowest DSO took.
+	ParallelS *float64 `json:"parallel_s"`
+}
+
+// Access is a class of what a method may learn about the DSOs.
+type Access string
+
+// The classes of access.
+const (
+	AccessPrices Access = "prices" // quantities and costs, in answer to prices or targets
+	AccessCuts   Access = "cuts"
+	AccessData   Access = "data" // the lossless cuts, which give loads and DG prices away
+	AccessJoint  Access = "joint"
+)
+
+// Accesses lists the classes from the least to the most.
+var Accesses = []Access{AccessPrices, AccessCuts, AccessData, AccessJoint}
+
+// Step is the score after one iteration. Bounds are the best so far, and
+// counts and times are totals so far.
+type Step struct {
+	Iteration        int      `json:"iteration"`
+	LowerBound       *float64 `json:"lower_bound"`
+	FeasibleCost     *float64 `json:"feasible_cost"`
+	Gap              *float64 `json:"gap"`
+	SubproblemSolves int      `json:"subproblem_solves"`
+	NumbersExchanged int      `json:"numbers_exchanged"`
+	WallS            float64  `json:"wall_s"`
+
+	// Effort is what the run would have cost had it stopped here.
+	Effort
+
+	// PriceError is the Euclidean distance, in $/MWh, from this iteration's
+	// prices to the settlement prices, over the priced links.
+	PriceError *float64 `json:"price_error"`
+
+	// Prices holds the priced links' prices, in $/MWh, if there are at most
+	// MaxTracedPrices of them.
+	Prices []float64 `json:"prices,omitempty"`
+
+	// Log holds the method's own quantities in this iteration, by its names for them.
+	Log map[string]float64 `json:"log,omitempty"`
+}
+
+// MaxTracedPrices keeps the traces of large cases small.
+const MaxTracedPrices = 8
+
+// Point is an operating point. Its series have one entry per period.
+type Point struct {
+	Dispatch  []Dispatch `json:"dispatch"`
+	Flows     []Flow     `json:"flows"`
+	Exchanges []Exchange `json:"exchanges"`
+	LMPs      []LMP      `json:"lmps"`
+
+	// With AC transmission.
+	Voltages []Voltage `json:"voltages,omitempty"`
+	LossMW   []float64 `json:"loss_mw,omitempty"` // in its lines
+
+	// Reserve is nil unless the case requires some.
+	Reserve *Reserve `json:"reserve,omitempty"`
+
+	// Feeders is there only if the run was asked for detail.
+	Feeders []Feeder `json:"feeders,omitempty"`
+}
+
+// Voltage is the voltage at a bus of an AC transmission network.
+type Voltage struct {
+	Bus       int       `json:"bus"`
+	VoltagePU []float64 `json:"voltage_pu"`
+	AngleRad  []float64 `json:"angle_rad"`
+}
+
+// Reserve is the system's spinning reserve.
+type Reserve struct {
+	RequiredMW []float64 `json:"required_mw"`
+	Price      []float64 `json:"price"` // $/MWh, for holding it
+}
+
+// Dispatch is the schedule of one unit. A DSO's units are summed over its
+// parallel feeders.
+type Dispatch struct {
+	Unit string    `json:"unit"`
+	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", "dg", "pv" or "battery"
+	DSO  int       `json:"dso,omitempty"` // counted from 1; 0 for the TSO's units
+	Bus  int       `json:"bus"`           // in the unit's own network
+	MW   []float64 `json:"mw"`            // negative while a battery charges
+
+	On        []bool    `json:"on,omitempty"`         // generators and committed DG only
+	StoredMWh []float64 `json:"stored_mwh,omitempty"` // batteries only, at the end of each period
+
+	// In an OpenDSS circuit. Bus is then zero unless the name is a number.
+	BusName string    `json:"bus_name,omitempty"`
+	Mvar    []float64 `json:"mvar,omitempty"` // DG only; with AC transmission, all DG and generators
+
+	ReserveMW   []float64 `json:"reserve_mw,omitempty"`   // generators only, if the case has a reserve
+	AvailableMW []float64 `json:"available_mw,omitempty"` // renewables only; the excess over MW is curtailed
+}
+
+// Flow is the flow on a transmission line.
+type Flow struct {
+	From int       `json:"from"`
+	To   int       `json:"to"`
+	MW   []float64 `json:"mw"`
+
+	// LimitMW is nil if the line has none. ShadowPrice is what one more MW of it
+	// would save, in $/MWh, at the settlement prices.
+	LimitMW     *float64  `json:"limit_mw,omitempty"`
+	ShadowPrice []float64 `json:"shadow_price,omitempty"`
+
+	// On an AC line, MW and Mvar enter at the from end, and the limit is in MVA.
+	Mvar   []float64 `json:"mvar,omitempty"`
+	LossMW []float64 `json:"loss_mw,omitempty"`
+}
+
+// Exchange is what a DSO draws from its transmission bus.
+type Exchange struct {
+	DSO             int       `json:"dso"` // counted from 1
+	Bus             int       `json:"bus"`
+	Feeder          string    `json:"feeder"`
+	ImportMW        []float64 `json:"import_mw"`
+	UncoordinatedMW []float64 `json:"uncoordinated_mw,omitempty"`
+	Copies          float64   `json:"copies,omitempty"` // of an OpenDSS circuit, in parallel
+
+	// With AC transmission: the reactive import, the voltages of the bus and of the feeder's
+	// root, and the prices of the three links, in $/MWh, $/Mvarh, and $/h for 1 pu².
+	ImportMvar    []float64 `json:"import_mvar,omitempty"`
+	VoltagePU     []float64 `json:"voltage_pu,omitempty"`
+	RootVoltagePU []float64 `json:"root_voltage_pu,omitempty"`
+	Price         []float64 `json:"price,omitempty"`
+	ReactivePrice []float64 `json:"reactive_price,omitempty"`
+	VoltagePrice  []float64 `json:"voltage_price,omitempty"`
+
+	// If the DSO may hold reserve: what it holds, and what it is paid in $/MWh.
+	ReserveMW    []float64 `json:"reserve_mw,omitempty"`
+	ReservePrice []float64 `json:"reserve_price,omitempty"`
+
+	// HeadroomMW is then how much more its running units could give, and
+	// DeliverableMW the most by which its network would let that lower the import.
+	HeadroomMW    []float64 `json:"headroom_mw,omitempty"`
+	DeliverableMW []float64 `json:"deliverable_mw,omitempty"`
+}
+
+// LMP is the settlement price at a transmission bus, in $/MWh.
+type LMP struct {
+	Bus           int       `json:"bus"`
+	Price         []float64 `json:"price"`
+	Uncoordinated []float64 `json:"uncoordinated,omitempty"`
+	Reactive      []float64 `json:"reactive,omitempty"` // $/Mvarh, with AC transmission
+}

@@ -1,0 +1,45 @@
+package dual_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/library"
+	"github.com/tdbench/tdbench/internal/library/dual"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/run/harness"
+	"github.com/tdbench/tdbench/internal/solver/engine"
+)
+
+// The method bundle climbs the same function by another way, with planes for the TSO too.
+func TestAgreesWithBundle(t *testing.T) {
+	e := fixture.Engine(t, engine.Auto)
+	for _, name := range []string{"congested-8", "committed-4"} {
+		t.Run(name, func(t *testing.T) {
+			c := fixture.Must(fixture.Must(library.Lookup(name)).Build(0))
+			bench := harness.New(c, e)
+			bench.NoSettlement = true
+			limits := harness.Limits{Gap: 1e-7, Iterations: 60}
+			cost := *fixture.Must(bench.Run(t.Context(), fixture.Method(t, "central", nil), limits, nil)).SystemCost
+			want := *fixture.Must(bench.Run(t.Context(), fixture.Method(t, "bundle", nil), limits, nil)).LowerBound
+			if want > cost*(1-3e-5) {
+				t.Fatalf("the case needs a duality gap, but has the cost %v and the bound %v", cost, want)
+			}
+
+			sys := fixture.Must(model.NewSystem(t.Context(), c))
+			for _, steps := range []int{1, 2, 4, 100} {
+				r, err := dual.Maximise(t.Context(), sys, e, dual.Options{Cost: cost, Gap: 1e-6, Steps: steps, Commitments: 20})
+				if err != nil || r.Ceiling < want*(1-1e-7) || r.Ceiling > cost {
+					t.Fatalf("after %d steps the ceiling is %v, but bundle proves %v: %v", steps, r.Ceiling, want, err)
+				}
+				if proven := fixture.Must(bench.Bound(t.Context(), r.Prices, 1e-8)); proven < r.Bound*(1-1e-7) {
+					t.Errorf("after %d steps the prices prove %v, not %v", steps, proven, r.Bound)
+				}
+				if steps == 100 && (r.Ceiling-r.Bound > 1e-6*cost || math.Abs(r.Bound-want) > 3e-6*cost) {
+					t.Errorf("the peak lies from %v to %v, but bundle finds %v", r.Bound, r.Ceiling, want)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,135 @@
+// Package describe turns a point and its prices into a result, under the names and bus
+// numbers of the case's sources.
+package describe
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// Uncoordinated is the links' values and the prices without coordination.
+type Uncoordinated struct {
+	Values []float64
+	Prices tso.Prices
+}
+
+// noiseMW is the imbalance that a solver's tolerances can leave at a bus.
+const noiseMW = 1e-5
+
+// Point describes a point, with series by step. base may be nil.
+func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinated) *result.Point {
+	c, net := sys.Case, sys.Case.Transmission
+	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
+	for u, unit := range net.Units {
+		out.Dispatch = append(out.Dispatch, result.Dispatch{
+			Unit: unit.ID, Kind: "generator", Bus: net.Buses[unit.Bus].ID,
+			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.OutputMW[u] }),
+			On: series(p.Transmission, func(s grid.TransmissionState) bool { return s.On[u] }),
+		})
+		if net.ReserveMW != nil {
+			out.Dispatch[u].ReserveMW = series(p.Transmission, func(s grid.TransmissionState) float64 { return s.ReserveMW[u] })
+		}
+	}
+	for i, w := range net.Renewables {
+		out.Dispatch = append(out.Dispatch, result.Dispatch{
+			Unit: w.ID, Kind: "renewable", Bus: net.Buses[w.Bus].ID, AvailableMW: w.MaxMW,
+			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.RenewableMW[i] }),
+		})
+	}
+	for b := 0; b < len(net.Buses) && c.Scenarios != nil; b++ {
+		if mw := series(p.Transmission, func(s grid.TransmissionState) float64 { return s.ImbalanceMW[b] }); floats.Norm(mw, 1) > noiseMW {
+			out.Dispatch = append(out.Dispatch, result.Dispatch{Unit: "imbalance", Kind: "imbalance", Bus: net.Buses[b].ID, MW: mw})
+		}
+	}
+	for l, line := range net.Lines {
+		out.Flows = append(out.Flows, result.Flow{
+			From: net.Buses[line.From].ID, To: net.Buses[line.To].ID,
+			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.FlowMW[l] }),
+		})
+		if !math.IsInf(line.LimitMW, 1) {
+			out.Flows[l].LimitMW = &line.LimitMW
+		}
+		out.Flows[l].ShadowPrice = series(prices.Lines, func(hour []float64) float64 { return hour[l] })
+	}
+	for b, bus := range net.Buses {
+		at := func(hour []float64) float64 { return hour[b] }
+		price := result.LMP{Bus: bus.ID, Price: series(prices.LMP, at)}
+		if base != nil {
+			price.Uncoordinated = series(base.Prices.LMP, at)
+		}
+		out.LMPs = append(out.LMPs, price)
+	}
+	for j, d := range c.DSOs {
+		total := func(get func(grid.FeederState) float64) []float64 {
+			return series(p.Feeders[j], func(s grid.FeederState) float64 { return p.Copies[j] * get(s) })
+		}
+		add := func(id, kind string, bus int, get func(grid.FeederState) float64) {
+			unit := result.Dispatch{Unit: id, Kind: kind, DSO: j + 1, Bus: d.Feeder.Buses[bus].ID, MW: total(get)}
+			if d.Feeder.Circuit != nil {
+				unit.Bus, unit.BusName = 0, d.Feeder.BusName(bus)
+				if number, err := strconv.ParseInt(unit.BusName, 10, 32); err == nil {
+					unit.Bus = int(number)
+				}
+			}
+			out.Dispatch = append(out.Dispatch, unit)
+		}
+		for i, g := range d.Feeder.DG {
+			add(g.ID, "dg", g.Bus, func(s grid.FeederState) float64 { return s.DGMW[i] })
+			if d.Feeder.Circuit != nil || net.AC {
+				out.Dispatch[len(out.Dispatch)-1].Mvar = total(func(s grid.FeederState) float64 { return s.DGMvar[i] })
+			}
+			if g.Commitment != nil {
+				out.Dispatch[len(out.Dispatch)-1].On = series(p.Feeders[j], func(s grid.FeederState) bool { return s.DGOn[i] })
+			}
+		}
+		for i, pv := range d.Feeder.PV {
+			add(pv.ID, "pv", pv.Bus, func(s grid.FeederState) float64 { return s.PVMW[i] })
+		}
+		for i, b := range d.Feeder.Batteries {
+			add(b.ID, "battery", b.Bus, func(s grid.FeederState) float64 { return s.DischargeMW[i] - s.ChargeMW[i] })
+			out.Dispatch[len(out.Dispatch)-1].StoredMWh = total(func(s grid.FeederState) float64 { return s.StoredMWh[i] })
+		}
+		exchange := result.Exchange{
+			DSO: j + 1, Bus: net.Buses[d.Bus].ID, Feeder: d.Feeder.Name,
+			ImportMW: total(func(s grid.FeederState) float64 { return s.ImportMW }),
+		}
+		if d.Feeder.Circuit != nil {
+			exchange.Copies = p.Copies[j]
+		}
+		if c.DSOReserve {
+			exchange.ReserveMW, exchange.ReservePrice = total(func(s grid.FeederState) float64 { return s.ReserveMW }), prices.Reserve
+		}
+		out.Exchanges = append(out.Exchanges, exchange)
+	}
+	if net.AC {
+		addAC(sys, p, prices, out)
+	}
+	if net.ReserveMW != nil {
+		out.Reserve = &result.Reserve{RequiredMW: net.ReserveMW, Price: prices.Reserve}
+	}
+	for _, i := range methods.BalanceLinks(sys.Links) {
+		if e := &out.Exchanges[sys.Links[i].DSO]; base != nil {
+			if e.UncoordinatedMW == nil {
+				e.UncoordinatedMW = make([]float64, c.Steps())
+			}
+			e.UncoordinatedMW[sys.StepOf(i)] = base.Values[i] / sys.Links[i].Weight
+		}
+	}
+	return out
+}
+
+func series[S, V any](hours []S, get func(S) V) []V {
+	out := make([]V, len(hours))
+	for t, s := range hours {
+		out[t] = get(s)
+	}
+	return out
+}

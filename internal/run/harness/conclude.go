@@ -1,0 +1,124 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/referee/settlement"
+)
+
+// conclude has the referee finish and settle a run whose method has stopped. Past the
+// time limit it has three extensions: one for the last searches, one for the recovery,
+// the baseline and the prices, and one for an AC-feasible plan.
+func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
+	out, lim, ref := s.out, s.limits, s.referee
+	extended, cancel := lim.until(ctx, begun, 1)
+	defer cancel()
+	var err error
+	if out.Status == result.TimeLimit || out.Status == result.RoundLimit && s.ledger.queried {
+		// The limit fell inside an iteration, which may have been the first.
+		err = ref.Score(extended, s.asked, s.planned)
+	}
+	err = errors.Join(err, ref.Finish(extended))
+	if extended.Err() != nil {
+		err = nil // the bounds so far stand
+	}
+
+	extended, cancel = lim.until(ctx, begun, 2)
+	defer cancel()
+	out.Effort = s.effort(ref.Replay(extended, s.dsos, s.tso))
+	if err = errors.Join(err, b.settle(ctx, extended, s)); err != nil {
+		if out.Status != result.Failed {
+			out.Status, out.Message = result.Failed, "referee: "+err.Error()
+		}
+		return
+	}
+	if !b.NoSettlement {
+		extended, cancel = lim.until(ctx, begun, 3)
+		defer cancel()
+		s.settlement.RecoverAC(extended, out)
+	}
+	s.settlement.RunTrials(ctx, out) // which the user asked for, so no limit cuts them short
+	s.finishTrace()
+	if ref.Converged() && out.Status != result.Failed {
+		out.Status, out.Message = result.Converged, ""
+	}
+}
+
+// handOver ends the scoring, unless that has been done, and returns the settlement.
+func (s *session) handOver() *settlement.Settlement {
+	if s.settlement == nil {
+		s.dismiss()
+		s.settlement = settlement.New(s.sys, s.engine, s.referee, s.central)
+	}
+	return s.settlement
+}
+
+// settle has the best plan checked and settled. What a run can do without is left
+// out once limited has ended.
+func (b *Bench) settle(ctx, limited context.Context, s *session) error {
+	out, plan := s.out, s.handOver()
+	if b.NoSettlement {
+		return plan.Check(ctx, out)
+	}
+	var base *settlement.Baseline
+	var baseErr error
+	err := plan.Settle(ctx, limited, func() *settlement.Baseline {
+		if !b.NoSavings {
+			base, baseErr = b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
+				return settlement.NewBaseline(ctx, s.sys, b.engine)
+			})
+		}
+		return base
+	}, b.Detail, out)
+
+	switch {
+	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, settlement.ErrNoACPlan):
+		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
+	case errors.Is(baseErr, errTime):
+		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
+	case baseErr != nil:
+		err = errors.Join(err, baseErr)
+	case base != nil:
+		out.UncoordinatedCost = new(base.Cost())
+	}
+	if err != nil {
+		return err
+	}
+	if err := plan.TryFlatPrice(limited, out); err != nil && limited.Err() == nil {
+		out.Warnings = append(out.Warnings, "a flat price could not be tried: "+err.Error())
+	}
+	return nil
+}
+
+// SalvageTime is how long the best plan of an interrupted run may take to work out.
+const SalvageTime = 8 * time.Second
+
+// salvage enters the bounds and the best plan of a run that ctx has interrupted.
+func (s *session) salvage(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), SalvageTime)
+	defer cancel()
+	out := s.out
+	out.Status, out.Message = result.Interrupted, "stopped by the user, with the best plan so far"
+	if out.ACFeasibleCost == nil {
+		out.SystemSavingsPct, out.TSOSavingsPct, out.DSOSavingsPct = nil, nil, nil
+	}
+	if s.settlement == nil {
+		s.referee.Adopt(s.planned) // which the method had no chance to report
+	}
+	var err error
+	if out.State == nil {
+		err = s.handOver().Check(ctx, out)
+	}
+	if out.Point == nil {
+		s.settlement.Describe(out)
+	}
+	if s.finishTrace(); err != nil {
+		out.SystemCost, out.Gap = nil, nil
+		out.Message = "stopped by the user; the best plan could not be checked: " + err.Error()
+	} else if out.Point == nil {
+		out.Message = "stopped by the user, before any plan was found"
+	}
+}

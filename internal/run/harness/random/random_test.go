@@ -1,0 +1,205 @@
+// Package random_test runs methods on small cases with all settings drawn at random.
+// No run may fail, and no bound may be above another run's cost.
+package random_test
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/run/harness"
+	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/methods"
+)
+
+var (
+	firstSeed = flag.Int("first", 0, "the seed of the first random case")
+	caseCount = flag.Int("cases", 12, "the number of random cases, each of which gets four runs")
+	timeLimit = flag.Duration("limit", 2*time.Second, "the time limit of a run on a random case, which it is no fault to reach")
+)
+
+const (
+	runsPerCase = 4
+
+	// tolerance is the relative error in a bound or a cost that the solvers' own explain.
+	tolerance = 1e-6
+)
+
+// A run is an outcome, and the flags of `tdbench solve` that give it.
+type run struct {
+	flags string
+	result.Outcome
+}
+
+func TestRandomCases(t *testing.T) {
+	statuses := map[result.Status]int{}
+	for seed := *firstSeed; seed < *firstSeed+*caseCount; seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			set := drawSettings(seed, t.TempDir())
+			defer func() {
+				if t.Failed() {
+					describe(t, set)
+				}
+			}()
+			runs := runAll(t, seed, set)
+			for _, r := range runs {
+				statuses[r.Status]++
+				check(t, r, runs)
+			}
+		})
+	}
+	t.Log(statuses)
+	if runs := runsPerCase * *caseCount; *caseCount >= 10 && statuses[result.Infeasible] > runs/3 {
+		t.Errorf("%d of %d runs are infeasible, and so test little", statuses[result.Infeasible], runs)
+	}
+}
+
+// runAll runs central, whose bound and cost are the sharpest, and then any methods.
+func runAll(t *testing.T, seed int, set fields) (runs []run) {
+	c, all := fixture.Case(t, "ieee118-34", set), methods.All()
+	for i := range runsPerCase {
+		d := diceFor(seed, fmt.Sprint("run ", i), set, "")
+		def, solver := pick(d, all...), pick(d, engine.HiGHS, engine.Embedded)
+		if i == 0 {
+			def = fixture.Must(methods.Lookup("central"))
+		}
+		limits := harness.Limits{Gap: pick(d, 1e-3, 1e-6), Iterations: pick(d, 1, 10, 30, 30), Time: *timeLimit}
+		params := drawParams(d, def)
+		out, err := harness.New(c, fixture.Engine(t, solver)).Run(t.Context(), fixture.Method(t, def.Name, params), limits, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		flags := fmt.Sprintf("--method %s%s --solver %s --gap %g --iterations %d", def.Name, asFlags("param", params), solver, limits.Gap, limits.Iterations)
+		runs = append(runs, run{flags, out})
+	}
+	return runs
+}
+
+// drawParams moves a quarter of a method's parameters: a number to its default's
+// half or double, or to 1 from 0.
+func drawParams(d dice, def methods.Definition) fields {
+	params := fields{}
+	for _, p := range def.Params {
+		if d.IntN(4) > 0 {
+			continue
+		}
+		near := func(v float64) float64 {
+			if v <= 0 {
+				return min(1, p.Max)
+			}
+			return max(p.Min, min(v*pick(d, 0.5, 2), p.Max))
+		}
+		switch v := p.Default.(type) {
+		case bool:
+			params[p.Name] = !v
+		case int:
+			params[p.Name] = math.Ceil(near(float64(v)))
+		case float64:
+			params[p.Name] = near(v)
+		case string:
+			if p.Choices != nil {
+				params[p.Name] = pick(d, p.Choices...)
+			} else if p.Name == "start" {
+				params[p.Name] = pick(d, "zero", "scale", "-5", "100")
+			}
+		}
+	}
+	return params
+}
+
+// check holds a run to the costs of all, its own included.
+func check(t *testing.T, r run, all []run) {
+	if r.Status == result.Failed {
+		t.Errorf("%s failed: %s", r.flags, r.Message)
+	}
+	for _, other := range all {
+		for name, cost := range map[string]*float64{"cost": other.SystemCost, "AC-feasible cost": other.ACFeasibleCost} {
+			switch {
+			case cost == nil:
+			case r.Status == result.Infeasible:
+				t.Errorf("%s finds that %s, but %s has the %s %v", r.flags, r.Message, other.flags, name, *cost)
+			case r.LowerBound != nil && *r.LowerBound > *cost+tolerance*max(100, math.Abs(*cost)):
+				t.Errorf("%s has the bound %v, above the %s %v of %s", r.flags, *r.LowerBound, name, *cost, other.flags)
+			}
+		}
+	}
+}
+
+// describe logs how to repeat a case from the command line.
+func describe(t *testing.T, set fields) {
+	t.Logf("tdbench solve%s", asFlags("set", set))
+	if path, ok := set["units"].(string); ok {
+		t.Logf("units.json: %s", fixture.Must(os.ReadFile(path)))
+	}
+}
+
+func asFlags(flag string, values fields) string {
+	var b strings.Builder
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		fmt.Fprintf(&b, " --%s '%s=%s'", flag, key, fixture.Must(json.Marshal(values[key])))
+	}
+	return b.String()
+}
+
+// Within its iterations, each run comes to a program whose data are another solve's
+// answer, which leaves it no interior.
+func TestProgramsWithoutAnInterior(t *testing.T) {
+	for _, c := range []struct {
+		method, solver string
+		iterations     int
+		settings       string
+	}{
+		{"slr-level", engine.HiGHS, 6, `{"transmission": "synthetic-20-12", "feeder": "radial-12-82", "dsos": 1, "periods": 6, "seed": 37,
+			"costs": "linear", "variety": 0.5, "coupling": "net", "dg_capacity_scale": 6, "profile": [0.97, 0.99, 0.74, 0.61, 0.91, 0.96],
+			"dg": {"share": 0.3, "prices": [-20, 14, 25]}, "commitment": "on", "channel": {"delay": 2, "noise": 0.2},
+			"dg_commitment": {"min_output": 0.8, "no_load_cost": 3, "startup_cost": 3, "min_up_h": 3, "min_down_h": 3},
+			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 1}}`},
+		{"admm", engine.Embedded, 25, `{"transmission": "synthetic-8-61", "feeder": "radial-8-99", "dsos": 4, "periods": 5, "seed": 56,
+			"costs": "linear", "cost_variety": 1, "dg_capacity_scale": 6, "profile": [0.84, 1.0, 0.64, 0.89, 0.64], "load_scale": 0.5,
+			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 0.8},
+			"pv": {"share": 0.3, "count": 2, "availability": [0.19, 0.61, 0.56, 0.44, 0.71]}}`},
+		{"bids", engine.Embedded, 1, `{"batteries": {"count": 1, "efficiency": 1, "hours": 2, "share": 0.1}, "commitment": "on", "cost_segments": 2, "cost_variety": 1,
+			"costs": "linear", "dg": {"prices": [0, 14, 25], "share": 0.1}, "dg_commitment": {"min_down_h": 3, "min_output": 1, "min_up_h": 3,
+			"no_load_cost": 3, "startup_cost": 3}, "dg_price_scale": 0.5, "dso_reserve": true, "dsos": 2, "feeder": ["radial-10-39",
+			"radial-4-70"], "forecast_error": 0, "network": "ac", "periods": 1, "placement": "random", "pv": {"availability": [0.27], "count":
+			2, "share": 1}, "scenarios": {"count": 1, "local": 0}, "seed": 50, "transmission": "synthetic-8-85"}`},
+		{"central", engine.Embedded, 30, `{"transmission": "synthetic-8-62", "feeder": "radial-12-40", "dsos": 3, "periods": 2, "seed": 90,
+			"cost_segments": 3, "variety": 0.5, "cost_variety": 1, "coupling": "net", "dg_capacity_scale": 6, "profile": [0.58, 0.88],
+			"dg": {"share": 0.3, "prices": [-1, 5, 25]}, "load_scale": 1.1, "channel": {"loss": 0.3},
+			"batteries": {"share": 0.1, "hours": 2, "count": 1, "efficiency": 0.8}}`},
+	} {
+		t.Run(c.method, func(t *testing.T) {
+			var set fields
+			if err := json.Unmarshal([]byte(c.settings), &set); err != nil {
+				t.Fatal(err)
+			}
+			bench := harness.New(fixture.Case(t, "ieee118-34", set), fixture.Engine(t, c.solver))
+			out, err := bench.Run(t.Context(), fixture.Method(t, c.method, nil), harness.Limits{Gap: 1e-6, Iterations: c.iterations}, nil)
+			if err != nil || out.Status == result.Failed || out.Gap == nil || strings.Contains(fmt.Sprint(out.Warnings), "conic") {
+				t.Errorf("%s: %s %q %v", out.Status, out.Message, out.Warnings, err)
+			}
+		})
+	}
+}
+
+// No commitment can run this feeder, and there are too many to try them all.
+func TestAnInfeasibleFeederWithCommittedDG(t *testing.T) {
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{
+		"transmission": "synthetic-4", "feeder": "radial-6-73", "attachment": "add", "periods": 24,
+		"root_reactive": "none", "dg_commitment": fields{"min_output": 1},
+	})
+	limits := harness.Limits{Iterations: 1, Time: time.Minute}
+	out, err := harness.New(c, fixture.Engine(t, engine.Auto)).Run(t.Context(), fixture.Method(t, "central", nil), limits, nil)
+	if err != nil || out.Status != result.Infeasible || !strings.Contains(out.Message, "root_reactive") {
+		t.Errorf("%s: %s %v", out.Status, out.Message, err)
+	}
+}

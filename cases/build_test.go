@@ -148,7 +148,7 @@ func TestEquipment(t *testing.T) {
 		"pv", list{fields{"id": "roof", "bus": 3, "capacity_mw": 0.7, "availability": 0.5}},
 		"v_min", 0.8, "v_max", 1.2, "interface_mw", 3)
 	same(t, "DG", f.DG, []grid.DG{{ID: "DG1", Bus: 3, PMaxMW: 0.5, Price: 5}, {ID: "DG2", Bus: 1, PMaxMW: 0.5, Price: 15}})
-	same(t, "batteries", f.Batteries, []grid.Battery{{ID: "B1", Bus: 3, PowerMW: 1, EnergyMWh: 2, Efficiency: 0.95}})
+	same(t, "batteries", f.Batteries, []grid.Battery{{ID: "B1", Bus: 3, ChargeMW: 1, DischargeMW: 1, EnergyMWh: 2, Efficiency: 0.95}})
 	same(t, "PV", f.PV, []grid.PV{{ID: "roof", Bus: 2, CapacityMW: 0.7, Availability: []float64{0.5}}})
 	same(t, "limits", []float64{f.Buses[0].VMin, f.Buses[0].VMax, f.Buses[1].VMin, f.Buses[1].VMax, f.InterfaceMW}, []float64{1.02, 1.02, 0.8, 1.2, 3})
 

@@ -63,7 +63,7 @@ func TestRelease1(t *testing.T) {
 				{From: 1, To: 2, R: 0.02, X: 0.01, LimitMVA: inf, RatioMin: 0.95, RatioMax: 1.05},
 			},
 			DG:        []grid.DG{{ID: "DG1", Bus: 2, PMinMW: 0.05, PMaxMW: 0.3, QMinMvar: -0.1, QMaxMvar: 0.1, Price: 14.5}},
-			Batteries: []grid.Battery{{ID: "B1", Bus: 1, PowerMW: 0.2, EnergyMWh: 0.8, Efficiency: 0.9}},
+			Batteries: []grid.Battery{{ID: "B1", Bus: 1, ChargeMW: 0.2, DischargeMW: 0.2, EnergyMWh: 0.8, Efficiency: 0.9}},
 			PV:        []grid.PV{{ID: "PV1", Bus: 2, CapacityMW: 0.4, Availability: []float64{0, 0.75, 0.5}}},
 		}}},
 	})

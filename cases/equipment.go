@@ -40,7 +40,7 @@ func (s Settings) equip(log *draft.Log, f *grid.Feeder) {
 	for i, u := range s.units(log, f, "batteries") {
 		e.Batteries = append(e.Batteries, item("batteries", i, grid.Battery{
 			ID: fieldOr(u, "id", fmt.Sprint("B", i+1)), Bus: u["bus"].(int),
-			PowerMW: u["power_mw"].(float64), EnergyMWh: u["energy_mwh"].(float64), Efficiency: u["efficiency"].(float64),
+			ChargeMW: u["power_mw"].(float64), DischargeMW: u["power_mw"].(float64), EnergyMWh: u["energy_mwh"].(float64), Efficiency: u["efficiency"].(float64),
 		}))
 	}
 	for i, u := range s.units(log, f, "pv") {

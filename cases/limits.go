@@ -198,7 +198,7 @@ func newFeederCaps(f *grid.Feeder, load []float64) *feederCaps {
 		add(0, math.Abs(f.Circuit.ImportMW-f.Circuit.LoadMW))
 	}
 	for _, b := range f.Batteries {
-		add(b.Bus, min(b.PowerMW, b.EnergyMWh/b.Efficiency))
+		add(b.Bus, min(max(b.ChargeMW, b.DischargeMW), b.EnergyMWh/b.Efficiency))
 	}
 	for _, p := range f.PV {
 		add(p.Bus, p.CapacityMW)
@@ -277,7 +277,7 @@ func (c *feederCaps) apply(log *draft.Log) {
 	}
 	for i := range c.Batteries {
 		b := &c.Batteries[i]
-		b.PowerMW = min(b.PowerMW, outOfReach*rest)
+		b.ChargeMW, b.DischargeMW = min(b.ChargeMW, outOfReach*rest), min(b.DischargeMW, outOfReach*rest)
 		b.EnergyMWh = min(b.EnergyMWh, outOfReach*rest*float64(c.hours))
 	}
 	if c.guessed {

@@ -55,7 +55,8 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 		v.PV[i].CapacityMW *= d.factor(2, pvSpread)
 	}
 	for i := range v.Batteries {
-		v.Batteries[i].PowerMW *= d.factor(3, batterySpread)
+		v.Batteries[i].ChargeMW *= d.factor(3, batterySpread)
+		v.Batteries[i].DischargeMW *= d.factor(3, batterySpread)
 		v.Batteries[i].EnergyMWh *= d.factor(3, batterySpread)
 	}
 	for i := range v.DG {

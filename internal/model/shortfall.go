@@ -115,7 +115,7 @@ func (s *System) totals(t int) totals {
 		}
 		for _, b := range d.Feeder.Batteries {
 			if c.Periods() > 1 {
-				h.capacity += b.PowerMW * s.Copies[j]
+				h.capacity += b.DischargeMW * s.Copies[j]
 			}
 		}
 	}

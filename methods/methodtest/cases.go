@@ -151,6 +151,6 @@ func feeder(loadMW float64, dg ...grid.DG) *grid.Feeder {
 
 // withBattery adds an hour's storage to f.
 func withBattery(f *grid.Feeder, mw, efficiency float64) *grid.Feeder {
-	f.Batteries = []grid.Battery{{ID: "B1", Bus: 1, PowerMW: mw, EnergyMWh: mw, Efficiency: efficiency}}
+	f.Batteries = []grid.Battery{{ID: "B1", Bus: 1, ChargeMW: mw, DischargeMW: mw, EnergyMWh: mw, Efficiency: efficiency}}
 	return f
 }

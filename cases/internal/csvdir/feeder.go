@@ -99,7 +99,7 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 	for i, r := range unless(given.Batteries, "batteries.csv", batteryColumns) {
 		d.Batteries = append(d.Batteries, draft.Row[grid.Battery]{At: r.At, Item: grid.Battery{
 			ID: label(r, "B", i), Bus: r.Int("bus"),
-			PowerMW: r.Float("power_mw"), EnergyMWh: r.Float("energy_mwh"), Efficiency: r.Share("efficiency", 1),
+			ChargeMW: r.Float("power_mw"), DischargeMW: r.Float("power_mw"), EnergyMWh: r.Float("energy_mwh"), Efficiency: r.Share("efficiency", 1),
 		}})
 	}
 	if !given.PV {

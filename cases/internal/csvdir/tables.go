@@ -146,7 +146,7 @@ func (all flat) addEquipment(c *grid.Case) {
 				g.Commitment != nil, rules.MinOutput, rules.NoLoadCost, rules.StartupCost, rules.MinUpH, rules.MinDownH)
 		}
 		for _, b := range f.Batteries {
-			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, b.PowerMW, b.EnergyMWh, b.Efficiency)
+			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, b.ChargeMW, b.EnergyMWh, b.Efficiency)
 		}
 		for _, p := range f.PV {
 			for t, share := range p.Availability {

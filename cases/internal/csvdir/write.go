@@ -95,7 +95,7 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	}
 	batteries := newTable("id,bus,power_mw,energy_mwh,efficiency")
 	for _, b := range f.Batteries {
-		batteries.add(b.ID, id(b.Bus), b.PowerMW, b.EnergyMWh, b.Efficiency)
+		batteries.add(b.ID, id(b.Bus), b.ChargeMW, b.EnergyMWh, b.Efficiency)
 	}
 	pv, availability := newTable("id,bus,capacity_mw"), newTable("id,hour,availability")
 	for _, p := range f.PV {

@@ -143,7 +143,7 @@ func (e Equipment) Install(log *Log, f *grid.Feeder) {
 	for _, r := range e.Batteries {
 		b := r.Item
 		b.Bus = place(r.At, b.ID, b.Bus)
-		log.size(r.At, "the battery's power and energy", b.PowerMW, b.EnergyMWh)
+		log.size(r.At, "the battery's power and energy", b.ChargeMW, b.DischargeMW, b.EnergyMWh)
 		if !(b.Efficiency > 0 && b.Efficiency <= 1) {
 			log.Problemf(r.At, "the efficiency must be above 0 and at most 1, not %g", b.Efficiency)
 		}

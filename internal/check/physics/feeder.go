@@ -94,14 +94,14 @@ func (at place) pv(f *grid.Feeder, s grid.FeederState, t int) {
 // batteries checks the batteries in one hour, given the hour before.
 func (at place) batteries(f *grid.Feeder, s, before grid.FeederState) {
 	for i, b := range f.Batteries {
-		at.power(s.ChargeMW[i], 0, b.PowerMW, "the charging of %s", b.ID)
-		at.power(s.DischargeMW[i], 0, b.PowerMW, "the discharging of %s", b.ID)
+		at.power(s.ChargeMW[i], 0, b.ChargeMW, "the charging of %s", b.ID)
+		at.power(s.DischargeMW[i], 0, b.DischargeMW, "the discharging of %s", b.ID)
 		at.power(s.StoredMWh[i], 0, b.EnergyMWh, "the charge of %s", b.ID)
 		want := before.StoredMWh[i] + b.Efficiency*s.ChargeMW[i] - s.DischargeMW[i]/b.Efficiency
 		at.power(s.StoredMWh[i], want, want, "the charge of %s, by its flows,", b.ID)
 
 		// A lossless battery that does both loses nothing, and can do the net.
-		if both := min(s.ChargeMW[i], s.DischargeMW[i]); both > 1e-3*b.PowerMW+tolerance*at.sizeMW && b.Efficiency < 1 {
+		if both := min(s.ChargeMW[i], s.DischargeMW[i]); both > 1e-3*max(b.ChargeMW, b.DischargeMW)+tolerance*at.sizeMW && b.Efficiency < 1 {
 			at.findings.Cycling = append(at.findings.Cycling,
 				fmt.Sprintf("%s: %s charges at %.4g MW and discharges at %.4g MW", at.name, b.ID, s.ChargeMW[i], s.DischargeMW[i]))
 		}

@@ -105,8 +105,8 @@ func TestCheck(t *testing.T) {
 			"the output of DG1":         func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.DG[0].PMinMW = 1 },
 			"reactive output of DG1":    func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.DG[0].QMinMvar = 1 },
 			"the output of PV1":         func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.PV[0].CapacityMW /= 2 },
-			"the charging of B1":        func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.Batteries[0].PowerMW = 1e-4 },
-			"the discharging of B1":     func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.Batteries[0].PowerMW = 1e-4 },
+			"the charging of B1":        func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.Batteries[0].ChargeMW = 1e-4 },
+			"the discharging of B1":     func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.Batteries[0].DischargeMW = 1e-4 },
 			"the charge of B1 is":       func(_ *grid.Case, f *grid.Feeder, _ grid.Point) { f.Batteries[0].EnergyMWh = 1e-4 },
 		} {
 			c, p := fixture.Case(t, "ieee118-34", settings), point()

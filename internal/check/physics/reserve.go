@@ -32,7 +32,7 @@ func (at place) called(f *grid.Feeder, s, before grid.FeederState, t int, loadFa
 	at.pv(f, called, t)
 	for i, b := range f.Batteries {
 		at.power(called.ChargeMW[i], 0, max(0, s.ChargeMW[i]), "the charging of %s", b.ID)
-		at.power(called.DischargeMW[i], 0, max(0, min(b.PowerMW, b.Efficiency*before.StoredMWh[i])), "the discharging of %s", b.ID)
+		at.power(called.DischargeMW[i], 0, max(0, min(b.DischargeMW, b.Efficiency*before.StoredMWh[i])), "the discharging of %s", b.ID)
 	}
 	switch {
 	case f.Circuit != nil:

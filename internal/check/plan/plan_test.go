@@ -160,7 +160,7 @@ func TestEachKindOfRule(t *testing.T) {
 			s.dso[3].DGOn[3] = true
 		},
 		"the output of PV1":       func(s scene) { s.f.PV[0].CapacityMW /= 2 },
-		"charging of B1":          func(s scene) { s.f.Batteries[0].PowerMW = 1e-4 },
+		"charging of B1":          func(s scene) { s.f.Batteries[0].ChargeMW, s.f.Batteries[0].DischargeMW = 1e-4, 1e-4 },
 		"the charge of B1 is":     func(s scene) { s.f.Batteries[0].EnergyMWh = 1e-4 },
 		"the charge of B1, by it": func(s scene) { s.f.Batteries[0].Efficiency = 0.8 },
 	} {

@@ -225,9 +225,10 @@ func (d *digester) battery(b Battery) {
 	d.record(func() {
 		exact(d, "ID", b.ID)
 		exact(d, "Bus", b.Bus)
-		d.number("PowerMW", b.PowerMW)
+		d.number("PowerMW", b.ChargeMW)
 		d.number("EnergyMWh", b.EnergyMWh)
 		d.number("Efficiency", b.Efficiency)
+		d.number("MoreDischargeMW", b.DischargeMW-b.ChargeMW)
 	})
 }
 

@@ -59,6 +59,10 @@ type Branch struct {
 	B                  float64 // total charging, pu
 	LimitMVA           float64 // at either end, (6)-(7); +Inf if unlimited
 	RatioMin, RatioMax float64
+
+	// CurrentMVA, unless it is zero, rates the current at either end, as the MVA that it
+	// carries at 1 pu: |S| ≤ CurrentMVA·|V|, with the charging current and the bus's voltage.
+	CurrentMVA float64
 }
 
 // DG is a dispatchable distributed generator, (2)-(3). Its limits are finite.
@@ -92,8 +96,9 @@ func (g DG) PassiveMW() float64 {
 type Battery struct {
 	ID        string
 	Bus       int
-	PowerMW   float64 // limit on charging and on discharging, at the terminals
 	EnergyMWh float64
+
+	ChargeMW, DischargeMW float64 // limits, at the terminals
 
 	// Efficiency applies once on the way in and once on the way out.
 	Efficiency float64

@@ -70,6 +70,9 @@ type Line struct {
 	// AC data, in pu. A transformer at the from end divides the voltage by Tap and turns
 	// it back by ShiftRad. A π section follows, whose impedance is not zero.
 	R, SeriesX, B, Tap float64
+
+	// CurrentMVA rates the current as a Branch's does. It is AC data: a DC network has it in LimitMW.
+	CurrentMVA float64
 }
 
 // Unit is a generator on the transmission network.

@@ -46,7 +46,7 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 		}
 	}
 	for _, battery := range f.Batteries {
-		batteryMW += battery.PowerMW
+		batteryMW += max(battery.ChargeMW, battery.DischargeMW)
 	}
 	// An hour's import, less its reserve, is no lower than with all units at their most.
 	called := map[methods.LinkKind]float64{methods.Balance: -1, methods.Reserve: 1}

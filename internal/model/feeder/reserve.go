@@ -20,7 +20,7 @@ func MostReserveMW(f *grid.Feeder) float64 {
 		room += pv.CapacityMW
 	}
 	for _, b := range f.Batteries {
-		room += 2 * b.PowerMW
+		room += b.ChargeMW + b.DischargeMW
 	}
 	return min(2*f.InterfaceMW, 2*room+Base(f)/10)
 }
@@ -55,7 +55,7 @@ func (fd *Model) limitCalled(p *solver.Program, called *Operation, s Setting) {
 	for i, b := range fd.Batteries {
 		before := s.Stored[i] - b.Efficiency*s.Charge[i] + s.Discharge[i]/b.Efficiency
 		p.Upper[called.charge[i]] = max(0, s.Charge[i])
-		p.Upper[called.discharge[i]] = max(0, min(b.PowerMW/fd.Base, b.Efficiency*before))
+		p.Upper[called.discharge[i]] = max(0, min(b.DischargeMW/fd.Base, b.Efficiency*before))
 	}
 }
 

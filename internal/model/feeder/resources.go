@@ -83,8 +83,8 @@ func (fd *Model) addPorts(p *solver.Program, cond Conditions, t int) Operation {
 // operation it also returns the variables of their charge.
 func (fd *Model) addBatteries(p *solver.Program, op *Operation, share float64) (stored []int) {
 	for _, b := range fd.Batteries {
-		charge := fd.addPort(p, op, b.Bus, -1, 0, share*b.PowerMW, 0)
-		discharge := fd.addPort(p, op, b.Bus, 1, 0, share*b.PowerMW, 0)
+		charge := fd.addPort(p, op, b.Bus, -1, 0, share*b.ChargeMW, 0)
+		discharge := fd.addPort(p, op, b.Bus, 1, 0, share*b.DischargeMW, 0)
 		op.charge, op.discharge = append(op.charge, charge), append(op.discharge, discharge)
 		if !op.called {
 			stored = append(stored, p.AddVar(0, b.EnergyMWh/fd.Base, 0))

@@ -127,7 +127,7 @@ func (threePhase) leastLoad(f *grid.Feeder, period int, _ float64) (mw float64, 
 		add(grid.Injection{Bus: pv.Bus}, 0, pv.CapacityMW*pv.Availability[period])
 	}
 	for _, b := range f.Batteries {
-		add(grid.Injection{Bus: b.Bus}, -b.PowerMW, b.PowerMW)
+		add(grid.Injection{Bus: b.Bus}, -b.ChargeMW, b.DischargeMW)
 	}
 	return mw, true
 }

@@ -126,11 +126,11 @@ func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection
 		add(pv.Bus, active, 0, pv.CapacityMW*pv.Availability[t], 0)
 	}
 	for _, b := range f.Batteries {
-		power := b.PowerMW
+		lo, hi := -b.ChargeMW, b.DischargeMW
 		if !batteries {
-			power = 0
+			lo, hi = 0, 0
 		}
-		add(b.Bus, battery, -power, power, 0)
+		add(b.Bus, battery, lo, hi, 0)
 	}
 	if f.Substation != nil {
 		lo, hi := f.SourceRange()

@@ -39,7 +39,7 @@ func headroomMW(f *grid.Feeder, s grid.FeederState, t int) (mw float64) {
 	}
 	for i, b := range f.Batteries {
 		before := s.StoredMWh[i] - b.Efficiency*s.ChargeMW[i] + s.DischargeMW[i]/b.Efficiency
-		mw += min(b.PowerMW, b.Efficiency*before) - s.DischargeMW[i] + s.ChargeMW[i]
+		mw += min(b.DischargeMW, b.Efficiency*before) - s.DischargeMW[i] + s.ChargeMW[i]
 	}
 	return max(0, mw)
 }

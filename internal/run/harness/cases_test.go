@@ -33,7 +33,7 @@ func oneBus(cheap float64, load ...float64) *grid.Case {
 // 60·10 + 120·30 = $4200, and keeps all of the saving.
 func TestTwoHourBattery(t *testing.T) {
 	c := oneBus(10, 0.5, 1)
-	c.DSOs[0].Feeder.Batteries = []grid.Battery{{ID: "B", PowerMW: 10, EnergyMWh: 9, Efficiency: 0.9}}
+	c.DSOs[0].Feeder.Batteries = []grid.Battery{{ID: "B", ChargeMW: 10, DischargeMW: 10, EnergyMWh: 9, Efficiency: 0.9}}
 	fixture.EachEngine(t, func(t *testing.T, e engine.Engine) {
 		b := harness.New(c, e)
 		for _, def := range methods.All() {
@@ -83,7 +83,7 @@ func TestBurningPowerAtANegativePriceIsFlagged(t *testing.T) {
 	})
 	t.Run("battery", func(t *testing.T) {
 		c := oneBus(-5, 0.5, 0.5)
-		c.DSOs[0].Feeder.Batteries = []grid.Battery{{ID: "B", PowerMW: 10, EnergyMWh: 1, Efficiency: 0.8}}
+		c.DSOs[0].Feeder.Batteries = []grid.Battery{{ID: "B", ChargeMW: 10, DischargeMW: 10, EnergyMWh: 1, Efficiency: 0.8}}
 		o := converge(t, harness.New(c, e), "central", 1e-6, 10)
 		if !strings.Contains(strings.Join(o.Warnings, ""), "charges and discharges at once") {
 			t.Errorf("warnings = %q", o.Warnings)

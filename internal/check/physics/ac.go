@@ -60,6 +60,8 @@ func (at place) acLines(net *grid.Transmission, s grid.TransmissionState) []comp
 		atTo := -(series - z*complex(a, 0) + complex(0, line.B/2*far)) * base
 		out[line.From], out[line.To] = out[line.From]+atFrom, out[line.To]+atTo
 		at.power(max(cmplx.Abs(atFrom), cmplx.Abs(atTo)), 0, line.LimitMW, "the apparent power on %s", name)
+		at.current(name, line.CurrentMVA, atFrom, s.V[line.From], net.Buses[line.From].ID)
+		at.current(name, line.CurrentMVA, atTo, s.V[line.To], net.Buses[line.To].ID)
 
 		driven := net.BaseMVA / cmplx.Abs(z) // the MVA that 1 pu drives through the line
 		want := near - 2*real(cmplx.Conj(z)*series) + real(z*cmplx.Conj(z))*a

@@ -73,14 +73,26 @@ func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
 		}
 		at.power(max(cmplx.Abs(sent), cmplx.Abs(received)), 0, br.LimitMVA, "the apparent power on %s", name)
 
-		supply[br.From] += complex(0, br.B/2*near*near)*base - sent
-		supply[br.To] += complex(0, br.B/2*far*far)*base + received
+		atFrom := sent - complex(0, br.B/2*near*near)*base
+		atTo := -received - complex(0, br.B/2*far*far)*base
+		at.current(name, br.CurrentMVA, atFrom, s.V[br.From], f.Buses[br.From].ID)
+		at.current(name, br.CurrentMVA, atTo, far, f.Buses[br.To].ID)
+		supply[br.From] -= atFrom
+		supply[br.To] -= atTo
 	}
 	for b, bus := range f.Buses {
 		lo, hi := f.Band(b, loadFactor)
 		at.voltage(s.V[b], lo, hi, 1, "the voltage at bus %d", bus.ID)
 		at.power(real(supply[b]), bus.LoadMW*loadFactor, bus.LoadMW*loadFactor, "the active supply at bus %d", bus.ID)
 		at.power(imag(supply[b]), bus.LoadMvar*loadFactor, bus.LoadMvar*loadFactor, "the reactive supply at bus %d", bus.ID)
+	}
+}
+
+// current checks a rating of current, unless it is zero, at the end of a branch where so many
+// MVA enter it from a bus at the voltage v.
+func (at place) current(branch string, ratingMVA float64, mva complex128, v float64, bus int) {
+	if ratingMVA > 0 {
+		at.power(cmplx.Abs(mva), 0, ratingMVA*v, "by its rating of current, the apparent power on %s at bus %d", branch, bus)
 	}
 }
 

@@ -42,6 +42,10 @@ type Flow struct {
 	// where it is larger. As in the limits (6)-(7), charging is not part of it.
 	MVA []float64
 
+	// CurrentMVA is the current at the end of each branch where it is larger, charging
+	// included, as the MVA that it would carry at 1 pu.
+	CurrentMVA []float64
+
 	// By branch: the flow into the series impedance, and its squared current in per unit.
 	SentMW, SentMvar, CurrentSquared []float64
 }
@@ -143,6 +147,9 @@ func flow(f *grid.Feeder, v, ratio, series []complex128, rootCurrent complex128)
 	}
 	for k, b := range f.Branches {
 		out.MVA[k] = f.BaseMVA * cmplx.Abs(series[k]) * max(real(ratio[k])*out.V[b.From], out.V[b.To])
+		charging := complex(0, b.B/2)
+		atFrom, atTo := ratio[k]*(series[k]+charging*ratio[k]*v[b.From]), series[k]-charging*v[b.To]
+		out.CurrentMVA = append(out.CurrentMVA, f.BaseMVA*max(cmplx.Abs(atFrom), cmplx.Abs(atTo)))
 		sent := ratio[k] * v[b.From] * cmplx.Conj(series[k])
 		out.SentMW, out.SentMvar = append(out.SentMW, f.BaseMVA*real(sent)), append(out.SentMvar, f.BaseMVA*imag(sent))
 		out.CurrentSquared = append(out.CurrentSquared, real(series[k]*cmplx.Conj(series[k])))

@@ -50,6 +50,9 @@ type FeederState struct {
 	// By battery. StoredMWh is the charge at the end of the period.
 	ChargeMW, DischargeMW, StoredMWh []float64
 
+	// By flexible load: what it draws above and below its usual load.
+	UpMW, DownMW []float64
+
 	// If the DSOs may hold reserve, Called is how the feeder runs when it is called. That
 	// state has the same on/off decisions, and no StoredMWh or reserve of its own.
 	ReserveMW float64

@@ -98,11 +98,8 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 			out.Dispatch[len(out.Dispatch)-1].StoredMWh = total(func(s grid.FeederState) float64 { return s.StoredMWh[i] })
 		}
 		exchange := result.Exchange{
-			DSO: j + 1, Bus: net.Buses[d.Bus].ID, Feeder: d.Feeder.Name,
+			DSO: j + 1, Bus: net.Buses[d.Bus].ID, Feeder: d.Feeder.Name, Copies: p.Copies[j],
 			ImportMW: total(func(s grid.FeederState) float64 { return s.ImportMW }),
-		}
-		if d.Feeder.Circuit != nil {
-			exchange.Copies = p.Copies[j]
 		}
 		if c.DSOReserve {
 			exchange.ReserveMW, exchange.ReservePrice = total(func(s grid.FeederState) float64 { return s.ReserveMW }), prices.Reserve

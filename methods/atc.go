@@ -24,6 +24,9 @@ func init() {
 // penalty α·(r − t) + (β·(r − t))². An inner loop alternates between them, and an
 // outer one moves α and raises β. The growing weights force the two sides to
 // agree, but freeze them wherever they then are, optimal or not.
+//
+// The penalty and the updates of α and β were checked against PowerModelsADA.jl, which has
+// no inner loop, and not against the paper. The inner loop is ours, and off by default.
 type atc struct {
 	rho, growth     float64
 	inner           int

@@ -10,7 +10,7 @@ import (
 )
 
 func init() {
-	Register("hgd", "heterogeneous decomposition, after Li, Guo, Sun and Wang (2016): LMPs go down and exchanges come up", func(p *Params) Method {
+	Register("hgd", "LMPs go down and exchanges come up; from the abstract of Li, Guo, Sun and Wang (2016), and run outside its assumptions", func(p *Params) Method {
 		return hgd{
 			weight: p.Float("weight", 1, 1e-3, 1, "share of the way to the new LMPs that the prices move; 1 is the plain method"),
 			decay:  p.Float("decay", 0, 0, 1, "the first move is whole; the share of the k-th after it is divided by k^decay"),
@@ -24,6 +24,9 @@ func init() {
 // price them anew. It has nothing to tune and is very fast where the LMPs hardly
 // move with the exchanges. Where they do, as at a step of a linear cost, each side
 // undoes the other's move and it cycles.
+//
+// It was written from the source's abstract alone. That is about economic dispatch, and
+// here the TSO commits units too, so its results say nothing about the authors' method.
 type hgd struct {
 	weight, decay, wait float64
 	start               Start
@@ -88,7 +91,7 @@ func (m hgd) round(ctx context.Context, p Problem, prices []float64) (dsos Answe
 // held is the penalty, in typical prices, by which one side is held to the other's values.
 const held = 30
 
-// roundWithPotentials returns round as it was published, for AC networks. The TSO's voltages
+// roundWithPotentials returns our extension of round to links that are potentials. The TSO's voltages
 // go down with its prices. The DSOs' powers come up, and what a higher voltage would save
 // them. It overwrites the voltages' prices with that.
 func (m hgd) roundWithPotentials(links scales) func(context.Context, Problem, []float64) (Answer, []float64, error) {

@@ -29,7 +29,7 @@ func init() {
 
 // slr is the paper's method. The TSO need only improve on its last answer, so
 // most iterations cost it one LP. The step rule needs no estimate of the optimum,
-// but the prices' total travel is finite, and they stall if it is too short.
+// but with our small r the moves shrink fast, and the prices stall if they have far to go.
 type slr struct {
 	m, r, step float64
 	c, beta    float64

@@ -38,7 +38,7 @@ func (s Settings) addSubstations(c *grid.Case) {
 		bus := c.Transmission.Buses[d.Bus]
 		k := key{d.Feeder, grid.Substation{Tap: s.number("substation_tap"), VMin: bus.VMin, VMax: bus.VMax}}
 		if behind[k] == nil {
-			behind[k] = cloneUnits(d.Feeder)
+			behind[k] = d.Feeder.CloneEquipment()
 			behind[k].Substation, behind[k].RootReactive = &k.Substation, true
 		}
 		c.DSOs[j].Feeder = behind[k]

@@ -2,6 +2,7 @@ package cases
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
@@ -62,6 +63,21 @@ func findBaseStates(log *draft.Log, c *grid.Case) {
 				warn(f, "at a load factor of %.4g the base state has bus %d at %.4f pu, outside its limits, where it may stay", load, f.Buses[i].ID, flow.V[i])
 			}
 		}
+		f.Buses = slices.Clone(f.Buses)
+		for i := range f.Buses {
+			b := &f.Buses[i]
+			b.BaseV = make([]float64, c.Steps())
+			for _, s := range f.BaseStates {
+				if s.Load == 1 {
+					b.NominalV = s.V[i]
+				}
+				for t, load := range c.FeederLoad(f) {
+					if load == s.Load {
+						b.BaseV[t] = s.V[i]
+					}
+				}
+			}
+		}
 	}
 }
 
@@ -111,9 +127,28 @@ func warnOfLimits(log *draft.Log, at draft.Pos, f *grid.Feeder, flow powerflow.F
 		b := f.Branches[k]
 		log.Warnf(at, "the power flow has %.4g MVA on branch %d-%d, above its limit of %g", flow.MVA[k], f.Buses[b.From].ID, f.Buses[b.To].ID, b.LimitMVA)
 	}
+	if k := worst(len(f.Branches), func(k int) float64 { return currentLoading(f, flow, k) - 1 }); k >= 0 {
+		b := f.Branches[k]
+		log.Warnf(at, "the power flow has the current on branch %d-%d at %.1f%% of its rating of %g MVA at 1 pu",
+			f.Buses[b.From].ID, f.Buses[b.To].ID, 100*currentLoading(f, flow, k), b.CurrentMVA)
+	}
 	if math.Abs(flow.ImportMW) > f.InterfaceMW {
 		log.Warnf(at, "the power flow imports %.4g MW, beyond the interface limit of %g; the setting interface_mw changes the limit", flow.ImportMW, f.InterfaceMW)
 	}
+}
+
+// currentLoading returns the larger current at the ends of branch k, whose ratio is fixed,
+// as a share of its rating. It is zero if the branch has none.
+func currentLoading(f *grid.Feeder, flow powerflow.Flow, k int) float64 {
+	b := f.Branches[k]
+	if b.CurrentMVA == 0 {
+		return 0
+	}
+	charging := func(v float64) complex128 { return complex(0, b.B/2*v*v*f.BaseMVA) }
+	from, to := flow.V[b.From], flow.V[b.To]
+	sent := complex(flow.SentMW[k], flow.SentMvar[k])
+	received := sent - complex(b.R, b.X)*complex(flow.CurrentSquared[k]*f.BaseMVA, 0)
+	return max(cmplx.Abs(sent-charging(b.RatioMin*from))/from, cmplx.Abs(received+charging(to))/to) / b.CurrentMVA
 }
 
 // worst returns the item with the largest excess, or -1 if none has any.

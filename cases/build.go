@@ -129,6 +129,7 @@ func (s Settings) networks(log *draft.Log) (*grid.Transmission, []*grid.Feeder, 
 	}
 	for i := range t.Lines {
 		t.Lines[i].LimitMW *= s.number("line_limit_scale")
+		t.Lines[i].CurrentMVA *= s.number("line_limit_scale")
 	}
 	s.varyCosts(t)
 	switch profile := s.get("profile").(type) {

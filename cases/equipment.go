@@ -38,9 +38,14 @@ func (s Settings) equip(log *draft.Log, f *grid.Feeder) {
 		}))
 	}
 	for i, u := range s.units(log, f, "batteries") {
+		power, both := u["power_mw"].(float64)
+		if !both && (u["charge_mw"] == nil || u["discharge_mw"] == nil) {
+			log.Problemf(item("batteries", i, u).At, "power_mw is missing; give it, or both charge_mw and discharge_mw")
+		}
 		e.Batteries = append(e.Batteries, item("batteries", i, grid.Battery{
 			ID: fieldOr(u, "id", fmt.Sprint("B", i+1)), Bus: u["bus"].(int),
-			ChargeMW: u["power_mw"].(float64), DischargeMW: u["power_mw"].(float64), EnergyMWh: u["energy_mwh"].(float64), Efficiency: u["efficiency"].(float64),
+			ChargeMW: fieldOr(u, "charge_mw", power), DischargeMW: fieldOr(u, "discharge_mw", power),
+			EnergyMWh: u["energy_mwh"].(float64), Efficiency: u["efficiency"].(float64),
 		}))
 	}
 	for i, u := range s.units(log, f, "pv") {

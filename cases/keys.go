@@ -119,7 +119,8 @@ var definitions = []definition{
 		"makes every distributed generator on or off: {min_output, no_load_cost, startup_cost, min_up_h, min_down_h}"},
 	{"batteries", own, equipment(
 		record(
-			required("bus", busName()), required("power_mw", size), required("energy_mwh", size),
+			required("bus", busName()), optional("power_mw", size), required("energy_mwh", size),
+			optional("charge_mw", size), optional("discharge_mw", size),
 			defaulted("efficiency", efficiency, 0.95), optional("id", label()),
 		),
 		record(

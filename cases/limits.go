@@ -108,6 +108,9 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 		if l.LimitMW > outOfReach*max(power, t.BaseMVA) {
 			l.LimitMW = math.Inf(1)
 		}
+		if l.CurrentMVA > outOfReach*max(power, t.BaseMVA) {
+			l.CurrentMVA = 0
+		}
 		outlets[l.From] += finiteOrZero(l.LimitMW)
 		outlets[l.To] += finiteOrZero(l.LimitMW)
 	}
@@ -273,6 +276,9 @@ func (c *feederCaps) apply(log *draft.Log) {
 	for i, b := range c.Branches {
 		if b.LimitMVA > outOfReach*rest {
 			c.Branches[i].LimitMVA = math.Inf(1)
+		}
+		if b.CurrentMVA > outOfReach*rest {
+			c.Branches[i].CurrentMVA = 0
 		}
 	}
 	for i := range c.Batteries {

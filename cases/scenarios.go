@@ -113,7 +113,7 @@ func (f forecast) under(table csvdir.Scenarios, imbalancePrice float64) *grid.Ca
 			c.DSOs[j].Feeder = shared[d.Feeder]
 			continue
 		}
-		fd := cloneUnits(d.Feeder)
+		fd := d.Feeder.CloneEquipment()
 		fd.Load = slices.Clone(fd.Load)
 		multiply(fd.Load, load, "feeder_load")
 		for i := range fd.PV {

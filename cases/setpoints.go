@@ -14,7 +14,7 @@ func atSetpoints(log *draft.Log, f *grid.Feeder, d *draft.Feeder) (*grid.Feeder,
 	if len(d.SetpointsByID) == 0 {
 		return f, d.Setpoints
 	}
-	f = cloneUnits(f)
+	f = f.CloneEquipment()
 	for _, p := range f.PV {
 		f.DG = append(f.DG, grid.DG{ID: p.ID, Bus: p.Bus})
 	}

@@ -44,7 +44,7 @@ func (d draws) factor(k int, spread float64) float64 { return 1 + float64(spread
 func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) *grid.Feeder {
 	// The complement keeps these draws apart from those of a random placement.
 	d := draws{splitmix.At(^uint64(s.whole("seed")), uint64(dso)), s.number("variety")}
-	v := cloneUnits(f)
+	v := f.CloneEquipment()
 	if f.Load != nil {
 		profile = f.Load
 	}
@@ -65,13 +65,6 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 		g.Price, g.QuadraticCost = g.Price*price, g.QuadraticCost*price
 	}
 	return v
-}
-
-// cloneUnits returns a feeder with units of its own on the network of f.
-func cloneUnits(f *grid.Feeder) *grid.Feeder {
-	v := *f
-	v.DG, v.PV, v.Batteries = slices.Clone(f.DG), slices.Clone(f.PV), slices.Clone(f.Batteries)
-	return &v
 }
 
 // varyCosts multiplies all the costs of each of the TSO's units by a draw of its own.

@@ -14,15 +14,12 @@ var (
 	branchColumns = sheet.Columns{
 		Required: []string{"from", "to", "r_pu", "x_pu"},
 		Optional: []string{"b_pu", "limit_mva", "ratio_min", "ratio_max"},
+		Later:    []string{"current_limit_mva"},
 	}
 	dgColumns = sheet.Columns{
 		Required: []string{"bus", "p_max_mw", "price"},
 		Optional: []string{"id", "p_min_mw", "q_min_mvar", "q_max_mvar"},
 		Later:    append([]string{"quadratic_cost"}, commitmentColumns...),
-	}
-	batteryColumns = sheet.Columns{
-		Required: []string{"bus", "power_mw", "energy_mwh", "efficiency"},
-		Optional: []string{"id"},
 	}
 	pvColumns           = sheet.Columns{Required: []string{"bus", "capacity_mw"}, Optional: []string{"id"}}
 	availabilityColumns = sheet.Columns{Required: []string{"hour", "availability"}, Optional: []string{"id"}}
@@ -78,7 +75,7 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 		d.Branches = append(d.Branches, draft.Row[draft.Branch]{At: r.At, Item: draft.Branch{Branch: grid.Branch{
 			From: r.Int("from"), To: r.Int("to"),
 			R: r.Float("r_pu"), X: r.Float("x_pu"), B: r.FloatOr("b_pu", 0),
-			LimitMVA: limit(r, "limit_mva"),
+			LimitMVA: limit(r, "limit_mva"), CurrentMVA: r.FloatOr("current_limit_mva", 0),
 			RatioMin: r.FloatOr("ratio_min", 1), RatioMax: r.FloatOr("ratio_max", 1),
 		}}})
 	}
@@ -97,10 +94,7 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 		}})
 	}
 	for i, r := range unless(given.Batteries, "batteries.csv", batteryColumns) {
-		d.Batteries = append(d.Batteries, draft.Row[grid.Battery]{At: r.At, Item: grid.Battery{
-			ID: label(r, "B", i), Bus: r.Int("bus"),
-			ChargeMW: r.Float("power_mw"), DischargeMW: r.Float("power_mw"), EnergyMWh: r.Float("energy_mwh"), Efficiency: r.Share("efficiency", 1),
-		}})
+		d.Batteries = append(d.Batteries, draft.Row[grid.Battery]{At: r.At, Item: battery(r, i)})
 	}
 	if !given.PV {
 		d.PV = f.pv(log)

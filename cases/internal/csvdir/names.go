@@ -19,7 +19,7 @@ var (
 	headings = map[string][]string{
 		"system.csv": systemColumns.Required, "loads.csv": loadColumns.Required, "costs.csv": costColumns.Required,
 		"profile.csv": profileColumns.Required, "buses.csv": {"bus", "load_mw"}, "branches.csv": {"from", "to"},
-		"generators.csv": {"bus", "p_max_mw"}, "batteries.csv": {"bus", "power_mw"}, "pv.csv": pvColumns.Required,
+		"generators.csv": {"bus", "p_max_mw"}, "batteries.csv": {"bus", "energy_mwh"}, "pv.csv": pvColumns.Required,
 		"availability.csv": availabilityColumns.Required, "load_shape.csv": profileColumns.Required, "setpoints.csv": setpointColumns.Required,
 	}
 )

@@ -114,19 +114,19 @@ func (all flat) addDSOs(c *grid.Case, copies []float64) {
 func (all flat) addFeeders(c *grid.Case) {
 	buses := all.start("feeder_buses", "dso,bus,name,base_kv,load_mw,load_mvar,shunt_mw,shunt_mvar,v_min,v_max")
 	bands := all.start("feeder_bands", "dso,bus,step,v_min,v_max")
-	branches := all.start("feeder_branches", "dso,from_bus,to_bus,r_pu,x_pu,b_pu,limit_mva,ratio_min,ratio_max")
+	branches := all.start("feeder_branches", "dso,from_bus,to_bus,r_pu,x_pu,b_pu,limit_mva,ratio_min,ratio_max,current_limit_mva")
 	for j, d := range c.DSOs {
 		f := d.Feeder
 		for i, b := range f.Buses {
 			buses.add(j+1, b.ID, f.BusName(i), b.BaseKV, b.LoadMW, b.LoadMvar, b.ShuntMW, b.ShuntMvar, b.VMin, b.VMax)
-			for t, load := range c.FeederLoad(f) {
-				if lo, hi := f.Band(i, load); lo != b.VMin || hi != b.VMax {
+			for t := range c.Steps() {
+				if lo, hi := f.BandAt(i, t); lo != b.VMin || hi != b.VMax {
 					bands.add(j+1, b.ID, t+1, lo, hi)
 				}
 			}
 		}
 		for _, b := range f.Branches {
-			branches.add(j+1, f.Buses[b.From].ID, f.Buses[b.To].ID, b.R, b.X, b.B, b.LimitMVA, b.RatioMin, b.RatioMax)
+			branches.add(j+1, f.Buses[b.From].ID, f.Buses[b.To].ID, b.R, b.X, b.B, b.LimitMVA, b.RatioMin, b.RatioMax, b.CurrentMVA)
 		}
 	}
 }
@@ -134,7 +134,7 @@ func (all flat) addFeeders(c *grid.Case) {
 func (all flat) addEquipment(c *grid.Case) {
 	dg := all.start("dg", "dso,id,bus,p_min_mw,p_max_mw,q_min_mvar,q_max_mvar,price,quadratic_cost,passive_mw,committed")
 	dg.rows[0] = append(dg.rows[0], commitmentColumns...)
-	batteries, pv := all.start("batteries", "dso,id,bus,power_mw,energy_mwh,efficiency"), all.start("pv", "dso,id,bus,capacity_mw,step,p_max_mw")
+	batteries, pv := all.start("batteries", "dso,id,bus,power_mw,energy_mwh,efficiency,charge_mw,discharge_mw"), all.start("pv", "dso,id,bus,capacity_mw,step,p_max_mw")
 	for j, d := range c.DSOs {
 		f := d.Feeder
 		for _, g := range f.DG {
@@ -146,7 +146,7 @@ func (all flat) addEquipment(c *grid.Case) {
 				g.Commitment != nil, rules.MinOutput, rules.NoLoadCost, rules.StartupCost, rules.MinUpH, rules.MinDownH)
 		}
 		for _, b := range f.Batteries {
-			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, b.ChargeMW, b.EnergyMWh, b.Efficiency)
+			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, max(b.ChargeMW, b.DischargeMW), b.EnergyMWh, b.Efficiency, b.ChargeMW, b.DischargeMW)
 		}
 		for _, p := range f.PV {
 			for t, share := range p.Availability {

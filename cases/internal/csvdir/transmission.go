@@ -25,7 +25,7 @@ var (
 	lineColumns = sheet.Columns{
 		Required: []string{"from", "to", "x_pu", "limit_mw"},
 		Optional: []string{"shift_deg", "angle_min_deg", "angle_max_deg"},
-		Later:    []string{"tap", "x_ac_pu"},
+		Later:    []string{"tap", "x_ac_pu", "current_limit_mva"},
 		Unused:   []string{"r_pu", "b_pu"},
 	}
 	unitColumns = sheet.Columns{
@@ -70,6 +70,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		l := grid.Line{
 			From: r.Int("from"), To: r.Int("to"), X: r.Float("x_pu"),
 			LimitMW:     limit(r, "limit_mw"),
+			CurrentMVA:  r.FloatOr("current_limit_mva", 0),
 			ShiftRad:    r.FloatOr("shift_deg", 0) * degree,
 			AngleMinRad: r.FloatOr("angle_min_deg", -inf) * degree,
 			AngleMaxRad: r.FloatOr("angle_max_deg", inf) * degree,

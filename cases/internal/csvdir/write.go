@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -93,10 +94,7 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	for _, b := range f.Branches {
 		branches.add(id(b.From), id(b.To), b.R, b.X, b.B, limitCell(b.LimitMVA), b.RatioMin, b.RatioMax)
 	}
-	batteries := newTable("id,bus,power_mw,energy_mwh,efficiency")
-	for _, b := range f.Batteries {
-		batteries.add(b.ID, id(b.Bus), b.ChargeMW, b.EnergyMWh, b.Efficiency)
-	}
+	widenCurrents(branches, f.Branches, func(b grid.Branch) float64 { return b.CurrentMVA })
 	pv, availability := newTable("id,bus,capacity_mw"), newTable("id,hour,availability")
 	for _, p := range f.PV {
 		pv.add(p.ID, id(p.Bus), p.CapacityMW)
@@ -106,7 +104,7 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	}
 	tables := map[string]*table{
 		"system.csv": system, "buses.csv": buses, "branches.csv": branches, "generators.csv": dgTable(f),
-		"batteries.csv": batteries, "pv.csv": pv, "availability.csv": availability,
+		"batteries.csv": batteryTable(f), "pv.csv": pv, "availability.csv": availability,
 	}
 	if f.Load != nil {
 		tables["load_shape.csv"] = profileTable(f.Load)
@@ -156,6 +154,14 @@ func (t *table) add(values ...any) {
 func widenAC(loads, lines *table, t *grid.Transmission) {
 	widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
 	widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
+	widenCurrents(lines, t.Lines, func(l grid.Line) float64 { return l.CurrentMVA })
+}
+
+// widenCurrents adds the ratings of current, if any branch has one.
+func widenCurrents[T any](t *table, branches []T, rating func(T) float64) {
+	if slices.ContainsFunc(branches, func(b T) bool { return rating(b) > 0 }) {
+		widen(t, "current_limit_mva", branches, func(b T) []any { return []any{rating(b)} })
+	}
 }
 
 func widenUnits(units *table, t *grid.Transmission) {

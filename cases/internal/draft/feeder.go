@@ -83,7 +83,7 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 		log.positive(r.At, "the ratio", b.RatioMin)
 		log.finite(r.At, "the ratio", b.RatioMax)
 		log.interval(r.At, "ratio", b.RatioMin, b.RatioMax)
-		b.LimitMVA = log.rating(r.At, b.LimitMVA)
+		b.LimitMVA, b.CurrentMVA = log.rating(r.At, b.LimitMVA), log.currentRating(r.At, b.CurrentMVA)
 		if b.R < 0 {
 			log.Warnf(r.At, "the resistance is negative, so the conic relaxation may not be exact")
 		}

@@ -41,7 +41,10 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 		l := r.Item
 		l.From, l.To = index.ends(log, r.At, l.From, l.To)
 		log.finite(r.At, "the reactance and the phase shift", l.X, l.ShiftRad)
-		l.LimitMW = log.rating(r.At, l.LimitMW)
+		l.LimitMW, l.CurrentMVA = log.rating(r.At, l.LimitMW), log.currentRating(r.At, l.CurrentMVA)
+		if !d.AC && l.CurrentMVA > 0 { // every voltage is 1 pu
+			l.LimitMW, l.CurrentMVA = min(l.LimitMW, l.CurrentMVA), 0
+		}
 		l.AngleMinRad, l.AngleMaxRad = log.interval(r.At, "angle difference in radians", l.AngleMinRad, l.AngleMaxRad)
 		t.Lines = append(t.Lines, l)
 	}
@@ -110,6 +113,17 @@ func (l *Log) rating(at Pos, limit float64) float64 {
 		return math.Inf(1)
 	}
 	return limit
+}
+
+// currentRating checks the rating of a branch's current, of which zero means none.
+func (l *Log) currentRating(at Pos, mva float64) float64 {
+	if !(mva >= 0) {
+		l.Problemf(at, "the rating of current must be zero or more, not %g", mva)
+	}
+	if mva > MaxMagnitude {
+		return 0
+	}
+	return mva
 }
 
 // chooseReferences leaves each island exactly one reference bus.

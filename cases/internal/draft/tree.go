@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -134,13 +135,17 @@ func reverse(b Branch) Branch {
 // the pair is full when the first of the two is.
 func merge(a, b grid.Branch) grid.Branch {
 	za, zb := complex(a.R, a.X), complex(b.R, b.X)
-	a.B += b.B
-	if za == 0 && zb == 0 {
-		a.LimitMVA += b.LimitMVA
-		return a
+	joint := func(x, y float64) float64 { return x + y }
+	if za != 0 || zb != 0 {
+		z, total := za*zb/(za+zb), cmplx.Abs(za+zb)
+		a.R, a.X = real(z), imag(z)
+		joint = func(x, y float64) float64 { return min(x*total/cmplx.Abs(zb), y*total/cmplx.Abs(za)) }
 	}
-	z, total := za*zb/(za+zb), cmplx.Abs(za+zb)
-	a.R, a.X = real(z), imag(z)
-	a.LimitMVA = min(a.LimitMVA*total/cmplx.Abs(zb), b.LimitMVA*total/cmplx.Abs(za))
+	a.B += b.B
+	a.LimitMVA = joint(a.LimitMVA, b.LimitMVA)
+	a.CurrentMVA = joint(cmp.Or(a.CurrentMVA, math.Inf(1)), cmp.Or(b.CurrentMVA, math.Inf(1)))
+	if math.IsInf(a.CurrentMVA, 1) {
+		a.CurrentMVA = 0
+	}
 	return a
 }

@@ -26,6 +26,22 @@ func (f *Feeder) Band(bus int, load float64) (lo, hi float64) {
 	return f.Buses[bus].VMin, f.Buses[bus].VMax
 }
 
+// BandAt returns the voltage limits of a balanced feeder's bus in a step, which may be Nominal.
+func (f *Feeder) BandAt(bus, step int) (lo, hi float64) {
+	if bus == 0 && f.Substation != nil {
+		return f.RootBand()
+	}
+	b := &f.Buses[bus]
+	base := b.NominalV
+	if step != Nominal && b.BaseV != nil {
+		base = b.BaseV[step]
+	}
+	if base == 0 {
+		return b.VMin, b.VMax
+	}
+	return f.BandAround(bus, base)
+}
+
 // BandAround returns the limits of a voltage at a bus, given its value in the base state.
 func (f *Feeder) BandAround(bus int, base float64) (lo, hi float64) {
 	lo, hi = f.Buses[bus].VMin, f.Buses[bus].VMax

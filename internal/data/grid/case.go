@@ -13,7 +13,7 @@ type Case struct {
 
 	// Curves holds the cost of each running unit as the model sees it: convex,
 	// finite, with MW strictly rising from the unit's minimum to its maximum.
-	// A unit whose minimum is its maximum has a single point.
+	// A unit whose minimum is its maximum has a single point. Curve gives it in a step.
 	Curves [][]CostPoint
 
 	// CutMW is the units' capacity that was cut off because nothing could use it. It
@@ -27,8 +27,11 @@ type Case struct {
 	Load []float64
 
 	// Scenarios is nil if all is known in advance. Otherwise the on/off decisions are the
-	// same in each, and every bus may be short or long at ImbalancePrice, in $/MWh.
-	Scenarios      []Scenario
+	// same in each.
+	Scenarios []Scenario
+
+	// If ImbalancePrice is positive, every transmission bus may be short or long at that
+	// price, in $/MWh. It is so under scenarios.
 	ImbalancePrice float64
 
 	Trials Trials
@@ -67,10 +70,16 @@ type DSO struct {
 	Feeder *Feeder // shared by the DSOs that have the same data
 
 	// ReplacedMW is the transmission load that the DSO stands in for. The
-	// number of copies is ReplacedMW over the feeder's passive import, or one
-	// if ReplacedMW is zero.
+	// transmission bus no longer has it.
 	ReplacedMW float64
+
+	// Copies is the number of parallel feeders, if the settings give it. If it is zero, the
+	// number is ReplacedMW over the feeder's passive import, or one if that is zero too.
+	Copies float64
 }
+
+// Sized reports whether the DSO's number of copies follows from its feeder's import.
+func (d DSO) Sized() bool { return d.Copies == 0 && d.ReplacedMW != 0 }
 
 // acLineSize is how many buses of a DC network take as long to solve as an AC line.
 const acLineSize = 5

@@ -16,10 +16,10 @@ func (c *Commitment) TiesHours() bool {
 	return c != nil && (c.StartupCost != 0 || c.MinUpH > 1 || c.MinDownH > 1)
 }
 
-// TiesHours reports whether storage or on/off rules make one of the feeder's
+// TiesHours reports whether storage, flexible loads or on/off rules make one of the feeder's
 // periods depend on another.
 func (f *Feeder) TiesHours() bool {
-	return len(f.Batteries) > 0 || slices.ContainsFunc(f.DG, func(g DG) bool { return g.Commitment.TiesHours() })
+	return len(f.Batteries) > 0 || len(f.Flexible) > 0 || slices.ContainsFunc(f.DG, func(g DG) bool { return g.Commitment.TiesHours() })
 }
 
 // Committed reports whether any of the feeder's DG units is on or off, which

@@ -64,7 +64,13 @@ func (d *digester) bus(b Bus) {
 		d.number("ShuntMvar", b.ShuntMvar)
 		d.number("VMin", b.VMin)
 		d.number("VMax", b.VMax)
+		optional(d, "Series", b.Series, d.loadSeries)
 	})
+}
+
+func (d *digester) loadSeries(s *LoadSeries) {
+	d.numbers("MW", s.MW)
+	d.numbers("Mvar", s.Mvar)
 }
 
 func (d *digester) line(l Line) {
@@ -80,6 +86,7 @@ func (d *digester) line(l Line) {
 		d.number("SeriesX", l.SeriesX)
 		d.number("B", l.B)
 		d.number("Tap", l.Tap)
+		d.number("CurrentMVA", l.CurrentMVA)
 	})
 }
 
@@ -119,6 +126,7 @@ func (d *digester) unit(u Unit) {
 		exact(d, "SimpleReserve", u.SimpleReserve)
 		d.number("QMinMvar", u.QMinMvar)
 		d.number("QMaxMvar", u.QMaxMvar)
+		d.numbers("Prices", u.Prices)
 	})
 }
 
@@ -143,6 +151,7 @@ func (d *digester) dso(o DSO) {
 		exact(d, "Bus", o.Bus)
 		optional(d, "Feeder", o.Feeder, d.feeder)
 		d.number("ReplacedMW", o.ReplacedMW)
+		d.number("Copies", o.Copies)
 	})
 }
 
@@ -165,6 +174,7 @@ func (d *digester) feeder(f *Feeder) {
 		d.number("VMin", s.VMin)
 		d.number("VMax", s.VMax)
 	})
+	list(d, "Flexible", f.Flexible, d.flexible)
 }
 
 func (d *digester) script(s *Script) {
@@ -184,6 +194,7 @@ func (d *digester) feederBus(b FeederBus) {
 		d.number("ShuntMvar", b.ShuntMvar)
 		d.number("VMin", b.VMin)
 		d.number("VMax", b.VMax)
+		optional(d, "Series", b.Series, d.loadSeries)
 	})
 }
 
@@ -197,6 +208,7 @@ func (d *digester) branch(b Branch) {
 		d.number("LimitMVA", b.LimitMVA)
 		d.number("RatioMin", b.RatioMin)
 		d.number("RatioMax", b.RatioMax)
+		d.number("CurrentMVA", b.CurrentMVA)
 	})
 }
 
@@ -229,6 +241,8 @@ func (d *digester) battery(b Battery) {
 		d.number("EnergyMWh", b.EnergyMWh)
 		d.number("Efficiency", b.Efficiency)
 		d.number("MoreDischargeMW", b.DischargeMW-b.ChargeMW)
+		optional(d, "StartMWh", b.StartMWh, func(mwh *float64) { d.float(*mwh) })
+		optional(d, "EndMWh", b.EndMWh, func(mwh *float64) { d.float(*mwh) })
 	})
 }
 

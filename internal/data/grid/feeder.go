@@ -11,6 +11,7 @@ type Feeder struct {
 	DG        []DG
 	Batteries []Battery
 	PV        []PV
+	Flexible  []Flexible
 
 	// InterfaceMW limits the exchange in both directions, (13)-(14). It is
 	// finite and positive.
@@ -47,6 +48,14 @@ type FeederBus struct {
 	ShuntMW          float64 // drawn at 1 pu
 	ShuntMvar        float64 // injected at 1 pu
 	VMin, VMax       float64 // voltage magnitude, pu; finite
+
+	// Series, unless it is nil, has the load in each step. Read loads through Case.FeederBusLoad.
+	Series *LoadSeries
+
+	// Under NoWorse, BaseV is the voltage without coordination in each step, and NominalV
+	// that at the nominal loads. Zero means that there is no such power flow.
+	BaseV    []float64
+	NominalV float64
 }
 
 // Branch is a line, transformer or regulator, directed away from the root.
@@ -91,8 +100,7 @@ func (g DG) PassiveMW() float64 {
 	return max(g.PMinMW, min(0, g.PMaxMW))
 }
 
-// Battery stores energy at unity power factor. It ends the horizon with the
-// charge it started with, and that charge is the DSO's to choose.
+// Battery stores energy at unity power factor.
 type Battery struct {
 	ID        string
 	Bus       int
@@ -102,6 +110,10 @@ type Battery struct {
 
 	// Efficiency applies once on the way in and once on the way out.
 	Efficiency float64
+
+	// StartMWh is the energy before the first hour. If it is nil, the DSO chooses it.
+	// EndMWh is the least after the last. If it is nil, the battery ends as it started.
+	StartMWh, EndMWh *float64
 }
 
 // PV is a solar plant at unity power factor. It costs nothing to run and may

@@ -1,9 +1,6 @@
 package grid
 
-import (
-	"fmt"
-	"slices"
-)
+import "fmt"
 
 // Scenario is one way in which the loads, the wind and the sun may turn out.
 type Scenario struct {
@@ -18,7 +15,7 @@ type Step struct {
 	Probability           float64
 
 	// Before is the step before it. That of a first hour is the last of its scenario,
-	// since batteries end the horizon as they began it.
+	// since batteries end the horizon as they began it, unless they say otherwise.
 	Before int
 }
 
@@ -80,39 +77,6 @@ func (c *Case) Only(scenario int) *Case {
 		}
 	}
 	return only
-}
-
-// Map returns a copy of the case in which each series by step has been replaced. Feeders
-// that were shared stay so. It has no Trials.
-func (c *Case) Map(replace func([]float64) []float64) *Case {
-	apply := func(series *[]float64) {
-		if *series != nil {
-			*series = replace(*series)
-		}
-	}
-	out, net := *c, *c.Transmission
-	out.Transmission, out.DSOs, out.Trials = &net, slices.Clone(c.DSOs), Trials{}
-	apply(&out.Load)
-	apply(&net.ReserveMW)
-	net.Renewables = slices.Clone(net.Renewables)
-	for i := range net.Renewables {
-		apply(&net.Renewables[i].MinMW)
-		apply(&net.Renewables[i].MaxMW)
-	}
-	copies := map[*Feeder]*Feeder{}
-	for j, d := range c.DSOs {
-		if copies[d.Feeder] == nil {
-			f := *d.Feeder
-			apply(&f.Load)
-			f.PV = slices.Clone(f.PV)
-			for i := range f.PV {
-				apply(&f.PV[i].Availability)
-			}
-			copies[d.Feeder] = &f
-		}
-		out.DSOs[j].Feeder = copies[d.Feeder]
-	}
-	return &out
 }
 
 // Trials are other cases of the same system, on which a run's commitments are tried.

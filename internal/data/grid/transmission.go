@@ -29,7 +29,8 @@ type Transmission struct {
 // Dated reports whether the network's data belong to particular hours. A single
 // period of such a network is its first hour, and not its peak.
 func (t *Transmission) Dated() bool {
-	return len(t.Renewables) > 0 || t.ReserveMW != nil || slices.ContainsFunc(t.Units, func(u Unit) bool { return u.Before != nil })
+	return len(t.Renewables) > 0 || t.ReserveMW != nil || t.HasSeries() ||
+		slices.ContainsFunc(t.Units, func(u Unit) bool { return u.Before != nil || u.Prices != nil })
 }
 
 // Renewable is a plant that costs nothing, holds no reserve, and may be
@@ -53,6 +54,9 @@ type Bus struct {
 	LoadMvar   float64 // follows the profile
 	ShuntMvar  float64 // injected at 1 pu
 	VMin, VMax float64 // pu; finite and positive
+
+	// Series, unless it is nil, has the load in each step. Read loads through Case.BusLoad.
+	Series *LoadSeries
 }
 
 // Line is a branch under the DC approximation (17). It carries
@@ -88,6 +92,10 @@ type Unit struct {
 	// NoLoadCost + Price·p + QuadraticCost·p² or, if there are any, by Points.
 	NoLoadCost, Price, QuadraticCost float64
 	Points                           []CostPoint
+
+	// Prices, unless it is nil, takes the place of a linear cost's Price, hour by hour. In a
+	// Case it has one entry per step. Read costs through Case.Curve.
+	Prices []float64
 
 	StartupCost, ShutdownCost float64 // $ per event
 	MinUpH, MinDownH          int     // at least 1

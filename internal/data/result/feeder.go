@@ -38,4 +38,6 @@ type FeederFlow struct {
 	Mvar     []float64 `json:"mvar"`
 	LossMW   []float64 `json:"loss_mw"`
 	LimitMVA *float64  `json:"limit_mva,omitempty"`
+
+	Loading
 }

@@ -57,6 +57,7 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 		if !math.IsInf(line.LimitMW, 1) {
 			out.Flows[l].LimitMW = &line.LimitMW
 		}
+		out.Flows[l].Loading = lineLoading(net, l, p.Transmission)
 		out.Flows[l].ShadowPrice = series(prices.Lines, func(hour []float64) float64 { return hour[l] })
 	}
 	for b, bus := range net.Buses {

@@ -66,6 +66,8 @@ func feederFlows(f *grid.Feeder, states []grid.FeederState) []result.FeederFlow 
 			MW:     series(states, func(s grid.FeederState) float64 { return s.FlowMW[l] }),
 			Mvar:   series(states, func(s grid.FeederState) float64 { return s.FlowMvar[l] }),
 			LossMW: series(states, func(s grid.FeederState) float64 { return br.R * s.CurrentSquared[l] * f.BaseMVA }),
+
+			Loading: branchLoading(f, l, states),
 		}
 		if !math.IsInf(br.LimitMVA, 1) {
 			flows[l].LimitMVA = &br.LimitMVA

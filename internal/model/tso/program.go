@@ -3,6 +3,7 @@ package tso
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -65,9 +66,37 @@ func (p *program) close() {
 
 func (p *program) row(link int) *solver.Row { return &p.p.Rows[p.entries[link].row] }
 
+// solve answers a query. The slack on fixed links is there to make them feasible. Where a link is
+// worth more than the slack's price, as a voltage is that causes imbalance, the TSO would take all
+// of it and report the cost of other values. The query is then solved with next to none.
 func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt solver.Options) (Dispatch, solver.Solution, error) {
+	d, sol, err := p.solveWithin(ctx, q, on, opt, slackMW)
+	if err != nil || !q.Fixed || !p.slackUsedUp(sol.X) {
+		return d, sol, err
+	}
+	d, sol, err = p.solveWithin(ctx, q, on, opt, narrowSlackMW)
+	if err == nil || ctx.Err() != nil {
+		return d, sol, err
+	}
+	return p.solveWithin(ctx, q, on, opt, slackMW)
+}
+
+// slackUsedUp reports whether some fixed link has moved about as far as it may.
+func (p *program) slackUsedUp(x []float64) bool {
+	return slices.ContainsFunc(p.sys.Priced, func(i int) bool {
+		return math.Abs(p.moved(i, x)) > usedUp*p.sys.Links[i].Weight*slackMW
+	})
+}
+
+// moved returns by how much link i is above its centre at x.
+func (p *program) moved(i int, x []float64) float64 {
+	return floats.Sum(solver.Pick(x, p.right[i], 1)) - floats.Sum(solver.Pick(x, p.left[i], 1))
+}
+
+// solveWithin is one solve, in which a fixed link may be missed by slack.
+func (p *program) solveWithin(ctx context.Context, q methods.Query, on Commitment, opt solver.Options, slack float64) (Dispatch, solver.Solution, error) {
 	d := Dispatch{Answer: methods.Answer{Bound: -inf}}
-	values, ok := p.pose(q)
+	values, ok := p.pose(q, slack)
 	if !ok {
 		return d, solver.Solution{}, solver.Check("the TSO's problem", solver.Solution{Status: solver.Infeasible}, nil)
 	}
@@ -85,7 +114,7 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 	if sol.X != nil {
 		for _, i := range p.sys.Priced {
 			if !q.Fixed {
-				values[i] = p.centre[i] + floats.Sum(solver.Pick(sol.X, p.right[i], 1)) - floats.Sum(solver.Pick(sol.X, p.left[i], 1))
+				values[i] = p.centre[i] + p.moved(i, sol.X)
 			}
 		}
 		d.Values, d.Cost, d.Objective, d.Commitment = values, p.Cost(sol.X), sol.Objective, on
@@ -100,7 +129,7 @@ func (p *program) solve(ctx context.Context, q methods.Query, on Commitment, opt
 
 // pose writes a query into the program. It returns the links' values as far as
 // they need no solve, and false if the query fixes one outside its range.
-func (p *program) pose(q methods.Query) (values []float64, ok bool) {
+func (p *program) pose(q methods.Query, slack float64) (values []float64, ok bool) {
 	values = make([]float64, len(p.sys.Links))
 	p.p.Offset = 0
 	for _, i := range p.sys.Priced { // several links may share a row
@@ -113,7 +142,7 @@ func (p *program) pose(q methods.Query) (values []float64, ok bool) {
 				return nil, false
 			}
 			values[i] = c.Target
-			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-l.Weight*slackMW, c.Target+l.Weight*slackMW
+			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-l.Weight*slack, c.Target+l.Weight*slack
 			if p.sys.Rigid(i) { // which may be worth far more than a MW
 				c.Abs = max(c.Abs, slackPrice*math.Abs(l.TypicalPrice)/p.sys.PriceScale)
 			}

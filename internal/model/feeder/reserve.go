@@ -9,21 +9,9 @@ import (
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )
 
-// MostReserveMW returns a bound on the reserve of one feeder. A unit's MW saves less
-// than as much again in losses, and voltage control less than a tenth of the load.
-func MostReserveMW(f *grid.Feeder) float64 {
-	room := 0.0
-	for _, g := range f.DG {
-		room += g.PMaxMW - g.PMinMW
-	}
-	for _, pv := range f.PV {
-		room += pv.CapacityMW
-	}
-	for _, b := range f.Batteries {
-		room += b.ChargeMW + b.DischargeMW
-	}
-	return min(2*f.InterfaceMW, 2*room+Base(f)/10)
-}
+// MostReserveMW bounds the reserve of one feeder, which is the difference of two imports.
+// The range of its units would not do, since losses and loads move with the voltage too.
+func MostReserveMW(f *grid.Feeder) float64 { return 2 * f.InterfaceMW }
 
 // addCalled adds hour t's reserve, and the resources as they run when it is called.
 func (fd *Model) addCalled(p *solver.Program, t int) {

@@ -88,6 +88,9 @@ type Outcome struct {
 	// Access is the most that the method saw. Records of release 0.1 lack it.
 	Access Access `json:"access,omitempty"`
 
+	// Recovery says what the referee made plans of. Records before release 0.4 lack it, and had RecoveryOwn.
+	Recovery Recovery `json:"recovery,omitempty"`
+
 	// FlatPrice is one price for all DSOs and hours, in $/MWh, that certifies the
 	// gap FlatPriceGap on this case. Both are nil unless that gap is small.
 	FlatPrice    *float64 `json:"flat_price,omitempty"`

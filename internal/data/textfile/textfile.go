@@ -14,10 +14,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/transform"
 )
 
 // MaxBytes is the size of the largest file that Read accepts.
@@ -29,8 +28,8 @@ var (
 )
 
 // Read returns the text of a file as UTF-8, with "\n" line ends and no
-// byte-order mark. It recognises UTF-8, UTF-16 and UTF-32, and takes anything
-// else for Windows-1252, which includes Latin-1. A file named *.gz is unpacked, and
+// byte-order mark. It reads what Excel and Notepad save: UTF-8, UTF-16 with its mark,
+// and Windows-1252, which includes Latin-1. A file named *.gz is unpacked, and
 // the limit on its size holds for the result. Errors begin with the path.
 func Read(path string) (string, error) {
 	text, _, err := ReadGuess(path)
@@ -42,7 +41,7 @@ func Read(path string) (string, error) {
 func ReadGuess(path string) (text string, guessed bool, err error) {
 	text, guessed, err = read(path)
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", false, fmt.Errorf("%s: line %d has a NUL byte: this is not a text file", path, 1+strings.Count(text[:i], "\n"))
+		return "", false, fmt.Errorf("%s: line %d has a NUL byte: this is not a text file, or must be saved as UTF-8", path, 1+strings.Count(text[:i], "\n"))
 	}
 	return text, guessed, err
 }
@@ -124,18 +123,20 @@ func decode(data []byte) (text string, guessed bool, err error) {
 			return "", false, errors.New(b.advice)
 		}
 	}
-	data = bytes.TrimPrefix(data, []byte("\ufeff"))
-	enc := detect(data)
-	if enc != nil {
-		if data, err = enc.NewDecoder().Bytes(data); err != nil {
-			return "", false, err
-		}
+	// Excel's plain CSV has no mark, and is in the code page of Windows.
+	unmarked := unicode.UTF8
+	if !utf8.Valid(data) {
+		unmarked, guessed = charmap.Windows1252, data[0] < firstOfUTF16Mark
 	}
-	text = lineEnds.Replace(string(data))
-	text = strings.TrimLeft(text, "\ufeff")
-	text = strings.TrimRight(text, "\x1a") // the end-of-file mark of DOS
-	return text, enc == charmap.Windows1252, nil
+	data, _, err = transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data)
+	text = lineEnds.Replace(strings.ToValidUTF8(string(data), string(utf8.RuneError)))
+	return strings.TrimRight(strings.TrimLeft(text, "\ufeff"), endOfDOSFile), guessed, err
 }
+
+const (
+	firstOfUTF16Mark = 0xfe // or 0xff, in the other byte order
+	endOfDOSFile     = "\x1a"
+)
 
 var binaryFormats = []struct{ magic, advice string }{
 	{"PK\x03\x04", "this is a workbook or a zip archive, not text; save each sheet as CSV"},
@@ -143,33 +144,4 @@ var binaryFormats = []struct{ magic, advice string }{
 	{gzipMagic, "this file is compressed; unpack it first"},
 	{"MATLAB 5.0 MAT-file", "this is a binary MAT-file; write it as text with savecase('name.m', mpc)"},
 	{"MATLAB 7.3 MAT-file", "this is a binary MAT-file; write it as text with savecase('name.m', mpc)"},
-}
-
-// detect returns the encoding of data, or nil for UTF-8.
-func detect(data []byte) encoding.Encoding {
-	has := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-
-	// Without a mark, UTF-16 shows by the zero half of its ASCII characters.
-	var zeros [2]int
-	head := data[:min(len(data), 512)]
-	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	mostly := func(half int) bool { return zeros[half] > len(head)/4 && zeros[1-half] <= len(head)/32 }
-
-	switch {
-	case has("\xff\xfe\x00\x00"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case has("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case has("\xff\xfe"), mostly(1):
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case has("\xfe\xff"), mostly(0):
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		return charmap.Windows1252
-	}
-	return nil
 }

@@ -20,15 +20,12 @@ func write(t *testing.T, data string) string {
 }
 
 var encodings = map[string]string{
-	"UTF-8":            "é,1\nb\n",
-	"BOM and CRLF":     "\xef\xbb\xbfé,1\r\nb\r\n",
-	"CR and DOS end":   "é,1\rb\r\x1a",
-	"Latin-1":          "\xe9,1\nb\n",
-	"UTF-16LE":         "\xff\xfe\xe9\x00,\x001\x00\r\x00\n\x00b\x00\n\x00",
-	"UTF-16BE":         "\xfe\xff\x00\xe9\x00,\x001\x00\n\x00b\x00\n",
-	"UTF-16LE, no BOM": "\xe9\x00,\x001\x00\n\x00b\x00\n\x00",
-	"UTF-16BE, no BOM": "\x00\xe9\x00,\x001\x00\n\x00b\x00\n",
-	"UTF-32LE":         "\xff\xfe\x00\x00\xe9\x00\x00\x00,\x00\x00\x001\x00\x00\x00\n\x00\x00\x00b\x00\x00\x00\n\x00\x00\x00",
+	"UTF-8":          "é,1\nb\n",
+	"BOM and CRLF":   "\xef\xbb\xbfé,1\r\nb\r\n",
+	"CR and DOS end": "é,1\rb\r\x1a",
+	"Latin-1":        "\xe9,1\nb\n",
+	"UTF-16LE":       "\xff\xfe\xe9\x00,\x001\x00\r\x00\n\x00b\x00\n\x00",
+	"UTF-16BE":       "\xfe\xff\x00\xe9\x00,\x001\x00\n\x00b\x00\n",
 }
 
 func TestEncodings(t *testing.T) {
@@ -51,6 +48,7 @@ func TestRefusals(t *testing.T) {
 		write(t, "PK\x03\x04..."):        "save each sheet as CSV",
 		write(t, "MATLAB 5.0 MAT-file,"): "savecase",
 		write(t, "first\nsec\x00nd\n"):   "line 2 has a NUL byte",
+		write(t, "a\x00,\x001\x00"):      "saved as UTF-8", // UTF-16 without its mark
 	} {
 		if _, err := Read(path); err == nil || !strings.HasPrefix(err.Error(), path+": ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("error = %v, want the path and %q", err, want)
@@ -66,7 +64,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(data))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if text, _, _ := decode(data); !utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00") {
+		if text, _, _ := decode(data); !utf8.ValidString(text) || strings.Contains(text, "\r") {
 			t.Errorf("decoded to %q", text)
 		}
 	})

@@ -135,24 +135,35 @@ func FullPrecision(v float64) string {
 	return strconv.FormatFloat(v, 'f', -1, 64)
 }
 
+// write is under the formats for readers, so that no sentence can say NaN or Inf.
+func write(v float64, format byte, digits int) string {
+	if !Exists(v) {
+		return NotAvailable
+	}
+	return strconv.FormatFloat(v, format, digits, 64)
+}
+
 // Whole writes no decimals.
-func Whole(v float64) string { return strconv.FormatFloat(v, 'f', 0, 64) }
+func Whole(v float64) string { return write(v, 'f', 0) }
 
 // OneDecimal suits scores and mean counts.
-func OneDecimal(v float64) string { return strconv.FormatFloat(v, 'f', 1, 64) }
+func OneDecimal(v float64) string { return write(v, 'f', 1) }
 
 // TwoDecimals suits dollars and percentages.
 func TwoDecimals(v float64) string {
-	if s := strconv.FormatFloat(v, 'f', 2, 64); s != "-0.00" {
+	if s := write(v, 'f', 2); s != "-0.00" {
 		return s
 	}
 	return "0.00"
 }
 
+// FourDecimals suits voltages in per unit.
+func FourDecimals(v float64) string { return write(v, 'f', 4) }
+
 // Signed writes a change, as in +0.25.
 func Signed(v float64) string {
 	s := TwoDecimals(v)
-	if v > 0 && s != "0.00" {
+	if Exists(v) && v > 0 && s != "0.00" {
 		return "+" + s
 	}
 	return s
@@ -163,7 +174,7 @@ func Scientific(v float64) string {
 	if v == 0 {
 		return "0"
 	}
-	return strings.NewReplacer("e-0", "e-", "e+00", "", "e+0", "e", "e+", "e").Replace(strconv.FormatFloat(v, 'e', 1, 64))
+	return strings.NewReplacer("e-0", "e-", "e+00", "", "e+0", "e", "e+", "e").Replace(write(v, 'e', 1))
 }
 
 // Tolerance writes a gap that somebody chose, as in 1e-6 or 2.5e-3.
@@ -174,16 +185,16 @@ func Tolerance(v float64) string {
 
 // Seconds writes a time to the millisecond.
 func Seconds(v float64) string {
-	if v < 0.0005 {
+	if Exists(v) && v < 0.0005 {
 		return "<0.001"
 	}
-	return strconv.FormatFloat(v, 'f', 3, 64)
+	return write(v, 'f', 3)
 }
 
 // ThreeDigits suits figures that span many orders of magnitude.
 func ThreeDigits(v float64) string {
 	a := math.Abs(v)
-	if a < 1e-2 || a >= 1e4 {
+	if !Exists(v) || a < 1e-2 || a >= 1e4 {
 		return Scientific(v)
 	}
 	decimals := max(0, 2-int(math.Floor(math.Log10(a))))

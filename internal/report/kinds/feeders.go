@@ -52,7 +52,7 @@ func FeederTable(feeders []result.Feeder) table.Table {
 		}
 		t.Rows = append(t.Rows, table.Row{
 			table.Col("", "DSO", cell.Count(f.DSO)), table.Col("", "Feeder", cell.Text(f.Name)),
-			table.Col("", "Voltages (pu)", cell.Text(spread(func(b result.FeederBus) []float64 { return b.VoltagePU }).Between(func(v float64) string { return fmt.Sprintf("%.4f", v) }))),
+			table.Col("", "Voltages (pu)", cell.Text(spread(func(b result.FeederBus) []float64 { return b.VoltagePU }).Between(cell.FourDecimals))),
 			table.Col("", "LMPs ($/MWh)", cell.Text(spread(func(b result.FeederBus) []float64 { return b.LMP }).Between(cell.TwoDecimals))),
 		})
 	}

@@ -45,7 +45,7 @@ func inexactNotes(runs []*study.Run) []string {
 	}
 	return []string{fmt.Sprintf("In %s the TSO, DSO and system savings count feeder losses that do not exist. The AC-feasible saving is the system's under a plan without them: %s.",
 		cell.Plural(len(runs), "run"), cell.List(seq.Map(runs, func(r *study.Run) string {
-			if r.Outcome.ACFeasibleCost == nil {
+			if r.Outcome.ACFeasibleCost == nil || r.Outcome.ACFeasibleSavingsPct == nil {
 				return fmt.Sprintf("not known for %s", r)
 			}
 			return fmt.Sprintf("%s%% at a cost of $%s for %s", cell.TwoDecimals(acShare.of(r)), cell.TwoDecimals(*r.Outcome.ACFeasibleCost), r)

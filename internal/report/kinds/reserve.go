@@ -97,14 +97,25 @@ func reserve(s *study.Study) Section {
 		}
 		return plots.Panel{X: plots.Axis{Label: label, Include: []float64{0}}, Y: plots.Axis{Names: names}, Series: []plots.Series{series}}
 	}
-	between := func(of func(offer) float64) string { return seq.SpreadBy(offers, of).Between(cell.TwoDecimals) }
 	return Section{
 		Title:    "Reserve",
-		Findings: []string{fmt.Sprintf("The DSOs' reserve saves %s%% of the system cost. Their networks cannot deliver %s%% of their units' headroom.", between(offer.savingPct), between(offer.undeliverablePct))},
+		Findings: reserveFindings(offers),
 		Tables:   []table.Table{t},
 		Files:    tableFiles("reserve", t),
 		Pictures: []chart.Picture{chart.OnePage("reserve", "What the DSOs' reserve saves, and what their networks hold back", plots.Figure{
 			Columns: 2, Panels: []plots.Panel{bars("System saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
 		})},
 	}
+}
+
+func reserveFindings(offers []offer) []string {
+	saving, undeliverable := seq.SpreadBy(offers, offer.savingPct), seq.SpreadBy(offers, offer.undeliverablePct)
+	finding := fmt.Sprintf("The DSOs' reserve saves %s%% of the system cost.", saving.Between(cell.TwoDecimals))
+	if !cell.Exists(saving.Median) {
+		finding = "No case has AC-feasible costs both with and without the DSOs' reserve, so its saving is not known; sweep dso_reserve over false and true."
+	}
+	if cell.Exists(undeliverable.Median) {
+		finding += fmt.Sprintf(" Their networks cannot deliver %s%% of their units' headroom.", undeliverable.Between(cell.TwoDecimals))
+	}
+	return []string{finding}
 }

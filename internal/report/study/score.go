@@ -26,12 +26,14 @@ type Standard struct {
 }
 
 func newStandard(records []result.Record) Standard {
-	st := Standard{false, Iterations, OwnSolves, WallTime, map[string]result.Access{}, map[string]string{}}
+	st := Standard{true, Rounds, TotalSolves, TotalTime, map[string]result.Access{}, map[string]string{}}
+	// A run that failed has no counts in any release.
+	finished := slices.ContainsFunc(records, func(r result.Record) bool { return Finished(&r) })
+	if finished && !slices.ContainsFunc(records, func(r result.Record) bool { return r.Outcome.Rounds != nil }) {
+		st.Counted, st.Rounds, st.Solves, st.Time = false, Iterations, OwnSolves, WallTime
+	}
 	for i := range records {
 		label, o := records[i].Label, &records[i].Outcome
-		if o.Rounds != nil {
-			st.Counted, st.Rounds, st.Solves, st.Time = true, Rounds, TotalSolves, TotalTime
-		}
 		if slices.Index(result.Accesses, o.Access) > slices.Index(result.Accesses, st.access[label]) {
 			st.access[label] = o.Access
 		}

@@ -16,7 +16,7 @@ jobs:
     container: golang:1.26
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - name: Install Python's venv
         run: |
           git config --global --add safe.directory "$GITHUB_WORKSPACE"

@@ -27,7 +27,8 @@ func setupCommand() *cobra.Command {
 loads already. Without HiGHS, tdbench uses its embedded solver.
 
 With the argument opendss, do the same for the engine that .dss feeders need. With
-ipopt, do so for the solver that finds AC-feasible plans under network: ac.
+ipopt, do so for the solver that finds AC-feasible plans under network: ac. It links
+METIS 4.0, which is free only for non-profit education and research.
 
 With the argument instances, fetch the public files that some of the library's
 instances need, and check them. Names of instances or tiers narrow that down.`,
@@ -75,6 +76,9 @@ func setupLibrary(cmd *cobra.Command, arg string) error {
 		return failed(err)
 	}
 	fmt.Fprintln(cmd.OutOrStdout(), library.Name, "is ready:", path)
+	if library == ipopt.Library {
+		fmt.Fprintln(cmd.OutOrStdout(), ipopt.Notice)
+	}
 	return nil
 }
 

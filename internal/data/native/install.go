@@ -43,12 +43,12 @@ func (l *Library) Install(ctx context.Context, log io.Writer) (string, error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return "", err
 	}
-	fmt.Fprintf(log, "Downloading %s %s with pip\n", l.Name, l.Version)
+	fmt.Fprintf(log, "Downloading %s %s with pip, from %s\n", l.Name, l.Version, l.requirement())
 	archive, err := l.download(ctx, w, dir, log)
 	if err != nil {
 		return "", err
 	}
-	if err := w.unpack(archive, dir); err != nil {
+	if err := w.unpack(archive, l.Licences, dir); err != nil {
 		return "", fmt.Errorf("the download of %s: %w", l.Package, err)
 	}
 	return l.Load()
@@ -59,6 +59,10 @@ func (l *Library) passedOver(path string) bool {
 	defer l.mu.Unlock()
 	return slices.Contains(l.failed, path)
 }
+
+// wheelPython is the Python for which the wheels are pinned. Left to itself, pip would
+// choose a wheel by its own Python, although no Python runs the library.
+const wheelPython = "3.11"
 
 func (l *Library) download(ctx context.Context, w Wheel, dir string, log io.Writer) ([]byte, error) {
 	pip, err := findPip(ctx)
@@ -71,11 +75,11 @@ func (l *Library) download(ctx context.Context, w Wheel, dir string, log io.Writ
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	args := append(pip[1:], "download", "--quiet", "--no-deps", "--retries=1", "--only-binary=:all:",
-		"--platform", w.Platform, "--dest", scratch, l.Package+"=="+l.Version)
+		"--implementation=cp", "--python-version", wheelPython, "--platform", w.Platform, "--dest", scratch, l.requirement())
 	cmd := exec.CommandContext(ctx, pip[0], args...)
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Run(); err != nil {
-		return nil, fmt.Errorf("pip could not download %s %s: %w", l.Package, l.Version, err)
+		return nil, fmt.Errorf("pip could not download %s: %w", l.requirement(), err)
 	}
 	entries, err := os.ReadDir(scratch)
 	if err != nil || len(entries) != 1 {
@@ -94,8 +98,8 @@ func findPip(ctx context.Context) ([]string, error) {
 	return nil, errors.New("pip is needed, and none was found")
 }
 
-// unpack checks the archive's hash and writes the wheel's files to dir.
-func (w Wheel) unpack(archive []byte, dir string) error {
+// unpack checks the archive's hash and writes the wheel's files and licences to dir.
+func (w Wheel) unpack(archive []byte, licences map[string]string, dir string) error {
 	if sum := sha256.Sum256(archive); hex.EncodeToString(sum[:]) != w.SHA256 {
 		return fmt.Errorf("it has SHA-256 %x, want %s", sum, w.SHA256)
 	}
@@ -103,20 +107,33 @@ func (w Wheel) unpack(archive []byte, dir string) error {
 	if err != nil {
 		return err
 	}
-	// The library comes last, so that it is never there without what it needs.
-	for _, name := range slices.Backward(w.Files) {
-		// A wheel may keep its packages under NAME.data/purelib/.
-		i := slices.IndexFunc(r.File, func(f *zip.File) bool { return strings.HasSuffix("/"+f.Name, "/"+name) })
-		if i < 0 {
-			return fmt.Errorf("it holds no %s", name)
-		}
-		data, err := fs.ReadFile(r, r.File[i].Name)
-		if err != nil {
+	for name, from := range licences {
+		err := extract(r, from, filepath.Join(dir, name))
+		if err != nil && !errors.Is(err, errNotInWheel) {
 			return err
 		}
-		if err := atomicfile.WriteBytes(filepath.Join(dir, path.Base(name)), data); err != nil {
+	}
+	// The library comes last, so that it is never there without what it needs.
+	for _, name := range slices.Backward(w.Files) {
+		if err := extract(r, name, filepath.Join(dir, path.Base(name))); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+var errNotInWheel = errors.New("it lacks a file")
+
+// extract finds a file by the end of its path, since a wheel may keep its packages
+// under NAME.data/purelib/.
+func extract(wheel *zip.Reader, name, to string) error {
+	i := slices.IndexFunc(wheel.File, func(f *zip.File) bool { return strings.HasSuffix("/"+f.Name, "/"+name) })
+	if i < 0 {
+		return fmt.Errorf("%w: %s", errNotInWheel, name)
+	}
+	data, err := fs.ReadFile(wheel, wheel.File[i].Name)
+	if err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(to, data)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // fakePip puts a pip on the path that downloads a wheel with the given library,
-// and returns the wheel's hash.
+// if it is told for which Python, and returns the wheel's hash.
 func fakePip(t *testing.T, library []byte) string {
 	t.Helper()
 	var archive bytes.Buffer
@@ -23,12 +23,16 @@ func fakePip(t *testing.T, library []byte) string {
 		t.Fatal(err)
 	}
 	fmt.Fprintf(f, "%s", library)
+	if _, err := z.Create("box/licenses/trial/COPYING"); err != nil {
+		t.Fatal(err)
+	}
 	if err := z.Close(); err != nil {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
 	write(t, filepath.Join(dir, "box.whl"), archive.Bytes())
 	write(t, filepath.Join(dir, "pip3"), []byte(`#!/bin/sh
+case "$*" in --version | *"--python-version 3.11 "*" box==7") ;; *) exit 1 ;; esac
 while [ $# -gt 0 ]; do [ "$1" = --dest ] && cp "${0%/*}/box.whl" "$2"; shift; done; exit 0
 `))
 	t.Setenv("PATH", dir+":"+os.Getenv("PATH"))
@@ -45,6 +49,9 @@ func TestInstallReplacesADamagedCopy(t *testing.T) {
 	}
 	if path, err := l.Install(t.Context(), io.Discard); err != nil || path != cached || l.Faults() != nil {
 		t.Errorf("got %q, %v, and the faults %v", path, err, l.Faults())
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(cached), "LICENSE-trial.txt")); err != nil {
+		t.Errorf("the licence was not kept: %v", err)
 	}
 }
 

@@ -1,8 +1,10 @@
-// Package native finds, checks, loads and installs the shared libraries that
+// Package native finds, loads and installs the shared libraries that
 // tdbench calls without cgo. Each comes from a pinned wheel on PyPI.
 package native
 
 import (
+	"cmp"
+	"debug/elf"
 	"errors"
 	"fmt"
 	"os"
@@ -26,6 +28,8 @@ const None = "none"
 // ErrAbsent is in the error of Load if no library was named and none is there.
 var ErrAbsent = errors.New("it is not installed")
 
+var errNoFile = errors.New("there is no such file")
+
 // Library describes a shared library. It is looked for in its variable alone if
 // that is set, and otherwise among Python's packages, in the user's cache folder
 // and in the system.
@@ -35,8 +39,13 @@ type Library struct {
 	Setup    string   // the command that installs it
 	System   []string // file names for the system's loader
 
-	Package, Version string           // on PyPI
+	Package, Version string           // the package on PyPI, and the version of the library in it
+	PackageVersion   string           // if it is not the library's
 	Wheels           map[string]Wheel // by GOOS/GOARCH
+
+	// Licences maps the names under which the cache keeps the licence files to the
+	// ends of their paths in a wheel. Not every platform's wheel has them all.
+	Licences map[string]string
 
 	// Functions maps each symbol to a pointer to the function variable that is
 	// to call it.
@@ -106,7 +115,7 @@ type candidate struct {
 
 func (l *Library) candidates() []candidate {
 	if name := os.Getenv(l.Variable); name != "" {
-		return []candidate{{locate(name)[0], l.Variable + "=" + name, "correct or unset " + l.Variable, true}}
+		return []candidate{{name, l.Variable + "=" + name, "correct or unset " + l.Variable, true}}
 	}
 	var all []candidate
 	add := func(path, remedy string) {
@@ -115,7 +124,7 @@ func (l *Library) candidates() []candidate {
 	if w, ok := l.Wheels[platform]; ok {
 		for _, site := range filepath.SplitList(os.Getenv(SiteVariable)) {
 			if filepath.IsAbs(site) {
-				add(filepath.Join(site, w.Files[0]), fmt.Sprintf("run `pip install --force-reinstall %s==%s`", l.Package, l.Version))
+				add(filepath.Join(site, w.Files[0]), fmt.Sprintf("run `pip install --force-reinstall %s`", l.requirement()))
 			}
 		}
 		if dir, err := l.cacheDir(); err == nil {
@@ -123,12 +132,13 @@ func (l *Library) candidates() []candidate {
 		}
 	}
 	for _, name := range l.System {
-		for _, path := range locate(name) {
-			add(path, fmt.Sprintf("run `%s` to install another, or set %s to one", l.Setup, l.Variable))
-		}
+		add(name, fmt.Sprintf("run `%s` to install another, or set %s to one", l.Setup, l.Variable))
 	}
 	return all
 }
+
+// requirement names the pinned package to pip.
+func (l *Library) requirement() string { return l.Package + "==" + cmp.Or(l.PackageVersion, l.Version) }
 
 const platform = runtime.GOOS + "/" + runtime.GOARCH
 
@@ -137,8 +147,31 @@ func (l *Library) cacheDir() (string, error) {
 	return filepath.Join(dir, "tdbench", strings.ToLower(l.Name)+"-"+l.Version), err
 }
 
+// checkFile leaves a name without a folder to the system's loader.
+func checkFile(path string) error {
+	if filepath.Base(path) == path {
+		return nil
+	}
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return errNoFile
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a regular file")
+	case runtime.GOOS != "linux":
+		return nil
+	}
+	// Linux's loader ends the process on a file that is cut short.
+	file, err := elf.Open(path)
+	if err != nil {
+		return fmt.Errorf("the file is damaged, or no shared library for Linux (%w)", err)
+	}
+	return file.Close()
+}
+
 func (l *Library) bind(path string) (err error) {
-	if err := inspect(path); err != nil {
+	err = checkFile(path)
+	if err != nil {
 		return err
 	}
 	handle, err := open(path)

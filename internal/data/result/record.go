@@ -61,6 +61,7 @@ type Manifest struct {
 	GoVersion     string  `json:"go_version"`
 	Solver        string  `json:"solver"`
 	SolverVersion string  `json:"solver_version"`
+	IpoptVersion  string  `json:"ipopt_version,omitempty"` // if a case needs Ipopt; "none" if it was missing
 	Machine       Machine `json:"machine"`
 	Seeds         []int64 `json:"seeds"`
 

@@ -139,7 +139,7 @@ func provenance(s *study.Study) [][2]string {
 		{"Commit", s.Commit},
 		{"Executable SHA-256", s.Executable},
 		{"Go", s.GoVersion},
-		{"Solver", strings.TrimSpace(s.Solver + " " + s.SolverVersion)},
+		{"Solver", strings.TrimSpace(s.Solver+" "+s.SolverVersion) + seq.If(s.IpoptVersion == "", "", ", Ipopt "+s.IpoptVersion)},
 		{"Machine", machine(s.Machine)},
 		{"Solvers of the runs", distinct(func(r result.Record) string { return r.Outcome.Solver })},
 		{"Machines of the runs", distinct(func(r result.Record) string { return machine(r.Machine) })},

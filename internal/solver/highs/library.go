@@ -49,6 +49,7 @@ var c struct {
 var Library = &native.Library{
 	Name: "HiGHS", Variable: "TDBENCH_HIGHS", Setup: "tdbench setup", System: systemNames[runtime.GOOS],
 	Package: "highsbox", Version: "1.15.1",
+	Licences: map[string]string{"LICENSE.txt": "HIGHS/LICENSE.txt"},
 	Wheels: map[string]native.Wheel{
 		"linux/amd64":   wheel("manylinux2014_x86_64", "lib/libhighs.so", "17f30d23ef37488467732b45f141146f7c287826a576b4514ae39a8cc4068b28"),
 		"linux/arm64":   wheel("manylinux2014_aarch64", "lib/libhighs.so", "d1a3c1742d6fae36a3a18e0c7500530e46de5faa1a42dee65677bf0ae80acda3"),

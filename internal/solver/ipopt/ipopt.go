@@ -74,8 +74,10 @@ func (f *form) solve(ctx context.Context) (solver.Solution, error) {
 	}
 	current.form, current.ctx = f, ctx
 	defer func() { current.form, current.ctx = nil, nil }()
-	if c.setThreads != nil {
-		c.setThreads(1) // or the numbers would depend on the machine's cores
+	runtime.LockOSThread() // Accelerate keeps its setting by thread
+	defer runtime.UnlockOSThread()
+	if err := useOneThread(); err != nil {
+		return solver.Solution{}, fmt.Errorf("ipopt: holding BLAS to one thread: %w", err)
 	}
 
 	n, m, x := len(f.cost), len(f.rows), slices.Clone(f.start)

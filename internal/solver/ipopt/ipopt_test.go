@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"os"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
@@ -57,5 +58,12 @@ func TestNoSolution(t *testing.T) {
 	cancel()
 	if _, err := ipopt.Solve(ctx, circle(1)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheVersionIsIpoptsOwn(t *testing.T) {
+	fixture.NeedIpopt(t)
+	if got := ipopt.Version(); os.Getenv(ipopt.Library.Variable) == "" && got != ipopt.Library.Version {
+		t.Errorf("the library says %s, and setup says %s", got, ipopt.Library.Version)
 	}
 }

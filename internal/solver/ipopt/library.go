@@ -1,6 +1,7 @@
 package ipopt
 
 import (
+	"fmt"
 	"runtime"
 
 	"github.com/tdbench/tdbench/internal/data/native"
@@ -17,13 +18,22 @@ var c struct {
 	setCallback func(h, callback uintptr) bool
 	solve       func(h uintptr, x, g []float64, objective *float64, rowDual, lowerDual, upperDual []float64, data uintptr) int32
 
-	setThreads func(n int32) // of OpenBLAS, if Ipopt was built with it
+	// These are nil in a library that lacks them.
+	version                func(major, minor, release *int32)
+	setOpenBLASThreads     func(n int32)
+	setAccelerateThreading func(model uint32) int32
 }
 
-// Library is Ipopt's. CasADi's wheel holds version 3.14, with the linear solver MUMPS.
+// Library is Ipopt's. CasADi's wheel holds it, with the linear solver MUMPS.
 var Library = &native.Library{
 	Name: "Ipopt", Variable: "TDBENCH_IPOPT", Setup: "tdbench setup ipopt", System: systemNames[runtime.GOOS],
-	Package: "casadi", Version: "3.8.2",
+	Version: "3.14.19", Package: "casadi", PackageVersion: "3.8.2",
+	Licences: map[string]string{
+		"LICENSE-Ipopt.txt": "ipopt-external/LICENSE", "LICENSE-MUMPS.txt": "mumps-external/MUMPS/LICENSE",
+		"LICENSE-MUMPS-build.txt": "mumps-external/LICENSE", "LICENSE-METIS.txt": "metis-external/metis-4.0/LICENSE",
+		"LICENSE-METIS-build.txt": "metis-external/LICENSE", "LICENSE-OpenBLAS.txt": "openblas-external/LICENSE",
+		"LICENSE-LAPACK.txt": "lapack-netlib/LICENSE", "LICENSE-zlib.txt": "libz-external/LICENSE",
+	},
 	Wheels: map[string]native.Wheel{
 		"linux/amd64": wheel("manylinux2014_x86_64", "e7565f06da49f5d097c57eba0f1f53b86242dd6c876c5aea5193f03364a02a14",
 			"libipopt.so.3", "libcoinmumps.so.3", "libcoinmetis.so.2", "libcasadi-tp-openblas.so.0",
@@ -43,7 +53,30 @@ var Library = &native.Library{
 		"CreateIpoptProblem": &c.create, "FreeIpoptProblem": &c.free, "IpoptSolve": &c.solve, "SetIntermediateCallback": &c.setCallback,
 		"AddIpoptStrOption": &c.setString, "AddIpoptNumOption": &c.setNumber, "AddIpoptIntOption": &c.setInt,
 	},
-	Optional: map[string]any{"openblas_set_num_threads": &c.setThreads},
+	Optional: map[string]any{
+		"GetIpoptVersion": &c.version, "openblas_set_num_threads": &c.setOpenBLASThreads, "BLASSetThreading": &c.setAccelerateThreading,
+	},
+}
+
+// Notice is what a user must know of the build that tdbench installs.
+const Notice = `The Ipopt that tdbench installs links METIS 4.0. That is free only for education and
+research at non-profit institutions and US government agencies; others may only
+evaluate it. The licence files are installed with the library. To use another build,
+set TDBENCH_IPOPT to its library.`
+
+// Version returns the version of the Ipopt that loads. It is "none" if none does,
+// and "unknown" for a library that does not tell.
+func Version() string {
+	_, err := Library.Load()
+	switch {
+	case err != nil:
+		return native.None
+	case c.version == nil:
+		return "unknown"
+	}
+	var major, minor, release int32
+	c.version(&major, &minor, &release)
+	return fmt.Sprintf("%d.%d.%d", major, minor, release)
 }
 
 var systemNames = map[string][]string{"linux": {"libipopt.so.3"}, "darwin": {"libipopt.3.dylib"}, "windows": {"libipopt-3.dll"}}

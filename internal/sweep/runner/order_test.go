@@ -76,11 +76,11 @@ func TestAnOrderGivesThePlannedRun(t *testing.T) {
 			must(t, json.Unmarshal(data, &o))
 			settings, err := o.settings()
 			must(t, err)
-			digest, err := settings.Digest()
+			id, err := identify(settings)
 			must(t, err)
 			code, err := o.Method.Code()
 			must(t, err)
-			if got, err := key(s.solver, digest, o.Method, code, o.Repeat); err != nil || got != r.Key {
+			if got, err := key(s.solver, id, o.Method, code, o.Repeat); err != nil || got != r.Key {
 				t.Fatalf("%s changed on its way to the worker (%v): %s", o.Name, err, data)
 			}
 		}

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -10,10 +11,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tdbench/tdbench/cases"
 	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solver/ipopt"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
@@ -47,7 +50,7 @@ func runName(e *spec.Experiment, index int) string {
 type identity struct {
 	Program string // digest of the executable
 	Solver  engine.Engine
-	Case    string // digest of the settings and input files
+	Case    caseIdentity
 	Method  string
 	Params  map[string]any
 	Code    string // digest of an external method
@@ -62,8 +65,28 @@ type identity struct {
 
 const keyLength = 32
 
-// key returns the run's key, given the digests of its case and its method.
-func key(solver engine.Engine, caseDigest string, m spec.Method, code string, repeat int) (string, error) {
+// caseIdentity is what a case adds to the identity of its runs.
+type caseIdentity struct {
+	Digest string // of the settings and input files
+	Ipopt  string `json:",omitempty"`
+}
+
+func identify(settings cases.Settings) (caseIdentity, error) {
+	digest, err := settings.Digest()
+	return caseIdentity{digest, ipoptVersion(settings)}, err
+}
+
+// ipoptVersion is empty if the case has no need of Ipopt, so that installing it
+// leaves the other records valid.
+func ipoptVersion(settings cases.Settings) string {
+	if settings.Map()["network"] != "ac" {
+		return ""
+	}
+	return ipopt.Version()
+}
+
+// key returns the run's key, given the digest of its method's code.
+func key(solver engine.Engine, c caseIdentity, m spec.Method, code string, repeat int) (string, error) {
 	program, err := provenance.Digest()
 	if err != nil {
 		return "", err
@@ -72,7 +95,7 @@ func key(solver engine.Engine, caseDigest string, m spec.Method, code string, re
 	if err != nil {
 		return "", err
 	}
-	text, err := json.Marshal(identity{program, solver, caseDigest, m.Name, m.Params, code, m.Timeout, m.Stop, repeat, m.Detail, start, m.Unsettled})
+	text, err := json.Marshal(identity{program, solver, c, m.Name, m.Params, code, m.Timeout, m.Stop, repeat, m.Detail, start, m.Unsettled})
 	sum := sha256.Sum256(text)
 	return hex.EncodeToString(sum[:keyLength/2]), err
 }
@@ -88,13 +111,13 @@ func plan(e *spec.Experiment, solver engine.Engine) ([]run, error) {
 	}
 	var runs []run
 	for _, c := range e.Cases {
-		digest, err := c.Settings.Digest()
+		id, err := identify(c.Settings)
 		if err != nil {
 			return nil, err
 		}
 		for i, m := range e.Methods {
 			for repeat := range e.Repeats {
-				k, err := key(solver, digest, e.On(c, m), codes[i], repeat)
+				k, err := key(solver, id, e.On(c, m), codes[i], repeat)
 				if err != nil {
 					return nil, err
 				}
@@ -154,6 +177,7 @@ func (s *session) manifest(runs []run, reused map[string]bool, figures []string)
 		Reports: e.Reports, Figures: figures, Planned: len(runs), Library: e.Library, Show: e.Show,
 	}
 	for _, c := range e.Cases {
+		m.IpoptVersion = cmp.Or(m.IpoptVersion, ipoptVersion(c.Settings))
 		if seed, err := strconv.ParseInt(fmt.Sprint(c.Settings.Map()["seed"]), 10, 64); err == nil {
 			m.Seeds = append(m.Seeds, seed)
 		}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solver/ipopt"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
@@ -53,6 +54,22 @@ func TestKeyCoversWhatDeterminesARun(t *testing.T) {
 	for _, other := range []engine.Engine{{Name: "highs", Version: "2"}, {Name: "embedded", Version: "1"}} {
 		if last(other, base) == want {
 			t.Errorf("%v has the key of %v", other, solver)
+		}
+	}
+}
+
+func TestKeyCoversIpoptOnlyWhereItIsNeeded(t *testing.T) {
+	e, err := spec.Parse("e.yaml", "sweep: {network: [dc, ac]}\nmethods: [central]", ".", nil)
+	must(t, err)
+	for i, want := range []string{"", ipopt.Version()} {
+		id, err := identify(e.Cases[i].Settings)
+		must(t, err)
+		here, err := key(engine.Engine{}, id, e.Methods[0], "", 0)
+		must(t, err)
+		other, err := key(engine.Engine{}, caseIdentity{id.Digest, "3.14.0"}, e.Methods[0], "", 0)
+		must(t, err)
+		if id.Ipopt != want || here == other {
+			t.Errorf("%s has Ipopt %q and the key %s; with another Ipopt %s", e.Cases[i], id.Ipopt, here, other)
 		}
 	}
 }

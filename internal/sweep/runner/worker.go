@@ -108,7 +108,7 @@ type worker struct {
 	digest string
 }
 
-var errChanged = errors.New("an input file, the method's code or the solver is not what it was when the run was planned; run the experiment again")
+var errChanged = errors.New("an input file, the method's code, the solver or Ipopt is not what it was when the run was planned; run the experiment again")
 
 func (w *worker) solve(ctx context.Context, o order) (result.Outcome, error) {
 	m := o.Method
@@ -116,25 +116,25 @@ func (w *worker) solve(ctx context.Context, o order) (result.Outcome, error) {
 	if err != nil {
 		return result.Outcome{}, err
 	}
-	digest, err := settings.Digest()
+	id, err := identify(settings)
 	if err != nil {
 		return result.Outcome{}, err
 	}
-	if digest != w.digest {
+	if id.Digest != w.digest {
 		built, err := settings.Build()
 		if err != nil {
 			return result.Outcome{}, err
 		}
-		if after, err := settings.Digest(); err != nil || after != digest {
+		if after, err := settings.Digest(); err != nil || after != id.Digest {
 			return result.Outcome{}, errChanged
 		}
-		w.bench, w.digest = harness.New(built, w.solver), digest
+		w.bench, w.digest = harness.New(built, w.solver), id.Digest
 	}
 	code, err := m.Code()
 	if err != nil {
 		return result.Outcome{}, err
 	}
-	if now, err := key(w.solver, digest, m, code, o.Repeat); err != nil || now != o.Key {
+	if now, err := key(w.solver, id, m, code, o.Repeat); err != nil || now != o.Key {
 		return result.Outcome{}, errChanged
 	}
 	method, err := m.New()

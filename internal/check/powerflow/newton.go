@@ -1,105 +1,95 @@
 package powerflow
 
-import (
-	"cmp"
-	"math/cmplx"
-
-	"github.com/tdbench/tdbench/internal/data/grid"
-)
+import "math/cmplx"
 
 const (
 	maxSteps      = 30
 	stepTolerance = 1e-9 // Newton's method squares the error, so the last step leaves none
-
-	// switchReactance stands in for an impedance of zero, in pu.
-	switchReactance = 1e-7
 )
 
-// Newton is Solve by Newton's method, which also serves where sweeps diverge. A
-// bus in hold has that voltage magnitude, whatever reactive power it takes.
-func Newton(f *grid.Feeder, op Operation, hold map[int]float64) (Flow, error) {
-	if err := op.check(f); err != nil {
-		return Flow{}, err
+// network is any AC network, in per unit.
+type network struct {
+	nodes []node
+	edges []edge
+}
+
+// A node that holds its angle takes whatever active power that needs, and one that holds
+// its magnitude whatever reactive power.
+type node struct {
+	v                          complex128 // the first guess, as far as it is not held
+	injected, shunt            complex128
+	holdsAngle, holdsMagnitude bool
+}
+
+type edge struct {
+	from, to int
+	Admittances
+}
+
+// solve returns each node's voltage and injection, by Newton's method. The unknowns are
+// the angle and the logarithm of the magnitude.
+func (n network) solve() (v, injected []complex128, err error) {
+	v, injected = make([]complex128, len(n.nodes)), make([]complex128, len(n.nodes))
+	for b, node := range n.nodes {
+		v[b] = node.v
 	}
-	v, ratio := op.noLoad(f)
-	for bus, magnitude := range hold {
-		v[bus] = complex(magnitude, 0)
-	}
-	// The admittance matrix of a tree: its diagonal, and an entry for each branch.
-	self, mutual := make([]complex128, len(v)), make([]complex128, len(ratio))
-	for i, bus := range f.Buses {
-		self[i] = complex(bus.ShuntMW/f.BaseMVA, bus.ShuntMvar/f.BaseMVA)
-	}
-	for k, b := range f.Branches {
-		y, charging := 1/cmp.Or(complex(b.R, b.X), switchReactance*1i), complex(0, b.B/2)
-		self[b.From] += ratio[k] * ratio[k] * (y + charging)
-		self[b.To] += y + charging
-		mutual[k] = -ratio[k] * y
-	}
-	demand := op.demand(f)
+	jacobian, step := newMatrix(len(v), n.edges), make([]pair, len(v))
+	settled := false
 	for range maxSteps {
-		size := 0.0
-		for i, d := range step(f, v, self, mutual, demand, hold) {
-			v[i] *= complex(1+real(d), 0) * cmplx.Rect(1, imag(d))
-			size = max(size, cmplx.Abs(d))
+		n.linearise(v, injected, jacobian)
+		if settled {
+			return v, injected, nil
 		}
-		if !(size <= stepTolerance) {
-			continue
+		for b, node := range n.nodes {
+			step[b] = node.free(node.injected - injected[b])
 		}
-		series, root := make([]complex128, len(ratio)), self[0]*v[0]+cmplx.Conj(demand[0]/v[0])
-		for k, b := range f.Branches {
-			series[k] = -mutual[k] * (v[b.From] - v[b.To]/ratio[k])
-			if b.From == 0 {
-				root += mutual[k] * v[b.To]
-			}
+		jacobian.solve(step)
+		settled = true
+		for b, d := range step {
+			change := complex(d[1], d[0])
+			v[b] *= cmplx.Exp(change)
+			settled = settled && cmplx.Abs(change) <= stepTolerance
 		}
-		return flow(f, v, ratio, series, root), nil
 	}
-	return Flow{}, ErrDiverged
+	return nil, nil, ErrDiverged
 }
 
-// A block of the Jacobian maps a relative change of voltage, d|V|/|V| + i·dθ, to
-// a change of power. It holds the images of 1 and i.
-type block [2]complex128
-
-func (a block) times(d complex128) complex128 {
-	return a[0]*complex(real(d), 0) + a[1]*complex(imag(d), 0)
-}
-
-func (a block) solve(s complex128) complex128 {
-	cross := func(x, y complex128) float64 { return real(x)*imag(y) - imag(x)*real(y) }
-	det := cross(a[0], a[1])
-	return complex(cross(s, a[1])/det, cross(a[0], s)/det)
-}
-
-// step returns the Newton step of each bus. Eliminating the buses from the leaves
-// to the root fills in nothing, so it takes linear time.
-func step(f *grid.Feeder, v, self, mutual, demand []complex128, hold map[int]float64) []complex128 {
-	diagonal, miss := make([]block, len(v)), make([]complex128, len(v))
-	for i := range v {
-		s := v[i] * cmplx.Conj(self[i]*v[i])
-		diagonal[i], miss[i] = block{2 * s, 0}, -demand[i]-s
+// linearise works out the injections at the voltages v, and their derivatives. The equation of
+// an unknown that is held only keeps it.
+func (n network) linearise(v, injected []complex128, jacobian *matrix) {
+	jacobian.clear()
+	clear(injected)
+	add := func(at, other int, y complex128) {
+		s, node := v[at]*cmplx.Conj(y*v[other]), n.nodes[at]
+		injected[at] += s
+		byMagnitude := node.free(s)
+		jacobian.add(at, other, columns(node.free(-1i*s), byMagnitude))
+		jacobian.add(at, at, columns(node.free(1i*s), byMagnitude))
 	}
-	couple := func(i, j int, y complex128) block {
-		s := v[i] * cmplx.Conj(y*v[j])
-		diagonal[i], miss[i] = block{diagonal[i][0] + s, diagonal[i][1] + 1i*s}, miss[i]-s
-		return block{s, -1i * s}
-	}
-	// A bus's step is d[bus] less follows[bus] times the step of its parent.
-	d, follows := make([]complex128, len(v)), make([]block, len(v))
-	for k := len(mutual) - 1; k >= 0; k-- {
-		i, j := f.Branches[k].From, f.Branches[k].To
-		down, up := couple(i, j, mutual[k]), couple(j, i, mutual[k])
-		solve := diagonal[j].solve
-		if _, held := hold[j]; held {
-			solve = func(s complex128) complex128 { return complex(0, real(s)/real(diagonal[j][1])) }
+	for b, node := range n.nodes {
+		add(b, b, node.shunt)
+		if node.holdsAngle {
+			jacobian.add(b, b, block{0: 1})
 		}
-		d[j], follows[j] = solve(miss[j]), block{solve(up[0]), solve(up[1])}
-		miss[i] -= down.times(d[j])
-		diagonal[i] = block{diagonal[i][0] - down.times(follows[j][0]), diagonal[i][1] - down.times(follows[j][1])}
+		if node.holdsMagnitude {
+			jacobian.add(b, b, block{3: 1})
+		}
 	}
-	for _, b := range f.Branches {
-		d[b.To] -= follows[b.To].times(d[b.From])
+	for _, e := range n.edges {
+		add(e.from, e.from, e.FF)
+		add(e.from, e.to, e.FT)
+		add(e.to, e.from, e.TF)
+		add(e.to, e.to, e.TT)
 	}
-	return d
+}
+
+// free returns the active and the reactive part of a power, as far as the node must balance them.
+func (n node) free(s complex128) (p pair) {
+	if !n.holdsAngle {
+		p[0] = real(s)
+	}
+	if !n.holdsMagnitude {
+		p[1] = imag(s)
+	}
+	return p
 }

@@ -1,10 +1,11 @@
-// Package powerflow solves the AC power flow of a radial feeder.
+// Package powerflow solves the AC power flow of a feeder or a transmission network.
 //
 // It works with complex voltages and currents, and shares nothing with the
-// conic model of the feeder, which it serves to check.
+// conic models, which it serves to check.
 package powerflow
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,6 +17,9 @@ import (
 const (
 	tolerance = 1e-12 // on the change of any voltage in a sweep, pu
 	maxSweeps = 2000  // convergence slows down near voltage collapse
+
+	// switchReactance stands in for an impedance of zero in Newton's method, in pu.
+	switchReactance = 1e-7
 )
 
 // ErrDiverged reports that no solution was found, as happens when the
@@ -88,6 +92,38 @@ func Solve(f *grid.Feeder, op Operation) (Flow, error) {
 	}
 	return Flow{}, ErrDiverged
 }
+
+// Newton is Solve by Newton's method, which also serves where sweeps diverge. A
+// bus in hold has that voltage magnitude, whatever reactive power it takes.
+func Newton(f *grid.Feeder, op Operation, hold map[int]float64) (Flow, error) {
+	if err := op.check(f); err != nil {
+		return Flow{}, err
+	}
+	v, ratio := op.noLoad(f)
+	net := network{nodes: make([]node, len(v))}
+	for b, demand := range op.demand(f) {
+		net.nodes[b] = node{v: v[b], injected: -demand, shunt: complex(f.Buses[b].ShuntMW/f.BaseMVA, f.Buses[b].ShuntMvar/f.BaseMVA)}
+	}
+	for b, magnitude := range hold {
+		net.nodes[b].v, net.nodes[b].holdsMagnitude = complex(magnitude, 0), true
+	}
+	net.nodes[0].holdsAngle, net.nodes[0].holdsMagnitude = true, true
+	for k, b := range f.Branches {
+		z := impedance(b)
+		net.edges = append(net.edges, edge{b.From, b.To, AdmittancesOf(grid.Line{R: real(z), SeriesX: imag(z), B: b.B, Tap: 1 / real(ratio[k])})})
+	}
+	v, injected, err := net.solve()
+	if err != nil {
+		return Flow{}, err
+	}
+	series := make([]complex128, len(ratio))
+	for k, b := range f.Branches {
+		series[k] = (ratio[k]*v[b.From] - v[b.To]) / impedance(b)
+	}
+	return flow(f, v, ratio, series, cmplx.Conj((injected[0]-net.nodes[0].injected)/v[0])), nil
+}
+
+func impedance(b grid.Branch) complex128 { return cmp.Or(complex(b.R, b.X), switchReactance*1i) }
 
 func (op Operation) check(f *grid.Feeder) error {
 	n := len(f.Buses)

@@ -203,7 +203,7 @@ func (v *verified) problem(ctx context.Context, f *plan.File) (in *library.Insta
 		if err != nil {
 			return nil, nil, nil, fmt.Errorf("its case: %w", err)
 		}
-		v.Sized = slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.ReplacedMW != 0 && d.Feeder.Circuit == nil })
+		v.Sized = slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.Sized() && d.Feeder.Circuit == nil })
 		sys, err := model.NewSystem(ctx, c)
 		if err != nil {
 			return nil, nil, nil, fmt.Errorf("its case: %w", err)

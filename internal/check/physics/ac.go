@@ -15,7 +15,8 @@ func (at place) acNetwork(c *grid.Case, p grid.Point, t int, mw []float64) {
 	net, s := c.Transmission, p.Transmission[t]
 	set, scale := make([]powerflow.SetPoint, len(net.Buses)), make([]float64, len(net.Buses))
 	for b, bus := range net.Buses {
-		set[b] = powerflow.SetPoint{MVA: complex(mw[b]-bus.LoadMW*c.Load[t], -bus.LoadMvar*c.Load[t]), V: cmplx.Rect(s.V[b], s.AngleRad[b])}
+		loadMW, loadMvar := c.BusLoad(b, t)
+		set[b] = powerflow.SetPoint{MVA: complex(mw[b]-loadMW, -loadMvar), V: cmplx.Rect(s.V[b], s.AngleRad[b])}
 		scale[b] = at.sizeMW
 		at.voltage(s.V[b], bus.VMin, bus.VMax, 1, "the voltage at bus %d", bus.ID)
 	}
@@ -30,7 +31,7 @@ func (at place) acNetwork(c *grid.Case, p grid.Point, t int, mw []float64) {
 	}
 	for j, d := range c.DSOs {
 		set[d.Bus].MVA -= complex(p.Copies[j]*p.Feeders[j][t].ImportMW, p.Copies[j]*p.Feeders[j][t].ImportMvar)
-		scale[d.Bus] = max(scale[d.Bus], p.Copies[j]*size(d.Feeder))
+		scale[d.Bus] = max(scale[d.Bus], p.Copies[j]*at.findings.size(d.Feeder))
 	}
 	for b, out := range at.acLines(net, s) {
 		bus := net.Buses[b]

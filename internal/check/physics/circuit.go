@@ -124,7 +124,7 @@ func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, when string, lo
 			return err
 		}
 		if s.Called != nil {
-			if _, err := r.operate(ctx, engine, f, t, where+", with its reserve called", *s.Called, -inf, s.ImportMW-s.ReserveMW); err != nil {
+			if _, err := r.operate(ctx, engine, f, t, where+", with its reserve called", calledState(s), -inf, s.ImportMW-s.ReserveMW); err != nil {
 				return err
 			}
 		}

@@ -2,13 +2,35 @@ package physics
 
 import "github.com/tdbench/tdbench/internal/data/grid"
 
-// dg checks DG unit i, (2)-(3) and its on/off rules, in the last of the given
-// hours, which begin with the first. It returns the unit's cost in that hour.
-func (at place) dg(g grid.DG, i int, hours []grid.FeederState) float64 {
-	t := len(hours) - 1
-	mw := hours[t].DGMW[i]
-	on := func(t int) bool { return t >= 0 && i < len(hours[t].DGOn) && hours[t].DGOn[i] }
-	at.dgOutput(g, i, hours[t], on(t))
+var dg = Kind{
+	Name: "dg", Key: "dg",
+	Units: func(f *grid.Feeder) []Unit {
+		return unitsOf(f.DG, func(g grid.DG) Unit {
+			return Unit{ID: g.ID, Bus: g.Bus, Committed: g.Commitment != nil, Price: g.Price + 2*g.QuadraticCost*g.PMaxMW}
+		})
+	},
+	Series: []Series{
+		{Key: "mw", Of: func(s *grid.FeederState) *[]float64 { return &s.DGMW }},
+		{Key: "mvar", Of: func(s *grid.FeederState) *[]float64 { return &s.DGMvar }},
+	},
+	MW:   func(s *grid.FeederState, i int) float64 { return s.DGMW[i] },
+	Mvar: func(s *grid.FeederState, i int) float64 { return s.DGMvar[i] },
+	On:   func(s *grid.FeederState) *[]bool { return &s.DGOn },
+	HeadroomMW: func(at Moment, i int) float64 {
+		if at.DG[i].Commitment != nil && !at.now().DGOn[i] {
+			return 0
+		}
+		return at.DG[i].PMaxMW - at.now().DGMW[i]
+	},
+	check:       feederStep.dg,
+	checkCalled: feederStep.dgOutput,
+}
+
+// dg checks (2)-(3) and the on/off rules.
+func (at feederStep) dg(i int) float64 {
+	g, t, mw := at.DG[i], at.Hour, at.now().DGMW[i]
+	on := func(t int) bool { return t >= 0 && at.Hours[t].DGOn[i] }
+	at.dgOutput(i, at.now())
 	cost := g.Price*mw + g.QuadraticCost*mw*mw
 	rules := g.Commitment
 	if rules == nil {
@@ -34,13 +56,14 @@ func (at place) dg(g grid.DG, i int, hours []grid.FeederState) float64 {
 	return cost + rules.StartupCost*g.PMaxMW
 }
 
-// dgOutput checks the output of DG unit i in a state. on matters if the unit is committed.
-func (at place) dgOutput(g grid.DG, i int, s grid.FeederState, on bool) {
+// dgOutput checks a unit's output in the step's scheduled or called state.
+func (at feederStep) dgOutput(i int, s *grid.FeederState) {
+	g := at.DG[i]
 	at.power(s.DGMvar[i], g.QMinMvar, g.QMaxMvar, "the reactive output of %s", g.ID)
 	switch {
 	case g.Commitment == nil:
 		at.power(s.DGMW[i], g.PMinMW, g.PMaxMW, "the output of %s", g.ID)
-	case on:
+	case at.now().DGOn[i]:
 		at.power(s.DGMW[i], g.Commitment.MinOutput*g.PMaxMW, g.PMaxMW, "the output of %s", g.ID)
 	default:
 		at.power(s.DGMW[i], 0, 0, "the output of %s, which is off,", g.ID)

@@ -29,13 +29,14 @@ func TestCommittedDG(t *testing.T) {
 		var f Findings
 		var hours []grid.FeederState
 		cost := 0.0
-		for _, state := range c.on {
+		for t, state := range c.on {
 			s := grid.FeederState{DGOn: []bool{state == '1'}, DGMW: []float64{c.mw}, DGMvar: []float64{0}}
 			if state == '.' {
 				s.DGMW[0] = 0
 			}
 			hours = append(hours, s)
-			cost += place{findings: &f, sizeMW: 1}.dg(g, 0, hours)
+			at := Moment{&grid.Feeder{DG: []grid.DG{g}}, grid.Step{Hour: t}, hours}
+			cost += feederStep{place: place{findings: &f, sizeMW: 1}, Moment: at}.dg(0)
 		}
 		got := strings.Join(f.ranked().Violations, "\n")
 		if math.Abs(cost-c.cost) > 1e-9 || !strings.Contains(got, c.violation) || c.violation == "" && got != "" {

@@ -1,6 +1,7 @@
 package physics
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -19,32 +20,75 @@ const exactness = 2e-5
 func size(f *grid.Feeder) float64 {
 	sum := 0.0
 	for _, b := range f.Buses {
-		sum += math.Hypot(b.LoadMW, b.LoadMvar)
+		most := math.Hypot(b.LoadMW, b.LoadMvar)
+		for t := 0; b.Series != nil && t < len(b.Series.MW); t++ {
+			most = max(most, math.Hypot(b.Series.MW[t], b.Series.Mvar[t]))
+		}
+		sum += most
 	}
-	if sum == 0 {
-		return f.InterfaceMW
-	}
-	return sum
+	return cmp.Or(sum, f.InterfaceMW)
 }
 
-// injections returns what the DG, PV and batteries inject at each bus.
-func injections(f *grid.Feeder, s grid.FeederState) (mw, mvar []float64) {
-	mw, mvar = make([]float64, len(f.Buses)), make([]float64, len(f.Buses))
-	for i, g := range f.DG {
-		mw[g.Bus] += s.DGMW[i]
-		mvar[g.Bus] += s.DGMvar[i]
+// feederStep is the place of a feeder in one step.
+type feederStep struct {
+	place
+	Moment
+	c *grid.Case
+}
+
+func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
+	d := c.DSOs[j]
+	for t, s := range p.Feeders[j] {
+		name := fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), j+1, c.Transmission.Buses[d.Bus].ID)
+		at := feederStep{place{f, name, f.size(d.Feeder), p.Copies[j]}, MomentOf(c, p, j, t), c}
+		if at.network(s) {
+			at.powerFlow(s)
+		}
+		if at.Substation != nil {
+			at.substation(at.Feeder, s, p.Transmission[t].V[d.Bus])
+		}
+		for _, kind := range Equipment {
+			for i, u := range kind.Units(at.Feeder) {
+				f.pay(&f.DGCost, at.Step, p.Copies[j]*kind.check(at, i))
+				if u.Committed {
+					at.firstStage(u.ID, (*kind.On(at.now()))[i], (*kind.On(&p.Feeders[j][at.Hour]))[i])
+				}
+			}
+		}
+		if c.DSOReserve {
+			at.called()
+		}
 	}
-	for i, pv := range f.PV {
-		mw[pv.Bus] += s.PVMW[i]
+}
+
+// network checks a state against the model of the feeder's network. It reports whether the
+// state has flows of its own, which a power flow has yet to confirm.
+func (at feederStep) network(s grid.FeederState) (ownFlows bool) {
+	switch {
+	case at.Circuit != nil:
+		at.circuit(at.Feeder, s, at.Index) // RunCircuits has its power flow
+	case s.FlowMW == nil:
+		at.setPoints(s)
+	default:
+		at.branchFlow(s)
+		return true
 	}
-	for i, b := range f.Batteries {
-		mw[b.Bus] += s.DischargeMW[i] - s.ChargeMW[i]
+	return false
+}
+
+// netInjections returns what the equipment gives to each bus, less the bus's load.
+func (at feederStep) netInjections(s grid.FeederState) (mw, mvar []float64) {
+	mw, mvar = injections(at.Feeder, s)
+	for b := range mw {
+		loadMW, loadMvar := at.c.FeederBusLoad(at.Feeder, b, at.Index)
+		mw[b], mvar[b] = mw[b]-loadMW, mvar[b]-loadMvar
 	}
 	return mw, mvar
 }
 
-// feeder checks the branch-flow relaxation, (4)-(14).
-func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
+// branchFlow checks the branch-flow relaxation, (4)-(14).
+func (at feederStep) branchFlow(s grid.FeederState) {
+	f := at.Feeder
 	at.power(s.ImportMW, -f.InterfaceMW, f.InterfaceMW, "the import")
 	if !f.RootReactive {
 		at.power(s.ImportMvar, 0, 0, "the reactive import")
@@ -81,10 +125,11 @@ func (at place) feeder(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
 		supply[br.To] -= atTo
 	}
 	for b, bus := range f.Buses {
-		lo, hi := f.Band(b, loadFactor)
+		lo, hi := f.BandAt(b, at.Index)
 		at.voltage(s.V[b], lo, hi, 1, "the voltage at bus %d", bus.ID)
-		at.power(real(supply[b]), bus.LoadMW*loadFactor, bus.LoadMW*loadFactor, "the active supply at bus %d", bus.ID)
-		at.power(imag(supply[b]), bus.LoadMvar*loadFactor, bus.LoadMvar*loadFactor, "the reactive supply at bus %d", bus.ID)
+		loadMW, loadMvar := at.c.FeederBusLoad(f, b, at.Index)
+		at.power(real(supply[b]), loadMW, loadMW, "the active supply at bus %d", bus.ID)
+		at.power(imag(supply[b]), loadMvar, loadMvar, "the reactive supply at bus %d", bus.ID)
 	}
 }
 
@@ -96,63 +141,39 @@ func (at place) current(branch string, ratingMVA float64, mva complex128, v floa
 	}
 }
 
-// pv checks the PV in hour t.
-func (at place) pv(f *grid.Feeder, s grid.FeederState, t int) {
-	for i, pv := range f.PV {
-		at.power(s.PVMW[i], 0, pv.CapacityMW*pv.Availability[t], "the output of %s", pv.ID)
-	}
-}
-
-// batteries checks the batteries in one hour, given the hour before.
-func (at place) batteries(f *grid.Feeder, s, before grid.FeederState) {
-	for i, b := range f.Batteries {
-		at.power(s.ChargeMW[i], 0, b.ChargeMW, "the charging of %s", b.ID)
-		at.power(s.DischargeMW[i], 0, b.DischargeMW, "the discharging of %s", b.ID)
-		at.power(s.StoredMWh[i], 0, b.EnergyMWh, "the charge of %s", b.ID)
-		want := before.StoredMWh[i] + b.Efficiency*s.ChargeMW[i] - s.DischargeMW[i]/b.Efficiency
-		at.power(s.StoredMWh[i], want, want, "the charge of %s, by its flows,", b.ID)
-
-		// A lossless battery that does both loses nothing, and can do the net.
-		if both := min(s.ChargeMW[i], s.DischargeMW[i]); both > 1e-3*max(b.ChargeMW, b.DischargeMW)+tolerance*at.sizeMW && b.Efficiency < 1 {
-			at.findings.Cycling = append(at.findings.Cycling,
-				fmt.Sprintf("%s: %s charges at %.4g MW and discharges at %.4g MW", at.name, b.ID, s.ChargeMW[i], s.DischargeMW[i]))
-		}
-	}
-}
-
 // acFlow solves the AC power flow at a state's set-points.
-func acFlow(f *grid.Feeder, s grid.FeederState, loadFactor float64) (powerflow.Flow, error) {
-	op := powerflow.Operation{RootV: s.V[0], LoadFactor: loadFactor, Ratio: s.Ratio}
-	op.InjectMW, op.InjectMvar = injections(f, s)
-	return powerflow.Solve(f, op)
+func (at feederStep) acFlow(s grid.FeederState) (powerflow.Flow, error) {
+	op := powerflow.Operation{RootV: s.V[0], Ratio: s.Ratio}
+	op.InjectMW, op.InjectMvar = at.netInjections(s)
+	return powerflow.Solve(at.Feeder, op)
 }
 
 // setPoints checks a state that leaves its flows and voltages to the power flow.
-func (at place) setPoints(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
-	flow, err := acFlow(f, s, loadFactor)
+func (at feederStep) setPoints(s grid.FeederState) {
+	flow, err := at.acFlow(s)
 	if err != nil {
 		at.fail(inf, "%v", err)
 		return
 	}
 	at.power(s.ImportMW, flow.ImportMW, flow.ImportMW, "the import, by an AC power flow,")
-	if f.Substation != nil {
+	if at.Substation != nil {
 		at.power(s.ImportMvar, flow.ImportMvar, flow.ImportMvar, "the reactive import, by an AC power flow,")
 	}
 	s.ImportMW, s.ImportMvar, s.V = flow.ImportMW, flow.ImportMvar, flow.V
 	s.FlowMW, s.FlowMvar, s.CurrentSquared = flow.SentMW, flow.SentMvar, flow.CurrentSquared
-	at.feeder(f, s, loadFactor)
+	at.branchFlow(s)
 }
 
 // powerFlow compares the state with an AC power flow at the same set-points.
-func (at place) powerFlow(f *grid.Feeder, s grid.FeederState, loadFactor float64) {
-	flow, err := acFlow(f, s, loadFactor)
+func (at feederStep) powerFlow(s grid.FeederState) {
+	flow, err := at.acFlow(s)
 	if err != nil {
 		at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf("%s: %v", at.name, err))
 		return
 	}
 	voltage := floats.Distance(flow.V, s.V, inf)
 	mismatch := math.Abs(flow.ImportMW - s.ImportMW)
-	if !f.RootReactive || f.Substation != nil {
+	if !at.RootReactive || at.Substation != nil {
 		// Where the root's reactive power is free, no constraint or cost rests on it.
 		mismatch = max(mismatch, math.Abs(flow.ImportMvar-s.ImportMvar))
 	}

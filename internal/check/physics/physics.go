@@ -34,13 +34,14 @@ type Findings struct {
 	ToleratedMWh float64
 
 	misses []miss
+	sizes  map[*grid.Feeder]float64
 }
 
 // Scenario is what a point comes to in one scenario.
 type Scenario struct{ Cost, ImbalanceMWh float64 }
 
 func newFindings(c *grid.Case) Findings {
-	return Findings{Scenarios: make([]Scenario, max(1, len(c.Scenarios)))}
+	return Findings{Scenarios: make([]Scenario, max(1, len(c.Scenarios))), sizes: map[*grid.Feeder]float64{}}
 }
 
 // pay adds a cost of a step to its scenario's, and to an expected one.
@@ -82,37 +83,11 @@ func CheckDSO(c *grid.Case, p grid.Point, dso int) Findings {
 	return f.ranked()
 }
 
-func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
-	fd := c.DSOs[j].Feeder
-	load, host := c.FeederLoad(fd), c.Transmission.Buses[c.DSOs[j].Bus].ID
-	for t, s := range p.Feeders[j] {
-		at := place{f, fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), j+1, host), size(fd), p.Copies[j]}
-		switch {
-		case fd.Circuit != nil:
-			at.circuit(fd, s, t) // RunCircuits has its power flow
-		case s.FlowMW == nil:
-			at.setPoints(fd, s, load[t])
-		default:
-			at.feeder(fd, s, load[t])
-			at.powerFlow(fd, s, load[t])
-		}
-		if fd.Substation != nil {
-			at.substation(fd, s, p.Transmission[t].V[c.DSOs[j].Bus])
-		}
-		step := c.Step(t)
-		before := p.Feeders[j][step.Before]
-		at.pv(fd, s, t)
-		at.batteries(fd, s, before)
-		if c.DSOReserve {
-			at.called(fd, s, before, t, load[t])
-		}
-		for i, g := range fd.DG {
-			f.pay(&f.DGCost, step, p.Copies[j]*at.dg(g, i, p.Feeders[j][t-step.Hour:t+1]))
-			if g.Commitment != nil && t != step.Hour {
-				at.firstStage(g.ID, s.DGOn[i], p.Feeders[j][step.Hour].DGOn[i])
-			}
-		}
+func (f *Findings) size(feeder *grid.Feeder) float64 {
+	if f.sizes[feeder] == 0 {
+		f.sizes[feeder] = size(feeder)
 	}
+	return f.sizes[feeder]
 }
 
 func (f Findings) ranked() Findings {

@@ -22,7 +22,7 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 		at.power(s.RenewableMW[i], w.MinMW[t], w.MaxMW[t], "the output of unit %s", w.ID)
 		surplus[w.Bus] += s.RenewableMW[i]
 	}
-	for b := 0; b < len(surplus) && c.Scenarios != nil; b++ {
+	for b := 0; b < len(surplus) && c.ImbalancePrice > 0; b++ {
 		surplus[b] += s.ImbalanceMW[b]
 		f.pay(&f.TSOCost, c.Step(t), c.ImbalancePrice*math.Abs(s.ImbalanceMW[b]))
 		f.Scenarios[c.Step(t).Scenario].ImbalanceMWh += math.Abs(s.ImbalanceMW[b])
@@ -57,10 +57,11 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	scale := make([]float64, len(net.Buses))
 	for j, d := range c.DSOs {
 		surplus[d.Bus] -= p.Copies[j] * p.Feeders[j][t].ImportMW
-		scale[d.Bus] = p.Copies[j] * size(d.Feeder)
+		scale[d.Bus] = p.Copies[j] * f.size(d.Feeder)
 	}
 	for b, bus := range net.Buses {
-		load := bus.LoadMW*c.Load[t] + bus.ShuntMW
+		load, _ := c.BusLoad(b, t)
+		load += bus.ShuntMW
 		at.tolerate(at.within(surplus[b], load, load, max(at.sizeMW, scale[b]), "the supply at bus %d", bus.ID))
 	}
 }

@@ -31,7 +31,7 @@ func (f *Findings) unit(c *grid.Case, steps []grid.TransmissionState, first, u i
 				at.power(now.reserve, -inf, unit.RampMW, "the reserve of unit %s, by its ramp,", unit.ID)
 				now.reserve = 0 // it takes nothing from the ramps
 			}
-			pay(costAt(curve, now.mw))
+			pay(costAt(c.Curve(u, first+t), now.mw))
 		} else {
 			at.power(now.mw, 0, 0, "the output of unit %s, which is off,", unit.ID)
 			at.power(now.reserve, 0, 0, "the reserve of unit %s, which is off,", unit.ID)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
@@ -104,7 +105,7 @@ func layout(c *grid.Case, p grid.Point) *part {
 				parts[0].size = sizeV
 				parts = append(parts, numbers("v_pu", always, sizeV, func(t int) *float64 { return &hours[t].V[b] }))
 			}
-			if c.Scenarios != nil {
+			if c.ImbalancePrice > 0 {
 				parts = append(parts, numbers("imbalance_mw", always, sizeMW, func(t int) *float64 { return &hours[t].ImbalanceMW[b] }))
 			}
 			return fmt.Sprint(bus.ID), parts
@@ -153,36 +154,19 @@ func loadMW(f *grid.Feeder) (mw float64) {
 // no decisions or charge of its own.
 func feederLayout(f *grid.Feeder, hour func(t int) *grid.FeederState, called bool) []*part {
 	size := loadMW(f)
-	power := func(key string, at func(s *grid.FeederState) *float64) *part {
-		return numbers(key, always, size, func(t int) *float64 { return at(hour(t)) })
-	}
-	parts := []*part{
-		power("import_mw", func(s *grid.FeederState) *float64 { return &s.ImportMW }),
-		objects("dg", f.DG, func(i int, g grid.DG) (string, []*part) {
-			parts := []*part{
-				{key: "on", status: func(t int) *bool { return &hour(t).DGOn[i] }},
-				power("mw", func(s *grid.FeederState) *float64 { return &s.DGMW[i] }),
-				power("mvar", func(s *grid.FeederState) *float64 { return &s.DGMvar[i] }),
+	parts := []*part{numbers("import_mw", always, size, func(t int) *float64 { return &hour(t).ImportMW })}
+	for _, kind := range physics.Equipment {
+		parts = append(parts, objects(kind.Key, kind.Units(f), func(i int, u physics.Unit) (name string, parts []*part) {
+			if u.Committed && !called {
+				parts = append(parts, &part{key: "on", status: func(t int) *bool { return &(*kind.On(hour(t)))[i] }})
 			}
-			if g.Commitment == nil || called {
-				return g.ID, parts[1:]
+			for _, series := range kind.Series {
+				if !series.Scheduled || !called {
+					parts = append(parts, numbers(series.Key, always, size, func(t int) *float64 { return &(*series.Of(hour(t)))[i] }))
+				}
 			}
-			return g.ID, parts
-		}),
-		objects("pv", f.PV, func(i int, pv grid.PV) (string, []*part) {
-			return pv.ID, []*part{power("mw", func(s *grid.FeederState) *float64 { return &s.PVMW[i] })}
-		}),
-		objects("batteries", f.Batteries, func(i int, b grid.Battery) (string, []*part) {
-			parts := []*part{
-				power("charge_mw", func(s *grid.FeederState) *float64 { return &s.ChargeMW[i] }),
-				power("discharge_mw", func(s *grid.FeederState) *float64 { return &s.DischargeMW[i] }),
-				power("stored_mwh", func(s *grid.FeederState) *float64 { return &s.StoredMWh[i] }),
-			}
-			if called {
-				return b.ID, parts[:2]
-			}
-			return b.ID, parts
-		}),
+			return u.ID, parts
+		}))
 	}
 	reactive := numbers("import_mvar", needIf(f.Substation != nil, state), size, func(t int) *float64 { return &hour(t).ImportMvar })
 	if f.Circuit != nil && f.Substation != nil {
@@ -226,7 +210,7 @@ func blank(c *grid.Case, copies []float64) grid.Point {
 		if net.AC {
 			s.V, s.OutputMvar, s.FlowMvar, s.CurrentSquared = zeros(len(net.Buses)), zeros(len(net.Units)), zeros(len(net.Lines)), zeros(len(net.Lines))
 		}
-		if c.Scenarios != nil {
+		if c.ImbalancePrice > 0 {
 			s.ImbalanceMW = zeros(len(net.Buses))
 		}
 		p.Transmission = append(p.Transmission, s)
@@ -242,9 +226,15 @@ func blank(c *grid.Case, copies []float64) grid.Point {
 }
 
 func blankFeeder(f *grid.Feeder) grid.FeederState {
-	s := grid.FeederState{
-		DGOn: make([]bool, len(f.DG)), DGMW: zeros(len(f.DG)), DGMvar: zeros(len(f.DG)), PVMW: zeros(len(f.PV)),
-		ChargeMW: zeros(len(f.Batteries)), DischargeMW: zeros(len(f.Batteries)), StoredMWh: zeros(len(f.Batteries)),
+	var s grid.FeederState
+	for _, kind := range physics.Equipment {
+		units := len(kind.Units(f))
+		for _, series := range kind.Series {
+			*series.Of(&s) = zeros(units)
+		}
+		if kind.On != nil {
+			*kind.On(&s) = make([]bool, units)
+		}
 	}
 	if n := len(f.Branches); f.Circuit == nil {
 		s.V, s.FlowMW, s.FlowMvar, s.CurrentSquared = zeros(len(f.Buses)), zeros(n), zeros(n), zeros(n)

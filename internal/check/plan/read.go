@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -78,7 +79,20 @@ func (f *File) readHeader() error {
 	if f.Case != nil && (f.Instance != "" || f.Draw != 0) {
 		problems = append(problems, f.errorf(top["case"].offset, "a plan is for an instance, with or without a draw, or for a case, but not for both"))
 	}
+	if !f.hasImbalance() && cmp.Or(f.Case["scenarios"], "none") == "none" {
+		// Earlier releases wrote this setting into every plan, and heeded it only under scenarios.
+		delete(f.Case, "imbalance_price")
+	}
 	return errors.Join(problems...)
+}
+
+func (f *File) hasImbalance() bool {
+	for _, bus := range f.root.members()["buses"].members() {
+		if !bus.members()["imbalance_mw"].isNull() {
+			return true
+		}
+	}
+	return false
 }
 
 // mostProblems keeps the errors about a plan for another case to one screen.

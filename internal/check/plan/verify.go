@@ -78,14 +78,19 @@ func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verd
 // highestPrice returns the largest marginal cost of any unit, in $/MWh.
 func highestPrice(c *grid.Case) float64 {
 	price := c.ImbalancePrice
-	for _, curve := range c.Curves {
-		for i := 1; i < len(curve); i++ {
-			price = max(price, math.Abs((curve[i].Cost-curve[i-1].Cost)/(curve[i].MW-curve[i-1].MW)))
+	for u := range c.Curves {
+		for t := range c.Steps() {
+			curve := c.Curve(u, t)
+			for i := 1; i < len(curve); i++ {
+				price = max(price, math.Abs((curve[i].Cost-curve[i-1].Cost)/(curve[i].MW-curve[i-1].MW)))
+			}
 		}
 	}
 	for _, d := range c.DSOs {
-		for _, g := range d.Feeder.DG {
-			price = max(price, math.Abs(g.Price+2*g.QuadraticCost*g.PMaxMW))
+		for _, kind := range physics.Equipment {
+			for _, u := range kind.Units(d.Feeder) {
+				price = max(price, math.Abs(u.Price))
+			}
 		}
 	}
 	return price

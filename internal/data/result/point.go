@@ -35,13 +35,13 @@ type Reserve struct {
 // parallel feeders.
 type Dispatch struct {
 	Unit string    `json:"unit"`
-	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", "dg", "pv" or "battery"
+	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", "dg", "pv", "battery" or "flexible"
 	DSO  int       `json:"dso,omitempty"` // counted from 1; 0 for the TSO's units
 	Bus  int       `json:"bus"`           // in the unit's own network
-	MW   []float64 `json:"mw"`            // negative while a battery charges
+	MW   []float64 `json:"mw"`            // negative while a battery charges, or a flexible load draws more than usual
 
 	On        []bool    `json:"on,omitempty"`         // generators and committed DG only
-	StoredMWh []float64 `json:"stored_mwh,omitempty"` // batteries only, at the end of each period
+	StoredMWh []float64 `json:"stored_mwh,omitempty"` // after each period: a battery's charge, or how far a flexible load is ahead
 
 	// In an OpenDSS circuit. Bus is then zero unless the name is a number.
 	BusName string    `json:"bus_name,omitempty"`

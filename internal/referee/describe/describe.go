@@ -4,7 +4,6 @@ package describe
 
 import (
 	"math"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -44,7 +43,7 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 			MW: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.RenewableMW[i] }),
 		})
 	}
-	for b := 0; b < len(net.Buses) && c.Scenarios != nil; b++ {
+	for b := 0; b < len(net.Buses) && c.ImbalancePrice > 0; b++ {
 		if mw := series(p.Transmission, func(s grid.TransmissionState) float64 { return s.ImbalanceMW[b] }); floats.Norm(mw, 1) > noiseMW {
 			out.Dispatch = append(out.Dispatch, result.Dispatch{Unit: "imbalance", Kind: "imbalance", Bus: net.Buses[b].ID, MW: mw})
 		}
@@ -72,32 +71,7 @@ func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinat
 		total := func(get func(grid.FeederState) float64) []float64 {
 			return series(p.Feeders[j], func(s grid.FeederState) float64 { return p.Copies[j] * get(s) })
 		}
-		add := func(id, kind string, bus int, get func(grid.FeederState) float64) {
-			unit := result.Dispatch{Unit: id, Kind: kind, DSO: j + 1, Bus: d.Feeder.Buses[bus].ID, MW: total(get)}
-			if d.Feeder.Circuit != nil {
-				unit.Bus, unit.BusName = 0, d.Feeder.BusName(bus)
-				if number, err := strconv.ParseInt(unit.BusName, 10, 32); err == nil {
-					unit.Bus = int(number)
-				}
-			}
-			out.Dispatch = append(out.Dispatch, unit)
-		}
-		for i, g := range d.Feeder.DG {
-			add(g.ID, "dg", g.Bus, func(s grid.FeederState) float64 { return s.DGMW[i] })
-			if d.Feeder.Circuit != nil || net.AC {
-				out.Dispatch[len(out.Dispatch)-1].Mvar = total(func(s grid.FeederState) float64 { return s.DGMvar[i] })
-			}
-			if g.Commitment != nil {
-				out.Dispatch[len(out.Dispatch)-1].On = series(p.Feeders[j], func(s grid.FeederState) bool { return s.DGOn[i] })
-			}
-		}
-		for i, pv := range d.Feeder.PV {
-			add(pv.ID, "pv", pv.Bus, func(s grid.FeederState) float64 { return s.PVMW[i] })
-		}
-		for i, b := range d.Feeder.Batteries {
-			add(b.ID, "battery", b.Bus, func(s grid.FeederState) float64 { return s.DischargeMW[i] - s.ChargeMW[i] })
-			out.Dispatch[len(out.Dispatch)-1].StoredMWh = total(func(s grid.FeederState) float64 { return s.StoredMWh[i] })
-		}
+		out.Dispatch = append(out.Dispatch, equipment(c, p, j)...)
 		exchange := result.Exchange{
 			DSO: j + 1, Bus: net.Buses[d.Bus].ID, Feeder: d.Feeder.Name, Copies: p.Copies[j],
 			ImportMW: total(func(s grid.FeederState) float64 { return s.ImportMW }),

@@ -3,6 +3,7 @@ package describe
 import (
 	"context"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model/feeder"
@@ -20,26 +21,19 @@ func Headroom(ctx context.Context, c *grid.Case, p grid.Point, out *result.Point
 				return err
 			}
 			deliverable = append(deliverable, p.Copies[j]*max(s.ReserveMW, s.ImportMW-least.ImportMW))
-			headroom = append(headroom, p.Copies[j]*headroomMW(f, s, t))
+			headroom = append(headroom, p.Copies[j]*headroomMW(physics.MomentOf(c, p, j, t)))
 		}
 		out.Exchanges[j].DeliverableMW, out.Exchanges[j].HeadroomMW = deliverable, headroom
 	}
 	return nil
 }
 
-// headroomMW returns how much more a feeder's running units could give in hour t.
-func headroomMW(f *grid.Feeder, s grid.FeederState, t int) (mw float64) {
-	for i, g := range f.DG {
-		if g.Commitment == nil || s.DGOn[i] {
-			mw += g.PMaxMW - s.DGMW[i]
+// headroomMW returns how much more a feeder's running units could give.
+func headroomMW(at physics.Moment) (mw float64) {
+	for _, kind := range physics.Equipment {
+		for i := range kind.Units(at.Feeder) {
+			mw += kind.HeadroomMW(at, i)
 		}
-	}
-	for i, pv := range f.PV {
-		mw += pv.CapacityMW*pv.Availability[t] - s.PVMW[i]
-	}
-	for i, b := range f.Batteries {
-		before := s.StoredMWh[i] - b.Efficiency*s.ChargeMW[i] + s.DischargeMW[i]/b.Efficiency
-		mw += min(b.DischargeMW, b.Efficiency*before) - s.DischargeMW[i] + s.ChargeMW[i]
 	}
 	return max(0, mw)
 }

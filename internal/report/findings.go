@@ -13,6 +13,9 @@ import (
 	"github.com/tdbench/tdbench/internal/report/study"
 )
 
+// longestRemark is in characters. runs.csv has the whole text.
+const longestRemark = 400
+
 // problems lists what a reader must know before trusting the tables.
 func problems(s *study.Study) []string {
 	var out []string
@@ -22,9 +25,12 @@ func problems(s *study.Study) []string {
 	type remark struct{ what, run string }
 	var remarks []remark
 	for _, r := range s.Runs {
-		if o := r.Outcome; !study.Finished(r.Record) {
-			cause := cell.Shorten(strings.TrimPrefix(o.Message, "the case is infeasible: "), 400)
+		o := r.Outcome
+		cause := cell.Shorten(strings.TrimPrefix(o.Message, "the case is infeasible: "), longestRemark)
+		if !study.Finished(r.Record) {
 			remarks = append(remarks, remark{seq.If(o.Status == result.Failed, "Failed: ", "Infeasible: ") + cause, r.String()})
+		} else if o.SystemCost == nil && cause != "" {
+			remarks = append(remarks, remark{"No plan: " + cause, r.String()})
 		}
 	}
 	for _, r := range s.Runs {
@@ -32,11 +38,11 @@ func problems(s *study.Study) []string {
 		if o.OpenDSS != nil {
 			remarks = append(remarks, remark{"The costs and the gap are those of a convex model of the circuit. Run in OpenDSS, the plan " +
 				seq.If(o.OpenDSS.WithinTolerance, "holds", "does not hold"), r.String()})
-		} else if o.RelaxationExact != nil && !*o.RelaxationExact && (o.Network == "" || o.ACFeasibleCost == nil) {
+		} else if o.RelaxationExact != nil && !*o.RelaxationExact && o.ACGap == nil && (o.Network == "" || o.ACFeasibleCost == nil) {
 			remarks = append(remarks, remark{"The cone relaxation is not exact, so an AC power flow does not reproduce the result; runs.csv has the cost of a plan that it does, as ac_feasible_cost", r.String()})
 		}
 		for _, w := range seq.If(s.Library != nil, o.InstanceWarnings(), o.Warnings) {
-			remarks = append(remarks, remark{"Warning: " + cell.Shorten(w, 400), r.String()})
+			remarks = append(remarks, remark{"Warning: " + cell.Shorten(w, longestRemark), r.String()})
 		}
 	}
 	const most = 12

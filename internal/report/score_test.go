@@ -50,11 +50,11 @@ func TestRankingByScore(t *testing.T) {
 	wantColumns(t, got["leaderboard.csv"], "label|rank|score|score_low|score_high|apart_from_next|incomplete|agreed|agreement_round|dual_error|solved",
 		"slr|1|75|50|100|false|false|0||0|0", "admm|2|62.5|50|87.5|true|true|4|7|0|0", "hgd|3|0|0|0||false|0||0|0",
 		"blind||50|50|50||false|0||0|0", "token||37.5|12.5|50||false|0||0|0", "benders|1|100|100|100||false|0||0|0")
-	wantText(t, got["leaderboard.md"], "| 1≈ | slr | 75.0 | 50–100 |", "62.5§", "With only 2 of those", "it scores 50.0, which beats 1 of the 3")
+	wantText(t, got["leaderboard.md"], "| 1≈ | slr | 75.0 | 50–100 |", "62.5§", "| hgd¶ |", "¶ hgd was written from", "| TSO MILPs |", "With only 2 of those", "it scores 50.0, which beats 1 of the 3")
 	wantText(t, got["findings"], "apart: slr and admm.", "not shown to beat blind, which never asks a DSO: slr; admm; hgd.", "admm (1 of 4)")
 	wantText(t, got["leaderboard-instances.tex"], `i2 & 6 & 50 & \textbf{100} & 0 &`)
-	if strings.Contains(got["leaderboard.tex"], "--local") {
-		t.Error("the table gives advice on commands")
+	if strings.Contains(got["leaderboard.tex"], "--local") || strings.Contains(got["leaderboard.tex"], "Solved") {
+		t.Error("the table gives advice on commands, or calls a run unsolved that was stopped")
 	}
 }
 
@@ -75,7 +75,7 @@ func TestTheFigureOfErrors(t *testing.T) {
 		return strings.Join(seq.Map(p.Series, func(s plots.Series) string { return s.Name + seq.If(s.Bold, "!", "") }), " ")
 	}
 	p := draw()
-	if got := legend(p[0]); got != "bids bundle hgd mine!" {
+	if got := legend(p[0]); got != "bids bundle hgd¶ mine!" {
 		t.Error(got)
 	}
 	// In round 2 half the costs are off by 10%, and half by the floor of 1e-6.

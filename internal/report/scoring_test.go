@@ -94,3 +94,13 @@ func TestUnchargedRecordsShowNoCharges(t *testing.T) {
 	wantColumns(t, got["league.csv"], "rank|label|access|rounds|total_s", "1|admm|||", "2|slr|||")
 	wantText(t, got["league.md"], "| Iterations |", "These records have no rounds")
 }
+
+func TestPricesAndCutsAreOneClass(t *testing.T) {
+	runs := []result.Record{record("slr", 1, 0.1), record("benders", 1, 0, sees(result.AccessCuts)), record("mine", 1, 0.5, sees(result.AccessData))}
+	wantColumns(t, files(t, "league", runs...)["league.csv"], "label|access|rank", "benders|cuts|1", "slr|prices|2", "mine|data|1")
+	wantText(t, printed(t, manifest("league"), runs...), "with prices or cuts access, benders ranks first")
+}
+
+func TestARunWithoutAPlanSaysWhy(t *testing.T) {
+	wantText(t, printed(t, manifest(), record("admm", 1, 0, ended(result.RoundLimit, "the TSO refused 9 proposals"))), "No plan: the TSO refused 9 proposals (admm on 1 DSO)")
+}

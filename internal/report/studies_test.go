@@ -60,12 +60,21 @@ func TestCrossover(t *testing.T) {
 	wantText(t, printed(t, manifest("crossover"), lost...), "No decomposition beats central", "The closest is 1 DSO (slr [prices] 4.500 s, central 2.500 s)")
 
 	wantText(t, printed(t, manifest("crossover"), append(lost, shortcut("onelp", result.AccessData, 1, 1, 0.1))...),
-		"on 1 of 1 case, by the most on 1 DSO (onelp [data]", "saw only prices beats central on 0.")
+		"on 1 of 1 case, by the most on 1 DSO (onelp [data]", "saw only prices or cuts beats it on 0.")
 
 	series := panels(t, "crossover", runs...)[0].Series
 	if line, short := series[0], series[1]; !math.IsNaN(line.Y[2]) || line.Y[4] != 4.5 || !slices.Equal(short.X, []float64{4, 8}) || slices.Contains(short.Hollow, false) {
 		t.Errorf("central's line is %v, and it stops short at %v", line.Y, short.X)
 	}
+}
+
+func TestCrossoverAgainstEachCentral(t *testing.T) {
+	central := func(label string, decompose bool, finalGap float64) result.Record {
+		return record(label, 1, finalGap, sees(result.AccessJoint), func(r *result.Record) { r.Method, r.Params = "central", map[string]any{"decompose": decompose} })
+	}
+	runs := []result.Record{central("central", true, 1e-16), central("whole", false, 1e-4), record("slr", 1, 1e-8)}
+	wantText(t, files(t, "crossover", runs...)["crossover.md"], "| Ratio to central | Ratio to whole |", "| 2.500 | 8.500 | 4.500 | 1.80 | 0.529 |", "whole gives the whole problem to one solver")
+	wantText(t, printed(t, manifest("crossover"), runs...), "No decomposition beats central", "Decomposition beats whole in total time")
 }
 
 func TestChannel(t *testing.T) {

@@ -113,7 +113,7 @@ var latexEscaper = strings.NewReplacer(
 	`\`, `\textbackslash{}`, `{`, `\{`, `}`, `\}`, `$`, `\$`, `&`, `\&`, `#`, `\#`, `%`, `\%`, `_`, `\_`,
 	`^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
 	`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `†`, `\dag{}`, `‡`, `\ddag{}`, `–`, `--`, `…`, `\dots{}`,
-	`§`, `\S{}`, `≈`, `$\approx$`, `−`, `$-$`, `τ`, `$\tau$`, `λ`, `$\lambda$`,
+	`§`, `\S{}`, `¶`, `\P{}`, `≈`, `$\approx$`, `−`, `$-$`, `τ`, `$\tau$`, `λ`, `$\lambda$`,
 )
 
 // LaTeX returns source that prints s.

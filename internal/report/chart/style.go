@@ -36,6 +36,7 @@ var builtinStyles = map[string]Style{
 	"hgd":           {RGB(0xA50F15), []float64{1, 2.5}, 8},
 	"dantzig-wolfe": {RGB(0x7A4F01), []float64{4, 1, 1, 1}, 9},
 	"bids":          {RGB(0x6A3D9A), []float64{6, 4}, 10},
+	"curves":        {RGB(0x005A52), []float64{12, 1.5, 3, 1.5}, 1},
 
 	// The baseline that coordinates nothing stays in the background.
 	"blind": {RGB(0xAAAAAA), []float64{2, 2}, 3},

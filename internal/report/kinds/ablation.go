@@ -30,7 +30,7 @@ func ablation(s *study.Study) Section {
 
 	t := table.Table{Title: "Settings of the parameters, " + atTarget(target), Notes: slices.Concat([]string{
 		"Each row covers all numbers of DSOs. Counts are sums over its cases, up to where a run reached the target, or else to its end.",
-	}, s.Notes()[:1], s.FlatPriceNote())}
+	}, []string{s.MeasureNote()}, s.MethodNotes(), s.FlatPriceNote())}
 	for _, group := range groups {
 		for _, label := range labels {
 			st := newStanding(label, group, target)

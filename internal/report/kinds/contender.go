@@ -81,10 +81,10 @@ type contender struct {
 	score, low, high       float64
 	primalError, dualError float64
 
-	rounds, seconds, primalGap float64
-	runSeconds, tsoSolves      float64   // of whole runs
-	agreed                     []float64 // the rounds, in the runs that have one
-	timedOut                   int
+	rounds, seconds, primalGap      float64
+	runSeconds, tsoSolves, tsoMILPs float64   // of whole runs
+	agreed                          []float64 // the rounds, in the runs that have one
+	timedOut                        int
 
 	rank, timeRank float64
 	next           *contender // in its class
@@ -127,6 +127,7 @@ func (b board) contender(label string) *contender {
 	c.primalGap = shiftedMean(b.Cases, label, shiftGap, 1, primalGapOf)
 	finished := seq.Map(c.runs, func(r *study.Run) *study.Case { return r.Case })
 	c.tsoSolves = shiftedMean(finished, label, shiftCount, 0, tsoSolvesOf)
+	c.tsoMILPs = shiftedMean(finished, label, shiftCount, 0, mipSolvesOf)
 	c.runSeconds = shiftedMean(finished, label, shiftSeconds, 0, func(r *study.Run) float64 { return r.Spent(0, study.TotalTime).Median })
 	c.agreed = seq.Filter(seq.Map(c.runs, agreementOf), cell.Exists)
 	c.timedOut = len(seq.Filter(c.runs, timedOut))

@@ -18,7 +18,7 @@ import (
 // crossoverGap is the gap to which the methods race.
 const crossoverGap = 1e-3
 
-// A race is one case, on which the decompositions are timed against central.
+// A race is one case, on which the decompositions are timed against one label of central.
 type race struct {
 	*study.Case
 	s       *study.Study
@@ -41,7 +41,7 @@ func (c race) timeCell(r *study.Run) cell.Cell {
 	}).Marked(r.TimingMarks())
 }
 
-func newRace(s *study.Study, in *study.Case) race {
+func newRace(s *study.Study, in *study.Case, baseline string) race {
 	c := race{Case: in, s: s}
 	timed := seq.Filter(in.Runs, func(r *study.Run) bool { return cell.Exists(c.time(r)) })
 	slices.SortStableFunc(timed, func(a, b *study.Run) int {
@@ -49,8 +49,8 @@ func newRace(s *study.Study, in *study.Case) race {
 	})
 	for _, r := range timed {
 		switch {
-		case r.Method == "central":
-			c.central = cmp.Or(c.central, r)
+		case r.Label == baseline:
+			c.central = r
 		case r.Reached(crossoverGap) && !s.Joint(r.Label) && !s.Idle(r.Label):
 			c.best = cmp.Or(c.best, r)
 		}
@@ -78,7 +78,7 @@ func (c race) won() bool { return c.ratio() < 1 }
 // wonByPrices takes a race that was won.
 func (c race) wonByPrices() bool {
 	return slices.ContainsFunc(c.Runs, func(r *study.Run) bool {
-		return c.s.Access(r.Label) == result.AccessPrices && !c.s.Idle(r.Label) && r.Reached(crossoverGap) && c.time(r) < c.time(c.central)
+		return c.s.Private(r.Label) && !c.s.Idle(r.Label) && r.Reached(crossoverGap) && c.time(r) < c.time(c.central)
 	})
 }
 
@@ -86,22 +86,32 @@ func (c race) wonByPrices() bool {
 func (c race) lost() bool { return c.central != nil && c.central.Reached(crossoverGap) && !c.won() }
 
 func (c race) String() string {
-	return fmt.Sprintf("%s (%s %s s, central %s s)", cmp.Or(c.Name, "the case"), c.s.Tagged(c.best.Label), c.timeCell(c.best), c.timeCell(c.central))
+	return fmt.Sprintf("%s (%s %s s, %s %s s)", cmp.Or(c.Name, "the case"), c.s.Tagged(c.best.Label), c.timeCell(c.best), c.central.Label, c.timeCell(c.central))
 }
 
 // crossover asks at what size a decomposition becomes faster than central.
 func crossover(s *study.Study) Section {
-	races := seq.Map(contested(s), func(in *study.Case) race { return newRace(s, in) })
+	baselines := seq.Filter(s.Labels, func(label string) bool { return s.MethodOf[label] == "central" })
+	if len(baselines) == 0 {
+		baselines = []string{"central"}
+	}
+	against := func(baseline string) []race {
+		return seq.Map(contested(s), func(in *study.Case) race { return newRace(s, in, baseline) })
+	}
+	races := against(baselines[0])
 	to := fmt.Sprintf("%s to a gap of %s", cell.Capital(s.Time.Name), cell.Tolerance(crossoverGap))
 	t := table.Table{Title: to + ", in seconds", Notes: slices.Concat([]string{
 		"A run marked > never reached the gap, and had spent that long when it stopped. The ratio is the fastest decomposition's time over central's.",
-	}, s.Notes(), stoppedEarly(s), seq.If(s.Repeated, []string{"Times are medians over the repeats."}, nil), study.TimingLegend(s.Runs))}
+	}, baselineNotes(s), s.Notes(), stoppedEarly(s), seq.If(s.Repeated, []string{"Times are medians over the repeats."}, nil), study.TimingLegend(s.Runs))}
 	for _, c := range races {
 		row := s.CaseFields(c.Swept, "")
 		for _, label := range s.Labels {
 			row = append(row, table.Col("", strings.Replace(cell.OneLine(s.Tagged(label)), " [", "\n[", 1), c.timeCell(c.Find(label))))
 		}
-		t.Rows = append(t.Rows, append(row, table.Col("", "Ratio", c.ratioCell())))
+		for _, baseline := range baselines {
+			row = append(row, table.Col("", "Ratio"+seq.If(len(baselines) > 1, " to\n"+cell.OneLine(s.NameOf(baseline)), ""), newRace(s, c.Case, baseline).ratioCell()))
+		}
+		t.Rows = append(t.Rows, row)
 	}
 
 	note := fmt.Sprintf("Hollow symbols are runs that never reached the gap, at the time when they stopped; they would have needed longer. %s%s%s%s",
@@ -112,11 +122,24 @@ func crossover(s *study.Study) Section {
 	})
 	return Section{
 		Title:    "Crossover",
-		Findings: crossoverFindings(s, races),
+		Findings: slices.Concat(seq.Map(baselines, func(label string) []string { return crossoverFindings(s, against(label), label) })...),
 		Tables:   []table.Table{t},
 		Files:    studyFiles(s, "crossover", t, crossoverGap),
 		Pictures: []chart.Picture{figure},
 	}
+}
+
+// baselineNotes says which labels of central are decompositions themselves.
+func baselineNotes(s *study.Study) (notes []string) {
+	for _, label := range seq.Filter(s.Labels, func(label string) bool { return s.MethodOf[label] == "central" }) {
+		switch s.ParamsOf(label)["decompose"] {
+		case true:
+			notes = append(notes, s.NameOf(label)+" has all the data, but with committed DG or scenarios it splits the problem itself.")
+		case false:
+			notes = append(notes, s.NameOf(label)+" gives the whole problem to one solver.")
+		}
+	}
+	return notes
 }
 
 func stoppedEarly(s *study.Study) []string {
@@ -161,30 +184,30 @@ func crossoverPanel(s *study.Study, family []race) plots.Panel {
 	return p
 }
 
-func crossoverFindings(s *study.Study, races []race) []string {
+func crossoverFindings(s *study.Study, races []race, baseline string) []string {
 	if !slices.ContainsFunc(races, func(c race) bool { return c.central != nil }) {
-		return []string{"There is no finished run of central, so nothing shows whether decomposition wins."}
+		return []string{"There is no finished run of " + baseline + ", so nothing shows whether decomposition beats it."}
 	}
 	goal := fmt.Sprintf("in %s to a gap of %s", s.Time.Name, cell.Tolerance(crossoverGap))
 	won, lost := seq.Filter(races, race.won), seq.Filter(races, race.lost)
 	var out []string
 	if len(won) > 0 {
 		slices.SortStableFunc(won, func(a, b race) int { return cmp.Compare(a.ratio(), b.ratio()) })
-		out = append(out, fmt.Sprintf("Decomposition beats central %s on %d of %s, by the most on %s. %s",
-			goal, len(won), cell.Plural(len(races), "case"), cell.List(seq.Map(won, race.String), 4),
+		out = append(out, fmt.Sprintf("Decomposition beats %s %s on %d of %s, by the most on %s. %s",
+			baseline, goal, len(won), cell.Plural(len(races), "case"), cell.List(seq.Map(won, race.String), 4),
 			seq.If(len(lost) > 0, fmt.Sprintf("It loses on %d.", len(lost)), "It loses on none.")))
-		if s.Counted && slices.ContainsFunc(won, func(c race) bool { return s.Access(c.best.Label) != result.AccessPrices }) {
-			out[0] += fmt.Sprintf(" A method that saw only prices beats central on %d.", len(seq.Filter(won, race.wonByPrices)))
+		if s.Counted && slices.ContainsFunc(won, func(c race) bool { return !s.Private(c.best.Label) }) {
+			out[0] += fmt.Sprintf(" A method that saw only prices or cuts beats it on %d.", len(seq.Filter(won, race.wonByPrices)))
 		}
 	} else {
-		finding := fmt.Sprintf("No decomposition beats central %s, on any of %s.", goal, cell.Plural(len(races), "case"))
+		finding := fmt.Sprintf("No decomposition beats %s %s, on any of %s.", baseline, goal, cell.Plural(len(races), "case"))
 		if timed := seq.Filter(lost, func(c race) bool { return c.best != nil }); len(timed) > 0 {
 			finding += fmt.Sprintf(" The closest is %s.", slices.MinFunc(timed, func(a, b race) int { return cmp.Compare(a.ratio(), b.ratio()) }))
 		}
 		out = append(out, finding)
 	}
 	if open := seq.Filter(races, func(c race) bool { return !c.won() && !c.lost() }); len(open) > 0 {
-		out = append(out, "Undecided, since central did not reach the gap and no decomposition did so before it stopped: "+
+		out = append(out, "Undecided, since "+baseline+" did not reach the gap and no decomposition did so before it stopped: "+
 			cell.List(seq.Map(open, func(c race) string { return cmp.Or(c.Name, "the case") }), 4)+".")
 	}
 	return out

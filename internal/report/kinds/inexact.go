@@ -12,21 +12,22 @@ import (
 // acShare is the system's saving under the plan that an AC power flow reproduces.
 var acShare = share{key: "ac_feasible", name: "AC-feasible", of: func(r *study.Run) float64 { return cell.Value(r.Outcome.ACFeasibleSavingsPct) }}
 
-// inventsLosses reports whether a run's savings may rest on losses that do not exist.
+// inventsLosses reports whether a run's savings may rest on losses that do not exist,
+// as they could up to release 0.3.
 func inventsLosses(r *study.Run) bool {
 	o := r.Outcome
-	return o.Network == "" && o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
+	return o.Network == "" && o.ACGap == nil && o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
 }
 
-// onACNetwork reports whether a run has AC transmission, whose savings are always AC-feasible.
-func onACNetwork(r *study.Run) bool { return r.Outcome.Network != "" }
+// hasTwoCosts reports whether the plan behind a run's savings may not be the one that is scored.
+func hasTwoCosts(r *study.Run) bool { return r.Outcome.Network != "" || r.Outcome.ACGap != nil }
 
-// acNotes says which of the costs the savings are of, if some run has AC transmission.
+// acNotes says which of the costs the savings are of, if some run has two.
 func acNotes(runs []*study.Run) []string {
-	if !slices.ContainsFunc(runs, onACNetwork) {
+	if !slices.ContainsFunc(runs, hasTwoCosts) {
 		return nil
 	}
-	return []string{"With AC transmission the system cost is that of the cone relaxation. The savings compare two plans that hold in the exact equations, and the AC gap runs from the lower bound to the AC-feasible cost."}
+	return []string{"The system cost is that of the model that is scored. The savings compare two plans that hold in the exact equations, and the AC gap runs from the lower bound to the AC-feasible cost."}
 }
 
 // sharesOf returns the savings to show of some runs.

@@ -35,7 +35,7 @@ func leaderboard(s *study.Study) Section {
 	for _, class := range b.classes(all) {
 		rows := seq.Map(class, func(i int) table.Row { return t.Rows[i] })
 		table.Highest(rows, "Score", "Solved")
-		table.Lowest(rows, "Primal\nerror", "Dual\nerror", "TSO\nsolves", "Rounds", "Primal\ngap", "Certified\ngap")
+		table.Lowest(rows, "Primal\nerror", "Dual\nerror", "TSO\nsolves", "TSO\nMILPs", "Rounds", "Primal\ngap", "Certified\ngap")
 	}
 	each := b.byInstance(all)
 	return Section{
@@ -56,7 +56,8 @@ func (b board) classes(all []*contender) [][]int {
 // row puts stored and local times in columns of their own, so that no one sorts
 // them together.
 func (b board) row(c *contender) table.Row {
-	// Readers get the errors in place of the gaps, where there is a score.
+	// Where there is a score, runs end at their last target, often before they certify a
+	// gap. So readers get the errors in place of the gaps and the instances solved.
 	scored := func(head string) string { return seq.If(len(b.scored) > 0, head, "") }
 	unscored := func(head string) string { return seq.If(len(b.scored) > 0, "", head) }
 	time := cell.Number(c.seconds, cell.TwoDecimals)
@@ -76,10 +77,11 @@ func (b board) row(c *contender) table.Row {
 			table.Col("", scored("Primal\nerror"), cell.Number(c.primalError, cell.Scientific)),
 			table.Col("", scored("Dual\nerror"), cell.Number(c.dualError, cell.Scientific)),
 			table.Col("", scored("TSO\nsolves"), cell.Number(c.tsoSolves, cell.Whole)),
+			table.Col("", scored("TSO\nMILPs"), cell.Number(c.tsoMILPs, cell.Whole)),
 			table.Col("", scored("Agree in\nround"), cell.Number(agreement, cell.Whole).Marked(fmt.Sprintf(" (%d)", len(c.agreed)))),
 			table.Col("access", "", cell.Text(string(b.Access(c.label)))),
 			table.Col("stored", "", cell.Boolean(c.stored)),
-			table.Col("solved", "Solved", cell.Count(c.reached).Marked(fmt.Sprint("/", c.cases))),
+			table.Col("solved", unscored("Solved"), cell.Count(c.reached).Marked(fmt.Sprint("/", c.cases))),
 			table.Col("instances", "", cell.Count(c.cases)),
 			table.Col("rounds", unscored("Rounds"), cell.Number(c.rounds, cell.OneDecimal)),
 			table.Col("primal_gap", unscored("Primal\ngap"), cell.Number(c.primalGap, cell.Scientific)),
@@ -103,6 +105,7 @@ func (b board) row(c *contender) table.Row {
 			table.Col("agreed", "", cell.Count(len(c.agreed))),
 			table.Col("agreement_round", "", cell.Exact(agreement)),
 			table.Col("params", "", cell.Text(study.Describe(b.ParamsOf(c.label)))),
+			table.Col("tso_mip_solves", "", cell.Exact(c.tsoMILPs)),
 		})
 }
 
@@ -130,6 +133,7 @@ func (b board) byInstance(all []*contender) table.Table {
 			t.Notes = append(t.Notes, markIncomplete+" The time limit ended the run.")
 		}
 	}
+	t.Notes = append(t.Notes, b.MethodNotes()...)
 	for _, in := range b.Cases {
 		row := table.Row{
 			table.Col("", "Instance", cell.Text(in.Name)),
@@ -182,6 +186,7 @@ func (b board) runsFile() File {
 			table.Col("dual_error", "", cell.Exact(dual)),
 			table.Col("tso_solves", "", r.Effort(r.Outcome.TSOSolves)),
 			table.Col("agreement_round", "", cell.Exact(agreementOf(r))),
+			table.Col("tso_mip_solves", "", r.Effort(r.Outcome.TSOMIPSolves)),
 		})
 	})
 	return File{Leaderboard + "-runs.csv", table.Table{Rows: rows}.CSV}

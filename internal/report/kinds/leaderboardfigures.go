@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library/score"
@@ -29,11 +30,14 @@ func (b board) pictures(all []*contender) []chart.Picture {
 // profiles draws one panel for the rounds, and one for each machine's times.
 func (b board) profiles(all []*contender, shown cast) plots.Figure {
 	figure := plots.Figure{Note: profileNote(b.Study, len(b.Cases)) + shown.note + " Times from different machines have panels of their own."}
+	if len(b.scored) > 0 {
+		figure.Note += " A run that ended at its last target before it certified the gap counts as not getting there."
+	}
 	draw := func(title string, m study.Measure, keep func(label string) bool) {
 		rivals := shown.only(func(label string) bool { return !b.Idle(label) && keep(label) })
 		if len(rivals.labels) > 1 || !m.Timed() {
 			panel := profilePanel(b.Study, rivals, b.Cases, b.rules.Gap, m)
-			panel.Title, panel.Y.Label = title, "Instances solved (%)"
+			panel.Title, panel.Y.Label = title, "Instances certified (%)"
 			figure.Panels = append(figure.Panels, panel)
 		}
 	}
@@ -79,7 +83,7 @@ func (b board) errorFigure(shown cast) plots.Figure {
 	return plots.Figure{Panels: panels, Columns: len(panels), Note: fmt.Sprintf(
 		"The first two panels show how far the best cost and the best lower bound so far are from the best known cost. No prices can take the bound below the duality gap, which the scored error leaves out. "+
 			"Curves are geometric means over %s, with each error counted as at least %s, and as 1 before there is a plan or a bound.%s",
-		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), shown.note)}
+		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), strings.Join(append([]string{shown.note}, b.MethodNotes()...), " "))}
 }
 
 // meanError returns the geometric mean of an error, given the bounds on each scored instance.

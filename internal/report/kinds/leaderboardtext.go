@@ -30,15 +30,15 @@ func labelsOf(some []*contender) []string {
 // notes go into papers with the table, so they give no advice on commands.
 func (b board) notes(all []*contender) (notes []string) {
 	some := func(test func(*contender) bool) bool { return slices.ContainsFunc(all, test) }
-	solved := fmt.Sprintf("Solved: a certified gap of %s within %d rounds.", cell.Tolerance(b.rules.Gap), b.rules.Rounds)
 	if len(b.scored) > 0 {
 		notes = append(notes,
 			fmt.Sprintf("Score: 100 times the mean, over the instances and their targets for the error, of 1 − ln k / ln %d for a target first reached in round k, or 0 if none is in %d rounds. The interval is a bootstrap over families of instances.",
 				score.Horizon, score.Rounds),
-			fmt.Sprintf("Errors are final, of the cost and of the bound against the best known. They and the solves are shifted geometric means. Agree: the median first round in which the two sides are within %g MW per DSO and hour, and on how many instances they get there. %s",
-				score.AgreementMW, solved))
+			fmt.Sprintf("Errors are final, of the cost and of the bound against the best known. They and the solves are shifted geometric means. MILPs are the solves in which the TSO chose its commitment anew. Agree: the median first round in which the two sides are within %g MW per DSO and hour, and on how many instances they get there.",
+				score.AgreementMW))
 	} else {
-		notes = append(notes, fmt.Sprintf("%s Rounds are a geometric mean shifted by %d, in which an unsolved instance counts as the limit.", solved, shiftCount),
+		notes = append(notes, fmt.Sprintf("Solved: a certified gap of %s within %d rounds. Rounds are a geometric mean shifted by %d, in which an unsolved instance counts as the limit.",
+			cell.Tolerance(b.rules.Gap), b.rules.Rounds, shiftCount),
 			fmt.Sprintf("Primal gap: to the best known cost, as a geometric mean shifted by %s. Certified gap: a geometric mean, floored at the target. A run without one counts as 1.", cell.Tolerance(shiftGap)))
 	}
 	if n := len(seq.GroupBy(b.scored, func(in *study.Case) string { return b.reference(in).Family })); len(b.scored) > 1 && n < fewestFamilies {
@@ -53,8 +53,8 @@ func (b board) notes(all []*contender) (notes []string) {
 	if some(func(c *contender) bool { return c.timedOut > 0 && c.tallies != nil }) {
 		notes = append(notes, markIncomplete+" Incomplete: the time limit ended some runs, so the score may be too low.")
 	}
-	notes = append(notes, b.Notes()[len(b.Notes())-1]+seq.If(slices.ContainsFunc(b.Labels, b.Idle), " A method that guesses, and does not ask the DSOs, has no rank.", ""))
-	notes = append(notes, b.blindNote(all)...)
+	notes = append(notes, study.AccessNote+seq.If(slices.ContainsFunc(b.Labels, b.Idle), " A method that guesses, and does not ask the DSOs, has no rank.", ""))
+	notes = slices.Concat(notes, b.MethodNotes(), b.blindNote(all))
 
 	clocks := seq.GroupBy(seq.Filter(all, func(c *contender) bool { return c.clock != "" }), func(c *contender) string { return c.clock })
 	time := fmt.Sprintf("Time: to solve, as a shifted geometric mean in which an unsolved instance counts as %g s. In brackets is its rank within the class, among times from one machine", b.rules.Seconds)
@@ -107,7 +107,7 @@ func (b board) findings(all []*contender) (out []string) {
 	for _, class := range seq.GroupBy(ranked, func(c *contender) int { return b.Class(c.label) }) {
 		for i, c := range class {
 			if len(class) > 1 && (i == 0 || b.own(c.label)) {
-				out = append(out, fmt.Sprintf("Of the %d methods with %s access, %s ranks %.0f (%s).", len(class), b.Access(c.label), c.label, c.rank, record(c)))
+				out = append(out, fmt.Sprintf("Of the %d methods with %s access, %s ranks %.0f (%s).", len(class), b.ClassName(c.label), c.label, c.rank, record(c)))
 			}
 		}
 	}

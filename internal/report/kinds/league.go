@@ -117,7 +117,7 @@ func classFindings(s *study.Study, class []standing) []string {
 			cell.Scientific(st.meanGap), cell.Number(st.effort(s.Rounds), cell.Whole), s.Rounds.Name)
 	}
 	first := rivals[0]
-	who := seq.If(s.Counted, fmt.Sprintf("methods with %s access", s.Access(first.label)), "decomposition methods")
+	who := seq.If(s.Counted, fmt.Sprintf("methods with %s access", s.ClassName(first.label)), "decomposition methods")
 	return []string{fmt.Sprintf("Of the %s, %s ranks first %s (%s). Next: %s.", who, first.label, atTarget(first.target), score(first),
 		cell.List(seq.Map(rivals[1:], func(st standing) string { return fmt.Sprintf("%s (%s)", st.label, score(st)) }), 4))}
 }

@@ -32,7 +32,7 @@ func openNotes(runs []*study.Run) []string {
 // savings shows the savings of every run.
 func savings(s *study.Study) Section {
 	t := table.Table{Title: "Cost savings and computing times", Notes: slices.Concat([]string{savingsNote}, inexactNotes(s.Runs), acNotes(s.Runs), openNotes(s.Runs), s.Notes(), s.TimingNotes(s.Runs))}
-	shares, ac := sharesOf(s.Runs), slices.ContainsFunc(s.Runs, onACNetwork)
+	shares, ac := sharesOf(s.Runs), slices.ContainsFunc(s.Runs, hasTwoCosts)
 	for _, r := range s.Runs {
 		line := append(s.RunFields(r), s.AccessField(r.Label),
 			table.Col("system_cost", "System\ncost ($)", cell.Number(cell.Value(r.Outcome.SystemCost), cell.TwoDecimals).Marked(r.OpenMark())),

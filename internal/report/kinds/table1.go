@@ -49,7 +49,7 @@ func table1(s *study.Study) Section {
 				table.Col("gap", "", cell.Exact(cell.Value(r.Outcome.Gap))),
 			}, r.TimingFields(), r.ScoreFields(0)))
 	}
-	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, inexactNotes(runs), openNotes(runs), s.TimingNotes(runs))
+	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, inexactNotes(runs), openNotes(runs), s.TimingNotes(runs), seq.If(who == "slr", nil, s.MethodNotes()))
 	t.Notes[0] += " Its times are from another machine."
 	if s.Counted {
 		t.Notes = append(t.Notes, "CPU time is the method's own. Total time is its wall time plus the recovery of the plan that is scored.")

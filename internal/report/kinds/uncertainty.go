@@ -57,7 +57,7 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 	t := table.Table{Title: "Costs under uncertainty", Notes: append([]string{
 		"Out of sample, a plan's on/off decisions are held on scenarios that it has not seen. ± gives a 95% confidence interval. The saving is over the uncoordinated case on the same scenarios.",
 	}, s.Notes()...)}
-	if n := len(seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 })); n > 0 {
+	if n := len(seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 && testOf(r).Cost != nil })); n > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("In %s some test scenarios have losses that do not exist, so the true cost is higher.", cell.Plural(n, "case")))
 	}
 	valued := slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.StochasticValues != nil })

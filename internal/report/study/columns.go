@@ -84,9 +84,10 @@ func Describe(params map[string]any) string {
 
 // The marks that follow a figure in a table.
 const (
-	MarkOpen   = "*"
-	markReused = "†"
-	markShared = "‡"
+	MarkOpen      = "*"
+	markReused    = "†"
+	markShared    = "‡"
+	markUnchecked = "¶" // follows a method's name
 )
 
 // OpenMark returns MarkOpen if r did not converge.

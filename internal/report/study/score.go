@@ -74,8 +74,24 @@ func idleness(own []result.Record, access result.Access) string {
 func (st Standard) Access(label string) result.Access { return st.access[label] }
 
 // Class returns the place of a label's access among the classes, least first.
-// An unknown access comes last.
-func (st Standard) Class(label string) int { return Position(result.Accesses, st.access[label]) }
+// An unknown access comes last. Prices and cuts are one class, since a stiff quad
+// query gives the slopes that a cut gives.
+func (st Standard) Class(label string) int {
+	return max(Position(result.Accesses, st.access[label]), Position(result.Accesses, result.AccessCuts))
+}
+
+// Private reports whether a label is of the class that sees none of the DSOs' data.
+func (st Standard) Private(label string) bool {
+	return st.Class(label) == Position(result.Accesses, result.AccessCuts)
+}
+
+// ClassName names a label's class in a sentence, as in "prices or cuts".
+func (st Standard) ClassName(label string) string {
+	if st.Private(label) && slices.Contains(slices.Collect(maps.Values(st.access)), result.AccessCuts) {
+		return "prices or cuts"
+	}
+	return string(st.access[label])
+}
 
 // Idle reports whether a label solved nothing or, without having the DSOs' data,
 // did not ask them. It had the referee try its guesses, and proving bounds is free.
@@ -101,10 +117,22 @@ func (st Standard) classed() bool {
 
 // NameOf returns what readers see in place of a label.
 func (s *Study) NameOf(label string) string {
+	name := label
 	if i := slices.IndexFunc(s.Show, func(x result.Shown) bool { return x.Label == label }); i >= 0 {
-		return cmp.Or(s.Show[i].Name, label)
+		name = cmp.Or(s.Show[i].Name, label)
 	}
-	return label
+	return name + seq.If(s.MethodOf[label] == uncheckedMethod, markUnchecked, "")
+}
+
+// uncheckedMethod is the built-in method whose results say little about its source's.
+const uncheckedMethod = "hgd"
+
+// MethodNotes explains the mark that NameOf gives to a label, if it gives any.
+func (s *Study) MethodNotes() []string {
+	if !slices.ContainsFunc(s.Labels, func(label string) bool { return s.MethodOf[label] == uncheckedMethod }) {
+		return nil
+	}
+	return []string{markUnchecked + " " + uncheckedMethod + " was written from its source's abstract, and is run outside that source's assumptions."}
 }
 
 // Tagged returns a label for a legend or a sentence, as in "benders [data]".
@@ -128,20 +156,26 @@ func (st Standard) AccessField(label string) table.Field {
 	return table.Col("", seq.If(st.Counted, "Access", ""), cell.Text(text))
 }
 
-// Notes explains the measures and the classes, under a table.
-func (st Standard) Notes() []string {
+// MeasureNote explains the measures.
+func (st Standard) MeasureNote() string {
 	if !st.Counted {
-		return []string{"These records have no rounds, totals or access. The methods' own iterations, solves and times stand in, and leave out the referee's recovery of a plan."}
+		return "These records have no rounds, totals or access. The methods' own iterations, solves and times stand in, and leave out the referee's recovery of a plan."
 	}
-	return []string{
-		"Rounds are exchanges between the TSO and the DSOs, counted by the harness. Totals include the recovery of the plan that is scored.",
-		"Access is the most that a method saw: prices, cuts, data or joint, from least to most.",
-	}
+	return "Rounds are exchanges between the TSO and the DSOs, counted by the harness. Totals include the recovery of the plan that is scored."
+}
+
+// AccessNote explains the classes.
+const AccessNote = "Access is the most that a method saw: prices, cuts, data or joint, from least to most. Prices and cuts are ranked as one class."
+
+// Notes explains the measures, the classes and the marked methods, under a table.
+func (s *Study) Notes() []string {
+	return slices.Concat([]string{s.MeasureNote()}, seq.If(s.Counted, []string{AccessNote}, nil), s.MethodNotes())
 }
 
 // Caveat is what Notes says, for a figure that compares effort.
-func (st Standard) Caveat() string {
-	return " " + st.Notes()[0] + seq.If(st.classed(), " In square brackets is the most that a method saw.", "")
+func (s *Study) Caveat() string {
+	note := " " + s.MeasureNote() + seq.If(s.classed(), " In square brackets is the most that a method saw.", "")
+	return strings.Join(append([]string{note}, s.MethodNotes()...), " ")
 }
 
 // CommonTarget returns the one gap at which runs can be ranked: the loosest of

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/internal/data/provenance"
+	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/data/suggest"
 	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/sweep/progress"
@@ -60,7 +61,7 @@ func Main() {
 
 	root := rootCommand()
 	root.SetOut(stdout)
-	err := root.ExecuteContext(ctx)
+	err := root.ExecuteContext(stage.With(ctx, progress.Stages(os.Stderr)))
 	if err == nil && stdout.err != nil {
 		err = failure{stdout.err}
 	}

@@ -59,6 +59,7 @@ var c struct {
 var Library = native.Library{
 	Name: "OpenDSS", Variable: "TDBENCH_OPENDSS", Setup: "tdbench setup opendss",
 	Package: "dss-python-backend", Version: "0.14.5",
+	Licences: map[string]string{"LICENSE.txt": "dss_python_backend-0.14.5.dist-info/LICENSE"},
 	Wheels: map[string]native.Wheel{
 		"linux/amd64": {
 			Platform: "manylinux_2_28_x86_64", SHA256: "ac31301222f58f148c145847fa08bfcea934b4ea1097e5788d164d4dcf0a09d1",

@@ -8,6 +8,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,6 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/opendss"
 )
 
@@ -24,11 +26,42 @@ import (
 // flow for each pair of them.
 const MaxInjections = 200
 
-// Model gives f a copy of its circuit with a model for each step of its case,
+// Case gives each circuit of a case its model, unless it has one. Nothing may change the feeders
+// after it.
+func Case(ctx context.Context, c *grid.Case) (warnings []string, err error) {
+	var unfitted []*grid.Feeder
+	for _, d := range c.DSOs {
+		if f := d.Feeder; f.Circuit != nil && f.Circuit.Hours == nil && !slices.Contains(unfitted, f) {
+			unfitted = append(unfitted, f)
+		}
+	}
+	if unfitted == nil {
+		return nil, nil
+	}
+	counter := stage.Begin(ctx, "fitting the circuits' models", len(unfitted)*c.Steps())
+	defer counter.End()
+	for _, f := range unfitted {
+		notes, err := model(ctx, c, f, counter)
+		if err != nil {
+			return nil, fmt.Errorf("feeder %s: %w", f.Name, cmp.Or(context.Cause(ctx), err))
+		}
+		for _, note := range notes {
+			warnings = append(warnings, f.Name+": "+note)
+		}
+	}
+	return warnings, nil
+}
+
+// Model gives f a copy of its circuit with a model for each step of its case.
+func Model(ctx context.Context, in *grid.Case, f *grid.Feeder) (warnings []string, err error) {
+	return model(ctx, in, f, stage.Begin(ctx, "", 0))
+}
+
+// model gives f a copy of its circuit with a model for each step of its case,
 // and lowers its interface limit to what that model can exchange. The feeder's
 // limits must be finite, and its PV must have one availability for each step.
 // The warnings do not name the feeder.
-func Model(ctx context.Context, in *grid.Case, f *grid.Feeder) (warnings []string, err error) {
+func model(ctx context.Context, in *grid.Case, f *grid.Feeder, counter *stage.Counter) (warnings []string, err error) {
 	c, load := new(*f.Circuit), in.FeederLoad(f)
 	f.Circuit, c.Hours = c, nil
 	units := make([][]unit, len(load))
@@ -51,12 +84,13 @@ func Model(ctx context.Context, in *grid.Case, f *grid.Feeder) (warnings []strin
 	var g errgroup.Group
 	g.SetLimit(runtime.GOMAXPROCS(0))
 	for t := range load {
-		if first(t) == t {
-			g.Go(func() error {
+		g.Go(func() error {
+			if first(t) == t {
 				results[t] = fitHour(ctx, f, units[t], load[t])
-				return nil
-			})
-		}
+			}
+			counter.Advance()
+			return nil
+		})
 	}
 	_ = g.Wait() // the results have the errors, in an order that no thread decides
 	reach := 0.0

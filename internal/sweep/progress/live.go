@@ -23,6 +23,7 @@ type Live struct {
 	mu           sync.Mutex
 	iteration    int
 	score, inner string
+	stage        string
 }
 
 // Live starts to show a run of at most so many iterations.
@@ -75,6 +76,13 @@ func (l *Live) Search(bound, cost float64) {
 	}
 }
 
+// Stage notes work that has no iterations, or its end if the text is empty.
+func (l *Live) Stage(text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.stage = text
+}
+
 // End stops showing the run.
 func (l *Live) End() {
 	l.end()
@@ -85,6 +93,9 @@ func (l *Live) show() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	status := fmt.Sprintf("%.0f s%s%s", time.Since(l.begun).Seconds(), l.score, l.inner)
+	if l.stage != "" {
+		status = fmt.Sprintf("%.0f s, %s", time.Since(l.begun).Seconds(), l.stage)
+	}
 	if t := l.task; t.bar != nil {
 		t.status.Store(status)
 		t.bar.SetCurrent(int64(l.iteration))

@@ -57,8 +57,8 @@ test-python: wheel $(PYTEST)/requirements ## test the Python package, both ways 
 	TDBENCH_WHEEL="$$(echo "$(CURDIR)"/dist/*.whl)" $(PYTEST)/bin/pytest -q -rsfE python/tests
 
 test-race: setup ## run the concurrent code under the race detector
-	go test -race ./internal/run/external ./internal/sweep/runner ./internal/sweep/store ./internal/sweep/progress ./internal/sweep/slurm ./internal/solver/conic/ldl ./internal/solver/split ./internal/solver/hourly ./internal/referee/...
-	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/run/harness ./internal/model/dso
+	go test -race ./internal/run/external ./internal/sweep/runner ./internal/sweep/store ./internal/sweep/progress ./internal/sweep/slurm ./internal/solver/conic/ldl ./internal/solve/split ./internal/solve/hourly ./internal/referee/...
+	go test -race -run 'Threads|HowARunEnds|Hangs|Counts|AsIfAlone' ./internal/run/harness ./internal/solve/dso
 
 test-slurm: setup ## run a job array on a private Slurm; see CONTRIBUTING.md
 	go test -tags slurm -count=1 -v -run RealSlurm ./cmd/cli
@@ -88,7 +88,7 @@ lint: $(TOOLS)/golangci-$(GOLANGCI)/golangci-lint $(VENV)/lint-$(RUFF)-$(MYPY) #
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --untyped-calls-exclude highspy scripts
 
 bench: setup ## run the Go benchmarks, then time ECOS, Clarabel and SCIP if pip can get them
-	go test -p 1 -run '^$$' -bench . -benchmem ./internal/solver/conic ./internal/model/... ./internal/opendss/fit
+	go test -p 1 -run '^$$' -bench . -benchmem ./internal/solver/conic ./internal/solve/... ./internal/opendss/fit
 	go test -run '^$$' -bench . -benchtime 21x ./internal/run/harness
 	go test -run '^$$' -bench 'Referee|Waiting' -benchtime 1x ./cmd/cli
 	go test -run '^$$' -bench . -benchtime 200x ./internal/sweep/runner

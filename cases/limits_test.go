@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 func TestInterfaceLimitThatCannotBind(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/textfile"
-	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 )
 
 func TestPGLibInstance(t *testing.T) {
@@ -243,7 +243,7 @@ func TestTheHourThatIsInfeasible(t *testing.T) {
 		"the load of 400.0 MW in hour 3 exceeds the generation capacity of 300.0 MW":                    {"[50, 5, 40]", "[50, 50, 400]"},
 		"no hour lacks capacity, and in the tightest the capacity of 300.0 MW":                          {"[50, 5, 40]", "[50, 15, 40]", `"ramp_down_limit": 300`, `"ramp_down_limit": 1`},
 	} {
-		sys, err := model.NewSystem(t.Context(), build(t, "transmission", edited(t, file, edits...), "dsos", 0))
+		sys, err := dso.NewSystem(t.Context(), build(t, "transmission", edited(t, file, edits...), "dsos", 0))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -15,8 +15,8 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/run/harness"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 )
 

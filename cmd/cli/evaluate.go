@@ -11,10 +11,10 @@ import (
 	"github.com/tdbench/tdbench/cases"
 	"github.com/tdbench/tdbench/internal/check/plan"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/referee/stochastic"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
@@ -68,7 +68,7 @@ func evaluate(cmd *cobra.Command, e engine.Engine, path, scenarios string, asJSO
 	} else if c.Trials.Test == nil {
 		return fmt.Errorf("--scenarios %s is neither a number nor a table", scenarios)
 	}
-	sys, err := model.NewSystem(cmd.Context(), c)
+	sys, err := dso.NewSystem(cmd.Context(), c)
 	if err != nil {
 		return failed(err)
 	}

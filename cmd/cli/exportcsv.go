@@ -12,7 +12,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/yamltree"
-	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
 
@@ -27,7 +27,7 @@ func (f *exportFlags) exportCSV(cmd *cobra.Command, c spec.Case, built *grid.Cas
 	}
 	// A case that cannot be sized is exported all the same, since that is how to mend it.
 	var copies []float64
-	if sys, err := model.NewSystem(cmd.Context(), built); err == nil {
+	if sys, err := dso.NewSystem(cmd.Context(), built); err == nil {
 		copies = sys.Copies
 	} else if cmd.Context().Err() != nil {
 		return failed(err)

@@ -14,7 +14,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/suggest"
 	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/progress"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/methods"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/runner"
 	"github.com/tdbench/tdbench/internal/sweep/slurm"
 	"github.com/tdbench/tdbench/internal/sweep/spec"

@@ -13,7 +13,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/data/suggest"
 	"github.com/tdbench/tdbench/internal/opendss"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/internal/solver/ipopt"
 )

@@ -16,9 +16,9 @@ import (
 	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/report/table"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/progress"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )
@@ -204,7 +204,7 @@ func (v *verified) problem(ctx context.Context, f *plan.File) (in *library.Insta
 			return nil, nil, nil, fmt.Errorf("its case: %w", err)
 		}
 		v.Sized = slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.Sized() && d.Feeder.Circuit == nil })
-		sys, err := model.NewSystem(ctx, c)
+		sys, err := dso.NewSystem(ctx, c)
 		if err != nil {
 			return nil, nil, nil, fmt.Errorf("its case: %w", err)
 		}

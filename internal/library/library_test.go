@@ -17,8 +17,8 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/fixture/public"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/report/study"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 )
 
 // build returns an instance's data, which Build holds to its digest. The test is
@@ -117,7 +117,7 @@ func checkSizes(t *testing.T, in *library.Instance, c *grid.Case) {
 	t.Helper()
 	for j := max(0, len(c.DSOs)-3); j < len(c.DSOs); j++ {
 		d := c.DSOs[j]
-		if got, want := in.Copies(c)[j], d.ReplacedMW/fixture.Must(feeder.PassiveImport(t.Context(), d.Feeder)); math.Abs(got-want) > 1e-7*want {
+		if got, want := in.Copies(c)[j], d.ReplacedMW/fixture.Must(dso.PassiveImport(t.Context(), d.Feeder)); math.Abs(got-want) > 1e-7*want {
 			t.Errorf("DSO %d has %v feeders, but the solver gives it %v", j+1, got, want)
 		}
 	}

@@ -16,9 +16,9 @@ import (
 	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library/dual"
-	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/run/harness"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -56,7 +56,7 @@ const leastDualGap = 1e-6
 
 // Dual searches for the best prices of c, which has a plan of the given cost.
 func (r Recipe) Dual(ctx context.Context, c *grid.Case, e engine.Engine, cost float64) (dual.Result, error) {
-	sys, err := model.NewSystem(ctx, c)
+	sys, err := dso.NewSystem(ctx, c)
 	if err != nil {
 		return dual.Result{}, err
 	}

@@ -4,8 +4,7 @@
 package model
 
 import (
-	"context"
-	"fmt"
+	"sync"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
@@ -34,47 +33,26 @@ type System struct {
 	// PriceScale is a rough price, in $/MWh, from the TSO's units and loads alone.
 	PriceScale float64
 
-	rigid   []bool // by link
-	passive passiveState
+	PassiveState PassiveState
 
-	// held is set if the DSOs do not coordinate. It has their DG's Mvar, by DSO and step.
-	held [][][]float64
+	rigid []bool // by link
+
+	// Held is set if the DSOs do not coordinate. It has their DG's Mvar, by DSO and step.
+	Held [][][]float64
 }
 
 // Conditions returns what a DSO's feeder is built for over some steps, with costs per
 // unit. They count by the steps' probabilities over the one that is given.
 func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Conditions {
-	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve, Passive: s.held != nil}
+	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve, Passive: s.Held != nil}
 	for _, t := range steps {
 		step := feeder.StepOf(s.Case, s.Case.DSOs[dso].Feeder, t)
-		if step.Weight = step.Probability / probability; s.held != nil {
-			step.Mvar = s.held[dso][t]
+		if step.Weight = step.Probability / probability; s.Held != nil {
+			step.Mvar = s.Held[dso][t]
 		}
 		cond.Steps = append(cond.Steps, step)
 	}
 	return cond
-}
-
-// NewSystem sizes the feeders of c.
-func NewSystem(ctx context.Context, c *grid.Case) (*System, error) {
-	copies, passive := make([]float64, len(c.DSOs)), map[*grid.Feeder]float64{}
-	for j, d := range c.DSOs {
-		if copies[j] = 1; d.ReplacedMW == 0 {
-			continue
-		}
-		if _, ok := passive[d.Feeder]; !ok {
-			mw, err := feeder.PassiveImport(ctx, d.Feeder)
-			if err != nil {
-				return nil, err
-			}
-			if mw <= 1e-9 {
-				return nil, fmt.Errorf("feeder %s cannot stand in for a load: its passive import is %.4g MW; set attachment to add", d.Feeder.Name, mw)
-			}
-			passive[d.Feeder] = mw
-		}
-		copies[j] = d.ReplacedMW / passive[d.Feeder]
-	}
-	return Sized(c, copies), nil
 }
 
 // Sized returns the system of a case whose DSOs have so many parallel feeders.
@@ -86,4 +64,17 @@ func Sized(c *grid.Case, copies []float64) *System {
 	}
 	s.Priced = methods.PricedLinks(s.Links)
 	return s
+}
+
+// Schedules holds the schedule of each block that has committed DG, and nil for
+// the others. With the link values it fixes the DSOs' cost. It is never modified.
+type Schedules []feeder.Schedule
+
+// PassiveState keeps the DSOs' state without coordination, once it has been solved for. The check
+// of feasibility and the baseline both need it, and it takes a solve for each feeder and hour.
+type PassiveState struct {
+	sync.Mutex
+	Values []float64     // by link; nil until it is known
+	Cost   float64       // the DSOs'
+	Mvar   [][][]float64 // of the DG, by DSO and step
 }

@@ -58,9 +58,9 @@ type Options struct {
 	// and has visited so many nodes. Only package branch heeds it.
 	Nodes int
 
-	// Modest ends it likewise once only a duality gap between the hours is left. Only
+	// AllowDualityGap ends it likewise once only a duality gap between the hours is left. Only
 	// package hourly heeds it.
-	Modest bool
+	AllowDualityGap bool
 }
 
 // A Basis is a state of the simplex method, for the model that gave it.

@@ -10,7 +10,7 @@ import (
 	"context"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 

@@ -15,9 +15,9 @@ import (
 	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/report/cell"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 func planPath(name string) string { return filepath.Join(folder, "plans", name+".json.gz") }
@@ -38,7 +38,7 @@ func freeze(ctx context.Context, in *library.Instance) (*grid.Case, error) {
 			*v = library.Values{Digest: c.Digest(), DSOs: len(c.DSOs), Periods: c.Periods(), PassiveMW: map[string]float64{}}
 			for _, d := range c.DSOs {
 				if f := d.Feeder; f.Circuit == nil && d.ReplacedMW != 0 && v.PassiveMW[f.Name] == 0 {
-					if v.PassiveMW[f.Name], err = feeder.PassiveImport(ctx, f); err != nil {
+					if v.PassiveMW[f.Name], err = dso.PassiveImport(ctx, f); err != nil {
 						return err
 					}
 				}

@@ -13,10 +13,9 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/library/score"
-	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/internal/run/harness"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -158,7 +157,7 @@ func (m insider) Solve(ctx context.Context, p methods.Problem) error {
 		if err != nil {
 			return err
 		}
-		sys, err := model.NewSystem(ctx, c)
+		sys, err := dso.NewSystem(ctx, c)
 		if err != nil {
 			return err
 		}

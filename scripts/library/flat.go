@@ -8,9 +8,10 @@ import (
 
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -31,7 +32,7 @@ func flat(ctx context.Context, in *library.Instance) error {
 	if err != nil {
 		return err
 	}
-	sys, err := model.NewSystem(ctx, c)
+	sys, err := dso.NewSystem(ctx, c)
 	if err != nil {
 		return err
 	}
@@ -104,7 +105,7 @@ type sides struct {
 	sys        *model.System
 	tso        *tso.Operator
 	dsos       *dso.Operators
-	commitment tso.Commitment
+	commitment transmission.Commitment
 }
 
 // line has both sides answer a flat price, each to within gap dollars.

@@ -12,7 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/library"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 func pricesPath(name string) string { return filepath.Join(folder, "prices", name+".json") }

@@ -10,11 +10,10 @@ import (
 	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
-	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
 var settings = fixture.Settings{
@@ -31,9 +30,9 @@ func optimum(t *testing.T) (point func() grid.Point, cost float64) {
 			t.Fatal(err)
 		}
 	}
-	sys, err := model.NewSystem(ctx, fixture.Case(t, "ieee118-34", settings))
+	sys, err := dso.NewSystem(ctx, fixture.Case(t, "ieee118-34", settings))
 	check(err)
-	central, operator := joint.NewCentral(sys, e), tso.New(sys, e)
+	central, operator := central.New(sys, e), tso.New(sys, e)
 	defer central.Close()
 	defer operator.Close()
 	plan, err := central.Round(ctx, 2e-3*sys.Scale)

@@ -18,8 +18,8 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -59,7 +59,7 @@ const accuracy = 0.05
 
 // Maximise searches from the links' typical prices.
 func Maximise(ctx context.Context, sys *model.System, e engine.Engine, opt Options) (Result, error) {
-	s := &search{sys: sys, engine: e, opt: opt, dsos: dso.New(sys, e), tso: newTransmission(sys, e)}
+	s := &search{sys: sys, engine: e, opt: opt, dsos: dso.New(sys, e), tso: newTSOSide(sys, e)}
 	defer s.dsos.Close()
 	defer s.tso.close()
 	start := make([]float64, len(sys.Links))
@@ -81,7 +81,7 @@ type search struct {
 	opt    Options
 
 	dsos    *dso.Operators
-	tso     *transmission
+	tso     *tsoSide
 	columns []methods.Column // that the relaxed model had use for
 }
 

@@ -7,9 +7,9 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/library/dual"
-	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/run/harness"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 // The method bundle climbs the same function by another way, with planes for the TSO too.
@@ -27,7 +27,7 @@ func TestAgreesWithBundle(t *testing.T) {
 				t.Fatalf("the case needs a duality gap, but has the cost %v and the bound %v", cost, want)
 			}
 
-			sys := fixture.Must(model.NewSystem(t.Context(), c))
+			sys := fixture.Must(dso.NewSystem(t.Context(), c))
 			for _, steps := range []int{1, 2, 4, 100} {
 				r, err := dual.Maximise(t.Context(), sys, e, dual.Options{Cost: cost, Gap: 1e-6, Steps: steps, Commitments: 20})
 				if err != nil || r.Ceiling < want*(1-1e-7) || r.Ceiling > cost {

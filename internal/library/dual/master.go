@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -108,7 +108,7 @@ func (m *master) recentColumns() (recent []methods.Column) {
 
 // addCommitment keeps the TSO's part at or below the optimum of its convex program
 // under a commitment, which is the highest value of that program's dual.
-func (m *master) addCommitment(t *transmission, held commitment) {
+func (m *master) addCommitment(t *tsoSide, held commitment) {
 	if slices.ContainsFunc(m.held, held.equal) {
 		return
 	}

@@ -6,32 +6,32 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
-// transmission is the TSO's problem as a plain mixed-integer program.
-type transmission struct {
+// tsoSide is the TSO's problem as a plain mixed-integer program.
+type tsoSide struct {
 	program *solver.Program
 	solver  solver.Model
 	link    map[int]int // by variable, the link whose value it is
 	last    []float64   // the last integer point
 }
 
-func newTransmission(sys *model.System, e engine.Engine) *transmission {
-	t := &transmission{program: &solver.Program{}, link: map[int]int{}}
+func newTSOSide(sys *model.System, e engine.Engine) *tsoSide {
+	t := &tsoSide{program: &solver.Program{}, link: map[int]int{}}
 	values := make([][]solver.Term, len(sys.Links))
 	for _, i := range sys.Priced {
 		y := t.program.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0)
 		t.link[y], values[i] = i, []solver.Term{{Var: y, Coef: 1}}
 	}
-	tso.Add(t.program, sys, values, tso.Search)
+	transmission.Add(t.program, sys, values, transmission.Search)
 	t.solver = e.New(t.program)
 	return t
 }
 
-func (t *transmission) close() { t.solver.Close() }
+func (t *tsoSide) close() { t.solver.Close() }
 
 // A commitment gives the values of a program's integer variables, and has NaN for
 // those that it leaves free.
@@ -41,7 +41,7 @@ func (c commitment) equal(d commitment) bool { return slices.Compare(c, d) == 0 
 
 // solve returns a bound on the TSO's part of the Lagrangian, and the commitment of its
 // answer, which leaves all free if relax is set.
-func (t *transmission) solve(ctx context.Context, prices []float64, gap float64, relax bool) (float64, commitment, error) {
+func (t *tsoSide) solve(ctx context.Context, prices []float64, gap float64, relax bool) (float64, commitment, error) {
 	for y, i := range t.link {
 		t.program.Cost[y] = -prices[i]
 	}

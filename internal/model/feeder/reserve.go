@@ -1,12 +1,8 @@
 package feeder
 
 import (
-	"context"
-	"math"
-
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/conic"
 )
 
 // MostReserveMW bounds the reserve of one feeder, which is the difference of two imports.
@@ -47,77 +43,22 @@ func (fd *Model) limitCalled(p *solver.Program, called *Operation, s Setting) {
 	}
 }
 
-// Call is the problem of what a feeder can do when its reserve is called.
-type Call struct {
-	p  solver.Program
-	fd *Model
-}
-
-// NewCall returns that problem for a scheduled state in a step.
-func NewCall(f *grid.Feeder, step Step, s grid.FeederState) *Call {
-	c := &Call{}
-	c.fd = Add(&c.p, f, Conditions{Steps: []Step{step}, CostScale: 1, Slice: true})
-	clear(c.p.Quad) // the DG is free
-	op := &c.fd.Hours[0].Operation
+// AddCalled adds a feeder as it can run when its reserve is called in a step, given how it is
+// scheduled. The DG is free.
+func AddCalled(p *solver.Program, f *grid.Feeder, step Step, s grid.FeederState) *Model {
+	fd := Add(p, f, Conditions{Steps: []Step{step}, CostScale: 1, Slice: true})
+	clear(p.Quad) // the DG is free
+	op := &fd.Hours[0].Operation
 	setting := Setting{On: s.DGOn}
 	for i := range f.Batteries {
-		setting.Charge = append(setting.Charge, s.ChargeMW[i]/c.fd.Base)
-		setting.Discharge = append(setting.Discharge, s.DischargeMW[i]/c.fd.Base)
-		setting.Stored = append(setting.Stored, s.StoredMWh[i]/c.fd.Base)
+		setting.Charge = append(setting.Charge, s.ChargeMW[i]/fd.Base)
+		setting.Discharge = append(setting.Discharge, s.DischargeMW[i]/fd.Base)
+		setting.Stored = append(setting.Stored, s.StoredMWh[i]/fd.Base)
 	}
-	c.fd.holdDG(&c.p, op, setting)
-	if c.fd.limitCalled(&c.p, op, setting); f.Substation != nil {
+	fd.holdDG(p, op, setting)
+	if fd.limitCalled(p, op, setting); f.Substation != nil {
 		v := op.Ports[op.voltage].Var
-		c.p.Lower[v], c.p.Upper[v] = s.BusV*s.BusV, s.BusV*s.BusV
+		p.Lower[v], p.Upper[v] = s.BusV*s.BusV, s.BusV*s.BusV
 	}
-	return c
-}
-
-// Least returns the called state that imports least.
-func (c *Call) Least(ctx context.Context) (grid.FeederState, error) {
-	clear(c.p.Cost)
-	c.p.Cost[c.fd.Hours[0].Imported] = 1
-	return c.solve(ctx)
-}
-
-// Gentlest returns the called state with the least losses that imports at most mw.
-func (c *Call) Gentlest(ctx context.Context, mw float64) (grid.FeederState, error) {
-	op := &c.fd.Hours[0].Operation
-	clear(c.p.Cost)
-	c.fd.Tighten(&c.p, op, nil, 1)
-	c.p.Upper[op.Imported] = math.Max(c.p.Lower[op.Imported], mw/c.fd.Base)
-	return c.solve(ctx)
-}
-
-func (c *Call) solve(ctx context.Context) (grid.FeederState, error) {
-	m := conic.New(&c.p)
-	defer m.Close()
-	sol, err := m.Solve(ctx, solver.Options{})
-	if err := solver.Check("the called state of feeder "+c.fd.Name, sol, err); err != nil {
-		return grid.FeederState{}, err
-	}
-	s := c.fd.State(sol.X)[0]
-	s.StoredMWh = nil
-	return s, nil
-}
-
-// ExactCalled returns a called state for s that has no invented losses, if it finds
-// one, and otherwise that of s. The solver's own seldom is such a state, since nothing
-// costs anything in it.
-func ExactCalled(ctx context.Context, f *grid.Feeder, step Step, s grid.FeederState) *grid.FeederState {
-	if Burnt(f, *s.Called) <= Burning {
-		return s.Called
-	}
-	call, most := NewCall(f, step, s), s.ImportMW-s.ReserveMW
-	delivers := func(called grid.FeederState, err error) bool {
-		return err == nil && called.ImportMW <= most+1e-7*Base(f) && Burnt(f, called) <= Burning
-	}
-	if called, err := call.Least(ctx); delivers(called, err) {
-		return &called
-	}
-	// At its most, the relaxation holds a voltage down by losses that do not exist.
-	if called, err := call.Gentlest(ctx, most); delivers(called, err) {
-		return &called
-	}
-	return s.Called
+	return fd
 }

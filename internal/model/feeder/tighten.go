@@ -7,13 +7,13 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// Burning is the Burnt from which a feeder counts as burning power. It is well inside
+// LossTolerance is the ExcessLoss from which a feeder counts as burning power. It is well inside
 // what an AC power flow would show.
-const Burning = 4e-6
+const LossTolerance = 4e-6
 
-// Burnt returns the apparent power, in per unit, that a state's branches lose
+// ExcessLoss returns the apparent power, in per unit, that a state's branches lose
 // beyond what their flows cause. It is zero where the relaxation is exact.
-func Burnt(fd *grid.Feeder, s grid.FeederState) float64 {
+func ExcessLoss(fd *grid.Feeder, s grid.FeederState) float64 {
 	sum := 0.0
 	for l, a := range s.CurrentSquared {
 		br := fd.Branches[l]
@@ -23,7 +23,7 @@ func Burnt(fd *grid.Feeder, s grid.FeederState) float64 {
 	return sum * fd.BaseMVA / Base(fd)
 }
 
-// Tighten charges a price in $/MWh on an upper bound of Burnt in an operation, in place of
+// Tighten charges a price in $/MWh on an upper bound of ExcessLoss in an operation, in place of
 // any earlier charge. The bound replaces (P² + Q²)/w in (4) by its tangent at the
 // flows of a state, where it is exact, or by zero if that is nil. A network that is
 // no relaxation stays as it is.

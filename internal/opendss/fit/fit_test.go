@@ -16,6 +16,7 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/opendss"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )
@@ -148,7 +149,7 @@ func TestTheModelIsTheSameOnAnyThreads(t *testing.T) {
 
 func TestABaseStateBeyondALimit(t *testing.T) {
 	c := build(t, builtIn, `{"v_min": 0.94}`)
-	_, err := feeder.LeastImport(t.Context(), c.DSOs[0].Feeder, feeder.Conditions{Steps: steps(c), Passive: true})
+	_, err := dso.LeastImport(t.Context(), c.DSOs[0].Feeder, feeder.Conditions{Steps: steps(c), Passive: true})
 	if err == nil || !strings.Contains(err.Error(), "node 890.") || !strings.Contains(err.Error(), "v_min") {
 		t.Errorf("got %v, want the node and the setting", err)
 	}

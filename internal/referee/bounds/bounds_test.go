@@ -10,11 +10,10 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/modeltest"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -25,7 +24,7 @@ const optimum, price, export = 2330, 16, 110
 var embedded = engine.Engine{Name: engine.Embedded}
 
 func illustrative(t *testing.T, goal Goal) (*model.System, *Referee) {
-	sys := modeltest.System(t, fixture.Case(t, "illustrative", fixture.Settings{"coupling": "net"}))
+	sys := fixture.Must(dso.NewSystem(t.Context(), fixture.Case(t, "illustrative", fixture.Settings{"coupling": "net"})))
 	r := New(sys, embedded, goal)
 	t.Cleanup(r.Close)
 	return sys, r

@@ -6,13 +6,14 @@ import (
 	"math"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
 
 // milp is a way for the TSO to search: with a limit on nodes at a checkpoint, and in full at the end.
-type milp func(*tso.Operator, context.Context, methods.Query, tso.Commitment, float64) (tso.Dispatch, error)
+type milp func(*tso.Operator, context.Context, methods.Query, transmission.Commitment, float64) (tso.Dispatch, error)
 
 // branch solves the MILPs of the pending proposal and prices, each if it could
 // close the given share of the gap, or all that is left above the target.

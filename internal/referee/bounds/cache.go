@@ -7,8 +7,8 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -19,7 +19,7 @@ type answerCache struct {
 	sys        *model.System
 	responses  []response
 	dispatches []dispatch
-	commitment tso.Commitment // the last that any of the method's problems chose
+	commitment transmission.Commitment // the last that any of the method's problems chose
 }
 
 // response is the DSOs' part of a plan.
@@ -32,7 +32,7 @@ type response struct {
 type dispatch struct {
 	values     []float64
 	cost       float64
-	commitment tso.Commitment
+	commitment transmission.Commitment
 	lagrangian
 
 	floor float64 // no commitment serves the values for much less
@@ -50,7 +50,7 @@ func (l lagrangian) at(prices []float64) bool {
 }
 
 // SawDSOs takes note of the DSOs' answer to one of the method's queries.
-func (r *Referee) SawDSOs(q methods.Query, a methods.Answer, schedules dso.Schedules) {
+func (r *Referee) SawDSOs(q methods.Query, a methods.Answer, schedules model.Schedules) {
 	plan := Plan{Values: r.sys.Complete(a.Values), DGCost: a.Cost, Schedules: schedules}
 	r.answers.responses = keep(r.answers.responses, response{plan, r.lagrangian(q, a)})
 }
@@ -78,7 +78,7 @@ func (r *Referee) SawMaster(p tso.Plan) {
 
 // SawJoint takes note of a round of the joint problem, finished or not, with the DSOs'
 // part of its plan.
-func (r *Referee) SawJoint(p tso.Plan, feeders [][]grid.FeederState, schedules dso.Schedules) {
+func (r *Referee) SawJoint(p tso.Plan, feeders [][]grid.FeederState, schedules model.Schedules) {
 	if r.SawMaster(p); p.Commitment != nil {
 		plan := Plan{Values: r.sys.Complete(p.Values), DGCost: p.Cost - p.TSOCost, Feeders: feeders, Schedules: schedules}
 		r.answers.responses = keep(r.answers.responses, response{Plan: plan})
@@ -87,7 +87,7 @@ func (r *Referee) SawJoint(p tso.Plan, feeders [][]grid.FeederState, schedules d
 
 // OwnCommitment returns the last commitment that any of the method's problems
 // chose, or nil.
-func (r *Referee) OwnCommitment() tso.Commitment { return r.answers.commitment }
+func (r *Referee) OwnCommitment() transmission.Commitment { return r.answers.commitment }
 
 func keep[T any](s []T, v T) []T { return append(s[max(0, len(s)+1-policy.answersKept):], v) }
 

@@ -12,8 +12,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -24,8 +25,8 @@ type Plan struct {
 	Cost   float64 // of the system
 	DGCost float64
 
-	Commitment tso.Commitment
-	Schedules  dso.Schedules
+	Commitment transmission.Commitment
+	Schedules  model.Schedules
 	Feeders    [][]grid.FeederState // if they are known
 }
 
@@ -226,7 +227,7 @@ func (r *Referee) relaxAhead(ctx context.Context, candidates []candidate) (wait 
 }
 
 // dispatch serves a candidate under one commitment, which s found unless it is nil.
-func (r *Referee) dispatch(ctx context.Context, c candidate, on tso.Commitment, s *search) error {
+func (r *Referee) dispatch(ctx context.Context, c candidate, on transmission.Commitment, s *search) error {
 	if on == nil {
 		return nil
 	} else if r.sys.AnyRigid() {

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -27,7 +27,7 @@ func (r *Referee) around(c candidate) (q methods.Query, rest float64) {
 // the DSOs chose. It answers with the nearest values that it can, and the DSOs deliver those.
 // If they cannot, the TSO is asked for a little beyond their nearest, and more firmly. The
 // method is charged for each of these rounds.
-func (r *Referee) reconcile(ctx context.Context, c candidate, on tso.Commitment, s *search) error {
+func (r *Referee) reconcile(ctx context.Context, c candidate, on transmission.Commitment, s *search) error {
 	q, rest := r.around(c)
 	gain, gap := r.worthwhile(policy.reconcileGain)
 	c.recovery.dispatched, c.recovery.search = true, s

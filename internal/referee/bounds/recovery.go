@@ -4,8 +4,9 @@ import (
 	"context"
 	"time"
 
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
 // recovery is the work that turned a report into a plan, beyond the method's own
@@ -13,10 +14,10 @@ import (
 type recovery struct {
 	asked question // what the DSOs were asked, if they were
 
-	own        tso.Commitment // the method's, at the report
-	dispatched bool           // the TSO solved
-	search     *search        // how it found the commitment, unless that is the method's
-	reconciled int            // further rounds, in which the DSOs answered the TSO
+	own        transmission.Commitment // the method's, at the report
+	dispatched bool                    // the TSO solved
+	search     *search                 // how it found the commitment, unless that is the method's
+	reconciled int                     // further rounds, in which the DSOs answered the TSO
 
 	dsoTime, tsoTime time.Duration // of the referee's operators, without the search
 	spared           time.Duration // of dsoTime, had each DSO a machine of its own

@@ -6,12 +6,12 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/methods"
 )
 
 // addAC adds what an AC network has beyond a DC one to a point's description.
-func addAC(sys *model.System, p grid.Point, prices tso.Prices, out *result.Point) {
+func addAC(sys *model.System, p grid.Point, prices transmission.Prices, out *result.Point) {
 	c, net := sys.Case, sys.Case.Transmission
 	for u := range net.Units {
 		out.Dispatch[u].Mvar = series(p.Transmission, func(s grid.TransmissionState) float64 { return s.OutputMvar[u] })

@@ -10,21 +10,21 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/methods"
 )
 
 // Uncoordinated is the links' values and the prices without coordination.
 type Uncoordinated struct {
 	Values []float64
-	Prices tso.Prices
+	Prices transmission.Prices
 }
 
 // noiseMW is the imbalance that a solver's tolerances can leave at a bus.
 const noiseMW = 1e-5
 
 // Point describes a point, with series by step. base may be nil.
-func Point(sys *model.System, p grid.Point, prices tso.Prices, base *Uncoordinated) *result.Point {
+func Point(sys *model.System, p grid.Point, prices transmission.Prices, base *Uncoordinated) *result.Point {
 	c, net := sys.Case, sys.Case.Transmission
 	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
 	for u, unit := range net.Units {

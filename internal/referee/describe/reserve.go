@@ -7,6 +7,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/internal/solve/dso"
 )
 
 // Headroom enters, for each DSO that may hold reserve, how much it could hold at the
@@ -16,7 +17,7 @@ func Headroom(ctx context.Context, c *grid.Case, p grid.Point, out *result.Point
 		var deliverable, headroom []float64
 		f := c.DSOs[j].Feeder
 		for t, s := range p.Feeders[j] {
-			least, err := feeder.NewCall(f, feeder.StepOf(c, f, t), s).Least(ctx)
+			least, err := dso.NewCall(f, feeder.StepOf(c, f, t), s).Least(ctx)
 			if err != nil {
 				return err
 			}

@@ -8,8 +8,9 @@ import (
 	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -70,7 +71,7 @@ type acPlan struct {
 // acCost returns the cost of the cheapest plan without invented losses that it finds
 // near the best plan, or +Inf. An error ends the search, and the cost stands.
 func (s *Settlement) acCost(ctx context.Context) (float64, error) {
-	t := joint.NewTightening(s.sys, s.engine, s.point.Feeders)
+	t := central.NewTightening(s.sys, s.engine, s.point.Feeders)
 	defer t.Close()
 	on := s.best.Commitment
 	plan, err := s.descend(ctx, t, on)
@@ -102,7 +103,7 @@ func (s *Settlement) acCost(ctx context.Context) (float64, error) {
 }
 
 // descend takes steps under one commitment for as long as they pay.
-func (s *Settlement) descend(ctx context.Context, t *joint.Tightening, on tso.Commitment) (acPlan, error) {
+func (s *Settlement) descend(ctx context.Context, t *central.Tightening, on transmission.Commitment) (acPlan, error) {
 	best, small := acPlan{cost: math.Inf(1)}, max(s.referee.Tolerance()/10, stepGain*s.sys.Scale)
 	for range tighteningSteps {
 		var next acPlan
@@ -126,7 +127,7 @@ func (s *Settlement) descend(ctx context.Context, t *joint.Tightening, on tso.Co
 
 // judge returns a plan's cost under a commitment, or +Inf unless it passes the
 // physical check and every power flow reproduces it.
-func (s *Settlement) judge(ctx context.Context, plan acPlan, on tso.Commitment) (float64, error) {
+func (s *Settlement) judge(ctx context.Context, plan acPlan, on transmission.Commitment) (float64, error) {
 	p := grid.Point{Feeders: plan.feeders, Copies: s.sys.Copies}
 	var err error
 	if p.Transmission, _, err = s.tso.Operate(ctx, plan.values, on); err != nil {

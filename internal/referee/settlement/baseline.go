@@ -6,9 +6,11 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
 // Baseline is the case without coordination: each DSO draws its passive import,
@@ -24,7 +26,7 @@ type account struct {
 	tso, dg float64 // generation costs
 	total   float64
 	values  []float64
-	prices  tso.Prices
+	prices  transmission.Prices
 }
 
 // errNeedsDSOs words the TSO's infeasibility so that it is not taken for the case's.
@@ -41,7 +43,7 @@ func NewBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Base
 	if sys.Case.Transmission.AC {
 		return newACBaseline(ctx, sys, e)
 	}
-	values, dgCost, err := sys.Passive(ctx)
+	values, dgCost, err := dso.Passive(ctx, sys)
 	if err != nil {
 		return nil, err
 	}

@@ -12,11 +12,11 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -26,7 +26,7 @@ var ErrNoACPlan = errors.New("no plan was found that an AC power flow reproduces
 
 // exactPlan is an operation that power flows have confirmed on both sides.
 type exactPlan struct {
-	joint.Operation
+	central.Operation
 	found physics.Findings
 }
 
@@ -35,7 +35,7 @@ func (p exactPlan) account() account {
 }
 
 // findExact searches for an exact plan under the given commitments, or with more units on.
-func findExact(ctx context.Context, c *grid.Case, central *joint.Central, on tso.Commitment, schedules dso.Schedules) (plan exactPlan, err error) {
+func findExact(ctx context.Context, c *grid.Case, central *central.Search, on transmission.Commitment, schedules model.Schedules) (plan exactPlan, err error) {
 	faults := func(p grid.Point) []string {
 		plan.found = physics.Check(c, p)
 		return slices.Concat(plan.found.Violations, plan.found.Inexact)
@@ -62,7 +62,7 @@ func findExact(ctx context.Context, c *grid.Case, central *joint.Central, on tso
 // the relaxation's in out.
 func (s *Settlement) recoverExact(ctx context.Context, out *result.Outcome) {
 	if s.central == nil && s.own == nil {
-		s.own = joint.NewCentral(s.sys, s.engine)
+		s.own = central.New(s.sys, s.engine)
 	}
 	plan, err := findExact(ctx, s.sys.Case, cmp.Or(s.central, s.own), s.best.Commitment, s.best.Schedules)
 	if err == nil {
@@ -109,14 +109,14 @@ const acBaselineGap, acBaselineGapOverHours = 1e-4, 1e-3
 
 // newACBaseline is NewBaseline with AC transmission. Its plan holds in the exact equations.
 func newACBaseline(ctx context.Context, sys *model.System, e engine.Engine) (*Baseline, error) {
-	held, err := sys.Uncoordinated(ctx)
+	held, err := dso.Uncoordinated(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
-	central, gap := joint.NewCentral(held, e), acBaselineGap
+	central, gap := central.New(held, e), acBaselineGap
 	defer central.Close()
 	if sys.Case.Periods() > 1 {
-		gap, central.Modest = acBaselineGapOverHours, true
+		gap, central.AllowDualityGap = acBaselineGapOverHours, true
 	}
 	on, err := central.Converge(ctx, gap)
 	if errors.Is(err, solver.ErrInfeasible) {

@@ -5,9 +5,10 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
 // A large case's prices are solved for to priceAccuracy times the gap that the plan was
@@ -23,20 +24,20 @@ const roomy = 100_000
 // been checked. Nothing is being timed any more, so with a second thread it overlaps that solve,
 // the longest of a settlement, with the check and with other work. That work must be safe to
 // call twice. Calling stop ends the solve.
-func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (tso.Prices, error), stop func()) {
+func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (transmission.Prices, error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	threads := runtime.GOMAXPROCS(0) > 1
 	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > roomy || s.sys.Case.ManyScenarios() {
 		if s.makeRoom(); threads {
 			go other()
 		}
-		return func() (tso.Prices, error) {
+		return func() (transmission.Prices, error) {
 			s.renewOperators()
 			s.makeRoom()
 			return s.jointPrices(ctx)
 		}, cancel
 	}
-	var found tso.Prices
+	var found transmission.Prices
 	var err error
 	var solve sync.WaitGroup
 	s.dsos.BusyThreads = 1
@@ -44,7 +45,7 @@ func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func
 		found, err = s.jointPrices(ctx)
 		go other() // if the check is still going on
 	})
-	prices = func() (tso.Prices, error) {
+	prices = func() (transmission.Prices, error) {
 		s.renewOperators()
 		other()
 		solve.Wait()
@@ -68,10 +69,10 @@ func (s *Settlement) renewOperators() {
 }
 
 // jointPrices returns the duals of the joint problem under the plan's commitments.
-func (s *Settlement) jointPrices(ctx context.Context) (tso.Prices, error) {
+func (s *Settlement) jointPrices(ctx context.Context) (transmission.Prices, error) {
 	c := s.central
 	if c == nil {
-		if c = joint.NewCentral(s.sys, s.engine); s.sys.Case.Transmission.AC {
+		if c = central.New(s.sys, s.engine); s.sys.Case.Transmission.AC {
 			s.own = c // the search for an AC plan starts from its solution
 		} else {
 			defer c.Close()

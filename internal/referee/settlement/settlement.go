@@ -19,12 +19,13 @@ import (
 	"github.com/tdbench/tdbench/internal/data/native"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/describe"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
 // costRounding is the share by which a plan's cost may differ when it is worked out
@@ -41,11 +42,11 @@ type Settlement struct {
 
 	tso     *tso.Operator
 	dsos    *dso.Operators
-	central *joint.Central // the method's, if it has one
+	central *central.Search // the method's, if it has one
 
-	point  grid.Point // the best plan in full, after Check
-	prices tso.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
-	base   *Baseline  // after Settle, if one was solved
+	point  grid.Point          // the best plan in full, after Check
+	prices transmission.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
+	base   *Baseline           // after Settle, if one was solved
 
 	// baseline returns what a plan's savings are measured from, or nil, after Settle.
 	baseline func(account) *Baseline
@@ -53,12 +54,12 @@ type Settlement struct {
 	// With AC transmission, RecoverAC replaces the plan that is shown.
 	caveats []string // the warnings about the best plan
 	detail  bool
-	own     *joint.Central // if the method has none
+	own     *central.Search // if the method has none
 }
 
 // New takes over from a referee. If the method solved the joint problem, central is
 // that problem, and otherwise nil.
-func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *joint.Central) *Settlement {
+func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *central.Search) *Settlement {
 	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: central}
 	if s.tso, s.dsos = r.HandOver(); central != nil {
 		central.EndSearch()
@@ -190,7 +191,7 @@ func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Basel
 		limited = ctx
 	}
 	// A TSO that is alone has the joint prices already, and is its own baseline.
-	prices := func() (tso.Prices, error) { return s.prices, nil }
+	prices := func() (transmission.Prices, error) { return s.prices, nil }
 	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
 	if len(s.sys.Case.DSOs) > 0 {
 		base := sync.OnceValue(baseline)

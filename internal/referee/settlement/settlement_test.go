@@ -11,14 +11,14 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/modeltest"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 // after returns the settlement of a run that reported one flat price.
 func after(t *testing.T, c *grid.Case, price float64) (*model.System, *Settlement) {
-	sys, e := modeltest.System(t, c), fixture.Engine(t, engine.HiGHS)
+	sys, e := fixture.Must(dso.NewSystem(t.Context(), c)), fixture.Engine(t, engine.HiGHS)
 	r := bounds.New(sys, e, bounds.Goal{Gap: 1e-3})
 	if err := r.Score(t.Context(), sys.Flat(price), nil); err != nil {
 		t.Fatal(err)

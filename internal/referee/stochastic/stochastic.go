@@ -16,10 +16,11 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
 // OutOfSample returns how a plan's decisions fare on the system's test scenarios. Unless
@@ -29,7 +30,7 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 	out := &result.OutOfSample{Scenarios: len(test.Scenarios)}
 	imbalances, burning := make([]float64, out.Scenarios), make([]float64, out.Scenarios)
 	costs, infeasible, err := each(ctx, test, sys.Copies, func(s int, sys *model.System) (float64, error) {
-		d, err := joint.Dispatch(ctx, sys, e, plan)
+		d, err := central.Dispatch(ctx, sys, e, plan)
 		if imbalances[s] = d.ImbalanceMWh; d.Burning {
 			burning[s] = 1
 		}
@@ -43,7 +44,7 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 		return out, nil
 	}
 	passive, infeasible, err := each(ctx, test, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		values, dgCost, err := sys.Passive(ctx)
+		values, dgCost, err := dso.Passive(ctx, sys)
 		if err != nil {
 			return 0, err
 		}
@@ -69,7 +70,7 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 func Values(ctx context.Context, sys *model.System, e engine.Engine, cost, gap float64) (*result.StochasticValues, error) {
 	c := sys.Case
 	known, infeasible, err := each(ctx, c, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		cost, _, err := joint.Solve(ctx, sys, e, gap)
+		cost, _, err := central.Solve(ctx, sys, e, gap)
 		return cost, err
 	})
 	if err != nil {
@@ -80,12 +81,12 @@ func Values(ctx context.Context, sys *model.System, e engine.Engine, cost, gap f
 	out := &result.StochasticValues{WaitAndSeeCost: estimate(c, known).Mean}
 	out.EVPI = cost - out.WaitAndSeeCost
 
-	_, plan, err := joint.Solve(ctx, model.Sized(c.Trials.Mean, sys.Copies), e, gap)
+	_, plan, err := central.Solve(ctx, model.Sized(c.Trials.Mean, sys.Copies), e, gap)
 	if err != nil {
 		return out, solver.UnlessInfeasible(err)
 	}
 	costs, infeasible, err := each(ctx, c, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		d, err := joint.Dispatch(ctx, sys, e, plan)
+		d, err := central.Dispatch(ctx, sys, e, plan)
 		return d.Cost, err
 	})
 	if err == nil && infeasible == nil {

@@ -11,8 +11,8 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/run/harness"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 )
 
 // lineCase has 100 MW of load beside a feeder of one line, with 1 MW at its end.

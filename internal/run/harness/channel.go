@@ -11,7 +11,6 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -30,7 +29,7 @@ type channel struct {
 	// The newest answer that has come from each DSO.
 	heard     []int // the number of its query, by DSO; 0 for none
 	received  methods.Answer
-	schedules dso.Schedules
+	schedules model.Schedules
 }
 
 // reply is the true answer of the DSOs that one query went to.
@@ -38,7 +37,7 @@ type reply struct {
 	methods.Answer
 	query     methods.Query
 	asked     []bool
-	schedules dso.Schedules
+	schedules model.Schedules
 
 	number, round int // of the query
 }
@@ -171,7 +170,7 @@ func (c *channel) open(m message) (cuts []methods.Cut) {
 		}
 		if m.schedules != nil {
 			if c.schedules == nil {
-				c.schedules = make(dso.Schedules, len(m.schedules))
+				c.schedules = make(model.Schedules, len(m.schedules))
 			}
 			c.schedules[b] = m.schedules[b]
 		}

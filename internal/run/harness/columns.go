@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/methods"
 )
 

@@ -14,11 +14,12 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/settlement"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -131,13 +132,13 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 
 // sized returns the case's system.
 func (b *Bench) sized(ctx context.Context) (*model.System, error) {
-	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) { return model.NewSystem(ctx, b.c) })
+	return b.system.get(ctx, func(ctx context.Context) (*model.System, error) { return dso.NewSystem(ctx, b.c) })
 }
 
 // checkFeasible returns an error if the system is plainly infeasible.
 func (b *Bench) checkFeasible(ctx context.Context, sys *model.System) error {
 	_, err := b.feasible.get(ctx, func(ctx context.Context) (struct{}, error) {
-		return struct{}{}, joint.CheckFeasible(ctx, sys, b.engine)
+		return struct{}{}, central.CheckFeasible(ctx, sys, b.engine)
 	})
 	return err
 }
@@ -239,10 +240,10 @@ func (c *cached[T]) get(ctx context.Context, compute func(context.Context) (T, e
 
 // Joint returns the joint problem of a case and the names of its variables.
 func Joint(ctx context.Context, c *grid.Case) (*solver.Program, []string, error) {
-	sys, err := model.NewSystem(ctx, c)
+	sys, err := dso.NewSystem(ctx, c)
 	if err != nil {
 		return nil, nil, err
 	}
-	p, names := joint.Program(sys)
+	p, names := central.Program(sys)
 	return p, names, nil
 }

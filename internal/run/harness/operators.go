@@ -9,8 +9,8 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -145,7 +145,7 @@ func (s *session) SolveJoint(ctx context.Context) (plan methods.Plan, err error)
 	err = s.call(ctx, "SolveJoint", func(ctx context.Context) error {
 		s.see(result.AccessJoint)
 		if s.central == nil {
-			s.central = joint.NewCentral(s.sys, s.engine)
+			s.central = central.New(s.sys, s.engine)
 			s.central.Target = s.limits.Gap
 			// Each DSO hands over its data, once.
 			for _, d := range s.sys.Case.DSOs {

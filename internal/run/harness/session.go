@@ -14,13 +14,13 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/dso"
-	"github.com/tdbench/tdbench/internal/model/joint"
-	"github.com/tdbench/tdbench/internal/model/tso"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/settlement"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -56,7 +56,7 @@ type session struct {
 	dsos    *dso.Operators
 	channel *channel
 	master  *tso.Master
-	central *joint.Central
+	central *central.Search
 
 	previous tso.Dispatch  // the TSO's last answer
 	asked    []float64     // the prices last put to the DSOs

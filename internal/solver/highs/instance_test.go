@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 )
 

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/fixture"
+	"github.com/tdbench/tdbench/internal/solve/branch"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/branch"
-	"github.com/tdbench/tdbench/internal/solver/engine"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/internal/solver/solvertest"
 )

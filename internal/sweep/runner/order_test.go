@@ -13,7 +13,7 @@ import (
 
 	"github.com/tdbench/tdbench/experiments"
 	"github.com/tdbench/tdbench/internal/data/result"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/internal/sweep/store"
 )

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solver/ipopt"
 	"github.com/tdbench/tdbench/internal/sweep/spec"
 )

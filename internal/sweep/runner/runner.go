@@ -21,7 +21,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/provenance"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/sweep/progress"
 	"github.com/tdbench/tdbench/internal/sweep/slurm"
 	"github.com/tdbench/tdbench/internal/sweep/spec"

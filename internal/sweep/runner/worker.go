@@ -14,7 +14,7 @@ import (
 	"github.com/tdbench/tdbench/internal/library/score"
 	"github.com/tdbench/tdbench/internal/run/external"
 	"github.com/tdbench/tdbench/internal/run/harness"
-	"github.com/tdbench/tdbench/internal/solver/engine"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 )
 
 // WorkerCommand is the argument on which the program must call [Work].

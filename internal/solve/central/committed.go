@@ -1,0 +1,104 @@
+package central
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/tso"
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// The first rounds of a case with committed DG or many scenarios. Each is run only if
+// the last has left the gap open, so the cheaper ones come first.
+const (
+	byPrices    = iota // the DSOs answer the LP's prices
+	byExchanges        // and then break ties in favour of its exchanges
+	again              // both, for an LP with all tangents so far
+	relaxedRounds
+)
+
+// relax is one of those rounds.
+//
+// The conic relaxation would give no plan, or tie all scenarios together in its factors. It
+// takes longer than this: an LP over the tangents gives prices, at which the DSOs' own solves
+// give each feeder's commitment and more tangents, hour by hour and in parallel. The units
+// are then committed around those exchanges.
+func (c *Search) relax(ctx context.Context, gap float64) error {
+	round := c.relaxations
+	c.relaxations++
+	if round == byPrices {
+		q := methods.Query{Prices: c.sys.Flat(c.sys.PriceScale), Gap: inf}
+		if _, err := c.ask(ctx, q); err != nil { // for the first tangents
+			return err
+		}
+		if c.sys.AnyRigid() {
+			if err := c.spreadTangents(ctx, q.Prices); err != nil {
+				return err
+			}
+		}
+	}
+	if round != byExchanges {
+		sol, err := c.milp.Solve(ctx, solver.Options{Relax: true})
+		if err := solver.Check("the outer approximation", sol, err); err != nil {
+			return err
+		}
+		c.best.Bound, c.relaxed = max(c.best.Bound, sol.Bound), c.outer.plan(sol, nil).Plan
+		if c.best.Commitment == nil {
+			c.best.Values, c.best.Prices = c.relaxed.Values, c.relaxed.Prices
+		}
+	}
+
+	q := methods.Query{Prices: c.relaxed.Prices, Gap: 1.5 * gap}
+	if round != byPrices {
+		q.Target, q.Abs, q.Gap = c.relaxed.Values, make([]float64, len(c.sys.Links)), gap/2
+		for _, i := range c.sys.Priced {
+			q.Abs[i] = 1e-2 * math.Abs(q.Prices[i])
+		}
+	}
+	a, err := c.ask(ctx, q)
+	if err != nil {
+		return err
+	}
+	operator := tso.New(c.sys, c.engine)
+	defer operator.Close()
+	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
+	if d.Commitment != nil && c.sys.AnyRigid() {
+		// The TSO has served other values. If time is up, this may be the only plan.
+		err = cmp.Or(err, c.complete(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
+	} else if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
+		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
+		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
+	}
+	if err != nil && !errors.Is(err, solver.ErrInfeasible) {
+		return err
+	}
+	if round != byPrices {
+		return nil
+	}
+	// The Lagrangian at the LP's prices has the benefit of the new tangents, and is
+	// far cheaper than that LP again.
+	if d, err = operator.SolveRelaxed(ctx, q); err == nil {
+		c.best.Bound = max(c.best.Bound, a.Bound+d.Bound)
+	}
+	return err
+}
+
+// ask puts a query to the DSOs, and adds the tangents that they find on the way.
+func (c *Search) ask(ctx context.Context, q methods.Query) (methods.Answer, error) {
+	if c.dsos == nil {
+		c.dsos = dso.New(c.sys, c.engine)
+		c.dsos.KeepTangents()
+	}
+	c.approximate()
+	a, err := c.dsos.Solve(ctx, q)
+	for b, block := range c.sys.Blocks {
+		for _, tan := range c.dsos.NewTangents(b) {
+			c.approximations[block.DSO].Add(block.Steps[tan.Hour], tan.Tangent)
+		}
+	}
+	return a, err
+}

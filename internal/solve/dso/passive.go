@@ -1,0 +1,86 @@
+package dso
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// Passive returns the links' values without coordination and the DG cost that goes
+// with them. Behind a substation they are those at the feeder's own root voltage.
+// The error wraps solver.ErrInfeasible if some feeder cannot be run so.
+func Passive(ctx context.Context, s *model.System) (values []float64, dgCost float64, err error) {
+	p := &s.PassiveState
+	p.Lock()
+	defer p.Unlock()
+	if p.Values == nil {
+		err = solvePassive(ctx, s)
+	}
+	return slices.Clone(p.Values), p.Cost, err
+}
+
+// solvePassive has each DSO draw its passive import, and offer nothing else.
+func solvePassive(ctx context.Context, s *model.System) (err error) {
+	type key struct {
+		feeder *grid.Feeder
+		step   int
+	}
+	known, dgCost := map[key]grid.FeederState{}, 0.0
+	values, mvar := make([]float64, len(s.Links)), make([][][]float64, len(s.Case.DSOs))
+	var hours series
+	for i, l := range s.Links {
+		if i > 0 && l.DSO != s.Links[i-1].DSO {
+			hours = series{} // so that no DSO's state depends on another's
+		}
+		f, t := s.Case.DSOs[l.DSO].Feeder, s.StepOf(i)
+		state, ok := known[key{f, t}]
+		if !ok {
+			if state, err = hours.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
+				return fmt.Errorf("%s: %w", s.Case.StepName(t), err)
+			}
+			known[key{f, t}] = state
+		}
+		switch l.Kind {
+		case methods.Reactive:
+			values[i] = max(l.Min, min(l.Max, l.Weight*state.ImportMvar*s.Copies[l.DSO]))
+		case methods.Voltage:
+			values[i] = max(l.Min, min(l.Max, l.Weight*state.V[0]*state.V[0]))
+		case methods.Balance:
+			values[i] = l.Weight * state.ImportMW * s.Copies[l.DSO]
+			for _, g := range f.DG {
+				dgCost += l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
+			}
+			if mvar[l.DSO] == nil {
+				mvar[l.DSO] = make([][]float64, s.Case.Steps())
+			}
+			mvar[l.DSO][t] = state.DGMvar
+		}
+	}
+	s.PassiveState.Values, s.PassiveState.Cost, s.PassiveState.Mvar = s.Complete(values), dgCost, mvar
+	return nil
+}
+
+// Uncoordinated returns the system in which the DSOs hold their units at the set-points of
+// their passive states. It is for an AC network, on whose voltage their imports still depend.
+// Each of its plans is one of s, with no reserve from the DSOs.
+func Uncoordinated(ctx context.Context, s *model.System) (*model.System, error) {
+	if _, _, err := Passive(ctx, s); err != nil {
+		return nil, err
+	}
+	c := s.Case.Map(func(series []float64) []float64 { return series })
+	c.DSOReserve = false
+	for _, d := range c.DSOs {
+		d.Feeder.Batteries, d.Feeder.DG = nil, slices.Clone(d.Feeder.DG)
+		for i := range d.Feeder.DG {
+			d.Feeder.DG[i].Commitment = nil
+		}
+	}
+	held := model.Sized(c, s.Copies)
+	held.Held = s.PassiveState.Mvar
+	return held, nil
+}

@@ -1,0 +1,176 @@
+// Package tso is the transmission operator: its answers to queries, the master problem
+// and its choice among columns. It knows the DSOs by their links alone.
+package tso
+
+import (
+	"context"
+	"math"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/conic"
+	"github.com/tdbench/tdbench/methods"
+)
+
+const (
+	// A fixed link may be missed by slackMW at slackPrice. A value that
+	// one solver found on the edge of the TSO's feasible set would otherwise be
+	// refused by another over a difference of tolerances.
+	slackMW    = 2e-6
+	slackPrice = 1e4
+
+	// Once a link has taken the share usedUp of its slack, all get narrowSlackMW.
+	usedUp        = 0.9
+	narrowSlackMW = 1e-8
+
+	// tangents is the number of pieces on each side of a quadratic penalty that
+	// a linear solver sees. Their points of contact are a factor of 3 apart.
+	tangents = 9
+
+	// From hugeSystem buses and units, summed over the periods, one search can take
+	// minutes. So many nodes are enough for a dive and a few others.
+	hugeSystem, hugeSystemNodes = 8000, 16
+)
+
+// Operator is the transmission operator. It is best kept to one kind of query, so
+// that each solve starts from a basis near its optimum.
+type Operator struct {
+	sys    *model.System
+	engine engine.Engine
+
+	linear, piecewise, quadratic *program // built when first needed
+}
+
+// Dispatch is a solution of the TSO's problem.
+type Dispatch struct {
+	methods.Answer
+	Objective  float64                 // the query's, at this solution
+	Commitment transmission.Commitment // nil if relaxed
+
+	// Prices holds the links' marginal prices, after a solve without branching.
+	Prices []float64
+}
+
+// New returns an operator that solves with the given engine.
+func New(sys *model.System, e engine.Engine) *Operator { return &Operator{sys: sys, engine: e} }
+
+// Close releases the solvers.
+func (t *Operator) Close() {
+	for _, p := range []*program{t.linear, t.piecewise, t.quadratic} {
+		if p != nil {
+			p.close()
+		}
+	}
+}
+
+// SolveRelaxed solves the query with units partly on. Like the other solves, it
+// returns an error wrapping solver.ErrInfeasible if there is no solution.
+func (t *Operator) SolveRelaxed(ctx context.Context, q methods.Query) (Dispatch, error) {
+	d, _, err := t.exact(q).solve(ctx, q, nil, solver.Options{Relax: true})
+	return d, err
+}
+
+// SolveFixedCommitment solves the query under the given commitment. The bound holds for that
+// commitment only.
+func (t *Operator) SolveFixedCommitment(ctx context.Context, q methods.Query, on transmission.Commitment) (Dispatch, error) {
+	d, _, err := t.exact(q).solve(ctx, q, on, solver.Options{Relax: true})
+	return d, err
+}
+
+// Solve solves the query to within gap dollars, trying start first if it is
+// not nil. If ctx ends, it returns the error with the bound so far, and the best
+// point if there is one.
+func (t *Operator) Solve(ctx context.Context, q methods.Query, start transmission.Commitment, gap float64) (Dispatch, error) {
+	return t.commit(ctx, q, start, solver.Options{AbsGap: gap})
+}
+
+// SolveKeepingOn is Solve among the commitments in which at least the given units run.
+func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on transmission.Commitment, gap float64) (Dispatch, error) {
+	p := t.exact(q)
+	p.kept = on
+	defer func() { p.kept = nil }()
+	d, _, err := p.solve(ctx, q, nil, solver.Options{AbsGap: gap, Start: p.Start(on), AllowDualityGap: true})
+	return d, err
+}
+
+// SolveNodeLimited is Solve for a search that a better one will follow. On a system so large
+// that one search could take longer than all else, it ends after a few nodes once it has
+// a commitment.
+func (t *Operator) SolveNodeLimited(ctx context.Context, q methods.Query, start transmission.Commitment, gap float64) (Dispatch, error) {
+	opt := solver.Options{AbsGap: gap, AllowDualityGap: true}
+	if t.sys.Case.TransmissionSize() >= hugeSystem {
+		opt.Nodes = hugeSystemNodes
+	}
+	return t.commit(ctx, q, start, opt)
+}
+
+// SolveToCutoff is Solve, but stops at the first solution whose objective is below enough.
+func (t *Operator) SolveToCutoff(ctx context.Context, q methods.Query, start transmission.Commitment, gap, enough float64) (Dispatch, error) {
+	return t.commit(ctx, q, start, solver.Options{AbsGap: gap, Enough: &enough})
+}
+
+func (t *Operator) commit(ctx context.Context, q methods.Query, start transmission.Commitment, opt solver.Options) (Dispatch, error) {
+	p := t.exact(q)
+	if p == t.quadratic && (len(p.p.Cones) == 0 || p.Switched()) {
+		// HiGHS has no mixed-integer QP. Tangents choose the commitment and
+		// give a valid bound, and the dispatch is then solved exactly.
+		p = t.program(&t.piecewise, tangents, t.engine.New)
+	}
+	opt.Start = p.Start(start)
+	d, _, err := p.solve(ctx, q, nil, opt)
+	if err != nil || p != t.piecewise {
+		return d, err
+	}
+	exact, err := t.SolveFixedCommitment(ctx, q, d.Commitment)
+	exact.Bound = d.Bound
+	return exact, err
+}
+
+// Operate returns the network's state and its prices, for fixed link values and
+// commitment.
+func (t *Operator) Operate(ctx context.Context, values []float64, on transmission.Commitment) ([]grid.TransmissionState, transmission.Prices, error) {
+	q := t.sys.Fixed(values)
+	p := t.exact(q)
+	_, sol, err := p.solve(ctx, q, on, solver.Options{Relax: true})
+	if err != nil {
+		return nil, transmission.Prices{}, err
+	}
+	return p.State(sol.X), p.Prices(sol), nil
+}
+
+// CommitmentOf returns the commitment in which the units run as in the given hours.
+func (t *Operator) CommitmentOf(hours []grid.TransmissionState) transmission.Commitment {
+	return t.exact(methods.Query{}).CommitmentOf(hours)
+}
+
+// Value returns the query's objective at an earlier solution.
+func (t *Operator) Value(q methods.Query, d Dispatch) float64 {
+	sum := d.Cost
+	for i, v := range d.Values {
+		sum += linkCostOf(q, i).At(v)
+	}
+	return sum
+}
+
+func linkCostOf(q methods.Query, i int) model.LinkCost {
+	c := model.LinkCostOf(q, i)
+	c.Price = -c.Price
+	return c
+}
+
+// exact returns the program that expresses the query without approximation.
+func (t *Operator) exact(q methods.Query) *program {
+	for _, i := range t.sys.Priced {
+		if q.Quad != nil && q.Quad[i] != 0 {
+			return t.program(&t.quadratic, 1, conic.New)
+		}
+	}
+	return t.program(&t.linear, 1, t.engine.New)
+}
+
+func term(variable int, coef float64) solver.Term { return solver.Term{Var: variable, Coef: coef} }
+
+var inf = math.Inf(1)

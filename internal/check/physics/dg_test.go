@@ -26,19 +26,16 @@ func TestCommittedDG(t *testing.T) {
 		{"1", 0.5, 5 + 0.75 + 8 + start, "the output of DG1 is 0.5"},
 		{"x", 1, 13, "which is off"},
 	} {
-		var f Findings
 		var hours []grid.FeederState
-		cost := 0.0
-		for t, state := range c.on {
+		for _, state := range c.on {
 			s := grid.FeederState{DGOn: []bool{state == '1'}, DGMW: []float64{c.mw}, DGMvar: []float64{0}}
 			if state == '.' {
 				s.DGMW[0] = 0
 			}
 			hours = append(hours, s)
-			at := Moment{&grid.Feeder{DG: []grid.DG{g}}, grid.Step{Hour: t}, hours}
-			cost += feederStep{place: place{findings: &f, sizeMW: 1}, Moment: at}.dg(0)
 		}
-		got := strings.Join(f.ranked().Violations, "\n")
+		cost, violations := checkHours(dg, &grid.Feeder{DG: []grid.DG{g}}, hours)
+		got := strings.Join(violations, "\n")
 		if math.Abs(cost-c.cost) > 1e-9 || !strings.Contains(got, c.violation) || c.violation == "" && got != "" {
 			t.Errorf("%s: cost %g and violations %q, want %g and %q", c.on, cost, got, c.cost, c.violation)
 		}

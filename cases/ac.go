@@ -1,8 +1,10 @@
 package cases
 
 import (
+	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -45,19 +47,60 @@ func (s Settings) addSubstations(c *grid.Case) {
 	}
 }
 
-// capReactive makes the units' reactive limits finite, given all the power that the
-// network's loads can take. Holding a voltage can take several times that.
-func capReactive(t *grid.Transmission, power float64) {
-	for _, b := range t.Buses {
-		power += math.Abs(b.LoadMvar) + math.Abs(b.ShuntMvar)
+// seriesCurrent returns the most current in an AC line's impedance, as MVA at 1 pu. No more
+// flows than its ratings allow, or than the voltages at its ends would drive if they were opposed.
+func seriesCurrent(t *grid.Transmission, l grid.Line) float64 {
+	from, to := t.Buses[l.From], t.Buses[l.To]
+	rated := min(l.LimitMW/to.VMin, cmp.Or(l.CurrentMVA, math.Inf(1))) + math.Abs(l.B)/2*to.VMax*t.BaseMVA
+	return min(rated, t.BaseMVA*(from.VMax/l.Tap+to.VMax)/math.Hypot(l.R, l.SeriesX))
+}
+
+// lineMVA returns a bound on the apparent power, and on the current as MVA at 1 pu, at either
+// end of an AC line.
+func lineMVA(t *grid.Transmission, l grid.Line) float64 {
+	v := max(1, t.Buses[l.From].VMax, t.Buses[l.To].VMax) / min(1, l.Tap)
+	return v * (seriesCurrent(t, l) + math.Abs(l.B)/2*v*t.BaseMVA)
+}
+
+// lineLosses returns the most that the lines can take, and that negative resistances can give.
+func lineLosses(t *grid.Transmission) (r reach) {
+	for i := 0; i < len(t.Lines) && t.AC; i++ {
+		current := seriesCurrent(t, t.Lines[i])
+		r = r.plus(lossIn(t.Lines[i].R, current, t.BaseMVA))
+	}
+	return r
+}
+
+// lossIn returns the reach of a resistance, in per unit, that carries at most so many MVA at 1 pu.
+func lossIn(r, current, baseMVA float64) reach {
+	return reach{max(0, r), max(0, -r)}.times(current * current / baseMVA)
+}
+
+// reactiveNeeds returns for each bus the most Mvar that its loads, its lines and its feeders'
+// networks can take or give, and that its units must. Any more would only pass between
+// two sources of Mvar, which cost nothing.
+func reactiveNeeds(c *grid.Case, capsOf map[*grid.Feeder]*feederCaps) []float64 {
+	t := c.Transmission
+	needs := make([]float64, len(t.Buses))
+	if !t.AC {
+		return needs
+	}
+	peak := slices.Max(c.Load)
+	for i, b := range t.Buses {
+		_, mvar := peakOf(b.Series, 0, peak*b.LoadMvar)
+		needs[i] = mvar + math.Abs(b.ShuntMvar)*b.VMax*b.VMax
 	}
 	for _, l := range t.Lines {
-		power += math.Abs(l.B) * t.BaseMVA
+		needs[l.From] += lineMVA(t, l)
+		needs[l.To] += lineMVA(t, l)
 	}
-	most := 10 * max(power, t.BaseMVA)
-	for i := range t.Units {
-		u := &t.Units[i]
-		u.QMaxMvar = min(u.QMaxMvar, max(most, u.QMinMvar))
-		u.QMinMvar = max(u.QMinMvar, min(-most, u.QMaxMvar))
+	for _, u := range t.Units {
+		needs[u.Bus] += forced(u.QMinMvar, u.QMaxMvar)
 	}
+	for _, d := range c.DSOs {
+		f := capsOf[d.Feeder]
+		_, most := f.copies(d)
+		needs[d.Bus] += product(most, min(f.InterfaceMW, f.needMvar))
+	}
+	return needs
 }

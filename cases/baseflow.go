@@ -1,8 +1,9 @@
 package cases
 
 import (
+	"cmp"
+	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
@@ -10,14 +11,39 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// baseFlow returns the power flow of a feeder at a load factor, with its DG at the
-// set-points or, if there are none, at its passive output.
-func baseFlow(f *grid.Feeder, load float64, setpoints []draft.Setpoint) (powerflow.Flow, error) {
-	op := powerflow.Operation{
-		RootV: (f.Buses[0].VMin + f.Buses[0].VMax) / 2, LoadFactor: load,
+// passiveOperation returns how a feeder runs in a step without coordination and without PV.
+func passiveOperation(c *grid.Case, f *grid.Feeder, step int) powerflow.Operation {
+	op := newOperation(f)
+	op.LoadFactor = 0 // since each bus may have a load of its own
+	for i := range f.Buses {
+		mw, mvar := c.FeederBusLoad(f, i, step)
+		op.InjectMW[i], op.InjectMvar[i] = -mw, -mvar
+	}
+	for _, g := range f.DG {
+		op.InjectMW[g.Bus] += g.PassiveMW()
+		op.InjectMvar[g.Bus] += idleMvar(g)
+	}
+	for i := 0; i < len(f.Batteries) && step != grid.Nominal; i++ {
+		op.InjectMW[f.Batteries[i].Bus] += f.Batteries[i].PassiveMW(c.Periods())
+	}
+	return op
+}
+
+// idleMvar returns the reactive output that is nearest to zero.
+func idleMvar(g grid.DG) float64 { return max(g.QMinMvar, min(0, g.QMaxMvar)) }
+
+// newOperation returns a feeder's operation at its nominal loads, with nothing injected.
+func newOperation(f *grid.Feeder) powerflow.Operation {
+	return powerflow.Operation{
+		RootV: (f.Buses[0].VMin + f.Buses[0].VMax) / 2, LoadFactor: 1,
 		InjectMW: make([]float64, len(f.Buses)), InjectMvar: make([]float64, len(f.Buses)),
 	}
-	held := map[int]float64{}
+}
+
+// flowAt returns the power flow of a feeder at its nominal loads, with its DG at the
+// set-points or, if there are none, at its passive output.
+func flowAt(f *grid.Feeder, setpoints []draft.Setpoint) (powerflow.Flow, error) {
+	op, held := newOperation(f), map[int]float64{}
 	for i, g := range f.DG {
 		s := draft.Setpoint{MW: g.PassiveMW()}
 		if setpoints != nil {
@@ -29,6 +55,11 @@ func baseFlow(f *grid.Feeder, load float64, setpoints []draft.Setpoint) (powerfl
 			held[g.Bus] = s.V
 		}
 	}
+	return regulatedFlow(f, op, held)
+}
+
+// regulatedFlow returns a power flow in which the regulators move, unless units hold voltages.
+func regulatedFlow(f *grid.Feeder, op powerflow.Operation, held map[int]float64) (powerflow.Flow, error) {
 	if len(held) == 0 {
 		if flow, err := regulate(f, op); err == nil {
 			return flow, nil
@@ -38,44 +69,81 @@ func baseFlow(f *grid.Feeder, load float64, setpoints []draft.Setpoint) (powerfl
 	return powerflow.Newton(f, op, held)
 }
 
-// findBaseStates gives the balanced feeders that need them their base states.
+// baseState returns the power flow of an operation. Where no reactive power may cross the
+// root, the DG supplies it, each unit the same share of its room, as far as that goes.
+func baseState(f *grid.Feeder, op powerflow.Operation) (powerflow.Flow, error) {
+	const mostSteps, toleranceMvar = 100, 1e-10
+	idle, supplied := slices.Clone(op.InjectMvar), 0.0
+	for range mostSteps {
+		flow, err := regulatedFlow(f, op, nil)
+		if err != nil || f.RootReactive {
+			return flow, err
+		}
+		wanted := supplied + flow.ImportMvar
+		rooms, total := make([]float64, len(f.DG)), 0.0
+		for i, g := range f.DG {
+			rooms[i] = min(g.QMaxMvar-idleMvar(g), draft.NoLimit)
+			if wanted < 0 {
+				rooms[i] = min(idleMvar(g)-g.QMinMvar, draft.NoLimit)
+			}
+			total += rooms[i]
+		}
+		wanted = max(-total, min(total, wanted))
+		if total == 0 || math.Abs(wanted-supplied) <= toleranceMvar*f.BaseMVA {
+			return flow, nil
+		}
+		supplied = wanted
+		copy(op.InjectMvar, idle)
+		for i, g := range f.DG {
+			op.InjectMvar[g.Bus] += supplied * rooms[i] / total
+		}
+	}
+	return powerflow.Flow{}, powerflow.ErrDiverged
+}
+
+// findBaseStates gives the balanced feeders that need them their voltages without coordination.
 func findBaseStates(log *draft.Log, c *grid.Case) {
 	warned := map[string]bool{}
-	warn := func(f *grid.Feeder, format string, args ...any) {
-		if !warned[f.Name+format] { // since the same may be said of every hour and DSO
-			warned[f.Name+format] = true
-			log.Warnf(draft.Pos{File: f.Name}, format, args...)
+	warn := func(f *grid.Feeder, step int, format string, args ...any) {
+		if warned[f.Name+format] { // since the same may be said of every hour and DSO
+			return
 		}
+		warned[f.Name+format] = true
+		when := "at full load "
+		if step != grid.Nominal {
+			when = "in " + c.StepName(step) + " "
+		}
+		log.Warnf(draft.Pos{File: f.Name}, "%s%s", when, fmt.Sprintf(format, args...))
 	}
 	for _, d := range c.DSOs {
 		f := d.Feeder
-		if !f.NoWorse || f.Circuit != nil || f.BaseStates != nil {
+		if !f.NoWorse || f.Circuit != nil || f.Buses[0].BaseV != nil {
 			continue
-		}
-		for _, load := range unique(append([]float64{1}, c.FeederLoad(f)...)) { // full load sizes the DSO
-			flow, err := baseFlow(f, load, nil)
-			if err != nil {
-				warn(f, "at a load factor of %.4g there is no base state, so the voltage limits are strict: %v", load, err)
-				continue
-			}
-			f.BaseStates = append(f.BaseStates, grid.BaseState{Load: load, V: flow.V})
-			if i := worst(len(f.Buses), func(i int) float64 { return max(f.Buses[i].VMin-flow.V[i], flow.V[i]-f.Buses[i].VMax) }); i >= 0 {
-				warn(f, "at a load factor of %.4g the base state has bus %d at %.4f pu, outside its limits, where it may stay", load, f.Buses[i].ID, flow.V[i])
-			}
 		}
 		f.Buses = slices.Clone(f.Buses)
 		for i := range f.Buses {
-			b := &f.Buses[i]
-			b.BaseV = make([]float64, c.Steps())
-			for _, s := range f.BaseStates {
-				if s.Load == 1 {
-					b.NominalV = s.V[i]
+			f.Buses[i].BaseV = make([]float64, c.Steps())
+		}
+		for t := grid.Nominal; t < c.Steps(); t++ {
+			flow, err := baseState(f, passiveOperation(c, f, t))
+			if err != nil {
+				warn(f, t, "there is no base state, so the voltage limits are strict: %v", err)
+				continue
+			}
+			load := 1.0
+			if t != grid.Nominal {
+				load = c.FeederLoad(f)[t]
+			}
+			f.BaseStates = append(f.BaseStates, grid.BaseState{Load: load, V: flow.V})
+			for i, v := range flow.V {
+				if t == grid.Nominal {
+					f.Buses[i].NominalV = v
+				} else {
+					f.Buses[i].BaseV[t] = v
 				}
-				for t, load := range c.FeederLoad(f) {
-					if load == s.Load {
-						b.BaseV[t] = s.V[i]
-					}
-				}
+			}
+			if i := worst(len(f.Buses), func(i int) float64 { return max(f.Buses[i].VMin-flow.V[i], flow.V[i]-f.Buses[i].VMax) }); i >= 0 {
+				warn(f, t, "the base state has bus %d at %.4f pu, outside its limits, where it may stay", f.Buses[i].ID, flow.V[i])
 			}
 		}
 	}
@@ -127,28 +195,14 @@ func warnOfLimits(log *draft.Log, at draft.Pos, f *grid.Feeder, flow powerflow.F
 		b := f.Branches[k]
 		log.Warnf(at, "the power flow has %.4g MVA on branch %d-%d, above its limit of %g", flow.MVA[k], f.Buses[b.From].ID, f.Buses[b.To].ID, b.LimitMVA)
 	}
-	if k := worst(len(f.Branches), func(k int) float64 { return currentLoading(f, flow, k) - 1 }); k >= 0 {
+	if k := worst(len(f.Branches), func(k int) float64 { return flow.CurrentMVA[k]/cmp.Or(f.Branches[k].CurrentMVA, math.Inf(1)) - 1 }); k >= 0 {
 		b := f.Branches[k]
 		log.Warnf(at, "the power flow has the current on branch %d-%d at %.1f%% of its rating of %g MVA at 1 pu",
-			f.Buses[b.From].ID, f.Buses[b.To].ID, 100*currentLoading(f, flow, k), b.CurrentMVA)
+			f.Buses[b.From].ID, f.Buses[b.To].ID, 100*flow.CurrentMVA[k]/b.CurrentMVA, b.CurrentMVA)
 	}
 	if math.Abs(flow.ImportMW) > f.InterfaceMW {
 		log.Warnf(at, "the power flow imports %.4g MW, beyond the interface limit of %g; the setting interface_mw changes the limit", flow.ImportMW, f.InterfaceMW)
 	}
-}
-
-// currentLoading returns the larger current at the ends of branch k, whose ratio is fixed,
-// as a share of its rating. It is zero if the branch has none.
-func currentLoading(f *grid.Feeder, flow powerflow.Flow, k int) float64 {
-	b := f.Branches[k]
-	if b.CurrentMVA == 0 {
-		return 0
-	}
-	charging := func(v float64) complex128 { return complex(0, b.B/2*v*v*f.BaseMVA) }
-	from, to := flow.V[b.From], flow.V[b.To]
-	sent := complex(flow.SentMW[k], flow.SentMvar[k])
-	received := sent - complex(b.R, b.X)*complex(flow.CurrentSquared[k]*f.BaseMVA, 0)
-	return max(cmplx.Abs(sent-charging(b.RatioMin*from))/from, cmplx.Abs(received+charging(to))/to) / b.CurrentMVA
 }
 
 // worst returns the item with the largest excess, or -1 if none has any.

@@ -12,15 +12,35 @@ import (
 // Build reads the networks and applies the settings. Every error is one of
 // the input. Whether the case is feasible is for a solver to say.
 func (s Settings) Build() (*grid.Case, error) {
-	c, err := s.build("scenarios", nil)
-	if err == nil && s.get("test_scenarios") != none {
-		c.Trials.Test, err = s.build("test_scenarios", s.releaseReserve)
+	var log draft.Log
+	f, err := s.forecast(&log)
+	if err != nil {
+		return nil, err
 	}
-	if err == nil && s.get("stochastic_values").(bool) {
-		if c.Scenarios == nil {
-			return nil, errors.New("stochastic_values needs scenarios")
+	values := s.get("stochastic_values").(bool)
+	if values && s.get("scenarios") == none {
+		return nil, errors.New("stochastic_values needs scenarios")
+	}
+	// Both tables come first, so that no refusal waits for the long work of fitting circuits.
+	seen, unseen := s.scenarios(&log, "scenarios", f), s.scenarios(&log, "test_scenarios", f)
+	if err := log.Err(); err != nil {
+		return nil, err
+	}
+	price := s.number("imbalance_price")
+	c := f.under(seen, price)
+	if values {
+		c.Trials.Mean = meanOf(c)
+	}
+	if unseen.All != nil {
+		c.Trials.Test = s.releaseReserve(f.under(unseen, price))
+	}
+	if err := s.finish(&log, c); err != nil {
+		return nil, err
+	}
+	for _, trial := range []*grid.Case{c.Trials.Test, c.Trials.Mean} {
+		if trial != nil && err == nil {
+			err = s.finish(&draft.Log{}, trial)
 		}
-		c.Trials.Mean, err = s.build("scenarios", meanOf)
 	}
 	if err != nil {
 		return nil, err
@@ -28,39 +48,16 @@ func (s Settings) Build() (*grid.Case, error) {
 	return c, nil
 }
 
-// build returns the case under the scenarios of a setting. Unless it is nil, change is
-// applied to it before its limits are capped and its circuits fitted.
-func (s Settings) build(scenarios string, change func(*grid.Case) *grid.Case) (*grid.Case, error) {
-	var log draft.Log
-	f, err := s.forecast(&log)
-	if err != nil {
-		return nil, err
+// finish works out what follows from a case's steps: its base states, its limits, its costs
+// and the models of its circuits.
+func (s Settings) finish(log *draft.Log, c *grid.Case) error {
+	findBaseStates(log, c)
+	for i, cut := range capLimits(log, c, s.whole("cost_segments")) {
+		c.Curves = append(c.Curves, costCurve(c.Transmission.Units[i], cut))
 	}
-	c := f.Case
-	if s.get(scenarios) != none {
-		table := s.scenarios(&log, scenarios, f)
-		if err := log.Err(); err != nil {
-			return nil, err
-		}
-		if scenarios == "scenarios" { // those of a test are solved one by one
-			if err := checkSize(&log, c, s.whole("cost_segments"), len(table.All)); err != nil {
-				return nil, err
-			}
-		}
-		c = f.under(table, s.number("imbalance_price"))
-	}
-	if change != nil {
-		c = change(c)
-	}
-	for i, chords := range capLimits(&log, c, s.whole("cost_segments")) {
-		c.Curves = append(c.Curves, costCurve(c.Transmission.Units[i], chords))
-	}
-	findBaseStates(&log, c)
-	if err := fitCircuits(&log, c); err != nil {
-		return nil, err
-	}
+	err := fitCircuits(log, c)
 	c.Warnings = log.Warnings
-	return c, nil
+	return err
 }
 
 // forecast returns the case as it is expected to be.
@@ -92,10 +89,11 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 		return f, err
 	}
 	s.requireReserve(log, c)
-	if err := checkSize(log, c, s.whole("cost_segments"), 1); err != nil {
+	if err := s.checkSizes(log, c); err != nil {
 		return f, err
 	}
-	f = forecast{c, s.addWind(log, c, hours)}
+	f = newForecast(c, s.addWind(log, c, hours))
+	dropDeadIslands(log, c)
 	for _, feeder := range unique(feeders[:min(len(feeders), len(c.DSOs))]) {
 		selectHours(log, feeder, hours)
 		moveMinimums(feeder)

@@ -89,7 +89,7 @@ func TestCostCurve(t *testing.T) {
 		if test.linear {
 			linearise(&test.unit)
 		}
-		same(t, name, costCurve(test.unit, 2), test.want)
+		same(t, name, costCurve(test.unit, chords{test.unit.PMinMW, test.unit.PMaxMW, 2}), test.want)
 	}
 }
 
@@ -103,7 +103,7 @@ func TestCostCurveIsTheUpperEnvelope(t *testing.T) {
 			points = append(points, grid.CostPoint{MW: points[i].MW + width, Cost: points[i].Cost + width*float64(slope)})
 		}
 		lo := float64(rapid.IntRange(-10, 30).Draw(t, "minimum"))
-		got := costCurve(grid.Unit{PMinMW: lo, PMaxMW: lo + 25, Points: points}, 1)
+		got := costCurve(grid.Unit{PMinMW: lo, PMaxMW: lo + 25, Points: points}, chords{})
 		for i, b := range got[1:] {
 			a := got[i]
 			if b.MW <= a.MW || i > 0 && draft.Slope(a, b) < draft.Slope(got[i-1], a) {

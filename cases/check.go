@@ -156,7 +156,12 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 		log.Warnf(d.At, "%v", err)
 	}
 	running, setpoints := atSetpoints(log, f, d)
-	flow, err := baseFlow(running, 1, setpoints)
+	if d.RootV > 0 {
+		running = running.CloneEquipment()
+		running.Buses = slices.Clone(f.Buses)
+		running.Buses[0].VMin, running.Buses[0].VMax = d.RootV, d.RootV
+	}
+	flow, err := flowAt(running, setpoints)
 	if err != nil {
 		log.Warnf(d.At, "%v; are the loads in MW and the impedances in per unit? If so, the load may be more than the feeder can carry", err)
 		return s

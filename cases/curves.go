@@ -2,6 +2,7 @@ package cases
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -19,8 +20,29 @@ func linearise(u *grid.Unit) {
 	u.ColdStarts = nil
 }
 
+// chords says how a quadratic cost is cut: into n equal parts from lo to hi, and beyond
+// them into parts that double in width.
+type chords struct {
+	lo, hi float64
+	n      int
+}
+
+// corners returns the ends of the chords within a unit's range, in order.
+func (c chords) corners(u grid.Unit) []float64 {
+	var mw []float64
+	for i := 0; i <= c.n; i++ {
+		mw = append(mw, c.lo+(c.hi-c.lo)*float64(i)/float64(c.n))
+	}
+	width := max((c.hi-c.lo)/float64(c.n), minSegmentMW)
+	for out := width; c.lo-out > u.PMinMW || c.hi+out < u.PMaxMW; out = 2*out + width {
+		mw = append(mw, c.lo-out, c.hi+out)
+	}
+	slices.Sort(mw)
+	return mw
+}
+
 // costCurve returns the cost of a running unit from its minimum to its maximum.
-func costCurve(u grid.Unit, segments int) []grid.CostPoint {
+func costCurve(u grid.Unit, cut chords) []grid.CostPoint {
 	var cost func(mw float64) float64
 	var corners []float64
 	switch {
@@ -29,8 +51,8 @@ func costCurve(u grid.Unit, segments int) []grid.CostPoint {
 		corners = envelopeCorners(u.Points)
 	default:
 		cost = func(mw float64) float64 { return u.NoLoadCost + u.Price*mw + u.QuadraticCost*mw*mw }
-		for i := 1; i < segments && u.QuadraticCost != 0; i++ {
-			corners = append(corners, u.PMinMW+(u.PMaxMW-u.PMinMW)*float64(i)/float64(segments))
+		if u.QuadraticCost != 0 {
+			corners = cut.corners(u)
 		}
 	}
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/cases/internal/sheet"
 	"github.com/tdbench/tdbench/cases/internal/splitmix"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
@@ -57,11 +56,12 @@ func (s Settings) drawScenarios(key string, f forecast) csvdir.Scenarios {
 		for q, quantity := range []string{"load", "feeder_load", "wind", "pv"} {
 			stream := splitmix.At(splitmix.At(seed, uint64(n)), uint64(q))
 			common := correlated(splitmix.At(stream, 0), f.Periods(), model["correlation"])
+			spread := s.number("forecast_error") * model[quantity]
 			add := func(column string, owner uint64, local float64) {
 				own := correlated(splitmix.At(stream, owner), f.Periods(), model["correlation"])
 				for t, e := range common {
 					e = float64(math.Sqrt(1-local)*e) + float64(math.Sqrt(local)*own[t])
-					factor := 1 + float64(s.number("forecast_error")*model[quantity]*e)
+					factor := 1 + float64(spread*e)
 					table.Factors[column] = append(table.Factors[column], max(0, min(factor, csvdir.MaxLoadFactor)))
 				}
 			}
@@ -70,11 +70,11 @@ func (s Settings) drawScenarios(key string, f forecast) csvdir.Scenarios {
 				continue
 			}
 			for j := 0; j < len(f.DSOs) && (quantity == "feeder_load" || quantity == "pv"); j++ {
-				add(dsoColumn(quantity, j), 1+2*uint64(j), model["local"])
+				add(f.dsoColumn(quantity, j), 1+2*uint64(j), model["local"])
 			}
 			for i, w := range f.Transmission.Renewables {
-				if column := sheet.Name(w.ID); f.sourceOf(w) == quantity && len(table.Factors[column]) == n*f.Periods() {
-					add(column, 2+2*uint64(i), model["local"])
+				if f.sourceOf(w) == quantity {
+					add(f.plantColumns[i], 2+2*uint64(i), model["local"])
 				}
 			}
 		}

@@ -1,7 +1,6 @@
 package cases
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -12,17 +11,35 @@ import (
 // Files write "no limit" as Inf, 1e9, 9999 or any other large number. Taken at
 // its word, such a limit spoils the solvers' scaling, the chords of a cost, and
 // the steps of every method that scales by the range of a link. So each limit is
-// brought down here to what the rest of the case could ever ask of it.
+// brought down here to what the rest of the case could ever ask of it. Every such cap
+// follows from Kirchhoff's laws and the case's own limits, so it cuts off no plan that
+// holds in the exact equations, but for ones in which free reactive power only goes round.
 
-// outOfReach is the factor on all the power in a network from which a limit on
-// a flow counts as none. Flows round loops can exceed that power, but not by this.
+// outOfReach is the factor on the most that can flow from which a limit on that flow is dropped.
 const outOfReach = 1e3
+
+// margin is the factor by which a cap exceeds the power that is connected, even if less
+// can be proven. A cap that was just reached would leave a price open.
+const margin = 2
 
 // A reach is the most that something can take from a network and give to it, in
 // MW. Either may be infinite.
 type reach struct{ take, give float64 }
 
 func (r reach) plus(s reach) reach { return reach{r.take + s.take, r.give + s.give} }
+
+// times returns the reach of so many copies, which may be infinite.
+func (r reach) times(copies float64) reach {
+	return reach{product(r.take, copies), product(r.give, copies)}
+}
+
+// product takes zero times infinity for zero.
+func product(a, b float64) float64 {
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return a * b
+}
 
 func (r reach) finite() reach { return reach{finiteOrZero(r.take), finiteOrZero(r.give)} }
 
@@ -64,15 +81,11 @@ func others(parties []reach, rest reach) (all, partial []reach) {
 }
 
 // capLimits makes all limits on power finite, save those of lines and branches.
-// It returns the number of chords for each unit.
-func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
-	t, peak := c.Transmission, max(1, slices.Max(c.Load))
-	var load float64
-	for _, b := range t.Buses {
-		load += peak*math.Abs(b.LoadMW) + math.Abs(b.ShuntMW)
-	}
+// It returns the chords of each unit.
+func capLimits(log *draft.Log, c *grid.Case, segments int) []chords {
+	t, load := c.Transmission, peakLoadMW(c)
 	if t.AC {
-		load *= lossRoom
+		load *= margin
 	}
 	var parties []reach
 	for _, u := range t.Units {
@@ -82,15 +95,20 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 	capsOf := map[*grid.Feeder]*feederCaps{}
 	for _, d := range c.DSOs {
 		if capsOf[d.Feeder] == nil {
-			capsOf[d.Feeder] = newFeederCaps(d.Feeder, c.FeederLoad(d.Feeder))
+			capsOf[d.Feeder] = newFeederCaps(c, d.Feeder)
 			feeders = append(feeders, capsOf[d.Feeder])
 		}
-		parties = append(parties, capsOf[d.Feeder].reachOf(d))
+		_, most := capsOf[d.Feeder].copies(d)
+		parties = append(parties, capsOf[d.Feeder].own.times(most))
 	}
 	all, partial := others(parties, datedReach(t).plus(reach{load, load}))
+	losses := lineLosses(t)
+	beyond := func(room reach) reach { return withImbalance(c, room.plus(losses)) }
 
+	mvar := reactiveNeeds(c, capsOf)
 	for j, d := range c.DSOs {
-		capsOf[d.Feeder].face(d, all[len(t.Units)+j], partial[len(t.Units)+j])
+		party := len(t.Units) + j
+		capsOf[d.Feeder].face(d, beyond(all[party]), partial[party], mvar[d.Bus])
 	}
 	for _, f := range feeders {
 		f.apply(log)
@@ -99,33 +117,123 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) (chords []int) {
 	for _, p := range parties {
 		power += finiteOrZero(p.take)
 	}
-	if t.AC {
-		capReactive(t, power)
-	}
+	dropLineLimits(t, power)
 	outlets := make([]float64, len(t.Buses))
-	for i := range t.Lines {
-		l := &t.Lines[i]
-		if l.LimitMW > outOfReach*max(power, t.BaseMVA) {
-			l.LimitMW = math.Inf(1)
-		}
-		if l.CurrentMVA > outOfReach*max(power, t.BaseMVA) {
-			l.CurrentMVA = 0
-		}
+	for _, l := range t.Lines {
 		outlets[l.From] += finiteOrZero(l.LimitMW)
 		outlets[l.To] += finiteOrZero(l.LimitMW)
 	}
+	cuts := make([]chords, len(t.Units))
 	for i := range t.Units {
 		u := &t.Units[i]
-		room, guessed := roomFor(parties[i], all[i], partial[i].plus(reach{outlets[u.Bus], outlets[u.Bus]}))
+		guess := partial[i].plus(reach{outlets[u.Bus], outlets[u.Bus]})
+		likely, _ := roomFor(parties[i], all[i], guess)
+		room, guessed := roomFor(parties[i], beyond(all[i]), guess)
 		rated := unlimited(u.PMaxMW)
-		chords = append(chords, capUnit(u, room, segments))
+		cuts[i] = capUnit(u, likely, room, segments)
 		c.CutMW += rated - u.PMaxMW
 		if guessed {
 			log.Warnf(draft.Pos{File: t.Name}, "output is unlimited both upwards and downwards, so %s is held from %g to %g MW, which may bind", u.ID, u.PMinMW, u.PMaxMW)
 		}
+		u.QMinMvar, u.QMaxMvar = capRange(u.QMinMvar, u.QMaxMvar, margin*max(mvar[u.Bus], t.BaseMVA))
 	}
-	return chords
+	return cuts
 }
+
+// peakLoadMW returns the sum of the most that each transmission bus draws or gives.
+func peakLoadMW(c *grid.Case) (load float64) {
+	peak := max(1, slices.Max(c.Load))
+	for _, b := range c.Transmission.Buses {
+		mw, _ := peakOf(b.Series, peak*b.LoadMW, 0)
+		load += mw + math.Abs(b.ShuntMW)*max(1, b.VMax*b.VMax/margin)
+	}
+	return load
+}
+
+// peakOf returns the largest magnitudes in a bus's series, or else those of the given load.
+func peakOf(s *grid.LoadSeries, mw, mvar float64) (peakMW, peakMvar float64) {
+	if s == nil {
+		return math.Abs(mw), math.Abs(mvar)
+	}
+	return max(slices.Max(s.MW), -slices.Min(s.MW)), max(slices.Max(s.Mvar), -slices.Min(s.Mvar))
+}
+
+// withImbalance widens the reach of a party's surroundings by what the buses can be long
+// or short. Leaving all loads unserved is a plan too, so no better one pays more than that
+// for power that it spills. Only a price beyond the imbalance price escapes this bound.
+func withImbalance(c *grid.Case, r reach) reach {
+	price := c.ImbalancePrice
+	if price == 0 {
+		return r
+	}
+	paid, bid := 0.0, 0.0 // the most that a MWh earns when it is made, and when it is drawn
+	note := func(minMW, maxMW, least, most float64) {
+		if maxMW > 0 {
+			paid = max(paid, -least)
+		}
+		if minMW < 0 {
+			bid = max(bid, most)
+		}
+	}
+	for _, u := range c.Transmission.Units {
+		least, most := priceRange(u)
+		note(u.PMinMW, u.PMaxMW, least, most)
+	}
+	for _, d := range c.DSOs {
+		for _, g := range d.Feeder.DG {
+			note(g.PMinMW, g.PMaxMW, g.Price, g.Price)
+		}
+	}
+	return reach{product(r.take, 2*price/max(0, price-paid)), product(r.give, 2*price/max(0, price-bid))}
+}
+
+// priceRange returns a bound from below on a unit's marginal cost while it makes power, and
+// one from above while it draws power.
+func priceRange(u grid.Unit) (least, most float64) {
+	switch n := len(u.Points); {
+	case u.Prices != nil:
+		return slices.Min(u.Prices), slices.Max(u.Prices)
+	case n > 1:
+		return draft.Slope(u.Points[0], u.Points[1]), draft.Slope(u.Points[n-2], u.Points[n-1])
+	}
+	return u.Price, u.Price
+}
+
+// dropLineLimits takes away the limits that no flow comes near, given all the power that
+// the network's loads can take.
+func dropLineLimits(t *grid.Transmission, power float64) {
+	// No DC flow exceeds the injections, with two for each phase shift, unless a reactance is negative.
+	for _, l := range t.Lines {
+		power += product(math.Abs(l.ShiftRad), t.BaseMVA/math.Abs(l.X))
+		if l.X < 0 {
+			power = math.Inf(1)
+		}
+	}
+	t.Lines = slices.Clone(t.Lines) // which the case's trials share
+	for i := range t.Lines {
+		l := &t.Lines[i]
+		most := outOfReach * max(power, t.BaseMVA)
+		if t.AC {
+			most = max(finiteOrZero(most), margin*lineMVA(t, *l))
+		}
+		most = min(most, draft.NoLimit)
+		if l.LimitMW >= most {
+			l.LimitMW = math.Inf(1)
+		}
+		if l.CurrentMVA >= most {
+			l.CurrentMVA = 0
+		}
+	}
+}
+
+// capRange cuts a range down to ± most, but keeps its point that is nearest to zero.
+func capRange(lo, hi, most float64) (float64, float64) {
+	hi = min(hi, max(most, lo))
+	return max(lo, min(-most, hi)), hi
+}
+
+// forced returns the least magnitude in a range.
+func forced(lo, hi float64) float64 { return max(0, lo, -hi) }
 
 // roomFor returns the most that a party can take and give, when the others have
 // the reach all. An unlimited source that faces an unlimited sink has no such
@@ -141,152 +249,30 @@ func roomFor(own, all, guess reach) (room reach, guessed bool) {
 	return room, guessed
 }
 
-// capUnit cuts a unit's range down to the room that it has, if it is far beyond
-// that, and returns the number of its chords. A cut end gets one more chord than
-// it can use, since a limit that is just reached would leave the price open.
-func capUnit(u *grid.Unit, room reach, segments int) int {
-	const far = 2
+// capUnit cuts a unit's range down to the room that it has, if it is far beyond what it is
+// likely to use. The likely range, which is that without great losses or spilt power, gets
+// the equal chords. A cut end gets one more than it can use, since a limit that is just
+// reached would leave the price open.
+func capUnit(u *grid.Unit, likely, room reach, segments int) chords {
 	own, lo, hi := rangeOf(u.PMinMW, u.PMaxMW), u.PMinMW, u.PMaxMW
-	cutLow, cutHigh := own.take > far*room.take+1, own.give > far*room.give+1
+	cutLow, cutHigh := own.take > margin*likely.take+1, own.give > margin*likely.give+1
 	if cutLow {
-		lo = min(-room.take, hi)
+		lo = min(-likely.take, hi)
 	}
 	if cutHigh {
-		hi = max(room.give, lo)
+		hi = max(likely.give, lo)
 	}
 	if u.QuadraticCost == 0 {
 		segments = 1
 	}
 	step := max(hi-lo, 1) / float64(segments)
 	if cutLow {
-		u.PMinMW, segments = max(u.PMinMW, lo-step), segments+1
+		lo, segments = max(u.PMinMW, lo-step), segments+1
+		u.PMinMW = max(u.PMinMW, min(lo, -room.take-step))
 	}
 	if cutHigh {
-		u.PMaxMW, segments = min(u.PMaxMW, hi+step), segments+1
+		hi, segments = min(u.PMaxMW, hi+step), segments+1
+		u.PMaxMW = min(u.PMaxMW, max(hi, room.give+step))
 	}
-	return segments
-}
-
-// feederCaps works out the limits of one feeder. Its figures are for one copy.
-type feederCaps struct {
-	*grid.Feeder
-	hours int
-
-	fixed float64 // the size of all that is connected, with the DG at its passive output
-	dg    []reach
-	own   reach // at the root
-
-	// needed is the most that any of the feeder's DSOs can exchange, and guessed
-	// whether that rests on a guess.
-	needed  float64
-	guessed bool
-}
-
-// lossRoom is the factor on a feeder's power that leaves room for its losses.
-// They reach the load only at voltage collapse.
-const lossRoom = 2
-
-// newFeederCaps brings the interface limit down to what the feeder can exchange.
-func newFeederCaps(f *grid.Feeder, load []float64) *feederCaps {
-	c, peak := &feederCaps{Feeder: f, hours: len(load)}, max(1, slices.Max(load))
-	size := make([]float64, len(f.Buses))
-	add := func(bus int, mva float64) { size[bus], c.fixed = size[bus]+mva, c.fixed+mva }
-	for i, b := range f.Buses {
-		add(i, peak*math.Hypot(b.LoadMW, b.LoadMvar)+math.Hypot(b.ShuntMW, b.ShuntMvar))
-	}
-	for _, b := range f.Branches {
-		add(b.From, math.Abs(b.B)*f.BaseMVA)
-	}
-	if f.Circuit != nil { // its losses and its own generators
-		add(0, math.Abs(f.Circuit.ImportMW-f.Circuit.LoadMW))
-	}
-	for _, b := range f.Batteries {
-		add(b.Bus, min(max(b.ChargeMW, b.DischargeMW), b.EnergyMWh/b.Efficiency))
-	}
-	for _, p := range f.PV {
-		add(p.Bus, p.CapacityMW)
-	}
-	var dg reach
-	for _, g := range f.DG {
-		r := rangeOf(g.PMinMW, g.PMaxMW)
-		add(g.Bus, max(0, g.QMinMvar, -g.QMaxMvar))
-		size[g.Bus], c.fixed = size[g.Bus]+max(r.take, r.give), c.fixed+math.Abs(g.PassiveMW())
-		c.dg, dg = append(c.dg, r), dg.plus(r)
-	}
-	total := 0.0
-	for _, b := range slices.Backward(f.Branches) {
-		size[b.From], size[b.To] = size[b.From]+min(size[b.To], carries(f, b)), 0
-	}
-	for _, mva := range size {
-		total += mva
-	}
-	total = max(total, c.fixed) // or an overloaded branch would pass for too small an interface
-	f.InterfaceMW = min(unlimited(f.InterfaceMW), cmp.Or(lossRoom*total, f.BaseMVA))
-	c.own = reach{min(f.InterfaceMW, lossRoom*(c.fixed+dg.take)), min(f.InterfaceMW, lossRoom*(c.fixed+dg.give))}
-	return c
-}
-
-// carries returns the most that can pass a branch, in MVA. No more current flows
-// than the voltages at its ends would drive if they were opposed.
-func carries(f *grid.Feeder, b grid.Branch) float64 {
-	v := b.RatioMax * f.Buses[b.From].VMax
-	return min(unlimited(b.LimitMVA), f.BaseMVA*v*(v+f.Buses[b.To].VMax)/math.Hypot(b.R, b.X))
-}
-
-// reachOf returns the reach of a DSO on the transmission network.
-func (c *feederCaps) reachOf(d grid.DSO) reach {
-	copies := 1.0 // or more than the model will find
-	if d.ReplacedMW > 0 {
-		copies = d.ReplacedMW / netLoadMW(c.Feeder)
-	}
-	return reach{copies * c.own.take, copies * c.own.give}
-}
-
-// face notes what a DSO can exchange with the rest of the system.
-func (c *feederCaps) face(d grid.DSO, all, partial reach) {
-	copies := 1.0 // or fewer than the model will find
-	if d.ReplacedMW > 0 {
-		copies = d.ReplacedMW / (lossRoom * c.fixed)
-	}
-	room, guessed := roomFor(c.own, all, partial)
-	c.needed = max(c.needed, min(c.own.take, room.take/copies), min(c.own.give, room.give/copies))
-	c.guessed = c.guessed || guessed
-}
-
-// apply sets the feeder's limits, once it has faced the system in all its DSOs.
-func (c *feederCaps) apply(log *draft.Log) {
-	// Twice, so that what a feeder can exchange decides, unless the system is far smaller.
-	c.InterfaceMW = min(c.InterfaceMW, cmp.Or(2*max(c.needed, c.fixed), c.BaseMVA))
-	rest := c.InterfaceMW + c.fixed
-	all, partial := others(c.dg, reach{rest, rest})
-	for i := range c.DG {
-		g := &c.DG[i]
-		room, guessed := roomFor(c.dg[i], all[i], partial[i])
-		c.guessed = c.guessed || guessed
-		// A committed unit's minimum and costs are shares of its maximum.
-		if g.Commitment == nil {
-			g.PMaxMW = min(g.PMaxMW, max(lossRoom*room.give, g.PMinMW))
-			g.PMinMW = max(g.PMinMW, min(-lossRoom*room.take, g.PMaxMW))
-		}
-		// Holding a voltage can take several times the power that flows.
-		mvar := 10 * (rest + max(g.PMaxMW, -g.PMinMW))
-		g.QMaxMvar = min(g.QMaxMvar, max(mvar, g.QMinMvar))
-		g.QMinMvar = max(g.QMinMvar, min(-mvar, g.QMaxMvar))
-	}
-	for i, b := range c.Branches {
-		if b.LimitMVA > outOfReach*rest {
-			c.Branches[i].LimitMVA = math.Inf(1)
-		}
-		if b.CurrentMVA > outOfReach*rest {
-			c.Branches[i].CurrentMVA = 0
-		}
-	}
-	for i := range c.Batteries {
-		b := &c.Batteries[i]
-		b.ChargeMW, b.DischargeMW = min(b.ChargeMW, outOfReach*rest), min(b.DischargeMW, outOfReach*rest)
-		b.EnergyMWh = min(b.EnergyMWh, outOfReach*rest*float64(c.hours))
-	}
-	if c.guessed {
-		log.Warnf(draft.Pos{File: c.Name}, "unlimited DG faces an unlimited source or sink, so the exchange is held to %g MW and the DG to about twice that, which may bind", c.InterfaceMW)
-	}
+	return chords{lo, hi, segments}
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// atSetpoints returns a feeder for baseFlow, in which the PV and the batteries that have
+// atSetpoints returns a feeder for flowAt, in which the PV and the batteries that have
 // set-points count as DG, and the set-point of each unit.
 func atSetpoints(log *draft.Log, f *grid.Feeder, d *draft.Feeder) (*grid.Feeder, []draft.Setpoint) {
 	if len(d.SetpointsByID) == 0 {

@@ -107,11 +107,15 @@ func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) e
 func (s Settings) exportScenarios(dir string, f forecast, set map[string]any) error {
 	var log draft.Log
 	tables := map[string]csvdir.Scenarios{}
-	for _, key := range []string{"scenarios", "test_scenarios"} {
+	for _, key := range scenarioKeys {
 		if s.get(key) == none {
 			continue
 		}
-		if tables[key] = s.scenarios(&log, key, f); log.Failed() || !tables[key].FitsTable() {
+		tables[key] = s.scenarios(&log, key, f)
+		for _, column := range f.idleColumns(tables[key]) {
+			delete(tables[key].Factors, column)
+		}
+		if log.Failed() || !tables[key].FitsTable() {
 			return log.Err()
 		}
 	}

@@ -32,7 +32,7 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 		log.Problemf(f.pos(), "this is a transmission network: it has loads.csv, where a feeder folder has buses.csv")
 		return nil
 	}
-	s := f.system(log, "root_bus", "interface_mw", "root_reactive")
+	s := f.system(log, "root_bus", "interface_mw", "root_reactive", "root_v_pu")
 	if s == nil {
 		return nil
 	}
@@ -41,6 +41,9 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 		Name: f.name, At: f.pos(), BaseMVA: 1,
 		InterfaceMW:  inf,
 		RootReactive: !s.defaults(log).NoRootReactive,
+	}
+	if r, ok := s["root_v_pu"]; ok {
+		d.RootV = voltage(log, r, "value")
 	}
 	if !given.Interface {
 		d.InterfaceMW = s.float("interface_mw", inf)

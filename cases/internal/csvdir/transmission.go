@@ -19,7 +19,7 @@ var (
 	loadColumns = sheet.Columns{
 		Required: []string{"bus", "load_mw"},
 		Optional: []string{"shunt_mw"},
-		Later:    []string{"shunt_mvar", "v_min", "v_max"},
+		Later:    []string{"shunt_mvar", "v_min", "v_max", "shunt_ac_mw"},
 		Unused:   []string{"load_mvar"},
 	}
 	lineColumns = sheet.Columns{
@@ -62,6 +62,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		b := grid.Bus{ID: r.Int("bus"), LoadMW: r.Float("load_mw"), ShuntMW: r.FloatOr("shunt_mw", 0)}
 		if ac {
 			b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax = r.Float("load_mvar"), r.FloatOr("shunt_mvar", 0), r.Float("v_min"), r.Float("v_max")
+			b.ShuntMW = r.FloatOr("shunt_ac_mw", b.ShuntMW)
 		}
 		d.Buses, listed[b.ID] = append(d.Buses, draft.Row[grid.Bus]{At: r.At, Item: b}), true
 	}

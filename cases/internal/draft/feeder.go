@@ -24,6 +24,8 @@ type Feeder struct {
 	// nil if it does not say.
 	Setpoints []Setpoint
 
+	RootV float64 // in that power flow; zero for the middle of the root's limits
+
 	// SetpointsByID is the same for a source that names its units, of any kind.
 	SetpointsByID map[string]Row[Setpoint]
 

@@ -1,5 +1,7 @@
 package draft
 
+import "github.com/tdbench/tdbench/internal/data/grid"
+
 // busIndex maps bus numbers to their rows.
 type busIndex map[int]int
 
@@ -38,33 +40,6 @@ func (x busIndex) ends(log *Log, at Pos, from, to int) (int, int) {
 	return x.find(log, at, from), x.find(log, at, to)
 }
 
-// partition is a union-find structure over buses.
-type partition []int
-
-func newPartition(n int) partition {
-	p := make(partition, n)
-	for i := range p {
-		p[i] = i
-	}
-	return p
-}
-
-// find returns the first bus of the part that holds bus i.
-func (p partition) find(i int) int {
-	for p[i] != i {
-		p[i] = p[p[i]]
-		i = p[i]
-	}
-	return i
-}
-
-// join merges the parts of two buses, and reports whether they were apart.
-func (p partition) join(i, j int) bool {
-	i, j = p.find(i), p.find(j)
-	p[max(i, j)] = min(i, j)
-	return i != j
-}
-
 // names makes sure that results can tell pieces of equipment apart.
 type names map[string]Pos
 
@@ -81,12 +56,12 @@ func (d *Feeder) IsTree() bool {
 	for i, r := range d.Buses {
 		index[r.Item.ID] = i
 	}
-	parts := newPartition(len(d.Buses))
+	parts := grid.NewPartition(len(d.Buses))
 	for _, r := range d.Branches {
 		i, hasFrom := index[r.Item.From]
 		j, hasTo := index[r.Item.To]
 		// A mistyped bus is a fault in a tree, and no sign of a mesh.
-		if hasFrom && hasTo && i != j && !parts.join(i, j) {
+		if hasFrom && hasTo && i != j && !parts.Join(i, j) {
 			return false
 		}
 	}

@@ -76,6 +76,7 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 		return nil
 	}
 	d.chooseReferences(log, t)
+	unwindShifts(t)
 	return t
 }
 
@@ -128,20 +129,19 @@ func (l *Log) currentRating(at Pos, mva float64) float64 {
 
 // chooseReferences leaves each island exactly one reference bus.
 func (d *Transmission) chooseReferences(log *Log, t *grid.Transmission) {
-	islands := newPartition(len(t.Buses))
-	for _, l := range t.Lines {
-		islands.join(l.From, l.To)
-	}
+	islands := t.Islands()
 	reference, supplied, load := map[int]int{}, map[int]bool{}, map[int]float64{}
+	mvar := map[int]float64{}
 	for _, u := range t.Units {
-		supplied[islands.find(u.Bus)] = true
+		supplied[islands[u.Bus]] = true
 	}
 	for _, w := range t.Renewables {
-		supplied[islands.find(w.Bus)] = true
+		supplied[islands[w.Bus]] = true
 	}
 	for i, b := range t.Buses {
-		island := islands.find(i)
-		load[island] += b.LoadMW + b.ShuntMW
+		island := islands[i]
+		load[island] += b.LoadMW
+		mvar[island] += b.LoadMvar
 		if first, ok := reference[island]; b.Reference && ok {
 			log.Warnf(d.Buses[i].At, "bus %d is a second reference in the island of bus %d; its angle is left free", b.ID, first)
 			t.Buses[i].Reference = false
@@ -150,7 +150,7 @@ func (d *Transmission) chooseReferences(log *Log, t *grid.Transmission) {
 		}
 	}
 	for i, b := range t.Buses {
-		if islands.find(i) != i {
+		if islands[i] != i {
 			continue
 		}
 		if _, ok := reference[i]; !ok {
@@ -158,6 +158,8 @@ func (d *Transmission) chooseReferences(log *Log, t *grid.Transmission) {
 		}
 		if !supplied[i] && load[i] != 0 {
 			log.Warnf(d.Buses[i].At, "the island of bus %d has %g MW of load and no unit in service", b.ID, load[i])
+		} else if !supplied[i] && mvar[i] != 0 {
+			log.Warnf(d.Buses[i].At, "the island of bus %d has %g Mvar of load and no unit in service", b.ID, mvar[i])
 		}
 	}
 	if len(load) > 1 {

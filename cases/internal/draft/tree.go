@@ -16,12 +16,12 @@ func (d *Feeder) grow(log *Log, f *grid.Feeder, root int, edges []Row[Branch]) {
 	between := map[pair][]Row[Branch]{}
 	key := func(i, j int) pair { return pair{min(i, j), max(i, j)} }
 	neighbours := make([][]int, len(d.Buses))
-	parts := newPartition(len(d.Buses))
+	parts := grid.NewPartition(len(d.Buses))
 	var chords []Row[Branch]
 	for _, e := range edges {
 		i, j := e.Item.From, e.Item.To
 		switch {
-		case parts.join(i, j):
+		case parts.Join(i, j):
 			neighbours[i], neighbours[j] = append(neighbours[i], j), append(neighbours[j], i)
 		case between[key(i, j)] == nil:
 			chords = append(chords, e)

@@ -28,8 +28,8 @@ func (f *Feeder) Band(bus int, load float64) (lo, hi float64) {
 
 // BandAt returns the voltage limits of a balanced feeder's bus in a step, which may be Nominal.
 func (f *Feeder) BandAt(bus, step int) (lo, hi float64) {
-	if bus == 0 && f.Substation != nil {
-		return f.RootBand()
+	if root := f.RootAt(bus); root >= 0 && f.Substation != nil {
+		return f.RootBandOf(root)
 	}
 	b := &f.Buses[bus]
 	base := b.NominalV

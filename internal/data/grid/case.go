@@ -64,10 +64,13 @@ func (c *Case) LoadMW() float64 {
 }
 
 // DSO is a distribution operator: copies of one feeder in parallel at a
-// transmission bus. No two DSOs share a bus.
+// transmission bus for each root. Several DSOs, or roots, may share a bus.
 type DSO struct {
 	Bus    int     // index into Transmission.Buses
 	Feeder *Feeder // shared by the DSOs that have the same data
+
+	// OtherBuses has the bus of each of the feeder's OtherRoots. Read them all through Buses.
+	OtherBuses []int
 
 	// ReplacedMW is the transmission load that the DSO stands in for. The
 	// transmission bus no longer has it.

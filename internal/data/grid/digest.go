@@ -152,6 +152,7 @@ func (d *digester) dso(o DSO) {
 		optional(d, "Feeder", o.Feeder, d.feeder)
 		d.number("ReplacedMW", o.ReplacedMW)
 		d.number("Copies", o.Copies)
+		list(d, "OtherBuses", o.OtherBuses, func(bus int) { d.record(func() { exact(d, "Bus", bus) }) })
 	})
 }
 
@@ -169,12 +170,24 @@ func (d *digester) feeder(f *Feeder) {
 	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
 	d.numbers("Load", f.Load)
 	exact(d, "NoWorse", f.NoWorse) // from which BaseStates follow
-	optional(d, "Substation", f.Substation, func(s *Substation) {
-		d.number("Tap", s.Tap)
-		d.number("VMin", s.VMin)
-		d.number("VMax", s.VMax)
-	})
+	optional(d, "Substation", f.Substation, d.substation)
 	list(d, "Flexible", f.Flexible, d.flexible)
+	list(d, "OtherRoots", f.OtherRoots, d.root)
+	exact(d, "Linear", f.Linear)
+}
+
+func (d *digester) substation(s *Substation) {
+	d.number("Tap", s.Tap)
+	d.number("VMin", s.VMin)
+	d.number("VMax", s.VMax)
+}
+
+func (d *digester) root(r Root) {
+	d.record(func() {
+		exact(d, "Bus", r.Bus)
+		d.number("InterfaceMW", r.InterfaceMW)
+		optional(d, "Substation", r.Substation, d.substation)
+	})
 }
 
 func (d *digester) script(s *Script) {

@@ -1,7 +1,8 @@
 package grid
 
-// Feeder is a radial distribution network. Buses[0] is the root, every bus
-// comes after its parent, and Branches[i] runs from the parent to Buses[i+1].
+// Feeder is a distribution network. Buses[0] is its first root, and every bus has a path
+// to a root. If it is Radial, every bus comes after its parent, and Branches[i] runs from the
+// parent to Buses[i+1]. Otherwise branches have any order and direction, and may be parallel.
 // Equipment names a bus by its index in Buses.
 type Feeder struct {
 	Name      string
@@ -23,6 +24,13 @@ type Feeder struct {
 
 	// Substation is set if the transmission network is AC.
 	Substation *Substation
+
+	// OtherRoots follow the first, whose data are above. Read them all through Roots.
+	// If there are any, RootReactive is true.
+	OtherRoots []Root
+
+	// Linear asks for LinDistFlow, which has no losses, in place of the conic model.
+	Linear bool
 
 	// NoWorse moves a voltage limit that the base state breaks to the base state's
 	// voltage, step by step. A balanced feeder then has BaseStates, at full load
@@ -58,7 +66,7 @@ type FeederBus struct {
 	NominalV float64
 }
 
-// Branch is a line, transformer or regulator, directed away from the root.
+// Branch is a line, transformer or regulator.
 // An ideal transformer at the sending end multiplies the voltage magnitude by
 // a ratio between RatioMin and RatioMax, both 1 on a plain line. A π section
 // follows it.
@@ -111,9 +119,24 @@ type Battery struct {
 	// Efficiency applies once on the way in and once on the way out.
 	Efficiency float64
 
-	// StartMWh is the energy before the first hour. If it is nil, the DSO chooses it.
-	// EndMWh is the least after the last. If it is nil, the battery ends as it started.
+	// StartMWh is the energy before the first hour, and EndMWh the least after the last.
+	// Unless both are set, the battery ends as it started. Without a StartMWh the DSO
+	// chooses that level.
 	StartMWh, EndMWh *float64
+}
+
+// PassiveMW returns what the battery injects in each of so many hours without coordination.
+// If it states its start and its end, it moves evenly from one to the other, so that the
+// energy between them does not pass for a saving.
+func (b Battery) PassiveMW(hours int) float64 {
+	if b.StartMWh == nil || b.EndMWh == nil {
+		return 0
+	}
+	fall := (*b.StartMWh - *b.EndMWh) / float64(hours)
+	if fall < 0 {
+		return max(-b.ChargeMW, fall/b.Efficiency)
+	}
+	return min(b.DischargeMW, fall*b.Efficiency)
 }
 
 // PV is a solar plant at unity power factor. It costs nothing to run and may

@@ -1,5 +1,7 @@
 package grid
 
+import "slices"
+
 // Flexible is a load that can come early or wait, such as heat pumps or a fleet of cars.
 // In each step its bus draws u − d more than its load, at unity power factor. With S the
 // sum of u − d up to the end of the step,
@@ -14,12 +16,34 @@ type Flexible struct {
 	// The limits are finite and not negative. In a Case they have one entry per step.
 	UpMW, DownMW, AheadMWh, BehindMWh []float64
 
-	Price float64 // $ for each MWh of d
+	Price float64 // $ for each MWh of d; not negative
 }
 
 // Limits returns the four series.
 func (x *Flexible) Limits() []*[]float64 {
 	return []*[]float64{&x.UpMW, &x.DownMW, &x.AheadMWh, &x.BehindMWh}
+}
+
+// Range implements Equipment. In an hour S can at most cross its range.
+func (x *Flexible) Range(step int) Range {
+	span := slices.Max(x.AheadMWh) + slices.Max(x.BehindMWh)
+	return Range{Bus: x.Bus, MinMW: -min(peak(x.UpMW, step), span), MaxMW: min(peak(x.DownMW, step), span), Shifts: true}
+}
+
+// Limit implements Equipment. Since Price is not negative, nothing is gained by u and d
+// in one hour.
+func (x *Flexible) Limit(takeMW, giveMW float64, hours int) {
+	lower := func(series *[]float64, most float64) {
+		*series = slices.Clone(*series) // which other feeders may share
+		for t, v := range *series {
+			(*series)[t] = min(v, most)
+		}
+	}
+	lower(&x.UpMW, takeMW)
+	lower(&x.DownMW, giveMW)
+	// Twice, so that a limit that is lowered is never reached.
+	lower(&x.AheadMWh, 2*takeMW*float64(hours))
+	lower(&x.BehindMWh, 2*giveMW*float64(hours))
 }
 
 func (d *digester) flexible(x Flexible) {

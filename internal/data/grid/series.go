@@ -13,24 +13,31 @@ type LoadSeries struct{ MW, Mvar []float64 }
 // BusLoad returns the load of a transmission bus in a step, without its shunt and its DSOs.
 func (c *Case) BusLoad(bus, step int) (mw, mvar float64) {
 	b := &c.Transmission.Buses[bus]
-	return b.Series.at(step, b.LoadMW, b.LoadMvar, c.Load)
+	switch {
+	case step == Nominal:
+		return b.LoadMW, b.LoadMvar
+	case b.Series != nil:
+		return b.Series.MW[step], b.Series.Mvar[step]
+	}
+	return b.LoadMW * c.Load[step], b.LoadMvar * c.Load[step]
 }
 
 // FeederBusLoad returns the load of a bus in one copy of a feeder in a step, without its shunt.
 func (c *Case) FeederBusLoad(f *Feeder, bus, step int) (mw, mvar float64) {
-	b := &f.Buses[bus]
-	return b.Series.at(step, b.LoadMW, b.LoadMvar, c.FeederLoad(f))
+	factor := 1.0
+	if step != Nominal {
+		factor = c.FeederLoad(f)[step]
+	}
+	return f.Buses[bus].LoadAt(step, factor)
 }
 
-// at returns the load in a step of a bus that has this series, or none.
-func (s *LoadSeries) at(step int, nominalMW, nominalMvar float64, factors []float64) (mw, mvar float64) {
-	switch {
-	case step == Nominal:
-		return nominalMW, nominalMvar
-	case s != nil:
-		return s.MW[step], s.Mvar[step]
+// LoadAt is Case.FeederBusLoad for a caller that has the step's factor from Case.FeederLoad,
+// or 1 for Nominal.
+func (b *FeederBus) LoadAt(step int, factor float64) (mw, mvar float64) {
+	if b.Series != nil && step != Nominal {
+		return b.Series.MW[step], b.Series.Mvar[step]
 	}
-	return nominalMW * factors[step], nominalMvar * factors[step]
+	return b.LoadMW * factor, b.LoadMvar * factor
 }
 
 // HasSeries reports whether any bus has a load series. If none has, steps with the same
@@ -129,12 +136,4 @@ func (f *Feeder) Map(replace Replace) *Feeder {
 		replace.apply(out.Flexible[i].Limits()...)
 	}
 	return out
-}
-
-// CloneEquipment returns a feeder with equipment of its own on the network of f.
-func (f *Feeder) CloneEquipment() *Feeder {
-	out := *f
-	out.DG, out.PV = slices.Clone(f.DG), slices.Clone(f.PV)
-	out.Batteries, out.Flexible = slices.Clone(f.Batteries), slices.Clone(f.Flexible)
-	return &out
 }

@@ -1,5 +1,10 @@
 package grid
 
+import (
+	"math"
+	"slices"
+)
+
 // Substation is the ideal tap changer between a feeder and an AC network. Reactive power
 // crosses it, within the interface limit.
 type Substation struct {
@@ -8,25 +13,34 @@ type Substation struct {
 	Tap, VMin, VMax float64
 }
 
-// RootBand returns the limits of the root's voltage behind a substation, which are the
-// widest of the other buses. If there are none, they are what the substation can give.
-func (f *Feeder) RootBand() (lo, hi float64) {
-	if len(f.Buses) == 1 {
-		return f.Substation.Reach()
+// RootBand returns the limits of the first root's voltage behind its substation.
+func (f *Feeder) RootBand() (lo, hi float64) { return f.RootBandOf(0) }
+
+// BusBand is BusBandOf the first root.
+func (f *Feeder) BusBand() (lo, hi float64) { return f.BusBandOf(0) }
+
+// RootBandOf returns the limits of a root's voltage behind its substation, which are the widest
+// of the buses that are no roots. If there are none, they are what the substation can give.
+func (f *Feeder) RootBandOf(root int) (lo, hi float64) {
+	if len(f.Buses) == 1+len(f.OtherRoots) {
+		return f.Roots()[root].Substation.Reach()
 	}
-	lo, hi = f.Buses[1].VMin, f.Buses[1].VMax
-	for _, b := range f.Buses[2:] {
-		lo, hi = min(lo, b.VMin), max(hi, b.VMax)
+	lo = math.Inf(1)
+	for i, b := range f.Buses {
+		if f.RootAt(i) < 0 {
+			lo, hi = min(lo, b.VMin), max(hi, b.VMax)
+		}
 	}
 	return lo, hi
 }
 
-// BusBand returns the voltages of the transmission bus that keep its limits, and from which the
-// substation can reach the root's. If there are none or but one, it returns the bus's limits.
-func (f *Feeder) BusBand() (lo, hi float64) {
-	s := f.Substation
-	lo, hi = f.RootBand()
-	if lo, hi = max(s.VMin, lo/(1+s.Tap)), min(s.VMax, hi/(1-s.Tap)); lo >= hi {
+// BusBandOf returns the voltages of a root's transmission bus that keep its limits, and from which
+// the substation can reach the root's. If there are none or but one, it returns the bus's limits.
+func (f *Feeder) BusBandOf(root int) (lo, hi float64) {
+	s := f.Roots()[root].Substation
+	lo, hi = f.RootBandOf(root)
+	lo, hi = max(s.VMin, lo/(1+s.Tap)), min(s.VMax, hi/(1-s.Tap))
+	if lo >= hi {
 		return s.VMin, s.VMax
 	}
 	return lo, hi
@@ -45,9 +59,12 @@ func (f *Feeder) SourceRange() (lo, hi float64) {
 	return lo*lo - own, hi*hi - own
 }
 
-// Alone returns the feeder without its substation, and so at its own root voltage.
+// Alone returns the feeder without its substations, and so at its own root voltages.
 func (f *Feeder) Alone() *Feeder {
 	alone := *f
-	alone.Substation = nil
+	alone.Substation, alone.OtherRoots = nil, slices.Clone(f.OtherRoots)
+	for r := range alone.OtherRoots {
+		alone.OtherRoots[r].Substation = nil
+	}
 	return &alone
 }

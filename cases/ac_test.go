@@ -54,7 +54,7 @@ func TestDSOsBehindSubstations(t *testing.T) {
 	f := c.DSOs[0].Feeder
 	same(t, "substation", *f.Substation, grid.Substation{Tap: 0.05, VMin: 0.92, VMax: 1.08})
 	same(t, "reactive loads", []float64{c.Transmission.Buses[1].LoadMvar, c.Transmission.Buses[2].LoadMvar}, []float64{8, 0})
-	if lo, hi := f.Band(0, 1); lo != 0.9 || hi != 1.05 || !f.RootReactive {
+	if lo, hi := f.BandAt(0, 0); lo != 0.9 || hi != 1.05 || !f.RootReactive {
 		t.Errorf("the root has %g to %g pu", lo, hi)
 	}
 }

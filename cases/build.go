@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,7 +12,10 @@ import (
 
 // Build reads the networks and applies the settings. Every error is one of
 // the input. Whether the case is feasible is for a solver to say.
-func (s Settings) Build() (*grid.Case, error) {
+func (s Settings) Build() (*grid.Case, error) { return s.BuildContext(context.Background()) }
+
+// BuildContext is Build that gives up once ctx ends. Fitting OpenDSS circuits can take minutes.
+func (s Settings) BuildContext(ctx context.Context) (*grid.Case, error) {
 	var log draft.Log
 	f, err := s.forecast(&log)
 	if err != nil {
@@ -21,7 +25,6 @@ func (s Settings) Build() (*grid.Case, error) {
 	if values && s.get("scenarios") == none {
 		return nil, errors.New("stochastic_values needs scenarios")
 	}
-	// Both tables come first, so that no refusal waits for the long work of fitting circuits.
 	seen, unseen := s.scenarios(&log, "scenarios", f), s.scenarios(&log, "test_scenarios", f)
 	if err := log.Err(); err != nil {
 		return nil, err
@@ -34,30 +37,26 @@ func (s Settings) Build() (*grid.Case, error) {
 	if unseen.All != nil {
 		c.Trials.Test = s.releaseReserve(f.under(unseen, price))
 	}
-	if err := s.finish(&log, c); err != nil {
-		return nil, err
-	}
+	s.finish(&log, c)
 	for _, trial := range []*grid.Case{c.Trials.Test, c.Trials.Mean} {
-		if trial != nil && err == nil {
-			err = s.finish(&draft.Log{}, trial)
+		if trial != nil {
+			s.finish(&draft.Log{}, trial)
 		}
 	}
-	if err != nil {
+	// Those of the trials are fitted when they are used.
+	if err := fitCircuits(ctx, &log, c); err != nil {
 		return nil, err
 	}
+	c.Warnings = log.Warnings
 	return c, nil
 }
 
-// finish works out what follows from a case's steps: its base states, its limits, its costs
-// and the models of its circuits.
-func (s Settings) finish(log *draft.Log, c *grid.Case) error {
+// finish works out what follows from a case's steps: its base states, its limits and its costs.
+func (s Settings) finish(log *draft.Log, c *grid.Case) {
 	findBaseStates(log, c)
 	for i, cut := range capLimits(log, c, s.whole("cost_segments")) {
 		c.Curves = append(c.Curves, costCurve(c.Transmission.Units[i], cut))
 	}
-	err := fitCircuits(log, c)
-	c.Warnings = log.Warnings
-	return err
 }
 
 // forecast returns the case as it is expected to be.

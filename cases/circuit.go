@@ -152,21 +152,11 @@ func asNumber(text string) (float64, bool) {
 }
 
 // fitCircuits gives each circuit its model. Nothing may change the feeders after it.
-func fitCircuits(log *draft.Log, c *grid.Case) error {
+func fitCircuits(ctx context.Context, log *draft.Log, c *grid.Case) error {
 	const shown = 5 // since the same may be said of every hour and DSO
-	var notes []string
-	for _, d := range c.DSOs {
-		f := d.Feeder
-		if f.Circuit == nil || f.Circuit.Hours != nil {
-			continue
-		}
-		warnings, err := fit.Model(context.Background(), c, f)
-		if err != nil {
-			return fmt.Errorf("feeder %s: %w", f.Name, err)
-		}
-		for _, w := range warnings {
-			notes = append(notes, f.Name+": "+w)
-		}
+	notes, err := fit.Case(ctx, c)
+	if err != nil {
+		return err
 	}
 	if notes = unique(notes); len(notes) > shown {
 		notes[shown-1] += fmt.Sprintf(" (and %d more about the circuits' models)", len(notes)-shown)

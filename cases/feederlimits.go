@@ -130,6 +130,9 @@ func (c *feederCaps) boundFlows(units []grid.Range) flowBounds {
 		out.rootMVA += mva * c.buses[0].vMax
 	}
 	out.root = out.root.plus(out.losses)
+	if c.Circuit != nil { // whose losses are not known here; its fit lowers the interface limit
+		out.root = reach{out.rootMVA, out.rootMVA}
+	}
 	out.root = reach{min(out.root.take, out.rootMVA), min(out.root.give, out.rootMVA)}
 	return out
 }
@@ -149,6 +152,9 @@ func (c *feederCaps) carries(b grid.Branch) float64 {
 func (c *feederCaps) copies(d grid.DSO) (fewest, most float64) {
 	if !d.Sized() {
 		return cmp.Or(d.Copies, 1), cmp.Or(d.Copies, 1)
+	}
+	if c.Circuit != nil {
+		return d.ReplacedMW / c.Circuit.ImportMW, d.ReplacedMW / c.Circuit.ImportMW
 	}
 	// The margin in a feeder's own reach covers what negative resistances can give, up to half.
 	return d.ReplacedMW / c.sizedMW, d.ReplacedMW / netLoadMW(c.Feeder)
@@ -176,8 +182,8 @@ func (c *feederCaps) apply(log *draft.Log) {
 	for i := range c.DG {
 		g := &c.DG[i]
 		mvar := margin * (c.needMvar + c.InterfaceMW)
-		if c.Circuit != nil {
-			mvar = circuitMvar * (rest + max(g.PMaxMW, -g.PMinMW))
+		if c.Circuit != nil { // whose fit finds how far each unit can go
+			mvar = draft.NoLimit
 		}
 		g.QMinMvar, g.QMaxMvar = capRange(g.QMinMvar, g.QMaxMvar, mvar)
 	}
@@ -195,5 +201,3 @@ func (c *feederCaps) apply(log *draft.Log) {
 		log.Warnf(draft.Pos{File: c.Name}, "unlimited DG faces an unlimited source or sink, so the exchange is held to %g MW and the DG to about twice that, which may bind", c.InterfaceMW)
 	}
 }
-
-const circuitMvar = 10

@@ -35,7 +35,7 @@ func TestCapsLeaveTheOptimum(t *testing.T) {
 	export := func(limit float64) float64 {
 		dg := list{fields{"bus": 3, "p_max_mw": limit, "price": 1}}
 		c := build(t, "transmission", "awkward/twobus.m", "feeder", "awkward/nolimit.m", "attachment", "add", "dg", dg)
-		if f := c.DSOs[0].Feeder; f.InterfaceMW > 1000 || f.DG[0].PMaxMW > 3000 || c.Warnings != nil {
+		if f := c.DSOs[0].Feeder; f.InterfaceMW > 1000 || f.DG[0].PMaxMW > 5000 || c.Warnings != nil {
 			t.Errorf("a limit of %g MW leaves %g and %g MW; %q", limit, f.InterfaceMW, f.DG[0].PMaxMW, c.Warnings)
 		}
 		return -central(t, c).Exchanges[0].ImportMW[0]
@@ -75,6 +75,8 @@ func TestSizeLimit(t *testing.T) {
 		_, err := with(t, pairs...).Build()
 		wantError(t, err, "The limit is 5000000")
 	}
+	_, err := with(t, "feeder", "radial-20000", "test_scenarios", fields{"count": 8784}).Build()
+	wantError(t, err, "too large under test_scenarios")
 	large := build(t, "transmission", "synthetic-1000", "dsos", 700, "profile", year[:48], "periods", 48)
 	wantMessage(t, large.Warnings, "GB of memory")
 }

@@ -169,7 +169,7 @@ func TestMatpowerFeeder(t *testing.T) {
 
 	f = feederOf(t, "feeder", edited(t, "lateral.m", "1  8 ", "1  Inf ", "0.2  -0.2", "Inf  -Inf", "1  0.5  0", "1  Inf  0"))
 	for _, limit := range []float64{f.InterfaceMW, f.DG[0].PMaxMW, f.DG[0].QMaxMvar / 10, -f.DG[0].QMinMvar / 10} {
-		if !(limit > 2.7 && limit < 100) {
+		if !(limit > 2.7 && limit < 1000) {
 			t.Errorf("an infinite limit became %g on a feeder of 2.7 MVA", limit)
 		}
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -98,7 +99,7 @@ func (f *exportFlags) publish(cmd *cobra.Command, stage string, built *grid.Case
 	if taken != nil {
 		rest = nil
 	}
-	alike := feeders != nil && foldersSuffice(stage, feeders, built)
+	alike := feeders != nil && foldersSuffice(cmd.Context(), stage, feeders, built)
 	for _, name := range slices.Concat([]string{"transmission"}, feeders, rest) {
 		if err := os.Rename(filepath.Join(stage, name), filepath.Join(f.out, name)); err != nil {
 			return err
@@ -120,11 +121,11 @@ func (f *exportFlags) publish(cmd *cobra.Command, stage string, built *grid.Case
 }
 
 // foldersSuffice reports whether the networks' folders give the case without any setting.
-func foldersSuffice(dir string, feeders []string, built *grid.Case) bool {
+func foldersSuffice(ctx context.Context, dir string, feeders []string, built *grid.Case) bool {
 	settings, err := spec.Settings(map[string]any{"transmission": "transmission", "feeder": feeders}, dir)
 	if err != nil {
 		return false
 	}
-	c, err := settings.Build()
+	c, err := settings.BuildContext(ctx)
 	return err == nil && c.Digest() == built.Digest()
 }

@@ -180,7 +180,7 @@ func verifyPlan(ctx context.Context, path string, f *plan.File) (v verified, err
 		return v, nil
 	}
 	v.RelaxationExact, v.Inexact, v.Cycling = new(len(v.found.Inexact) == 0), first(v.found.Inexact), first(v.found.Cycling)
-	if in != nil && v.Draw == 0 {
+	if in != nil && v.Draw == 0 && !v.found.BeyondModel {
 		v.BestCost, v.BestBound, v.Standing = &in.BestCost, &in.BestBound, in.Compare(v.SystemCost, v.found.Doubt)
 		v.PrimalGap = new(max(0, v.excess()))
 	}
@@ -264,13 +264,17 @@ func (v verified) print(out io.Writer, width int) {
 	case library.BelowBound:
 		say("That is below the proven bound, $%.2f, so it is no record. Either it gains from the tolerances, or the bound or these checks are wrong.", *v.BestBound)
 	default:
+		if v.found.BeyondModel {
+			say("It keeps the exact equations in place of the feeders' model, so that model's best costs and bounds do not apply to it.")
+			break
+		}
 		say("There is no best-known cost to compare it with, as only the library's instances have one.")
 	}
 	switch {
 	case len(v.Inexact) > 0 && v.circuits:
 		say("It meets the convex model, but it is NOT an AC power flow, so the feeders could not be run so:")
 	case len(v.Inexact) > 0:
-		say("It meets the conic relaxation, but it is NOT an AC power flow, so the system could not be run so:")
+		say("It meets the model, but it is NOT an AC power flow, so the system could not be run so:")
 	case v.circuits:
 		say("An AC power flow reproduces every feeder, the circuits in OpenDSS.")
 	default:

@@ -30,8 +30,11 @@ func (at place) acNetwork(c *grid.Case, p grid.Point, t int, mw []float64) {
 		set[unit.Bus].MVA += complex(0, s.OutputMvar[u])
 	}
 	for j, d := range c.DSOs {
-		set[d.Bus].MVA -= complex(p.Copies[j]*p.Feeders[j][t].ImportMW, p.Copies[j]*p.Feeders[j][t].ImportMvar)
-		scale[d.Bus] = max(scale[d.Bus], p.Copies[j]*at.findings.size(d.Feeder))
+		for r, b := range d.Buses() {
+			drawn := p.Feeders[j][t].Root(r)
+			set[b].MVA -= complex(p.Copies[j]*drawn.ImportMW, p.Copies[j]*drawn.ImportMvar)
+			scale[b] = max(scale[b], p.Copies[j]*at.findings.size(d.Feeder))
+		}
 	}
 	for b, out := range at.acLines(net, s) {
 		bus := net.Buses[b]
@@ -61,8 +64,8 @@ func (at place) acLines(net *grid.Transmission, s grid.TransmissionState) []comp
 		atTo := -(series - z*complex(a, 0) + complex(0, line.B/2*far)) * base
 		out[line.From], out[line.To] = out[line.From]+atFrom, out[line.To]+atTo
 		at.power(max(cmplx.Abs(atFrom), cmplx.Abs(atTo)), 0, line.LimitMW, "the apparent power on %s", name)
-		at.current(name, line.CurrentMVA, atFrom, s.V[line.From], net.Buses[line.From].ID)
-		at.current(name, line.CurrentMVA, atTo, s.V[line.To], net.Buses[line.To].ID)
+		at.current(name, line.CurrentMVA, cmplx.Abs(atFrom), s.V[line.From], net.Buses[line.From].ID)
+		at.current(name, line.CurrentMVA, cmplx.Abs(atTo), s.V[line.To], net.Buses[line.To].ID)
 
 		driven := net.BaseMVA / cmplx.Abs(z) // the MVA that 1 pu drives through the line
 		want := near - 2*real(cmplx.Conj(z)*series) + real(z*cmplx.Conj(z))*a
@@ -110,18 +113,4 @@ func (at place) meshedFlow(net *grid.Transmission, s grid.TransmissionState, set
 		note(max(line.AngleMinRad-across, across-line.AngleMaxRad), exactness, "has %.5f rad across %s, beyond its limit", across, lineName(net, line))
 	}
 	return fault
-}
-
-// substation checks a feeder's state, and its called one, against the voltage of its bus.
-func (at place) substation(f *grid.Feeder, s grid.FeederState, busV float64) {
-	root := s.SourceV
-	if f.Circuit == nil {
-		root = s.V[0]
-	}
-	at.voltage(root, (1-f.Substation.Tap)*busV, (1+f.Substation.Tap)*busV, 1, "the root's voltage, by the substation's tap,")
-	at.power(s.ImportMvar, -f.InterfaceMW, f.InterfaceMW, "the reactive import")
-	if s.Called != nil {
-		at.name += ", with its reserve called"
-		at.substation(f, *s.Called, busV)
-	}
 }

@@ -4,17 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/cmplx"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/tdbench/tdbench/internal/check/powerflow"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
-
-// exactness is how closely, in per unit and as a share of the feeder's size, an
-// AC power flow must reproduce the voltages and the import.
-const exactness = 2e-5
 
 // size returns the power that a feeder's tolerances are relative to.
 func size(f *grid.Feeder) float64 {
@@ -36,17 +28,20 @@ type feederStep struct {
 	c *grid.Case
 }
 
+func (f *Findings) feederStep(c *grid.Case, p grid.Point, dso, t int) feederStep {
+	d := c.DSOs[dso]
+	name := fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), dso+1, c.Transmission.Buses[d.Bus].ID)
+	return feederStep{place{findings: f, name: name, sizeMW: f.size(d.Feeder), copies: p.Copies[dso]}, MomentOf(c, p, dso, t), c}
+}
+
 func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 	d := c.DSOs[j]
 	for t, s := range p.Feeders[j] {
-		name := fmt.Sprintf("%s, DSO %d at bus %d", c.StepName(t), j+1, c.Transmission.Buses[d.Bus].ID)
-		at := feederStep{place{f, name, f.size(d.Feeder), p.Copies[j]}, MomentOf(c, p, j, t), c}
+		at := f.feederStep(c, p, j, t)
 		if at.network(s) {
 			at.powerFlow(s)
 		}
-		if at.Substation != nil {
-			at.substation(at.Feeder, s, p.Transmission[t].V[d.Bus])
-		}
+		at.connections(d, s, p.Transmission[t])
 		for _, kind := range Equipment {
 			for i, u := range kind.Units(at.Feeder) {
 				f.pay(&f.DGCost, at.Step, p.Copies[j]*kind.check(at, i))
@@ -56,7 +51,7 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 			}
 		}
 		if c.DSOReserve {
-			at.called()
+			at.called(d, p.Transmission[t])
 		}
 	}
 }
@@ -67,119 +62,63 @@ func (at feederStep) network(s grid.FeederState) (ownFlows bool) {
 	switch {
 	case at.Circuit != nil:
 		at.circuit(at.Feeder, s, at.Index) // RunCircuits has its power flow
+		return false
 	case s.FlowMW == nil:
 		at.setPoints(s)
+		return false
+	case at.Linear:
+		at.modelOrExact(s, linear)
+	case at.HasAngles():
+		at.modelOrExact(s, conic)
 	default:
-		at.branchFlow(s)
-		return true
+		at.branchFlow(s, conic)
 	}
-	return false
+	return true
 }
 
-// netInjections returns what the equipment gives to each bus, less the bus's load.
-func (at feederStep) netInjections(s grid.FeederState) (mw, mvar []float64) {
-	mw, mvar = injections(at.Feeder, s)
-	for b := range mw {
-		loadMW, loadMvar := at.c.FeederBusLoad(at.Feeder, b, at.Index)
-		mw[b], mvar[b] = mw[b]-loadMW, mvar[b]-loadMvar
+// modelOrExact checks a state against a model that is no relaxation. A state that exists need
+// not keep that, so it may keep the exact equations instead. The nearer of the two counts.
+func (at feederStep) modelOrExact(s grid.FeederState, model equations) {
+	try := func(eq equations) *Findings {
+		trial := at
+		trial.findings = new(Findings)
+		trial.branchFlow(s, eq)
+		return trial.findings
 	}
-	return mw, mvar
-}
-
-// branchFlow checks the branch-flow relaxation, (4)-(14).
-func (at feederStep) branchFlow(s grid.FeederState) {
-	f := at.Feeder
-	at.power(s.ImportMW, -f.InterfaceMW, f.InterfaceMW, "the import")
-	if !f.RootReactive {
-		at.power(s.ImportMvar, 0, 0, "the reactive import")
-	}
-	mw, mvar := injections(f, s)
-	supply := make([]complex128, len(f.Buses))
-	for b, bus := range f.Buses {
-		supply[b] = complex(mw[b], mvar[b]) + complex(s.V[b]*s.V[b], 0)*complex(-bus.ShuntMW, bus.ShuntMvar)
-	}
-	supply[0] += complex(s.ImportMW, s.ImportMvar)
-
-	base := complex(f.BaseMVA, 0)
-	for l, br := range f.Branches {
-		name := fmt.Sprintf("branch %d-%d", f.Buses[br.From].ID, f.Buses[br.To].ID)
-		z, a := complex(br.R, br.X), s.CurrentSquared[l]
-		near, far := s.Ratio[l]*s.V[br.From], s.V[br.To]
-		sent := complex(s.FlowMW[l], s.FlowMvar[l])
-		received := sent - z*complex(a, 0)*base
-
-		at.voltage(s.Ratio[l], br.RatioMin, br.RatioMax, 1, "the ratio of %s", name)
-		want := near*near - 2*real(cmplx.Conj(z)*sent/base) + real(z*cmplx.Conj(z))*a
-		at.voltage(far*far, want, want, 1, "the squared voltage at the end of %s", name)
-		short := at.within(a*near*near*f.BaseMVA*f.BaseMVA, real(sent*cmplx.Conj(sent)), inf, at.sizeMW*at.sizeMW, "the square of current times voltage on %s", name)
-		if short > 0 && near != 0 {
-			at.tolerate(cmplx.Abs(z) * short / (near * near * f.BaseMVA)) // the losses that it saves
+	found := try(model)
+	if found.misses != nil {
+		if inFact := try(exact); inFact.worst() < found.worst() {
+			at.findings.offModel = append(at.findings.offModel, found.misses...)
+			found = inFact
 		}
-		at.power(max(cmplx.Abs(sent), cmplx.Abs(received)), 0, br.LimitMVA, "the apparent power on %s", name)
-
-		atFrom := sent - complex(0, br.B/2*near*near)*base
-		atTo := -received - complex(0, br.B/2*far*far)*base
-		at.current(name, br.CurrentMVA, atFrom, s.V[br.From], f.Buses[br.From].ID)
-		at.current(name, br.CurrentMVA, atTo, far, f.Buses[br.To].ID)
-		supply[br.From] -= atFrom
-		supply[br.To] -= atTo
 	}
-	for b, bus := range f.Buses {
-		lo, hi := f.BandAt(b, at.Index)
-		at.voltage(s.V[b], lo, hi, 1, "the voltage at bus %d", bus.ID)
-		loadMW, loadMvar := at.c.FeederBusLoad(f, b, at.Index)
-		at.power(real(supply[b]), loadMW, loadMW, "the active supply at bus %d", bus.ID)
-		at.power(imag(supply[b]), loadMvar, loadMvar, "the reactive supply at bus %d", bus.ID)
+	at.findings.misses = append(at.findings.misses, found.misses...)
+	at.findings.ToleratedMWh += found.ToleratedMWh
+}
+
+// connections checks a state's roots against the transmission buses that they hang on.
+func (at feederStep) connections(d grid.DSO, s grid.FeederState, net grid.TransmissionState) {
+	hosts := d.Buses()
+	for r, root := range at.Roots() {
+		if sub := root.Substation; sub != nil {
+			v, busV := s.SourceV, net.V[hosts[r]]
+			if at.Circuit == nil {
+				v = s.V[root.Bus]
+			}
+			at.voltage(v, (1-sub.Tap)*busV, (1+sub.Tap)*busV, 1, "the root's voltage%s, by the substation's tap,", at.atRoot(r))
+			at.power(s.Root(r).ImportMvar, -root.InterfaceMW, root.InterfaceMW, "the reactive import%s", at.atRoot(r))
+		}
+		if first := at.FirstRoot(r); first != r {
+			across := net.AngleRad[hosts[r]] - net.AngleRad[hosts[first]]
+			at.voltage(s.AngleRad[root.Bus], across, across, 1, "the angle%s, by the transmission buses',", at.atRoot(r))
+		}
 	}
 }
 
-// current checks a rating of current, unless it is zero, at the end of a branch where so many
-// MVA enter it from a bus at the voltage v.
-func (at place) current(branch string, ratingMVA float64, mva complex128, v float64, bus int) {
-	if ratingMVA > 0 {
-		at.power(cmplx.Abs(mva), 0, ratingMVA*v, "by its rating of current, the apparent power on %s at bus %d", branch, bus)
+// atRoot names a root for a message, if there are several.
+func (m Moment) atRoot(r int) string {
+	if m.OtherRoots == nil {
+		return ""
 	}
-}
-
-// acFlow solves the AC power flow at a state's set-points.
-func (at feederStep) acFlow(s grid.FeederState) (powerflow.Flow, error) {
-	op := powerflow.Operation{RootV: s.V[0], Ratio: s.Ratio}
-	op.InjectMW, op.InjectMvar = at.netInjections(s)
-	return powerflow.Solve(at.Feeder, op)
-}
-
-// setPoints checks a state that leaves its flows and voltages to the power flow.
-func (at feederStep) setPoints(s grid.FeederState) {
-	flow, err := at.acFlow(s)
-	if err != nil {
-		at.fail(inf, "%v", err)
-		return
-	}
-	at.power(s.ImportMW, flow.ImportMW, flow.ImportMW, "the import, by an AC power flow,")
-	if at.Substation != nil {
-		at.power(s.ImportMvar, flow.ImportMvar, flow.ImportMvar, "the reactive import, by an AC power flow,")
-	}
-	s.ImportMW, s.ImportMvar, s.V = flow.ImportMW, flow.ImportMvar, flow.V
-	s.FlowMW, s.FlowMvar, s.CurrentSquared = flow.SentMW, flow.SentMvar, flow.CurrentSquared
-	at.branchFlow(s)
-}
-
-// powerFlow compares the state with an AC power flow at the same set-points.
-func (at feederStep) powerFlow(s grid.FeederState) {
-	flow, err := at.acFlow(s)
-	if err != nil {
-		at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf("%s: %v", at.name, err))
-		return
-	}
-	voltage := floats.Distance(flow.V, s.V, inf)
-	mismatch := math.Abs(flow.ImportMW - s.ImportMW)
-	if !at.RootReactive || at.Substation != nil {
-		// Where the root's reactive power is free, no constraint or cost rests on it.
-		mismatch = max(mismatch, math.Abs(flow.ImportMvar-s.ImportMvar))
-	}
-	if voltage > exactness || mismatch > exactness*at.sizeMW {
-		at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf(
-			"%s: each feeder imports %.6g MW and %.4g Mvar, but an AC power flow draws %.6g MW and %.4g Mvar, with voltages up to %.2g pu apart",
-			at.name, s.ImportMW, s.ImportMvar, flow.ImportMW, flow.ImportMvar, voltage))
-	}
+	return fmt.Sprintf(" at bus %d", m.Buses[m.Roots()[r].Bus].ID)
 }

@@ -24,6 +24,10 @@ type Findings struct {
 	// at once. Both are ways to burn power that only the model has.
 	Inexact, Cycling []string
 
+	// BeyondModel reports that some feeder keeps the exact equations and not its model, which
+	// is then no relaxation of them. The model's bounds do not hold for such a point.
+	BeyondModel bool
+
 	TSOCost, DGCost float64 // expected, in $
 
 	// Scenarios has one entry for a case without any.
@@ -34,7 +38,11 @@ type Findings struct {
 	ToleratedMWh float64
 
 	misses []miss
-	sizes  map[*grid.Feeder]float64
+
+	// offModel holds the misses of the model by states that keep the exact equations instead.
+	offModel []miss
+
+	sizes map[*grid.Feeder]float64
 }
 
 // Scenario is what a point comes to in one scenario.
@@ -58,8 +66,8 @@ type miss struct {
 }
 
 // Check checks a point whose slices have the lengths that the case implies. A
-// radial feeder's state may lack FlowMW. It is then an AC power flow at its
-// set-points, ratios and root voltage.
+// balanced feeder's state may lack FlowMW. It is then an AC power flow at its
+// set-points, ratios and root voltages.
 func Check(c *grid.Case, p grid.Point) Findings {
 	f := newFindings(c)
 	for t := range c.Steps() {
@@ -90,7 +98,20 @@ func (f *Findings) size(feeder *grid.Feeder) float64 {
 	return f.sizes[feeder]
 }
 
+// worst returns the largest share of any miss.
+func (f *Findings) worst() (share float64) {
+	for _, m := range f.misses {
+		share = max(share, m.share)
+	}
+	return share
+}
+
 func (f Findings) ranked() Findings {
+	// A point must be the model's or exist. One that picks for each step could cost less than either.
+	f.BeyondModel = f.offModel != nil
+	if f.Inexact != nil {
+		f.misses = append(f.misses, f.offModel...)
+	}
 	slices.SortStableFunc(f.misses, func(a, b miss) int { return cmp.Compare(b.share, a.share) })
 	for _, m := range f.misses {
 		f.Violations = append(f.Violations, m.text)
@@ -107,13 +128,14 @@ type place struct {
 	name     string
 	sizeMW   float64
 	copies   float64
+	slack    float64 // multiplies the tolerance, if it is above 1
 }
 
 // within records a violation unless lo ≤ v ≤ hi, give or take tolerance·scale.
 // A NaN is a violation. It returns the miss that it let pass.
 func (at place) within(v, lo, hi, scale float64, format string, args ...any) (tolerated float64) {
 	beyond := max(0, lo-v, v-hi)
-	if beyond <= tolerance*scale {
+	if beyond <= tolerance*scale*max(1, at.slack) {
 		return beyond
 	}
 	want := fmt.Sprintf("%.9g to %.9g", lo, hi)

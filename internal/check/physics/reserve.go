@@ -1,8 +1,6 @@
 package physics
 
 import (
-	"fmt"
-
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
@@ -20,7 +18,7 @@ func (at place) reserve(c *grid.Case, p grid.Point, t int) {
 }
 
 // called checks that a feeder can deliver the step's reserve.
-func (at feederStep) called() {
+func (at feederStep) called(d grid.DSO, net grid.TransmissionState) {
 	s := *at.now()
 	at.power(s.ReserveMW, 0, inf, "the reserve")
 	at.name += ", with its reserve called"
@@ -34,30 +32,37 @@ func (at feederStep) called() {
 			kind.checkCalled(at, i, &called)
 		}
 	}
+	at.connections(d, called, net)
+
+	// Its flows cost nothing, so they need not be true ones, and may be the model's in any point.
+	offModel := at.findings.offModel
 	if at.network(called) {
 		at.confirm(called, most)
 	}
+	at.findings.offModel = offModel
 }
 
 // confirm notes a called state as inexact unless a power flow at its set-points keeps
-// every limit and imports at most so much. Its own flows need not be true ones.
+// every limit and imports at most so much.
 func (at feederStep) confirm(called grid.FeederState, most float64) {
-	trial := at
-	trial.findings = new(Findings)
-	trial.powerFlow(called)
-	if trial.findings.Inexact == nil {
+	same := at
+	same.findings = new(Findings)
+	same.powerFlow(called)
+	if same.findings.Inexact == nil {
 		return
 	}
-	if flow, err := at.acFlow(called); err == nil {
-		called.ImportMW = flow.ImportMW
-		if at.Substation != nil {
-			called.ImportMvar = flow.ImportMvar
-			trial.power(flow.ImportMvar, -at.InterfaceMW, at.InterfaceMW, "the reactive import")
+	at.noteInexact(func(trial feederStep) {
+		flow, err := at.realised(called)
+		if err != nil {
+			trial.fail(inf, "%v", err)
+			return
+		}
+		for r, root := range at.Roots() {
+			if root.Substation != nil {
+				trial.power(flow.Root(r).ImportMvar, -root.InterfaceMW, root.InterfaceMW, "the reactive import%s", at.atRoot(r))
+			}
 		}
 		trial.power(flow.ImportMW, -inf, most, "the import")
-	}
-	trial.setPoints(called)
-	if broken := trial.findings.ranked().Violations; broken != nil {
-		at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf("%s, in an AC power flow", broken[0]))
-	}
+		trial.branchFlow(flow, exact)
+	})
 }

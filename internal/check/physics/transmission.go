@@ -7,7 +7,7 @@ import (
 )
 
 func (f *Findings) transmission(c *grid.Case, t int) place {
-	return place{f, c.StepName(t) + ", transmission", 100, 1}
+	return place{findings: f, name: c.StepName(t) + ", transmission", sizeMW: 100, copies: 1}
 }
 
 // network checks the power flow and the nodal balances, (17)-(20), the
@@ -56,8 +56,10 @@ func (f *Findings) network(c *grid.Case, p grid.Point, t int) {
 	}
 	scale := make([]float64, len(net.Buses))
 	for j, d := range c.DSOs {
-		surplus[d.Bus] -= p.Copies[j] * p.Feeders[j][t].ImportMW
-		scale[d.Bus] = p.Copies[j] * f.size(d.Feeder)
+		for r, b := range d.Buses() {
+			surplus[b] -= p.Copies[j] * p.Feeders[j][t].Root(r).ImportMW
+			scale[b] += p.Copies[j] * f.size(d.Feeder)
+		}
 	}
 	for b, bus := range net.Buses {
 		load, _ := c.BusLoad(b, t)

@@ -175,18 +175,36 @@ func feederLayout(f *grid.Feeder, hour func(t int) *grid.FeederState, called boo
 	if f.Circuit != nil {
 		return parts // its state is what OpenDSS makes of the set-points
 	}
-	return append(parts,
-		reactive,
-		objects("buses", f.Buses, func(b int, bus grid.FeederBus) (string, []*part) {
-			n := state
-			if b == 0 {
-				n = needIf(bus.VMin != bus.VMax || f.Substation != nil, optional)
+	if f.OtherRoots == nil {
+		parts = append(parts, reactive)
+	} else {
+		parts = append(parts, objects("roots", f.Roots(), func(r int, root grid.Root) (string, []*part) {
+			return fmt.Sprint(f.Buses[root.Bus].ID), []*part{
+				numbers("import_mw", always, size, func(t int) *float64 { return &hour(t).Roots[r].ImportMW }),
+				numbers("import_mvar", reactive.need, size, func(t int) *float64 { return &hour(t).Roots[r].ImportMvar }),
 			}
-			return fmt.Sprint(bus.ID), []*part{numbers("v_pu", n, 1, func(t int) *float64 { return &hour(t).V[b] })}
+		}))
+	}
+	hasAngles, precision := f.HasAngles(), 1.0
+	if hasAngles {
+		precision = sizeV // a difference between two roots or ratios drives a flow
+	}
+	return append(parts,
+		objects("buses", f.Buses, func(b int, bus grid.FeederBus) (string, []*part) {
+			v := numbers("v_pu", state, precision, func(t int) *float64 { return &hour(t).V[b] })
+			angle := numbers("angle_rad", state, sizeV, func(t int) *float64 { return &hour(t).AngleRad[b] })
+			r := f.RootAt(b)
+			if r >= 0 {
+				v.need, angle.need = needIf(bus.VMin != bus.VMax || f.Substation != nil, optional), always
+			}
+			if !hasAngles || r >= 0 && f.FirstRoot(r) == r {
+				return fmt.Sprint(bus.ID), []*part{v}
+			}
+			return fmt.Sprint(bus.ID), []*part{v, angle}
 		}),
 		objects("branches", f.Branches, func(l int, br grid.Branch) (string, []*part) {
 			parts := []*part{
-				numbers("ratio", needIf(br.RatioMin != br.RatioMax, optional), 1, func(t int) *float64 { return &hour(t).Ratio[l] }),
+				numbers("ratio", needIf(br.RatioMin != br.RatioMax, optional), precision, func(t int) *float64 { return &hour(t).Ratio[l] }),
 				numbers("mw", state, size, func(t int) *float64 { return &hour(t).FlowMW[l] }),
 				numbers("mvar", state, size, func(t int) *float64 { return &hour(t).FlowMvar[l] }),
 				numbers("current_squared_pu", state, 0, func(t int) *float64 { return &hour(t).CurrentSquared[l] }),
@@ -238,10 +256,18 @@ func blankFeeder(f *grid.Feeder) grid.FeederState {
 	}
 	if n := len(f.Branches); f.Circuit == nil {
 		s.V, s.FlowMW, s.FlowMvar, s.CurrentSquared = zeros(len(f.Buses)), zeros(n), zeros(n), zeros(n)
-		s.V[0] = f.Buses[0].VMin
+		for _, root := range f.Roots() {
+			s.V[root.Bus] = f.Buses[root.Bus].VMin
+		}
 		for _, br := range f.Branches {
 			s.Ratio = append(s.Ratio, br.RatioMin)
 		}
+	}
+	if f.OtherRoots != nil {
+		s.Roots = make([]grid.RootState, len(f.Roots()))
+	}
+	if f.HasAngles() {
+		s.AngleRad = zeros(len(f.Buses))
 	}
 	return s
 }

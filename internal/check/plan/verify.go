@@ -23,6 +23,10 @@ type Verdict struct {
 	// discharge at once, which the model allows too.
 	Inexact, Cycling []string
 
+	// BeyondModel reports that the plan exists, but is none of a model that only approximates
+	// the feeders. It may then cost less than that model's bound.
+	BeyondModel bool
+
 	TSOCost, DGCost float64 // in $
 
 	// Doubt is about the most, in $, that the plan may have gained from the
@@ -57,7 +61,7 @@ func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verd
 
 	found := physics.Check(c, p)
 	v := Verdict{
-		Violations: slices.Concat(broken, found.Violations), Inexact: found.Inexact, Cycling: found.Cycling,
+		Violations: slices.Concat(broken, found.Violations), Inexact: found.Inexact, Cycling: found.Cycling, BeyondModel: found.BeyondModel,
 		TSOCost: found.TSOCost, DGCost: found.DGCost, Doubt: found.ToleratedMWh * highestPrice(c), Point: p,
 	}
 	if len(v.Violations) == 0 { // or the set-points may be wild

@@ -45,15 +45,18 @@ func encode(h Header, c *grid.Case, p grid.Point, brief bool) ([]byte, error) {
 		p = rounded(c, p)
 	}
 	root := layout(c, p)
+	found := physics.Check(c, p)
 	if brief {
 		for j, dso := range root.get("dsos").parts {
-			if followsFromSetPoints(c, p, j) {
+			// A point that does not exist is checked against the model, which needs its flows.
+			f := c.DSOs[j].Feeder
+			needsFlows := found.Inexact != nil && (f.Linear || f.HasAngles())
+			if !needsFlows && followsFromSetPoints(c, p, j) {
 				dso.drop(state)
 			}
 		}
 		root.drop(optional)
 	}
-	found := physics.Check(c, p)
 	h.Digest, h.SystemCost = c.Digest(), new(found.TSOCost+found.DGCost)
 	head, err := json.MarshalIndent(struct {
 		Format int `json:"format"`

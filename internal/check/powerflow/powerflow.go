@@ -32,6 +32,10 @@ type Operation struct {
 	LoadFactor float64   // on every load, active and reactive
 	Ratio      []float64 // per branch; nil means the middle of each range
 
+	// OtherRoots has the voltages of the feeder's OtherRoots, whose angles count from the first
+	// root of their connected part. Nil means the middle of each one's limits, at no angle.
+	OtherRoots []complex128
+
 	// InjectMW and InjectMvar are the net output of the equipment at each bus;
 	// nil means none.
 	InjectMW, InjectMvar []float64
@@ -39,8 +43,11 @@ type Operation struct {
 
 // Flow is the state of a feeder.
 type Flow struct {
-	ImportMW, ImportMvar float64
-	V                    []float64 // voltage magnitude per bus, pu
+	ImportMW, ImportMvar float64 // over all roots
+	Roots                []grid.RootState
+
+	V        []float64 // voltage magnitude per bus, pu
+	AngleRad []float64 // per bus, if the feeder has angles
 
 	// MVA is the apparent power in each branch's series impedance, at the end
 	// where it is larger. As in the limits (6)-(7), charging is not part of it.
@@ -54,9 +61,12 @@ type Flow struct {
 	SentMW, SentMvar, CurrentSquared []float64
 }
 
-// Solve returns the power flow of one unscaled feeder with constant-power
-// loads, by backward and forward sweeps from the no-load voltages.
+// Solve returns the power flow of one unscaled feeder with constant-power loads. A radial
+// one takes backward and forward sweeps from the no-load voltages, and any other Newton's method.
 func Solve(f *grid.Feeder, op Operation) (Flow, error) {
+	if !f.Radial() {
+		return Newton(f, op, nil)
+	}
 	if err := op.check(f); err != nil {
 		return Flow{}, err
 	}
@@ -78,7 +88,7 @@ func Solve(f *grid.Feeder, op Operation) (Flow, error) {
 			drawn[b.From] += ratio[k] * (series[k] + charging*ratio[k]*v[b.From])
 		}
 		if change <= tolerance {
-			return flow(f, v, ratio, series, drawn[0]), nil
+			return flow(f, v, ratio, series, drawn[:1]), nil
 		}
 		change = 0
 		for k, b := range f.Branches {
@@ -107,7 +117,9 @@ func Newton(f *grid.Feeder, op Operation, hold map[int]float64) (Flow, error) {
 	for b, magnitude := range hold {
 		net.nodes[b].v, net.nodes[b].holdsMagnitude = complex(magnitude, 0), true
 	}
-	net.nodes[0].holdsAngle, net.nodes[0].holdsMagnitude = true, true
+	for _, root := range f.Roots() {
+		net.nodes[root.Bus].holdsAngle, net.nodes[root.Bus].holdsMagnitude = true, true
+	}
 	for k, b := range f.Branches {
 		z := impedance(b)
 		net.edges = append(net.edges, edge{b.From, b.To, AdmittancesOf(grid.Line{R: real(z), SeriesX: imag(z), B: b.B, Tap: 1 / real(ratio[k])})})
@@ -120,7 +132,11 @@ func Newton(f *grid.Feeder, op Operation, hold map[int]float64) (Flow, error) {
 	for k, b := range f.Branches {
 		series[k] = (ratio[k]*v[b.From] - v[b.To]) / impedance(b)
 	}
-	return flow(f, v, ratio, series, cmplx.Conj((injected[0]-net.nodes[0].injected)/v[0])), nil
+	var drawn []complex128
+	for _, root := range f.Roots() {
+		drawn = append(drawn, cmplx.Conj((injected[root.Bus]-net.nodes[root.Bus].injected)/v[root.Bus]))
+	}
+	return flow(f, v, ratio, series, drawn), nil
 }
 
 func impedance(b grid.Branch) complex128 { return cmp.Or(complex(b.R, b.X), switchReactance*1i) }
@@ -128,19 +144,19 @@ func impedance(b grid.Branch) complex128 { return cmp.Or(complex(b.R, b.X), swit
 func (op Operation) check(f *grid.Feeder) error {
 	n := len(f.Buses)
 	switch {
-	case len(f.Branches) != n-1:
-		return fmt.Errorf("powerflow: %d branches for %d buses", len(f.Branches), n)
+	case op.OtherRoots != nil && len(op.OtherRoots) != len(f.OtherRoots):
+		return fmt.Errorf("powerflow: %d voltages for %d other roots", len(op.OtherRoots), len(f.OtherRoots))
 	case !(op.RootV > 0):
 		return fmt.Errorf("powerflow: root voltage %g is not positive", op.RootV)
-	case op.Ratio != nil && len(op.Ratio) != n-1:
-		return fmt.Errorf("powerflow: %d ratios for %d branches", len(op.Ratio), n-1)
+	case op.Ratio != nil && len(op.Ratio) != len(f.Branches):
+		return fmt.Errorf("powerflow: %d ratios for %d branches", len(op.Ratio), len(f.Branches))
 	case op.InjectMW != nil && len(op.InjectMW) != n, op.InjectMvar != nil && len(op.InjectMvar) != n:
 		return fmt.Errorf("powerflow: the injections do not match the %d buses", n)
 	}
 	return nil
 }
 
-// noLoad returns the voltages that the ratios alone give, and the ratios.
+// noLoad returns the voltages that the ratios alone give on some path from a root, and the ratios.
 func (op Operation) noLoad(f *grid.Feeder) (v, ratio []complex128) {
 	v, ratio = make([]complex128, len(f.Buses)), make([]complex128, len(f.Branches))
 	v[0] = complex(op.RootV, 0)
@@ -149,7 +165,25 @@ func (op Operation) noLoad(f *grid.Feeder) (v, ratio []complex128) {
 		if op.Ratio != nil {
 			ratio[k] = complex(op.Ratio[k], 0)
 		}
-		v[b.To] = ratio[k] * v[b.From]
+	}
+	for r, root := range f.OtherRoots {
+		v[root.Bus] = complex((f.Buses[root.Bus].VMin+f.Buses[root.Bus].VMax)/2, 0)
+		if op.OtherRoots != nil {
+			v[root.Bus] = op.OtherRoots[r]
+		}
+	}
+	for spread := true; spread; {
+		spread = false
+		for k, b := range f.Branches {
+			switch {
+			case v[b.To] == 0 && v[b.From] != 0:
+				v[b.To] = ratio[k] * v[b.From]
+				spread = spread || v[b.To] != 0
+			case v[b.From] == 0 && v[b.To] != 0:
+				v[b.From] = v[b.To] / ratio[k]
+				spread = spread || v[b.From] != 0
+			}
+		}
 	}
 	return v, ratio
 }
@@ -170,16 +204,21 @@ func (op Operation) demand(f *grid.Feeder) []complex128 {
 	return s
 }
 
-func flow(f *grid.Feeder, v, ratio, series []complex128, rootCurrent complex128) Flow {
-	s := v[0] * cmplx.Conj(rootCurrent)
-	out := Flow{
-		ImportMW:   f.BaseMVA * real(s),
-		ImportMvar: f.BaseMVA * imag(s),
-		V:          make([]float64, len(v)),
-		MVA:        make([]float64, len(series)),
+// flow takes the currents in the series impedances, and those drawn at the roots.
+func flow(f *grid.Feeder, v, ratio, series, drawn []complex128) Flow {
+	out := Flow{V: make([]float64, len(v)), MVA: make([]float64, len(series))}
+	for r, root := range f.Roots() {
+		s := v[root.Bus] * cmplx.Conj(drawn[r])
+		out.Roots = append(out.Roots, grid.RootState{ImportMW: f.BaseMVA * real(s), ImportMvar: f.BaseMVA * imag(s)})
+		out.ImportMW, out.ImportMvar = out.ImportMW+out.Roots[r].ImportMW, out.ImportMvar+out.Roots[r].ImportMvar
 	}
 	for i := range v {
 		out.V[i] = cmplx.Abs(v[i])
+	}
+	if f.HasAngles() {
+		for _, u := range v {
+			out.AngleRad = append(out.AngleRad, cmplx.Phase(u))
+		}
 	}
 	for k, b := range f.Branches {
 		out.MVA[k] = f.BaseMVA * cmplx.Abs(series[k]) * max(real(ratio[k])*out.V[b.From], out.V[b.To])

@@ -18,7 +18,7 @@ type FeederBus struct {
 	Bus   string `json:"bus"`
 	Phase string `json:"phase,omitempty"` // in a circuit: "1" to ground, or "1.2" between two
 
-	// DistancePU adds up the impedances from the root. It is nil in a circuit.
+	// DistancePU adds up the impedances from the nearest root. It is nil in a circuit.
 	DistancePU *float64 `json:"distance_pu,omitempty"`
 
 	VoltagePU []float64 `json:"voltage_pu"`
@@ -30,7 +30,8 @@ type FeederBus struct {
 	LMP []float64 `json:"lmp,omitempty"`
 }
 
-// FeederFlow is the flow into a branch's series impedance, away from the root.
+// FeederFlow is the flow into a branch's series impedance at its From end, which in a radial
+// feeder faces the root.
 type FeederFlow struct {
 	From     string    `json:"from"`
 	To       string    `json:"to"`

@@ -79,7 +79,8 @@ type Loading struct {
 	LoadingPct []float64 `json:"loading_pct,omitempty"`
 }
 
-// Exchange is what a DSO draws from its transmission bus.
+// Exchange is what a DSO draws from the transmission network. With several roots its Bus is
+// the first one's, its imports are totals, and the voltages and prices are in its Connections.
 type Exchange struct {
 	DSO             int       `json:"dso"` // counted from 1
 	Bus             int       `json:"bus"`
@@ -105,6 +106,30 @@ type Exchange struct {
 	// DeliverableMW the most by which its network would let that lower the import.
 	HeadroomMW    []float64 `json:"headroom_mw,omitempty"`
 	DeliverableMW []float64 `json:"deliverable_mw,omitempty"`
+
+	// With several roots: each one's exchange, and the power that enters at some and leaves at others.
+	Connections []Connection `json:"connections,omitempty"`
+	ThroughMW   []float64    `json:"through_mw,omitempty"`
+}
+
+// Connection is what a DSO draws at one of its roots. Its fields are as in Exchange.
+type Connection struct {
+	Root            int       `json:"root"` // the feeder's bus
+	Bus             int       `json:"bus"`
+	ImportMW        []float64 `json:"import_mw"`
+	UncoordinatedMW []float64 `json:"uncoordinated_mw,omitempty"`
+	Price           []float64 `json:"price"`
+
+	// If the feeder joins it to an earlier root: its angle less that one's, and the price
+	// of that link in $/h for 1 rad.
+	AngleRad   []float64 `json:"angle_rad,omitempty"`
+	AnglePrice []float64 `json:"angle_price,omitempty"`
+
+	ImportMvar    []float64 `json:"import_mvar,omitempty"`
+	VoltagePU     []float64 `json:"voltage_pu,omitempty"`
+	RootVoltagePU []float64 `json:"root_voltage_pu,omitempty"`
+	ReactivePrice []float64 `json:"reactive_price,omitempty"`
+	VoltagePrice  []float64 `json:"voltage_price,omitempty"`
 }
 
 // LMP is the settlement price at a transmission bus, in $/MWh.

@@ -12,4 +12,5 @@ methods:
   - slr: {rule: diminishing, step: 14, surrogate: [held, incumbent], c: [1e-4, 0], exact_every: [5, 0]}
   - slr: {rule: diminishing, step: 14, surrogate: "off", c: [1e-4, 0]}
 stop: {gap: 1e-6, iterations: 400}
+recovery: own
 reports: [ablation]

@@ -6,4 +6,5 @@ methods:
   - central
   - slr: {stop: {gap: 0, iterations: 400}}
   - subgradient: {step: 14, stop: {gap: 0, iterations: 400}}
+recovery: own
 reports: [convergence, prices, dispatch]

@@ -10,4 +10,5 @@ methods:
   # This step closes the gap at more of these sizes than the default does.
   - subgradient: {step: 14}
 stop: {gap: 1e-6, iterations: 400, time: 10m}
+recovery: own
 reports: [table1, convergence, scaling]

@@ -14,4 +14,5 @@ methods:
   - dantzig-wolfe: {box: [0.1, 0.3, 1], tolerance: [1e-4, 1e-3]}
   - benders: {spread: [0, 0.03, 0.1, 0.3], lossless: [true, false]}
 stop: {gap: 1e-6, iterations: 400}
+recovery: own
 reports: [tuning]

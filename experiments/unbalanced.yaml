@@ -28,4 +28,5 @@ variants:
       - {bus: 890, p_max_mw: 0.044225, price: 20}
 methods: [central, slr]
 stop: {gap: 1e-6, iterations: 400, time: 10m}
+recovery: own
 reports: [savings]

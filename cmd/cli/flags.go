@@ -132,6 +132,10 @@ func registerStart(cmd *cobra.Command) {
 	cmd.Flags().String(spec.StartKey, "", "offer the method these first `PRICES`: zero, scale, a number, or a file")
 }
 
+func registerRecovery(cmd *cobra.Command) {
+	cmd.Flags().String(spec.RecoveryKey, "", "the referee's recovery, by `NAME`: common (the default), or own to score only what the method reports")
+}
+
 func registerFigures(cmd *cobra.Command, formats *[]string) {
 	cmd.Flags().StringSliceVar(formats, "figures", nil, "also write the figures in these `FORMATS`: svg, pdf, and column for copies 3.5 inches wide")
 	cmd.Flags().String(spec.ShowKey, "", "the methods to draw, as a `LIST` such as '[slr, {mine: {label: Ours, color: \"#cc3311\"}}]'")

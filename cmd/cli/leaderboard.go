@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/data/yamltree"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report"
@@ -32,6 +33,7 @@ func (f *tierFlags) register(cmd *cobra.Command, folder string) {
 	flags.SortFlags = false
 	f.methodFlags.register(cmd, "")
 	registerStart(cmd)
+	registerRecovery(cmd)
 	flags.String("time", "", "replace the tier's time limit for a run by this `DURATION`; 0 for none")
 	flags.StringVar(&f.options.Out, "out", "results", "put the result folder in `DIR`")
 	flags.StringVar(&f.folder, "name", "", "the result folder's `NAME` (default: "+folder+")")
@@ -44,7 +46,7 @@ func (f *tierFlags) register(cmd *cobra.Command, folder string) {
 
 // experiment returns the one that ranks a list of methods on some instances.
 func (f *tierFlags) experiment(cmd *cobra.Command, name string, instances []string, list *yamltree.Node) (prepared, error) {
-	overrides := append(scalars(cmd, "solver", spec.StartKey),
+	overrides := append(scalars(cmd, "solver", spec.StartKey, spec.RecoveryKey),
 		spec.Override{Key: spec.InstancesKey, Value: spec.Text(cmd.Name(), strings.Join(instances, ","))}, spec.Override{Key: "methods", Value: list})
 	for _, o := range scalars(cmd, "time") {
 		overrides = append(overrides, spec.Override{Key: "stop.time", Value: o.Value})
@@ -118,6 +120,9 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 	}
 	if start, _ := given(cmd, spec.StartKey); !slices.Contains([]string{"", string(methods.StartAuto), board.Start}, start) {
 		f.local = true
+	}
+	if recovery, _ := given(cmd, spec.RecoveryKey); recovery == string(result.RecoveryOwn) {
+		name, f.local = name+"-own", true
 	}
 	list, err := f.entries(cmd, board.Tier)
 	if err != nil {

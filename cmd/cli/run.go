@@ -49,6 +49,7 @@ An experiment that names a command runs that command as you.`,
 	flags.StringVar(&f.options.Out, "out", "results", "put each experiment's folder in `DIR`")
 	f.caseFlags.register(cmd, "")
 	registerStart(cmd)
+	registerRecovery(cmd)
 	f.solverFlags.register(cmd)
 	registerFigures(cmd, &f.options.Figures)
 	flags.BoolVar(&f.detail, "detail", false, "keep the feeders' voltages, flows and LMPs, and draw their profiles")
@@ -130,7 +131,7 @@ func (f *runFlags) prepare(cmd *cobra.Command, args []string) ([]prepared, error
 	if err != nil {
 		return nil, err
 	}
-	overrides = append(overrides, scalars(cmd, "solver", spec.StartKey)...)
+	overrides = append(overrides, scalars(cmd, "solver", spec.StartKey, spec.RecoveryKey)...)
 	if f.detail {
 		overrides = append(overrides, spec.AddReport("--detail", report.DetailKind))
 	}

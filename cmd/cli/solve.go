@@ -70,6 +70,7 @@ func solveCommand() *cobra.Command {
 	flags.Float64("residual", 0, "stop once the two sides differ by at most so many `MW`; 0 for no limit")
 	flags.String("time", spec.DefaultStop.Time.String(), "stop after this `DURATION`; 0 for no limit")
 	registerStart(cmd)
+	registerRecovery(cmd)
 	f.solverFlags.register(cmd)
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 	flags.BoolVar(&f.trace, "trace", false, "print JSON with every iteration's score")
@@ -84,7 +85,7 @@ func (f *solveFlags) solve(cmd *cobra.Command) error {
 	if err := f.applyThreads(); err != nil {
 		return err
 	}
-	m, err := f.methodFlags.single(cmd, scalars(cmd, "gap", "iterations", "rounds", "residual", "time", spec.StartKey))
+	m, err := f.methodFlags.single(cmd, scalars(cmd, "gap", "iterations", "rounds", "residual", "time", spec.StartKey, spec.RecoveryKey))
 	if err != nil {
 		return err
 	}

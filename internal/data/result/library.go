@@ -70,6 +70,9 @@ type Protocol struct {
 	Rounds  int     `json:"rounds"`
 	Seconds float64 `json:"seconds"`
 	Start   string  `json:"start,omitempty"` // as in an experiment
+
+	// Recovery is set if the runs did not have the common one.
+	Recovery Recovery `json:"recovery,omitempty"`
 }
 
 // ChordWarning begins the warning that a case has too few chords.

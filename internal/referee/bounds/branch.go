@@ -15,10 +15,14 @@ import (
 // milp is a way for the TSO to search: with a limit on nodes at a checkpoint, and in full at the end.
 type milp func(*tso.Operator, context.Context, methods.Query, transmission.Commitment, float64) (tso.Dispatch, error)
 
-// branch solves the MILPs of the pending proposal and prices, each if it could
-// close the given share of the gap, or all that is left above the target.
+// branch solves the MILPs of the pending proposal, of the choice among answers and of the
+// pending prices, each if it could close the given share of the gap, or all that is left
+// above the target.
 func (r *Referee) branch(ctx context.Context, share float64, solve milp) error {
 	if err := r.passOver(ctx, r.commit(ctx, share, solve)); err != nil || r.Converged() {
+		return err
+	}
+	if err := r.passOver(ctx, r.choose(ctx, share)); err != nil || r.Converged() {
 		return err
 	}
 	return r.passOver(ctx, r.tighten(ctx, share, solve))

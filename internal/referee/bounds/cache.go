@@ -62,11 +62,15 @@ func (r *Referee) SawTSO(q methods.Query, d tso.Dispatch) {
 		seen.floor = d.Bound
 	}
 	r.answers.dispatches, r.answers.commitment = keep(r.answers.dispatches, seen), d.Commitment
+	r.common.tso = d.Values
 }
 
 // SawMaster takes note of a solve of the master problem, finished or not.
 func (r *Referee) SawMaster(p tso.Plan) {
 	r.lower = max(r.lower, p.Proven)
+	if p.Values != nil {
+		r.common.tso = slices.Clone(p.Values)
+	}
 	if p.Commitment != nil {
 		seen := dispatch{values: slices.Clone(p.Values), cost: p.TSOCost, commitment: p.Commitment, floor: p.TSOCost}
 		if short := p.Cost - p.Bound; short > 1.001*r.Tolerance() && short < inf {
@@ -79,7 +83,8 @@ func (r *Referee) SawMaster(p tso.Plan) {
 // SawJoint takes note of a round of the joint problem, finished or not, with the DSOs'
 // part of its plan.
 func (r *Referee) SawJoint(p tso.Plan, feeders [][]grid.FeederState, schedules model.Schedules) {
-	if r.SawMaster(p); p.Commitment != nil {
+	r.SawMaster(p)
+	if p.Commitment != nil {
 		plan := Plan{Values: r.sys.Complete(p.Values), DGCost: p.Cost - p.TSOCost, Feeders: feeders, Schedules: schedules}
 		r.answers.responses = keep(r.answers.responses, response{Plan: plan})
 	}

@@ -13,10 +13,14 @@ type pace struct {
 	iteration int // so far
 	due       int // the next to be scored by LPs
 	branching int // the next at which to branch
+	choosing  int // the next at which to choose among the DSOs' answers
 }
 
 func newPace(c *grid.Case) pace {
-	return pace{large: c.TransmissionSize() >= policy.largeTransmission || c.FeederSize() >= policy.largeFeeders}
+	if c.TransmissionSize() >= policy.largeTransmission || c.FeederSize() >= policy.largeFeeders {
+		return pace{large: true, choosing: policy.largeFirstChoice}
+	}
+	return pace{}
 }
 
 // checkpoint reports whether the referee may branch in this iteration.
@@ -34,5 +38,24 @@ func (p *pace) scored(gapOverTarget float64) {
 	p.due = p.iteration + wait
 	if p.checkpoint() {
 		p.branching = p.iteration + max(1, p.iteration/share)
+	}
+}
+
+// choiceDue reports whether, at a checkpoint, the TSO may choose among the DSOs' answers.
+func (p *pace) choiceDue() bool { return p.iteration >= p.choosing }
+
+// bothSides reports whether each side's last values are to be tried. On a large case that
+// can take as long as a choice.
+func (p *pace) bothSides() bool { return p.checkpoint() && (!p.large || p.choiceDue()) }
+
+// chose plans the next choice, after one that gained enough or did not.
+func (p *pace) chose(gained bool) {
+	switch {
+	case gained:
+		p.choosing = p.iteration + 1
+	case p.large:
+		p.choosing = p.iteration + p.iteration/policy.largeIdleSpacing
+	default:
+		p.choosing = p.iteration + p.iteration/policy.idleSpacing
 	}
 }

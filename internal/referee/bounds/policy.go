@@ -32,6 +32,20 @@ var policy = struct {
 	// this. So a run has a logarithmic number, and ends at most that share too late.
 	spacing, largeSpacing int
 
+	// The common recovery keeps offersKept answers of each block. Two within sameOffer are one, and
+	// one with no more than leastWeight in a choice is not part of it. A choice visits
+	// choiceNodes nodes once it has a plan.
+	offersKept, choiceNodes int
+	sameOffer, leastWeight  float64
+
+	// After a choice that gained too little, the next waits for the iterations done so far,
+	// divided by this. On a large case the first waits for iteration largeFirstChoice, so that
+	// a method that needs only a few does not take several times as long to score.
+	idleSpacing, largeIdleSpacing, largeFirstChoice int
+
+	// nearestPenalty, in typical prices, has the TSO come as near to link values as it can.
+	nearestPenalty float64
+
 	// With rigid links, a candidate is reconciled if it could close reconcileGain of what is
 	// open, in at most reconcileRounds. Each asks the TSO for overshoot times the last miss
 	// beyond what the DSOs can do, and multiplies the rigid links' penalty by stiffening.
@@ -46,5 +60,8 @@ var policy = struct {
 	firstGap: 1e-3, leastGain: 1e-9,
 	largeTransmission: 1000, largeFeeders: 20000,
 	spacing: 8, largeSpacing: 4,
-	reconcileGain: 0.1, overshoot: 0.5, stiffening: 2, wall: 100, reconcileRounds: 8,
+	offersKept: 48, choiceNodes: 32, sameOffer: 1e-6, leastWeight: 1e-9,
+	idleSpacing: 4, largeIdleSpacing: 1, largeFirstChoice: 4,
+	nearestPenalty: 1e3,
+	reconcileGain:  0.1, overshoot: 0.5, stiffening: 2, wall: 100, reconcileRounds: 8,
 }

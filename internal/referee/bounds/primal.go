@@ -56,10 +56,11 @@ func (r *Referee) Adopt(values []float64) {
 	plan, delivered := r.answers.delivered(values)
 	d, served := r.answers.served(values)
 	beat := r.best.Cost
-	if r.best.recovery.dispatched {
+	if r.best.recovery.dispatched || r.best.recovery.choice != nil {
 		beat += r.rounding() // in a tie, the plan that needs no recovery stands
 	}
-	if plan.Cost, plan.Commitment = plan.DGCost+d.cost, d.commitment; delivered && served && plan.Cost < beat {
+	plan.Cost, plan.Commitment = plan.DGCost+d.cost, d.commitment
+	if delivered && served && plan.Cost < beat {
 		r.best = candidate{Plan: plan}
 	}
 }
@@ -100,8 +101,12 @@ func (r *Referee) deliver(ctx context.Context, values []float64) ([]candidate, e
 		return r.round(ctx, values)
 	}
 	c, a, err := r.ask(ctx, solving(r.sys.Fixed(values)))
-	if err != nil || a.Infeasible && !r.sys.AnyRigid() { // or their nearest may be reconciled
+	if err != nil {
 		return nil, err
+	}
+	if a.Infeasible && !r.sys.AnyRigid() { // or their nearest may be reconciled
+		r.refused.dsos.note(slices.Clone(values), a.Values)
+		return nil, nil
 	}
 	return []candidate{c}, nil
 }
@@ -121,7 +126,8 @@ func (r *Referee) round(ctx context.Context, values []float64) (candidates []can
 		if err != nil {
 			return nil, err
 		}
-		if candidates = append(candidates, c); !a.Infeasible || r.pace.large && r.best.Commitment != nil {
+		candidates = append(candidates, c)
+		if !a.Infeasible || r.pace.large && r.best.Commitment != nil {
 			break
 		}
 	}
@@ -135,6 +141,9 @@ func (r *Referee) try(ctx context.Context, candidates []candidate) error {
 		if !slices.ContainsFunc(seen, c.same) && !r.Converged() {
 			if err := r.passOver(ctx, r.serve(ctx, c)); err != nil {
 				return err
+			}
+			if r.best.Commitment == nil && !r.sys.AnyRigid() {
+				r.refused.tso.note(c.Values, nil)
 			}
 		}
 		seen = append(seen, c)
@@ -183,9 +192,14 @@ func (r *Referee) serve(ctx context.Context, c candidate) error {
 	if best.slope != nil && best.DGCost-c.DGCost+floats.Dot(best.slope, best.Values)-floats.Dot(best.slope, c.Values) <= needed {
 		return nil
 	}
-	if s := best.recovery.search; s != nil && !slices.Equal(own, best.Commitment) {
-		// The plan owes its commitment to a search around other values.
-		return r.dispatch(ctx, c, best.Commitment, &search{gap: s.gap, time: s.time})
+	if !slices.Equal(own, best.Commitment) {
+		// The plan may owe its commitment to a search around other values.
+		if s := best.recovery.search; s != nil {
+			return r.dispatch(ctx, c, best.Commitment, &search{gap: s.gap, time: s.time})
+		}
+		if s := best.recovery.choice; s != nil {
+			return r.dispatch(ctx, c, best.Commitment, &search{gap: s.opt.AbsGap, time: s.time})
+		}
 	}
 	return r.dispatch(ctx, c, best.Commitment, nil)
 }
@@ -239,8 +253,13 @@ func (r *Referee) dispatch(ctx context.Context, c candidate, on transmission.Com
 		return solver.UnlessInfeasible(err)
 	}
 	c.recovery.dispatched, c.recovery.search, c.recovery.tsoTime = true, s, time.Since(begun)
-	if c.Cost, c.Commitment, c.slope = c.DGCost+d.Cost, on, d.Prices; c.Cost < r.best.Cost-r.rounding() {
+	c.Cost, c.Commitment, c.slope = c.DGCost+d.Cost, on, d.Prices
+	r.keepIfBetter(c)
+	return nil
+}
+
+func (r *Referee) keepIfBetter(c candidate) {
+	if c.Cost < r.best.Cost-r.rounding() {
 		r.best = c
 	}
-	return nil
 }

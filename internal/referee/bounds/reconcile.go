@@ -49,11 +49,16 @@ func (r *Referee) reconcile(ctx context.Context, c candidate, on transmission.Co
 			c.recovery.dsoTime, c.recovery.spared = c.recovery.dsoTime+time.Since(begun), c.recovery.spared+r.dsos.Spared()-spared
 			c.recovery.reconciled++
 		}
-		if c.Cost, c.Commitment = c.DGCost+d.Cost, on; c.Cost >= r.best.Cost-r.rounding() {
+		c.Cost, c.Commitment = c.DGCost+d.Cost, on
+		if c.Cost >= r.best.Cost-r.rounding() {
 			return nil // and further rounds would only add to it
-		} else if delivered {
+		}
+		if delivered {
 			r.best = c
 			return nil
+		}
+		if round == policy.reconcileRounds-1 {
+			r.refused.unreconciled.note(d.Values, c.Values)
 		}
 		r.retarget(q, c.Values, d.Values, round > 0)
 	}
@@ -73,11 +78,13 @@ func (r *Referee) retarget(q methods.Query, z, y []float64, margin bool) {
 	}
 	for _, i := range r.sys.Priced {
 		l, miss := r.sys.Links[i], y[i]-z[i]
-		if q.Target[i] = z[i] - policy.overshoot*miss; !r.sys.Rigid(i) {
+		q.Target[i] = z[i] - policy.overshoot*miss
+		if !r.sys.Rigid(i) {
 			q.Target[i] += math.Copysign(policy.overshoot*lacked*l.Size(), l.TypicalPrice)
 			continue
 		}
-		if q.Abs[i] *= policy.stiffening; math.Abs(miss) > model.Deliverable*l.Size() {
+		q.Abs[i] *= policy.stiffening
+		if math.Abs(miss) > model.Deliverable*l.Size() {
 			wall := policy.wall * math.Abs(l.TypicalPrice)
 			q.Abs[i], q.Prices[i] = q.Abs[i]+wall, q.Prices[i]-math.Copysign(wall, miss)
 		}

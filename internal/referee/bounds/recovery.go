@@ -12,7 +12,8 @@ import (
 // recovery is the work that turned a report into a plan, beyond the method's own
 // answers.
 type recovery struct {
-	asked question // what the DSOs were asked, if they were
+	choice *choice  // among the DSOs' answers, if the plan came from one
+	asked  question // what the DSOs were asked, if they were
 
 	own        transmission.Commitment // the method's, at the report
 	dispatched bool                    // the TSO solved
@@ -55,18 +56,26 @@ func (r *Referee) Effort() Effort {
 	if rec.search != nil {
 		c.Time += rec.search.time
 	}
+	if rec.choice != nil {
+		c.Solves++
+		c.Time += rec.choice.time
+	}
 	return c
 }
 
 // Replay is Effort with the time that the method's own operators take. The
 // referee's have seen every report, so they would hand the method their warm
-// starts, caches and commitments for nothing. Rounds of reconciling are not replayed.
+// starts, caches and commitments for nothing. Rounds of reconciling are not replayed,
+// and nor is a choice among answers, whose program is built afresh each time.
 func (r *Referee) Replay(ctx context.Context, dsos *dso.Operators, operator *tso.Operator) Effort {
 	rec, c := r.best.recovery, r.Effort()
 	if rec.asked == nil && !rec.dispatched || r.sys.AnyRigid() {
 		return c
 	}
 	var searched time.Duration
+	if rec.choice != nil {
+		searched = rec.choice.time
+	}
 	var err error
 	q, begun, spared := r.sys.Fixed(r.best.Values), time.Now(), dsos.Spared()
 	if rec.asked != nil {

@@ -10,6 +10,9 @@
 //     knows for the cost. It tries the DSOs' responses to the prices as a plan too.
 //  3. At checkpoints it searches over commitments, for the most promising prices and
 //     plan since the last, if that could close enough of the gap or end the run.
+//  4. At checkpoints it also gives every method the common recovery. It tries both sides'
+//     last values, and has the TSO choose among the answers that the method has had from
+//     the DSOs. A choice that gains little puts the next one off.
 //
 // On a large case step 2 is slow too, so some iterations are not scored.
 package bounds
@@ -40,18 +43,24 @@ type Goal struct {
 	// the gap holds no duality gap.
 	Error     float64
 	Reference *result.Reference
+
+	// OwnRecovery makes plans only of what the method reports.
+	OwnRecovery bool
 }
 
 // Referee keeps the best lower bound and the best plan of a run.
 type Referee struct {
-	sys  *model.System
-	goal Goal
+	sys    *model.System
+	engine engine.Engine
+	goal   Goal
 
 	// Each of the TSO's operators keeps to one kind of query, and so to a good basis.
 	dsos                   *dso.Operators
 	priced, relaxed, fixed *tso.Operator
 
 	answers answerCache
+	common  common
+	refused refusals
 	best    candidate
 	lower   float64
 
@@ -84,7 +93,7 @@ type dualPoint struct {
 // programs when first asked.
 func New(sys *model.System, e engine.Engine, goal Goal) *Referee {
 	return &Referee{
-		sys: sys, goal: goal, pace: newPace(sys.Case), answers: answerCache{sys: sys},
+		sys: sys, engine: e, goal: goal, pace: newPace(sys.Case), answers: answerCache{sys: sys}, common: common{pool: newPool(sys)},
 		dsos: dso.New(sys, e), priced: tso.New(sys, e), relaxed: tso.New(sys, e), fixed: tso.New(sys, e),
 		best: candidate{Plan: Plan{Cost: inf}}, lower: -inf, bestDual: -inf, expectedGain: inf,
 	}
@@ -166,7 +175,8 @@ func (r *Referee) open() float64 {
 
 // prove takes the Lagrangian's bound at some prices.
 func (r *Referee) prove(prices []float64, bound float64) {
-	if r.lower = max(r.lower, bound); bound > r.bestDual {
+	r.lower = max(r.lower, bound)
+	if bound > r.bestDual {
 		r.bestDual, r.bestPrices = bound, prices
 	}
 }
@@ -185,7 +195,8 @@ func (r *Referee) Score(ctx context.Context, prices, values []float64) error {
 		bound, _ := r.answers.bracket(prices)
 		r.prove(now.prices, dsos.bound+bound)
 	}
-	if r.skipped = &now; r.Converged() || r.pace.iteration < r.pace.due {
+	r.skipped = &now
+	if r.Converged() || r.pace.iteration < r.pace.due {
 		return nil
 	}
 	if err := r.scoreSkipped(ctx); err != nil {
@@ -205,7 +216,8 @@ func (r *Referee) Finish(ctx context.Context) error {
 	if r.Converged() || r.NearReference() {
 		return nil
 	}
-	r.expectedGain, r.pace.branching = inf, 0
+	defer r.locateRefusal(ctx)
+	r.expectedGain, r.pace.branching, r.pace.choosing = inf, 0, 0
 	if err := r.scoreSkipped(ctx); err != nil || r.Converged() {
 		return err
 	}
@@ -224,16 +236,18 @@ func (r *Referee) passOver(ctx context.Context, err error) error {
 }
 
 // scoreSkipped scores the last report by LPs, unless that has been done.
-func (r *Referee) scoreSkipped(ctx context.Context) (err error) {
+func (r *Referee) scoreSkipped(ctx context.Context) error {
 	now := r.skipped
 	if now == nil {
 		return nil
 	}
 	var candidates []candidate
-	if r.sys.Given(now.values) {
-		if candidates, err = r.deliver(ctx, now.values); r.passOver(ctx, err) != nil {
+	for _, values := range r.proposals(now.values) {
+		delivered, err := r.deliver(ctx, values)
+		if r.passOver(ctx, err) != nil {
 			return err
 		}
+		candidates = append(candidates, delivered...)
 	}
 	if r.sys.Given(now.prices) {
 		for i := range candidates {
@@ -241,7 +255,8 @@ func (r *Referee) scoreSkipped(ctx context.Context) (err error) {
 		}
 		wait := r.relaxAhead(ctx, candidates)
 		responses, err := r.bound(ctx, methods.Query{Prices: now.prices})
-		if wait(); err == nil {
+		wait()
+		if err == nil {
 			responses.prices = now.prices
 			candidates = append(candidates, responses)
 		} else if r.passOver(ctx, err) != nil {
@@ -258,7 +273,8 @@ func (r *Referee) bound(ctx context.Context, q methods.Query) (candidate, error)
 	now := dualPoint{query: q}
 	own, ok := r.answers.responded(q.Prices)
 	responses := r.candidate(own.Plan)
-	if now.dsos = own.bound; !ok {
+	now.dsos = own.bound
+	if !ok {
 		q.Gap = r.searchGap()
 		c, a, err := r.ask(ctx, solving(q))
 		if err != nil {

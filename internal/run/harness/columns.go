@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/solve/tso"
+	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -21,7 +22,7 @@ func (s *session) SolveColumns(ctx context.Context, q methods.ColumnQuery) (plan
 		if !q.Relax {
 			s.out.TSOMIPSolves++
 		}
-		c, err := tso.Choose(ctx, s.sys, s.engine, q, s.referee.OwnCommitment(), max(q.Gap, s.referee.Tolerance()))
+		c, err := tso.Choose(ctx, s.sys, s.engine, q, s.referee.OwnCommitment(), solver.Options{AbsGap: max(q.Gap, s.referee.Tolerance())})
 		if errors.Is(err, ErrInfeasible) {
 			plan = methods.ColumnPlan{Plan: methods.Plan{Cost: math.Inf(1), Bound: math.Inf(-1)}, Infeasible: true}
 			return nil

@@ -27,12 +27,14 @@ func (s *session) SolveDSOs(ctx context.Context, q methods.Query) (ans methods.A
 		q.Gap = max(q.Gap, s.referee.Tolerance()/4)
 		r := &reply{query: q, asked: s.dsos.Asked(q), round: round}
 		r.Answer, err = s.dsos.Solve(ctx, q)
-		if s.ledger.spared = s.dsos.Spared(); err != nil {
+		s.ledger.spared = s.dsos.Spared()
+		if err != nil {
 			return err
 		}
 		r.schedules = s.dsos.Schedules()
 		d, err := s.channel.carry(ctx, r, s.nextRound)
-		if s.countDSOs(r, d.repeats); err != nil {
+		s.countDSOs(r, d.repeats)
+		if err != nil {
 			return err
 		}
 		ans = d.Answer
@@ -40,9 +42,11 @@ func (s *session) SolveDSOs(ctx context.Context, q methods.Query) (ans methods.A
 		s.ledger.dsos = slices.Clone(ans.Values)
 		// The referee learns only what the method could have made a plan of. Without
 		// noise that is true and can be delivered, whatever the ages of its parts.
+		schedules := slices.Clone(s.channel.schedules)
 		if s.channel.Noise == 0 {
-			s.referee.SawDSOs(q, ans, slices.Clone(s.channel.schedules))
+			s.referee.SawDSOs(q, ans, schedules)
 		}
+		s.referee.Heard(ans, schedules)
 		for _, cut := range d.cuts {
 			cut.ID = len(s.cuts)
 			ans.Cuts = append(ans.Cuts, cut)

@@ -3,6 +3,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,7 +27,8 @@ import (
 // ErrInfeasible is wrapped by the errors that prove a case infeasible.
 var ErrInfeasible = solver.ErrInfeasible
 
-// Limits says when a run ends. Except for Iterations, zero is no limit.
+// Limits says when a run ends, and which plans count toward that. Except for Iterations,
+// zero is no limit.
 type Limits struct {
 	Gap        float64
 	Iterations int
@@ -42,11 +44,14 @@ type Limits struct {
 	// last MILPs, the baseline with the LMPs, and an AC-feasible plan may each take a
 	// quarter as long again.
 	Time time.Duration
+
+	// Recovery is the common one unless it is set.
+	Recovery result.Recovery
 }
 
 // goal returns what the referee is to work toward.
 func (l Limits) goal() bounds.Goal {
-	return bounds.Goal{Gap: l.Gap, Error: l.Error, Reference: l.Reference}
+	return bounds.Goal{Gap: l.Gap, Error: l.Error, Reference: l.Reference, OwnRecovery: l.Recovery == result.RecoveryOwn}
 }
 
 // Bench is a case with what all its runs have in common. It is safe for
@@ -87,6 +92,7 @@ func New(c *grid.Case, e engine.Engine) *Bench { return &Bench{c: c, engine: e} 
 func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress func(result.Step)) (result.Outcome, error) {
 	begun := time.Now()
 	out := result.Outcome{Solver: b.engine.Name, DSOs: len(b.c.DSOs), Periods: b.c.Periods(), Warnings: caveats(b.c), DSOAnswers: new(0)}
+	out.Recovery = cmp.Or(lim.Recovery, result.RecoveryCommon)
 	if b.c.Transmission.AC {
 		out.Network = "ac"
 	}
@@ -99,7 +105,8 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 		s = newSession(sys, b.engine, lim, &out, progress)
 		defer s.close()
 		// On a large case the check takes long, and a first plan makes it needless.
-		if s.checkFeasible = b.checkFeasible; !s.referee.Large() {
+		s.checkFeasible = b.checkFeasible
+		if !s.referee.Large() {
 			err = b.checkFeasible(limited, sys)
 		}
 		if err == nil && b.Start != "" && b.Start != methods.StartAuto {
@@ -116,6 +123,9 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 		out.Effort = s.effort(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
 			b.conclude(ctx, s, begun)
+			if why := s.referee.WhyNoPlan(); why != "" && out.Status != result.Failed {
+				out.Message += "; " + why
+			}
 		}
 		if ctx.Err() != nil && b.Salvage {
 			s.salvage(ctx)

@@ -86,7 +86,7 @@ func TestTheLogGoesWithItsIteration(t *testing.T) {
 	if diff := cmp.Diff([]string{"map[step:2]", "map[]", "map[]", "map[step:4]"}, got); diff != "" {
 		t.Error(diff)
 	}
-	if o.Status != result.Stalled || o.Message != "at last: no more steps" {
+	if o.Status != result.Stalled || o.Message != "at last: no more steps; there is no plan, since no proposal was scored" {
 		t.Errorf("%s: %s", o.Status, o.Message)
 	}
 

@@ -17,10 +17,10 @@ type Choice struct {
 	Weights []float64 // by column
 }
 
-// Choose answers a well-formed query, to within gap dollars if it branches, and
+// Choose answers a well-formed query, as far as opt says if it branches, and
 // tries start first if that is not nil. The error wraps solver.ErrInfeasible if no
 // choice can be served.
-func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.ColumnQuery, start transmission.Commitment, gap float64) (Choice, error) {
+func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.ColumnQuery, start transmission.Commitment, opt solver.Options) (Choice, error) {
 	const what = "the choice among columns"
 	p := &solver.Program{}
 	links, terms := addLinks(p, sys)
@@ -31,7 +31,8 @@ func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.C
 
 	c := Choice{Plan: Plan{Proven: -inf}}
 	if !q.Relax {
-		sol, err := m.Solve(ctx, solver.Options{AbsGap: gap, Start: tr.Start(start)})
+		opt.Start = tr.Start(start)
+		sol, err := m.Solve(ctx, opt)
 		if err := solver.Check(what, sol, err); err != nil {
 			return c, err
 		}

@@ -46,6 +46,7 @@ func (d *decoder) resolved(e *Experiment, g design, entries []entry, stop harnes
 	if e.Start != "" {
 		root.Put(StartKey, yamltree.From(PortableStart(e.Start, d.dir)))
 	}
+	root.Put(RecoveryKey, yamltree.From(string(e.Recovery)))
 	root.Put("stop", stopNode(stop, DefaultStop))
 	root.Put("solver", yamltree.From(e.Solver))
 	root.Put("repeats", yamltree.From(e.Repeats))

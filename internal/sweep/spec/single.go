@@ -22,7 +22,7 @@ func Cases(set []Override) ([]Case, error) {
 		return nil, err
 	}
 	for _, o := range set {
-		if key := strings.TrimPrefix(o.Key, "stop."); slices.Contains(stopKeys, key) {
+		if key := strings.TrimPrefix(o.Key, "stop."); slices.Contains(stopKeys, key) || key == RecoveryKey {
 			return nil, o.Value.Pos.Errorf("%s is not a case setting; `solve` takes --%s", o.Key, key)
 		}
 	}
@@ -62,7 +62,7 @@ func Settings(values map[string]any, dir string) (cases.Settings, error) {
 
 // SingleMethod returns the method that the flags of `solve` or `check`
 // describe. With a command it is external, and name may be empty. The rules are
-// those of stop, and start.
+// those of stop, start and recovery.
 func SingleMethod(name, command string, params, rules []Override) (Method, error) {
 	d, err := newDecoder("", ".")
 	if err != nil {
@@ -73,7 +73,10 @@ func SingleMethod(name, command string, params, rules []Override) (Method, error
 		e.Start = d.start(n)
 		stop.Delete(StartKey)
 	}
+	recovery := d.recovery(stop.Get(RecoveryKey))
+	stop.Delete(RecoveryKey)
 	e.Stop = d.stop(stop, DefaultStop)
+	e.Stop.Recovery = recovery
 	if command == "" {
 		if e.def, err = methods.Lookup(name); err != nil {
 			return Method{}, errors.Join(append(d.errs, err)...)

@@ -37,7 +37,7 @@ const (
 var (
 	topKeys = []string{
 		"format", "name", "description", InstancesKey, DrawKey, "case", "sweep", "variants",
-		"methods", StartKey, "stop", "solver", "repeats", "reports", ShowKey,
+		"methods", StartKey, RecoveryKey, "stop", "solver", "repeats", "reports", ShowKey,
 	}
 	solvers        = []string{engine.Auto, engine.HiGHS, engine.Embedded}
 	defaultReports = []string{"savings", "convergence"}
@@ -53,6 +53,7 @@ type Experiment struct {
 	Reports     []string
 	Show        []result.Shown
 	Start       methods.Start // offered to every method, unless it is empty
+	Recovery    result.Recovery
 
 	Cases     []Case
 	SweptKeys []string
@@ -223,6 +224,10 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 	design := d.design(root)
 	e.Library = d.library(design, slices.Contains(e.Reports, report.LeaderboardKind))
 	d.offer(e, root.Get(StartKey))
+	e.Recovery = d.recovery(root.Get(RecoveryKey))
+	if board := e.leaderboard(); board != nil && e.Recovery == result.RecoveryOwn {
+		board.Recovery, board.Runs = e.Recovery, nil // the stored runs had the common one
+	}
 	stop, ranked := e.protocol()
 	stop = d.stop(root.Get("stop"), stop)
 	if list := root.Get("methods"); ranked && len(e.Library.Leaderboard.Runs) > 0 && (list.IsNull() || len(items(list)) == 0) {
@@ -249,8 +254,10 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 		labels = append(labels, e.Methods[i].Label)
 		e.Methods[i].Detail = slices.Contains(e.Reports, report.DetailKind)
 		e.Methods[i].Start = cmp.Or(e.Methods[i].Start, e.Start)
+		e.Methods[i].Stop.Recovery = e.Recovery
 	}
-	if e.Show = d.show(root.Get(ShowKey), labels, e.leaderboard()); len(d.errs) == 0 {
+	e.Show = d.show(root.Get(ShowKey), labels, e.leaderboard())
+	if len(d.errs) == 0 {
 		e.Resolved = d.resolved(e, design, entries, stop)
 	}
 	return e

@@ -172,7 +172,7 @@ stop: {iterations: 1e3}
 		t.Error(diff)
 	}
 	for _, m := range mustParse(t, text, "stop.gap=1e-3", "stop.time=1h").Methods {
-		if want := (harness.Limits{Gap: 1e-3, Iterations: 1000, Rounds: m.Stop.Rounds, Residual: m.Stop.Residual, Time: time.Hour}); m.Stop != want {
+		if want := (harness.Limits{Gap: 1e-3, Iterations: 1000, Rounds: m.Stop.Rounds, Residual: m.Stop.Residual, Time: time.Hour, Recovery: "common"}); m.Stop != want {
 			t.Errorf("%s stops at %v despite --set", m.Label, m.Stop)
 		}
 	}

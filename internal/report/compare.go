@@ -56,7 +56,7 @@ func Compare(w io.Writer, width int, folders []Folder) (agree bool, err error) {
 		return false, err
 	}
 	t := table.Table{Title: "Runs by folder"}
-	t.Notes = study.TimingLegend(slices.Concat(seq.Map(studies, func(s *study.Study) []*study.Run { return s.Runs })...))
+	t.Notes = study.TimingLegend(seq.FlatMap(studies, func(s *study.Study) []*study.Run { return s.Runs }))
 	// Only the methods' own times compare with those of a folder that has no totals.
 	time := seq.If(slices.ContainsFunc(studies, func(s *study.Study) bool { return !s.Counted }), study.WallTime, study.TotalTime)
 	var common, agreeing int
@@ -263,12 +263,12 @@ func (m *match) row(time study.Measure, verdict string) table.Row {
 		cost, gap, taken := cell.Absent, cell.Absent, cell.Number(cell.Absent, cell.Seconds)
 		if len(runs) > 0 {
 			cost, gap = cell.Value(runs[0].Outcome.SystemCost), cell.Value(runs[0].Outcome.Gap)
-			taken = cell.Number(runs[0].Spent(0, time).Median, cell.Seconds).Marked(runs[0].TimingMarks())
+			taken = cell.Number(runs[0].Spent(0, time).Median, cell.Seconds).Marked(study.TimingMarks(runs[0]))
 		}
 		name := folderName(i)
 		r = append(r,
-			table.Col("", name+"\ncost ($)", cell.Number(cost, cell.TwoDecimals)),
-			table.Col("", name+"\ngap", cell.Number(gap, cell.Scientific)),
+			table.Number("", name+"\ncost ($)", cost, cell.TwoDecimals),
+			table.Number("", name+"\ngap", gap, cell.Scientific),
 			table.Col("", name+"\n"+time.Head, taken))
 	}
 	return append(r, table.Col("", "Verdict", cell.Text(verdict)))

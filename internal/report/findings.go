@@ -75,10 +75,7 @@ func overview(s *study.Study) []string {
 			cell.TwoDecimals(*best.Outcome.SystemCost), best.Label, cell.Number(cell.Value(best.Outcome.Gap), cell.Scientific)))
 	}
 	out = slices.Concat(out, s.FlatPriceNote(), residualFindings(s), weakBoundFindings(s))
-	if idle := seq.Filter(s.Labels, s.Idle); len(idle) > 0 {
-		out = append(out, "These methods hardly asked the DSOs, if at all, and had the referee try their guesses: "+cell.List(idle, 7)+".")
-	}
-	return out
+	return append(out, cell.Listing("These methods hardly asked the DSOs, if at all, and had the referee try their guesses: ", seq.Filter(s.Labels, s.Idle), 7, cell.OneLine)...)
 }
 
 // residualFindings says when runs converged although their own answers were
@@ -115,10 +112,7 @@ func weakBoundFindings(s *study.Study) []string {
 			}
 		}
 	}
-	if len(weak) == 0 {
-		return nil
-	}
-	return []string{"These runs found a plan within their target, as another run's bound shows, but did not prove it: " + cell.List(weak, 3) + "."}
+	return seq.When(len(weak) > 0, "These runs found a plan within their target, as another run's bound shows, but did not prove it: "+cell.List(weak, 3)+".")
 }
 
 func ending(status result.Status) string {

@@ -5,12 +5,14 @@ package cell
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
 
 	"github.com/tdbench/tdbench/internal/data/formula"
+	"github.com/tdbench/tdbench/internal/report/seq"
 )
 
 // Absent stands for a figure that does not exist. CSV files leave its field empty.
@@ -215,6 +217,13 @@ func List(items []string, most int) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], "; "), len(items)-most)
 	}
 	return strings.Join(items, "; ")
+}
+
+// Listing returns a sentence that lists the first few of the items' names, or none if
+// they are all empty.
+func Listing[T any](opening string, items []T, most int, name func(T) string) []string {
+	names := slices.DeleteFunc(seq.Map(items, name), func(s string) bool { return s == "" })
+	return seq.When(len(names) > 0, opening+List(names, most)+".")
 }
 
 // Timestamp writes t in UTC, or nothing if it is zero.

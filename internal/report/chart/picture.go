@@ -140,6 +140,29 @@ func Add(s *plots.Series, x, y float64, hollow bool) {
 	s.X, s.Y, s.Hollow = append(s.X, x), append(s.Y, y), append(s.Hollow, hollow)
 }
 
+// Span appends the two ends of a bar.
+func Span(s *plots.Series, x0, y0, x1, y1 float64) {
+	Add(s, x0, y0, false)
+	Add(s, x1, y1, false)
+}
+
+// Bars returns a panel with a named row for each item, and in it a bar over the item's range.
+func Bars[T any](x plots.Axis, items []T, name func(T) string, ends func(T) (from, to float64)) plots.Panel {
+	bars := plots.Series{Mark: plots.Spans, Color: Slate}
+	for y, item := range items {
+		from, to := ends(item)
+		Span(&bars, from, float64(y), to, float64(y))
+	}
+	return plots.Panel{X: x, Y: plots.Axis{Names: seq.Map(items, name)}, Series: []plots.Series{bars}}
+}
+
+// Cover returns an axis that spans the items' values, so that the panels of some of them compare.
+func Cover[T any](axis plots.Axis, items []T, value func(T) float64) plots.Axis {
+	all := seq.SpreadBy(items, value)
+	axis.Include = append(axis.Include, all.Min, all.Max)
+	return axis
+}
+
 // SweepAxis is an axis labelled at the values of a sweep, logarithmic if they
 // are far apart.
 func SweepAxis(label string, values []float64) plots.Axis {

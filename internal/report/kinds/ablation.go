@@ -21,8 +21,7 @@ import (
 func ablation(s *study.Study) Section {
 	target := study.CommonTarget(s.Runs)
 	labels := s.LabelsAsPlanned()
-	cases := contested(s)
-	groups := seq.GroupBy(cases, func(in *study.Case) string { return s.CaseName(in.Swept, "dsos") })
+	groups := seq.GroupBy(s.Feasible(), func(in *study.Case) string { return s.CaseName(in.Swept, "dsos") })
 	params := labelParams(s)
 	varied := variedParams(s, labels, params)
 	parts := ingredients(labels, params, varied)
@@ -33,7 +32,7 @@ func ablation(s *study.Study) Section {
 	}, []string{s.MeasureNote()}, s.MethodNotes(), s.FlatPriceNote())}
 	for _, group := range groups {
 		for _, label := range labels {
-			st := newStanding(label, group, target)
+			m := summarise(label, group, target)
 			row := slices.Concat(s.CaseFields(group[0].Swept, "dsos"), s.MethodFields(label))
 			if grid {
 				row = row[:len(row)-1] // the parameters say what the label would
@@ -41,7 +40,7 @@ func ablation(s *study.Study) Section {
 			for _, key := range varied {
 				row = append(row, table.Col("", cell.OneLine(key), cell.Text(params[label][key])))
 			}
-			figures := seq.Filter(st.scoreFields(s), func(f table.Field) bool { return f.Key != "floored_gap" })
+			figures := seq.Filter(m.scoreFields(s), func(f table.Field) bool { return f.Key != "floored_gap" })
 			t.Rows = append(t.Rows, slices.Concat(row, table.Row{s.AccessField(label)}, figures))
 		}
 	}
@@ -60,26 +59,17 @@ func ablation(s *study.Study) Section {
 	figure := chart.Paged("ablation", "What each ingredient is worth", note, groups, 4, func(group []*study.Case) []plots.Panel {
 		return ablationPanels(s, labels, rows, group, target)
 	})
-	return Section{
-		Title: "Ablation",
-		Findings: slices.Concat(seq.Map(parts, func(keys []string) []string {
-			return ingredientFindings(s, labels, params, keys, cases, target)
-		})...),
-		Tables:   []table.Table{t},
-		Files:    studyFiles(s, "ablation", t, target),
-		Pictures: []chart.Picture{figure},
-	}
+	findings := seq.FlatMap(parts, func(keys []string) []string { return ingredientFindings(s, labels, params, keys, target) })
+	return studySection(s, "ablation", t, target, findings, figure)
 }
 
 // labelParams returns each label's parameters as text.
 func labelParams(s *study.Study) map[string]map[string]string {
 	out := map[string]map[string]string{}
-	for _, r := range s.Runs {
-		if out[r.Label] == nil {
-			out[r.Label] = map[string]string{}
-			for key, v := range r.Params {
-				out[r.Label][key] = strings.TrimPrefix(study.Describe(map[string]any{key: v}), key+"=")
-			}
+	for _, label := range s.Labels {
+		out[label] = map[string]string{}
+		for key, v := range s.ParamsOf(label) {
+			out[label][key] = strings.TrimPrefix(study.Describe(map[string]any{key: v}), key+"=")
 		}
 	}
 	return out
@@ -88,17 +78,11 @@ func labelParams(s *study.Study) map[string]map[string]string {
 // variedParams returns the parameters in which two labels of one method differ,
 // in the order in which the labels name them.
 func variedParams(s *study.Study, labels []string, params map[string]map[string]string) []string {
-	varied := map[string]bool{}
-	for _, alike := range seq.GroupBy(labels, func(label string) string { return s.MethodOf[label] }) {
-		for _, label := range alike {
-			for key, v := range params[label] {
-				if v != params[alike[0]][key] {
-					varied[key] = true
-				}
-			}
-		}
-	}
-	keys, all := slices.Sorted(maps.Keys(varied)), strings.Join(labels, " ")
+	keys := seq.FlatMap(labels, func(label string) []string {
+		first := params[seq.Find(labels, func(other string) bool { return s.MethodOf[other] == s.MethodOf[label] })]
+		return seq.Filter(slices.Collect(maps.Keys(params[label])), func(key string) bool { return params[label][key] != first[key] })
+	})
+	keys, all := slices.Compact(slices.Sorted(slices.Values(keys))), strings.Join(labels, " ")
 	slices.SortStableFunc(keys, func(a, b string) int { return strings.Index(all, " "+a+"=") - strings.Index(all, " "+b+"=") })
 	return keys
 }
@@ -123,7 +107,7 @@ func ingredients(labels []string, params map[string]map[string]string, keys []st
 
 // ingredientFindings compares the settings of one ingredient. It uses only the
 // pairs of labels that differ in nothing else, so that no other takes the credit.
-func ingredientFindings(s *study.Study, labels []string, params map[string]map[string]string, keys []string, cases []*study.Case, target float64) []string {
+func ingredientFindings(s *study.Study, labels []string, params map[string]map[string]string, keys []string, target float64) []string {
 	setting := func(label string) string {
 		return strings.Join(seq.Map(keys, func(key string) string { return key + "=" + params[label][key] }), " ")
 	}
@@ -145,12 +129,12 @@ func ingredientFindings(s *study.Study, labels []string, params map[string]map[s
 	values := func(p [2]string) [3]string { return [3]string{s.MethodOf[p[0]], setting(p[0]), setting(p[1])} }
 	return seq.Map(seq.GroupBy(pairs, values), func(pairs [][2]string) string {
 		side := func(i int) string {
-			all := seq.Map(pairs, func(p [2]string) standing { return newStanding(p[i], cases, target) })
-			logs := seq.SumBy(all, func(st standing) float64 { return math.Log(cmp.Or(st.meanGap, 1)) })
+			all := summaries(s, seq.Map(pairs, func(p [2]string) string { return p[i] }), target)
+			logs := seq.SumBy(all, func(m *summary) float64 { return math.Log(cmp.Or(m.meanGap, 1)) })
 			return fmt.Sprintf("%s reaches the target in %.0f of %s (mean gap %s, %s %s)", setting(pairs[0][i]),
-				seq.SumBy(all, func(st standing) float64 { return float64(st.reached) }), cell.Plural(len(all)*len(cases), "run"),
+				seq.SumBy(all, func(m *summary) float64 { return float64(m.reached) }), cell.Plural(len(all)*all[0].cases, "run"),
 				cell.Number(math.Exp(logs/float64(len(all))), cell.Scientific),
-				cell.Number(seq.SumBy(all, func(st standing) float64 { return st.effort(s.Rounds) }), cell.Whole), s.Rounds.Name)
+				cell.Number(seq.SumBy(all, func(m *summary) float64 { return m.effort(s.Rounds) }), cell.Whole), s.Rounds.Name)
 		}
 		return fmt.Sprintf("With all else equal in %s, %s, and %s.", s.MethodOf[pairs[0][0]], side(0), side(1))
 	})
@@ -158,14 +142,9 @@ func ingredientFindings(s *study.Study, labels []string, params map[string]map[s
 
 // ablationPanels draws a row for each label, with a symbol for each number of DSOs.
 func ablationPanels(s *study.Study, labels []string, rows plots.Axis, group []*study.Case, target float64) []plots.Panel {
-	sizes := slices.Compact(slices.Sorted(slices.Values(seq.Map(s.Cases, func(in *study.Case) int { return in.DSOs }))))
+	sizes := s.Sizes()
 	panel := func(label string, x func(*study.Run) float64) plots.Panel {
-		all := seq.SpreadBy(s.Runs, x)
-		p := plots.Panel{
-			Title: s.CaseName(group[0].Swept, "dsos"),
-			X:     plots.Axis{Label: label, Log: true, Include: []float64{all.Min, all.Max}},
-			Y:     rows,
-		}
+		p := plots.Panel{Title: s.CaseName(group[0].Swept, "dsos"), X: chart.Cover(plots.Axis{Label: label, Log: true}, s.Runs, x), Y: rows}
 		for _, in := range group {
 			i := slices.Index(sizes, in.DSOs)
 			series := plots.Series{Name: cell.Plural(in.DSOs, "DSO"), Mark: plots.Points, Color: chart.Ramp(i, len(sizes)), Symbol: i}

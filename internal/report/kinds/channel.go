@@ -16,10 +16,7 @@ import (
 	"github.com/tdbench/tdbench/plots"
 )
 
-// A trial is one method under one channel, over the seeds of a sweep.
-type trial struct{ standing }
-
-// How a trial went, from best to worst.
+// How a method did under one channel, over the seeds of a sweep, from best to worst.
 const (
 	survived = iota
 	partly
@@ -27,36 +24,36 @@ const (
 	broke
 )
 
-func (t trial) verdict() int {
+func (m *summary) verdict() int {
 	switch {
-	case t.reached == t.cases:
+	case m.reached == m.cases:
 		return survived
-	case t.reached > 0:
+	case m.reached > 0:
 		return partly
-	case cell.Exists(t.gap()):
+	case cell.Exists(m.medianGap()):
 		return missed
 	}
 	return broke
 }
 
-// gap is the median final gap, in which a run without one counts as the worst.
-func (t trial) gap() float64 {
-	gaps := slices.Repeat([]float64{math.Inf(1)}, t.cases)
-	for i, r := range t.runs {
+// medianGap is the median final gap, in which a run without one counts as the worst.
+func (m *summary) medianGap() float64 {
+	gaps := slices.Repeat([]float64{math.Inf(1)}, m.cases)
+	for i, r := range m.runs {
 		gaps[i] = seq.If(cell.Exists(gapOf(r)), gapOf(r), math.Inf(1))
 	}
 	return seq.SpreadOf(gaps).Median
 }
 
-// text is the rounds of a trial that survived, and otherwise says how far it got.
-func (t trial) text(s *study.Study) string {
-	switch t.verdict() {
+// verdictText is the rounds of a method that survived, and otherwise says how far it got.
+func (m *summary) verdictText(s *study.Study) string {
+	switch m.verdict() {
 	case survived:
-		return cell.Number(seq.SpreadBy(t.runs, func(r *study.Run) float64 { return r.Spent(t.target, s.Rounds).Median }).Median, cell.Whole).String()
+		return cell.Number(seq.SpreadBy(m.runs, func(r *study.Run) float64 { return r.Spent(m.target, s.Rounds).Median }).Median, cell.Whole).String()
 	case partly:
-		return fmt.Sprint(t.reached, " of ", t.cases)
+		return fmt.Sprint(m.reached, " of ", m.cases)
 	case missed:
-		return cell.Scientific(t.gap())
+		return cell.Scientific(m.medianGap())
 	}
 	return cell.NotAvailable
 }
@@ -79,7 +76,7 @@ func splitName(s *study.Study, in *study.Case) (channel, rest string) {
 // are lost or are noisy. Each variant is one setting of the channel.
 func channel(s *study.Study) Section {
 	target := study.CommonTarget(s.Runs)
-	cases := contested(s)
+	cases := s.Feasible()
 	channelOf := func(in *study.Case) string { name, _ := splitName(s, in); return name }
 	restOf := func(in *study.Case) string { _, name := splitName(s, in); return name }
 	grids := seq.GroupBy(cases, restOf)
@@ -92,7 +89,7 @@ func channel(s *study.Study) Section {
 		key += " A miss may only be slow, as in the runs that " + s.Runs[i].Outcome.Message + "."
 	}
 	t := table.Table{Title: "Methods under each channel, " + atTarget(target), Notes: append([]string{key}, s.Notes()...)}
-	channels := seq.Map(seq.GroupBy(cases, channelOf), func(g []*study.Case) string { return channelOf(g[0]) })
+	channels := seq.Distinct(cases, channelOf)
 	for _, grid := range grids {
 		for _, label := range s.Labels {
 			row := table.Row{
@@ -101,25 +98,18 @@ func channel(s *study.Study) Section {
 			}
 			for _, name := range channels {
 				seeds := seq.Filter(grid, func(in *study.Case) bool { return channelOf(in) == name })
-				row = append(row, table.Col("", name, cell.Text(seq.If(len(seeds) > 0, trial{newStanding(label, seeds, target)}.text(s), ""))))
+				row = append(row, table.Col("", name, cell.Text(seq.If(len(seeds) > 0, summarise(label, seeds, target).verdictText(s), ""))))
 			}
 			t.Rows = append(t.Rows, row)
 		}
 	}
 
 	figure := chart.Paged("channel", "Which methods survive what", key+s.Caveat(), grids, 4, func(grid []*study.Case) []plots.Panel {
-		columns := seq.GroupBy(grid, channelOf)
-		p := channelPanel(s, columns, target)
-		p.Title, p.X.Names = restOf(grid[0]), seq.Map(columns, func(g []*study.Case) string { return channelOf(g[0]) })
+		p := channelPanel(s, seq.GroupBy(grid, channelOf), target)
+		p.Title, p.X.Names = restOf(grid[0]), seq.Distinct(grid, channelOf)
 		return []plots.Panel{p}
 	}).Stacked()
-	return Section{
-		Title:    "Channel",
-		Findings: channelFindings(s, seq.GroupBy(cases, channelOf), channels, target),
-		Tables:   []table.Table{t},
-		Files:    studyFiles(s, "channel", t, target),
-		Pictures: []chart.Picture{figure},
-	}
+	return studySection(s, "channel", t, target, channelFindings(s, seq.GroupBy(cases, channelOf), channels, target), figure)
 }
 
 // channelPanel draws a tile for each label in each column. The worse a verdict,
@@ -133,17 +123,14 @@ func channelPanel(s *study.Study, columns [][]*study.Case, target float64) plots
 	}
 	for x, seeds := range columns {
 		for y, label := range s.Labels {
-			t := trial{newStanding(label, seeds, target)}
+			t := summarise(label, seeds, target)
 			series := &tiles[t.verdict()]
 			chart.Add(series, float64(x), float64(y), false)
-			series.Mark, series.Texts = plots.Tiles, append(series.Texts, t.text(s))
+			series.Mark, series.Texts = plots.Tiles, append(series.Texts, t.verdictText(s))
 		}
 	}
-	return plots.Panel{
-		X:      plots.Axis{Label: "Channel"},
-		Y:      plots.Axis{Names: seq.Map(s.Labels, s.Tagged)},
-		Series: seq.Filter(tiles, func(t plots.Series) bool { return len(t.X) > 0 }),
-	}
+	drawn := seq.Filter(tiles, func(t plots.Series) bool { return len(t.X) > 0 })
+	return plots.Panel{X: plots.Axis{Label: "Channel"}, Y: plots.Axis{Names: seq.Map(s.Labels, s.Tagged)}, Series: drawn}
 }
 
 // channelFindings groups the methods by the channels under which they always
@@ -155,7 +142,7 @@ func channelFindings(s *study.Study, columns [][]*study.Case, channels []string,
 	outcome := func(label string) string {
 		var under []string
 		for i, cases := range columns {
-			if newStanding(label, cases, target).reached == len(cases) {
+			if summarise(label, cases, target).reached == len(cases) {
 				under = append(under, channels[i])
 			}
 		}

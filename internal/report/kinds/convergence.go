@@ -1,9 +1,7 @@
 package kinds
 
 import (
-	"cmp"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/result"
@@ -19,22 +17,16 @@ import (
 func tracePanel(s *study.Study, in *study.Case, x, y study.Measure) plots.Panel {
 	p := plots.Panel{Title: in.Name, X: plots.Axis{Label: x.Label, Log: true}, Y: plots.Axis{Label: y.Label, Log: true}}
 	floor := s.Floor(y)
-	var xs []float64
-	for _, r := range in.Runs {
-		series := s.Series(r.Label, plots.Line)
-		for _, step := range r.Outcome.Trace {
-			if x.Of(step) > 0 {
-				chart.Add(&series, x.Of(step), max(floor, y.Of(step)), !r.Converged())
-			}
-		}
-		if slices.ContainsFunc(series.Y, cell.Exists) {
-			p.Series, xs = append(p.Series, series), append(xs, series.X...)
-		}
-	}
-	if t, v := s.Target(), seq.SpreadOf(xs); t > 0 && y.Key == study.Gap.Key && v.Min < v.Max {
+	p.Series = s.Traces(in.Runs, x.Of, func(step result.Step) float64 { return max(floor, y.Of(step)) })
+	if t, v := s.Target(), extent(p); t > 0 && y.Key == study.Gap.Key && v.Min < v.Max {
 		p.Series = slices.Insert(p.Series, 0, chart.Rule(seq.If(len(s.Targets()) > 1, "tightest target gap", "target gap"), v.Min, t, v.Max, t))
 	}
 	return p
+}
+
+// extent returns the range of a panel's series along x.
+func extent(p plots.Panel) seq.Spread {
+	return seq.SpreadOf(seq.FlatMap(p.Series, func(line plots.Series) []float64 { return line.X }))
 }
 
 // gapPicture draws the gap against x, in a panel for each case.
@@ -60,7 +52,7 @@ func residualPictures(s *study.Study) []chart.Picture {
 
 // convergence follows each run from round to round.
 func convergence(s *study.Study) Section {
-	sec := Section{Files: []File{{"convergence.csv", traceCSV(s)}}}
+	sec := Section{Files: []File{traceFile(s)}}
 	if len(s.Cases) > 1 {
 		sec.Pictures = slices.Concat([]chart.Picture{gapPicture(s, "convergence", "", s.Rounds)}, residualPictures(s.Decomposed()), logPictures(s))
 		return sec
@@ -88,39 +80,24 @@ func speedFindings(s *study.Study) []string {
 		return nil
 	}
 	rounds := func(r *study.Run) float64 { return r.Spent(target, s.Rounds).Median }
-	slices.SortStableFunc(runs, func(a, b *study.Run) int {
-		return cmp.Or(s.Class(a.Label)-s.Class(b.Label), cmp.Compare(rounds(a), rounds(b)))
-	})
-	return []string{fmt.Sprintf("%s to a gap of %s: %s.", s.Rounds.Head, cell.Tolerance(target), cell.List(seq.Map(runs, func(r *study.Run) string {
+	seq.Rank(runs, func(r *study.Run) []float64 { return []float64{float64(s.Class(r.Label)), rounds(r)} })
+	return cell.Listing(s.Rounds.Head+" to a gap of "+cell.Tolerance(target)+": ", runs, 8, func(r *study.Run) string {
 		return fmt.Sprint(s.Tagged(r.Label), " ", cell.Number(rounds(r), cell.Whole))
-	}), 8))}
+	})
 }
 
-// traceCSV returns a writer of every step of every run.
-func traceCSV(s *study.Study) func(io.Writer) error {
+// traceFile has every step of every run.
+func traceFile(s *study.Study) File {
 	names := logNames(s.Runs)
-	line := func(r *study.Run, t result.Step) table.Row {
-		return slices.Concat(s.RunFields(r), table.Row{
-			table.Col("iteration", "", cell.Count(t.Iteration)),
-			table.Col("lower_bound", "", cell.Exact(cell.Value(t.LowerBound))),
-			table.Col("feasible_cost", "", cell.Exact(cell.Value(t.FeasibleCost))),
-			table.Col("gap", "", cell.Exact(cell.Value(t.Gap))),
-			table.Col("price_error", "", cell.Exact(cell.Value(t.PriceError))),
-			table.Col("subproblem_solves", "", cell.Count(t.SubproblemSolves)),
-			table.Col("numbers_exchanged", "", cell.Count(t.NumbersExchanged)),
-			table.Col("wall_s", "", cell.Exact(t.WallS)),
-		}, study.EffortFields(t.Effort), table.Row{table.Col("access", "", cell.Text(string(r.Outcome.Access)))}, logFields(names, t))
+	row := func(r *study.Run, t result.Step) table.Row {
+		return slices.Concat(table.Of(&t, "iteration lower_bound feasible_cost gap price_error subproblem_solves numbers_exchanged wall_s "+study.EffortColumns),
+			table.Of(&r.Outcome, "access"), seq.Map(names, func(name string) table.Field { return table.Exact("log."+name, logValue(t, name)) }))
 	}
-	rows := func(yield func(table.Row) bool) {
-		for _, r := range s.Runs {
-			for _, t := range r.Outcome.Trace {
-				if !yield(line(r, t)) {
-					return
-				}
-			}
+	return runsFile(s, "convergence.csv", s.Runs, row(study.NoRun(), result.Step{}), func(r *study.Run, add func(table.Row)) {
+		for _, t := range r.Outcome.Trace {
+			add(row(r, t))
 		}
-	}
-	return func(w io.Writer) error { return table.WriteCSV(w, line(study.NoRun(), result.Step{}), rows) }
+	})
 }
 
 // accuracyFindings compares subgradient with SLR at the last iteration that
@@ -131,11 +108,7 @@ func accuracyFindings(in *study.Case) []string {
 		if len(runs) == 0 {
 			return nil
 		}
-		final := func(r *study.Run) float64 {
-			v := study.PriceError.Of(r.Outcome.Trace[len(r.Outcome.Trace)-1])
-			return seq.If(cell.Exists(v), v, 1e300)
-		}
-		return slices.MinFunc(runs, func(a, b *study.Run) int { return cmp.Compare(final(a), final(b)) })
+		return seq.Least(runs, func(r *study.Run) float64 { return study.PriceError.Of(r.Outcome.Trace[len(r.Outcome.Trace)-1]) })
 	}
 	slr, sub := best("slr"), best("subgradient")
 	if slr == nil || sub == nil {

@@ -1,9 +1,7 @@
 package kinds
 
 import (
-	"cmp"
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/result"
@@ -29,7 +27,7 @@ func feeders(s *study.Study) Section {
 	var shown []feederOfRun
 	for _, r := range s.CheapestRuns(hasFeeders) {
 		for _, like := range seq.GroupBy(r.Outcome.Feeders, func(f result.Feeder) string { return f.Name }) {
-			shown = append(shown, feederOfRun{r, slices.MinFunc(like, func(a, b result.Feeder) int { return cmp.Compare(lowest(a).pu, lowest(b).pu) })})
+			shown = append(shown, feederOfRun{r, seq.Least(like, func(f result.Feeder) float64 { return lowest(f).pu })})
 		}
 	}
 	note := "The cheapest plan of each case. For each kind of feeder, the DSO with the lowest voltage, in the hour in which it has it."
@@ -37,8 +35,11 @@ func feeders(s *study.Study) Section {
 		note += " A circuit's voltages are OpenDSS's, and it has LMPs only at the source and where units are added."
 	}
 	return Section{
-		Title:    "Feeders",
-		Files:    []File{{"feeder-buses.csv", feederBusesCSV(s, runs)}, {"feeder-flows.csv", feederFlowsCSV(s, runs)}},
+		Title: "Feeders",
+		Files: []File{
+			feederFile(s, "feeder-buses.csv", runs, "bus phase distance_pu voltage_pu v_min v_max lmp", func(f result.Feeder) []result.FeederBus { return f.Buses }),
+			feederFile(s, "feeder-flows.csv", runs, "from to mw mvar loss_mw limit_mva", func(f result.Feeder) []result.FeederFlow { return f.Flows }),
+		},
 		Pictures: []chart.Picture{chart.Paged("voltages", "Voltages and LMPs along the feeders", note, shown, 4, feederPanels)},
 	}
 }
@@ -48,7 +49,7 @@ func FeederTable(feeders []result.Feeder) table.Table {
 	t := table.Table{Title: "Feeders", Notes: []string{"--json lists every bus and branch, and `tdbench run --detail` draws the profiles."}}
 	for _, f := range feeders {
 		spread := func(get func(result.FeederBus) []float64) seq.Spread {
-			return seq.SpreadOf(slices.Concat(seq.Map(f.Buses, get)...))
+			return seq.SpreadOf(seq.FlatMap(f.Buses, get))
 		}
 		t.Rows = append(t.Rows, table.Row{
 			table.Col("", "DSO", cell.Count(f.DSO)), table.Col("", "Feeder", cell.Text(f.Name)),
@@ -132,55 +133,24 @@ func feederSeries(flows []result.FeederFlow, buses []result.FeederBus, place map
 		}
 	}
 	for _, l := range flows {
-		chart.Add(&series, place[l.From], y[l.From], false)
-		chart.Add(&series, place[l.To], y[l.To], false)
+		chart.Span(&series, place[l.From], y[l.From], place[l.To], y[l.To])
 		chart.Add(&series, cell.Absent, cell.Absent, false)
 	}
 	return series
 }
 
-func feederBusesCSV(s *study.Study, runs []*study.Run) func(io.Writer) error {
-	return feederCSV(s, runs, func(f result.Feeder) []result.FeederBus { return f.Buses }, func(b result.FeederBus, t int) table.Row {
-		return table.Row{
-			table.Col("bus", "", cell.Text(b.Bus)), table.Col("phase", "", cell.Text(b.Phase)),
-			table.Col("distance_pu", "", cell.Exact(cell.Value(b.DistancePU))), table.Col("voltage_pu", "", cell.Exact(study.At(b.VoltagePU, t))),
-			table.Col("v_min", "", cell.Exact(b.VMin)), table.Col("v_max", "", cell.Exact(b.VMax)), table.Col("lmp", "", cell.Exact(study.At(b.LMP, t))),
-		}
-	})
-}
-
-func feederFlowsCSV(s *study.Study, runs []*study.Run) func(io.Writer) error {
-	return feederCSV(s, runs, func(f result.Feeder) []result.FeederFlow { return f.Flows }, func(l result.FeederFlow, t int) table.Row {
-		return table.Row{
-			table.Col("from", "", cell.Text(l.From)), table.Col("to", "", cell.Text(l.To)),
-			table.Col("mw", "", cell.Exact(study.At(l.MW, t))), table.Col("mvar", "", cell.Exact(study.At(l.Mvar, t))),
-			table.Col("loss_mw", "", cell.Exact(study.At(l.LossMW, t))), table.Col("limit_mva", "", cell.Exact(cell.Value(l.LimitMVA))),
-		}
-	})
-}
-
-// feederCSV returns a writer of a row for each part of each feeder in each period.
-func feederCSV[T any](s *study.Study, runs []*study.Run, parts func(result.Feeder) []T, fields func(T, int) table.Row) func(io.Writer) error {
-	line := func(r *study.Run, f result.Feeder, part T, t int) table.Row {
-		return slices.Concat(s.RunFields(r), table.Row{
-			table.Col("dso", "", cell.Count(f.DSO)), table.Col("name", "", cell.Text(f.Name)),
-			table.Col("copies", "", cell.Exact(f.Copies)), table.Col("period", "", cell.Count(t+1)),
-		}, fields(part, t))
+// feederFile has a row for each part of each feeder in each period.
+func feederFile[T any](s *study.Study, name string, runs []*study.Run, columns string, parts func(result.Feeder) []T) File {
+	row := func(f *result.Feeder, part *T, t int) table.Row {
+		return slices.Concat(table.Of(f, "dso name copies"), table.Row{table.Count("period", t+1)}, table.At(part, t, columns))
 	}
-	return func(w io.Writer) error {
-		var none T
-		return table.WriteCSV(w, line(study.NoRun(), result.Feeder{}, none, 0), func(yield func(table.Row) bool) {
-			for _, r := range runs {
-				for _, f := range r.Outcome.Feeders {
-					for _, part := range parts(f) {
-						for t := range r.Outcome.Periods {
-							if !yield(line(r, f, part, t)) {
-								return
-							}
-						}
-					}
+	return runsFile(s, name, runs, row(nil, nil, 0), func(r *study.Run, add func(table.Row)) {
+		for _, f := range r.Outcome.Feeders {
+			for _, part := range parts(f) {
+				for t := range r.Outcome.Periods {
+					add(row(&f, &part, t))
 				}
 			}
-		})
-	}
+		}
+	})
 }

@@ -24,31 +24,23 @@ func hasTwoCosts(r *study.Run) bool { return r.Outcome.Network != "" || r.Outcom
 
 // acNotes says which of the costs the savings are of, if some run has two.
 func acNotes(runs []*study.Run) []string {
-	if !slices.ContainsFunc(runs, hasTwoCosts) {
-		return nil
-	}
-	return []string{"The system cost is that of the model that is scored. The savings compare two plans that hold in the exact equations, and the AC gap runs from the lower bound to the AC-feasible cost."}
+	return seq.When(slices.ContainsFunc(runs, hasTwoCosts),
+		"The system cost is that of the model that is scored. The savings compare two plans that hold in the exact equations, and the AC gap runs from the lower bound to the AC-feasible cost.")
 }
 
 // sharesOf returns the savings to show of some runs.
 func sharesOf(runs []*study.Run) []share {
-	if slices.ContainsFunc(runs, inventsLosses) {
-		return append(slices.Clone(shares), acShare)
-	}
-	return shares
+	return slices.Concat(shares, seq.When(slices.ContainsFunc(runs, inventsLosses), acShare))
 }
 
 // inexactNotes says what is left of savings that rest on invented losses.
 func inexactNotes(runs []*study.Run) []string {
 	runs = seq.Filter(runs, inventsLosses)
-	if len(runs) == 0 {
-		return nil
-	}
-	return []string{fmt.Sprintf("In %s the TSO, DSO and system savings count feeder losses that do not exist. The AC-feasible saving is the system's under a plan without them: %s.",
-		cell.Plural(len(runs), "run"), cell.List(seq.Map(runs, func(r *study.Run) string {
-			if r.Outcome.ACFeasibleCost == nil || r.Outcome.ACFeasibleSavingsPct == nil {
-				return fmt.Sprintf("not known for %s", r)
-			}
-			return fmt.Sprintf("%s%% at a cost of $%s for %s", cell.TwoDecimals(acShare.of(r)), cell.TwoDecimals(*r.Outcome.ACFeasibleCost), r)
-		}), 3))}
+	opening := "In " + cell.Plural(len(runs), "run") + " the TSO, DSO and system savings count feeder losses that do not exist. The AC-feasible saving is the system's under a plan without them: "
+	return cell.Listing(opening, runs, 3, func(r *study.Run) string {
+		if r.Outcome.ACFeasibleCost == nil || r.Outcome.ACFeasibleSavingsPct == nil {
+			return fmt.Sprintf("not known for %s", r)
+		}
+		return fmt.Sprintf("%s%% at a cost of $%s for %s", cell.TwoDecimals(acShare.of(r)), cell.TwoDecimals(*r.Outcome.ACFeasibleCost), r)
+	})
 }

@@ -5,7 +5,6 @@ package kinds
 import (
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"strings"
 
@@ -37,8 +36,18 @@ func textFile(name, content string) File {
 	}}
 }
 
-func csvFile(name string, blank table.Row, rows iter.Seq[table.Row]) File {
+func csvFile(name string, blank table.Row, rows func(add func(table.Row))) File {
 	return File{name, func(w io.Writer) error { return table.WriteCSV(w, blank, rows) }}
+}
+
+// runsFile has any number of rows for each run, after the columns that name it.
+func runsFile(s *study.Study, name string, runs []*study.Run, blank table.Row, rows func(r *study.Run, add func(table.Row))) File {
+	return csvFile(name, append(s.RunFields(study.NoRun()), blank...), func(add func(table.Row)) {
+		for _, r := range runs {
+			id := s.RunFields(r)
+			rows(r, func(row table.Row) { add(slices.Concat(id, row)) })
+		}
+	})
 }
 
 // readerFiles returns t as Markdown and LaTeX.
@@ -46,9 +55,9 @@ func readerFiles(name string, t table.Table) []File {
 	return []File{textFile(name+".md", t.Markdown()), textFile(name+".tex", t.LaTeX(name))}
 }
 
-// tableFiles returns t as CSV too.
-func tableFiles(name string, t table.Table) []File {
-	return append([]File{{name + ".csv", t.CSV}}, readerFiles(name, t)...)
+// tableSection is a report of one table, which it writes as CSV too.
+func tableSection(title, name string, t table.Table, findings []string, pictures ...chart.Picture) Section {
+	return Section{title, findings, []table.Table{t}, append([]File{{name + ".csv", t.CSV}}, readerFiles(name, t)...), pictures}
 }
 
 type kind struct {
@@ -75,7 +84,7 @@ var kinds = []kind{
 	{"reserve", reserve},
 	{"uncertainty", uncertainty},
 	{Feeders, feeders},
-	{Leaderboard, leaderboard},
+	{Leaderboard, leaderboardSection},
 }
 
 // Names returns the names that an experiment may list under reports.

@@ -22,15 +22,15 @@ const (
 	markIncomplete = "§"
 )
 
-func leaderboard(s *study.Study) Section {
+func leaderboardSection(s *study.Study) Section {
 	if s.Library == nil || s.Library.Leaderboard == nil {
 		return Section{}
 	}
-	b := newBoard(s)
+	b := newLeaderboard(s)
 	if len(b.Runs) == 0 {
 		return Section{}
 	}
-	all := b.ranked()
+	all := b.ranking()
 	t := table.Table{Title: b.title(), Rows: seq.Map(all, b.row), Notes: b.notes(all)}
 	for _, class := range b.classes(all) {
 		rows := seq.Map(class, func(i int) table.Row { return t.Rows[i] })
@@ -38,78 +38,67 @@ func leaderboard(s *study.Study) Section {
 		table.Lowest(rows, "Primal\nerror", "Dual\nerror", "TSO\nsolves", "TSO\nMILPs", "Rounds", "Primal\ngap", "Certified\ngap")
 	}
 	each := b.byInstance(all)
-	return Section{
-		Title:    "Leaderboard",
-		Findings: b.findings(all),
-		Tables:   []table.Table{t, each},
-		Files:    slices.Concat(tableFiles(Leaderboard, t), readerFiles(Leaderboard+"-instances", each), []File{b.runsFile()}),
-		Pictures: b.pictures(all),
-	}
+	sec := tableSection("Leaderboard", Leaderboard, t, b.findings(all), b.pictures(all)...)
+	sec.Tables, sec.Files = append(sec.Tables, each), slices.Concat(sec.Files, readerFiles(Leaderboard+"-instances", each), []File{b.runsFile()})
+	return sec
 }
 
-// classes returns the indices of the contenders that have a rank, class by class.
-func (b board) classes(all []*contender) [][]int {
-	ranked := seq.Map(seq.Filter(all, func(c *contender) bool { return cell.Exists(c.rank) }), func(c *contender) int { return slices.Index(all, c) })
+// classes returns the indices of the labels that have a rank, class by class.
+func (b leaderboard) classes(all []*summary) [][]int {
+	ranked := seq.Map(seq.Filter(all, func(m *summary) bool { return cell.Exists(m.rank) }), func(m *summary) int { return slices.Index(all, m) })
 	return seq.GroupBy(ranked, func(i int) int { return b.Class(all[i].label) })
 }
 
 // row puts stored and local times in columns of their own, so that no one sorts
 // them together.
-func (b board) row(c *contender) table.Row {
+func (b leaderboard) row(m *summary) table.Row {
 	// Where there is a score, runs end at their last target, often before they certify a
 	// gap. So readers get the errors in place of the gaps and the instances solved.
 	scored := func(head string) string { return seq.If(len(b.scored) > 0, head, "") }
 	unscored := func(head string) string { return seq.If(len(b.scored) > 0, "", head) }
-	time := cell.Number(c.seconds, cell.TwoDecimals)
-	shown := time.Marked(seq.If(cell.Exists(c.timeRank), fmt.Sprintf(" (%.0f)", c.timeRank), ""))
+	ofRuns := summarise(m.label, seq.Map(m.runs, func(r *study.Run) *study.Case { return r.Case }), 0) // leaves out the failed ones
+	solves, milps := ofRuns.shiftedMean(shiftCount, 0, tsoSolvesOf), ofRuns.shiftedMean(shiftCount, 0, mipSolvesOf)
+	runSeconds := ofRuns.shiftedMean(shiftSeconds, 0, func(r *study.Run) float64 { return r.Spent(0, study.TotalTime).Median })
+
+	stored, blank, time := b.stored[m.label], cell.Text(""), cell.Number(b.seconds(m), cell.TwoDecimals)
+	shown := time.Marked(seq.If(cell.Exists(m.timeRank), fmt.Sprintf(" (%.0f)", m.timeRank), ""))
 	if len(b.scored) > 0 { // where the time limit is a safety net, a mean that counts it says little
-		shown = cell.Number(c.runSeconds, cell.TwoDecimals)
+		shown = cell.Number(runSeconds, cell.TwoDecimals)
 	}
-	shown = shown.Marked(c.timing().TimingMarks())
-	interval := cell.Number(c.low, func(float64) string { return fmt.Sprintf("%.0f–%.0f", c.low, c.high) })
-	agreement := seq.SpreadOf(c.agreed).Median
+	shown = shown.Marked(study.TimingMarks(m.runs...))
+	low, high := cell.Absent, cell.Absent
+	if m.tallies != nil {
+		low, high = b.bootstrap.Interval(m.tallies)
+	}
+	primal, dual := b.meanErrors(m)
+	agreed := seq.Filter(seq.Map(m.runs, agreementOf), cell.Exists)
 	return slices.Concat(
-		table.Row{b.AccessField(c.label), table.Col("rank", "Rank", cell.Number(c.rank, cell.Whole).Marked(seq.If(c.next != nil && !c.apart, markClose, "")))},
-		b.MethodFields(c.label),
+		table.Row{b.AccessField(m.label), table.Col("rank", "Rank", cell.Number(m.rank, cell.Whole).Marked(seq.If(m.closeToNext(), markClose, "")))},
+		b.MethodFields(m.label),
 		table.Row{
-			table.Col("", scored("Score"), cell.Number(c.score, cell.OneDecimal).Marked(seq.If(c.timedOut > 0, markIncomplete, ""))),
-			table.Col("", scored("95%\ninterval"), interval),
-			table.Col("", scored("Primal\nerror"), cell.Number(c.primalError, cell.Scientific)),
-			table.Col("", scored("Dual\nerror"), cell.Number(c.dualError, cell.Scientific)),
-			table.Col("", scored("TSO\nsolves"), cell.Number(c.tsoSolves, cell.Whole)),
-			table.Col("", scored("TSO\nMILPs"), cell.Number(c.tsoMILPs, cell.Whole)),
-			table.Col("", scored("Agree in\nround"), cell.Number(agreement, cell.Whole).Marked(fmt.Sprintf(" (%d)", len(c.agreed)))),
-			table.Col("access", "", cell.Text(string(b.Access(c.label)))),
-			table.Col("stored", "", cell.Boolean(c.stored)),
-			table.Col("solved", unscored("Solved"), cell.Count(c.reached).Marked(fmt.Sprint("/", c.cases))),
-			table.Col("instances", "", cell.Count(c.cases)),
-			table.Col("rounds", unscored("Rounds"), cell.Number(c.rounds, cell.OneDecimal)),
-			table.Col("primal_gap", unscored("Primal\ngap"), cell.Number(c.primalGap, cell.Scientific)),
-			table.Col("gap", unscored("Certified\ngap"), cell.Number(c.meanGap, cell.Scientific)),
-			table.Col("timed_out", unscored("Timed\nout"), cell.Count(c.timedOut)),
-			table.Col("failed", "", cell.Count(c.cases-len(c.runs))),
-			table.Col("time_rank", "", cell.Exact(c.timeRank)),
-			table.Col("total_s", "", seq.If(c.stored, cell.Text(""), time)),
-			table.Col("stored_total_s", "", seq.If(c.stored, time, cell.Text(""))),
-			table.Col("", seq.If(len(b.stored) < len(b.Labels), "Time\nhere (s)", ""), seq.If(c.stored, cell.Text(""), shown)),
-			table.Col("", seq.If(len(b.stored) > 0, "Stored\ntime (s)", ""), seq.If(c.stored, shown, cell.Text(""))),
-			table.Col("score", "", cell.Exact(c.score)),
-			table.Col("score_low", "", cell.Exact(c.low)),
-			table.Col("score_high", "", cell.Exact(c.high)),
-			table.Col("apart_from_next", "", seq.If(c.next != nil, cell.Boolean(c.apart), cell.Text(""))),
-			table.Col("incomplete", "", cell.Boolean(c.timedOut > 0)),
-			table.Col("primal_error", "", cell.Exact(c.primalError)),
-			table.Col("dual_error", "", cell.Exact(c.dualError)),
-			table.Col("tso_solves", "", cell.Exact(c.tsoSolves)),
-			table.Col("run_s", "", cell.Exact(c.runSeconds)),
-			table.Col("agreed", "", cell.Count(len(c.agreed))),
-			table.Col("agreement_round", "", cell.Exact(agreement)),
-			table.Col("params", "", cell.Text(study.Describe(b.ParamsOf(c.label)))),
-			table.Col("tso_mip_solves", "", cell.Exact(c.tsoMILPs)),
+			table.Col("", scored("Score"), cell.Number(m.score(), cell.OneDecimal).Marked(seq.If(m.incomplete(), markIncomplete, ""))),
+			table.Number("", scored("95%\ninterval"), low, func(float64) string { return fmt.Sprintf("%.0f–%.0f", low, high) }),
+			table.Number("", scored("Primal\nerror"), primal, cell.Scientific), table.Number("", scored("Dual\nerror"), dual, cell.Scientific),
+			table.Number("", scored("TSO\nsolves"), solves, cell.Whole), table.Number("", scored("TSO\nMILPs"), milps, cell.Whole),
+			table.Col("", scored("Agree in\nround"), cell.Number(seq.SpreadOf(agreed).Median, cell.Whole).Marked(fmt.Sprintf(" (%d)", len(agreed)))),
+			table.Text("access", string(b.Access(m.label))), table.Bool("stored", stored),
+			table.Col("solved", unscored("Solved"), cell.Count(m.reached).Marked(fmt.Sprint("/", m.cases))), table.Count("instances", m.cases),
+			table.Number("rounds", unscored("Rounds"), b.rounds(m), cell.OneDecimal),
+			table.Number("primal_gap", unscored("Primal\ngap"), m.shiftedMean(shiftGap, 1, primalGapOf), cell.Scientific),
+			table.Number("gap", unscored("Certified\ngap"), m.meanGap, cell.Scientific),
+			table.Col("timed_out", unscored("Timed\nout"), cell.Count(seq.Count(m.runs, timedOut))), table.Count("failed", m.cases-len(m.runs)),
+			table.Exact("time_rank", m.timeRank), table.Col("total_s", "", seq.If(stored, blank, time)), table.Col("stored_total_s", "", seq.If(stored, time, blank)),
+			table.Col("", seq.If(len(b.stored) < len(b.Labels), "Time\nhere (s)", ""), seq.If(stored, blank, shown)),
+			table.Col("", seq.If(len(b.stored) > 0, "Stored\ntime (s)", ""), seq.If(stored, shown, blank)),
+			table.Exact("score", m.score()), table.Exact("score_low", low), table.Exact("score_high", high),
+			table.Col("apart_from_next", "", seq.If(m.next != nil, cell.Boolean(m.apart), blank)), table.Bool("incomplete", m.incomplete()),
+			table.Exact("primal_error", primal), table.Exact("dual_error", dual), table.Exact("tso_solves", solves), table.Exact("run_s", runSeconds),
+			table.Count("agreed", len(agreed)), table.Exact("agreement_round", seq.SpreadOf(agreed).Median),
+			table.Text("params", study.Describe(b.ParamsOf(m.label))), table.Exact("tso_mip_solves", milps),
 		})
 }
 
-func (b board) title() string {
+func (b leaderboard) title() string {
 	what := "the tier " + b.rules.Tier
 	if n := len(b.Library.BestCosts); n < b.rules.Instances {
 		what = fmt.Sprintf("%d of the %d instances of %s", n, b.rules.Instances, what)
@@ -122,7 +111,7 @@ func (b board) title() string {
 
 // byInstance returns each run's score. Where there is none it returns the rounds or,
 // if the run did not solve its instance, its gap.
-func (b board) byInstance(all []*contender) table.Table {
+func (b leaderboard) byInstance(all []*summary) table.Table {
 	t := table.Table{
 		Title: "Rounds to solve each instance",
 		Notes: []string{"A figure such as 2.5e-3" + study.MarkOpen + " is the certified gap of a run that did not solve it."},
@@ -139,18 +128,18 @@ func (b board) byInstance(all []*contender) table.Table {
 			table.Col("", "Instance", cell.Text(in.Name)),
 			table.Col("", seq.If(len(b.scored) > 0, "Targets", ""), cell.Count(len(score.Targets(b.reference(in))))),
 		}
-		for _, c := range all {
+		for _, m := range all {
 			figure := cell.Number(cell.Absent, cell.Whole)
-			switch r := in.Find(c.label); {
+			switch r := in.Find(m.label); {
 			case r == nil || !study.Finished(r.Record):
 			case len(b.scored) > 0:
 				figure = cell.Number(b.runScore(r), cell.Whole).Marked(seq.If(timedOut(r), markIncomplete, ""))
-			case r.Reached(c.target):
-				figure = cell.Number(r.EffortTo(c.target, study.Rounds), cell.Whole)
+			case r.Reached(m.target):
+				figure = cell.Number(r.EffortTo(m.target, study.Rounds), cell.Whole)
 			default:
 				figure = cell.Number(gapOf(r), cell.Scientific).Marked(study.MarkOpen)
 			}
-			row = append(row, table.Col("", cell.OneLine(b.NameOf(c.label)), figure))
+			row = append(row, table.Col("", cell.OneLine(b.NameOf(m.label)), figure))
 		}
 		figures := row[len(row)-len(all):]
 		for _, class := range b.classes(all) {
@@ -161,31 +150,22 @@ func (b board) byInstance(all []*contender) table.Table {
 	return t
 }
 
-func (b board) runScore(r *study.Run) float64 {
+func (b leaderboard) runScore(r *study.Run) float64 {
 	return seq.If(r.Outcome.Progress == nil && study.Finished(r.Record), cell.Absent, b.tally(r.Case, r.Label).Score())
 }
 
-func (b board) runsFile() File {
+func (b leaderboard) runsFile() File {
 	rows := seq.Map(b.Runs, func(r *study.Run) table.Row {
 		tally, primal, dual := b.tally(r.Case, r.Label), cell.Absent, cell.Absent
 		if tally.Targets > 0 && study.Finished(r.Record) {
 			primal, dual = b.errors(r)
 		}
 		return slices.Concat(b.RunFields(r), table.Row{
-			table.Col("stored", "", cell.Boolean(b.stored[r.Label])),
-			table.Col("status", "", cell.Text(string(r.Outcome.Status))),
-			table.Col("solved", "", cell.Boolean(r.Reached(b.rules.Gap))),
-			table.Col("system_cost", "", cell.Exact(cell.Value(r.Outcome.SystemCost))),
-			table.Col("gap", "", cell.Exact(gapOf(r))),
-		}, r.ScoreFields(b.rules.Gap), table.Row{
-			table.Col("family", "", cell.Text(b.reference(r.Case).Family)),
-			table.Col("score", "", cell.Exact(b.runScore(r))),
-			table.Col("targets", "", cell.Count(tally.Targets)),
-			table.Col("targets_reached", "", cell.Count(tally.Reached)),
-			table.Col("primal_error", "", cell.Exact(primal)),
-			table.Col("dual_error", "", cell.Exact(dual)),
-			table.Col("tso_solves", "", r.Effort(r.Outcome.TSOSolves)),
-			table.Col("agreement_round", "", cell.Exact(agreementOf(r))),
+			table.Bool("stored", b.stored[r.Label]), table.Text("status", string(r.Outcome.Status)), table.Bool("solved", r.Reached(b.rules.Gap)),
+		}, table.Of(&r.Outcome, "system_cost gap"), r.ScoreFields(b.rules.Gap), table.Row{
+			table.Text("family", b.reference(r.Case).Family), table.Exact("score", b.runScore(r)),
+			table.Count("targets", tally.Targets), table.Count("targets_reached", tally.Reached), table.Exact("primal_error", primal), table.Exact("dual_error", dual),
+			table.Col("tso_solves", "", r.Effort(r.Outcome.TSOSolves)), table.Exact("agreement_round", agreementOf(r)),
 			table.Col("tso_mip_solves", "", r.Effort(r.Outcome.TSOMIPSolves)),
 		})
 	})

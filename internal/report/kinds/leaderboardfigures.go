@@ -15,11 +15,11 @@ import (
 	"github.com/tdbench/tdbench/plots"
 )
 
-func (b board) pictures(all []*contender) []chart.Picture {
-	shown := newCast(b.Study, labelsOf(all), b.own)
+func (b leaderboard) pictures(all []*summary) []chart.Picture {
+	shown := newPlottedMethods(b.Study, labelsOf(all), b.own)
 	profiles := chart.OnePage(Leaderboard+"-profile", "Performance profiles", b.profiles(all, shown))
 	curved := shown.only(func(label string) bool {
-		return slices.ContainsFunc(all, func(c *contender) bool { return c.label == label && c.tallies != nil })
+		return slices.ContainsFunc(all, func(c *summary) bool { return c.label == label && c.tallies != nil })
 	})
 	if len(curved.labels) == 0 {
 		return []chart.Picture{profiles}
@@ -28,7 +28,7 @@ func (b board) pictures(all []*contender) []chart.Picture {
 }
 
 // profiles draws one panel for the rounds, and one for each machine's times.
-func (b board) profiles(all []*contender, shown cast) plots.Figure {
+func (b leaderboard) profiles(all []*summary, shown plottedMethods) plots.Figure {
 	figure := plots.Figure{Note: profileNote(b.Study, len(b.Cases)) + shown.note + " Times from different machines have panels of their own."}
 	if len(b.scored) > 0 {
 		figure.Note += " A run that ended at its last target before it certified the gap counts as not getting there."
@@ -42,10 +42,8 @@ func (b board) profiles(all []*contender, shown cast) plots.Figure {
 		}
 	}
 	draw("Rounds to a gap of "+cell.Tolerance(b.rules.Gap), study.Rounds, func(label string) bool { return !b.Joint(label) })
-	for _, timed := range seq.GroupBy(all, func(c *contender) string { return c.clock }) {
-		if timed[0].clock != "" {
-			draw("Total time, "+seq.If(timed[0].stored, "stored", "here"), study.TotalTime, func(label string) bool { return slices.Contains(labelsOf(timed), label) })
-		}
+	for _, timed := range b.byMachine(all) {
+		draw("Total time, "+seq.If(b.stored[timed[0].label], "stored", "here"), study.TotalTime, func(label string) bool { return slices.Contains(labelsOf(timed), label) })
 	}
 	figure.Columns = min(3, len(figure.Panels))
 	return figure
@@ -58,7 +56,7 @@ const errorFloor = score.Finest / 10
 type errorOf func(result.Reference, result.Bounds) float64
 
 // errorFigure shows why a method loses: by its plans, or by its prices.
-func (b board) errorFigure(shown cast) plots.Figure {
+func (b leaderboard) errorFigure(shown plottedMethods) plots.Figure {
 	cost := func(ref result.Reference, at result.Bounds) float64 { primal, _ := score.Parts(ref, at); return primal }
 	bound := func(ref result.Reference, at result.Bounds) float64 {
 		return (ref.BestCost - at.Lower) / math.Abs(ref.BestCost)
@@ -87,7 +85,7 @@ func (b board) errorFigure(shown cast) plots.Figure {
 }
 
 // meanError returns the geometric mean of an error, given the bounds on each scored instance.
-func (b board) meanError(measure errorOf, on func(i int) result.Bounds) float64 {
+func (b leaderboard) meanError(measure errorOf, on func(i int) result.Bounds) float64 {
 	logs := 0.0
 	for i, in := range b.scored {
 		logs += math.Log(min(1, max(errorFloor, measure(b.reference(in), on(i)))))

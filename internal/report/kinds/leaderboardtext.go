@@ -23,13 +23,8 @@ const (
 // fair coin falls alike six times with a probability below 5%.
 const fewestFamilies = 6
 
-func labelsOf(some []*contender) []string {
-	return seq.Map(some, func(c *contender) string { return c.label })
-}
-
 // notes go into papers with the table, so they give no advice on commands.
-func (b board) notes(all []*contender) (notes []string) {
-	some := func(test func(*contender) bool) bool { return slices.ContainsFunc(all, test) }
+func (b leaderboard) notes(all []*summary) (notes []string) {
 	if len(b.scored) > 0 {
 		notes = append(notes,
 			fmt.Sprintf("Score: 100 times the mean, over the instances and their targets for the error, of 1 − ln k / ln %d for a target first reached in round k, or 0 if none is in %d rounds. The interval is a bootstrap over families of instances.",
@@ -44,24 +39,22 @@ func (b board) notes(all []*contender) (notes []string) {
 	if n := len(seq.GroupBy(b.scored, func(in *study.Case) string { return b.reference(in).Family })); len(b.scored) > 1 && n < fewestFamilies {
 		notes[0] += fmt.Sprintf(" With only %d of those, it is too narrow to trust.", n)
 	}
-	if len(b.scored) > 0 && some(func(c *contender) bool { return c.stored && c.tallies == nil }) {
-		notes = append(notes, "Stored runs without a score are from a release that had none. They began at each method's own prices, ended once they had solved their instance, and are ranked by instances solved, then rounds.")
+	some := func(test func(*summary) bool, note string) []string {
+		return seq.When(slices.ContainsFunc(all, test), note)
 	}
-	if some(func(c *contender) bool { return c.next != nil && !c.apart }) {
-		notes = append(notes, markClose+" A paired comparison cannot tell this method from the next.")
-	}
-	if some(func(c *contender) bool { return c.timedOut > 0 && c.tallies != nil }) {
-		notes = append(notes, markIncomplete+" Incomplete: the time limit ended some runs, so the score may be too low.")
-	}
-	notes = append(notes, study.AccessNote+seq.If(slices.ContainsFunc(b.Labels, b.Idle), " A method that guesses, and does not ask the DSOs, has no rank.", ""))
-	notes = slices.Concat(notes, b.MethodNotes(), b.blindNote(all))
+	notes = slices.Concat(notes,
+		some(func(m *summary) bool { return len(b.scored) > 0 && b.stored[m.label] && m.tallies == nil },
+			"Stored runs without a score are from a release that had none. They began at each method's own prices, ended once they had solved their instance, and are ranked by instances solved, then rounds."),
+		some((*summary).closeToNext, markClose+" A paired comparison cannot tell this method from the next."),
+		some(func(m *summary) bool { return m.incomplete() && m.tallies != nil }, markIncomplete+" Incomplete: the time limit ended some runs, so the score may be too low."),
+		[]string{study.AccessNote + seq.If(slices.ContainsFunc(b.Labels, b.Idle), " A method that guesses, and does not ask the DSOs, has no rank.", "")},
+		b.MethodNotes(), b.blindNote(all))
 
-	clocks := seq.GroupBy(seq.Filter(all, func(c *contender) bool { return c.clock != "" }), func(c *contender) string { return c.clock })
 	time := fmt.Sprintf("Time: to solve, as a shifted geometric mean in which an unsolved instance counts as %g s. In brackets is its rank within the class, among times from one machine", b.rules.Seconds)
 	if len(b.scored) > 0 {
 		time = "Time: of a whole run, however far it got, as a shifted geometric mean. The machines"
 	}
-	notes = append(notes, time+": "+cell.List(seq.Map(clocks, func(g []*contender) string { return g[0].clock }), 4)+".")
+	notes = append(notes, time+": "+cell.List(seq.Map(b.byMachine(all), func(g []*summary) string { return b.machine(g[0]) }), 4)+".")
 	if len(b.stored) > 0 {
 		notes[len(notes)-1] += fmt.Sprintf(" The stored runs are from tdbench %s with %s %s.", b.rules.Version, b.rules.Solver, b.rules.SolverVersion)
 	}
@@ -76,55 +69,49 @@ func (b board) notes(all []*contender) (notes []string) {
 	return append(notes, study.TimingLegend(b.Runs)...)
 }
 
-// blind returns the contender of that method and the ranked ones of its class, if it has a score.
-func (b board) blind(all []*contender) (blind *contender, rivals []*contender) {
-	i := slices.IndexFunc(all, func(c *contender) bool { return b.MethodOf[c.label] == blindMethod && c.tallies != nil })
-	if i < 0 {
-		return nil, nil
-	}
-	return all[i], seq.Filter(all, func(c *contender) bool { return cell.Exists(c.rank) && b.Class(c.label) == b.Class(all[i].label) })
+// blind returns the summary of that method and the ranked ones of its class, if it has a score.
+func (b leaderboard) blind(all []*summary) (blind *summary, rivals []*summary) {
+	blind = seq.Find(all, func(m *summary) bool { return b.MethodOf[m.label] == blindMethod && m.tallies != nil })
+	return blind, seq.Filter(all, func(m *summary) bool { return blind != nil && m.ranked() && b.Class(m.label) == b.Class(blind.label) })
 }
 
 // blindNote says if guessing does well on these instances.
-func (b board) blindNote(all []*contender) []string {
+func (b leaderboard) blindNote(all []*summary) []string {
 	blind, rivals := b.blind(all)
-	if blind == nil || blind.score < blindScore {
+	if blind == nil || blind.score() < blindScore {
 		return nil
 	}
-	beaten := seq.Filter(rivals, func(c *contender) bool { return c.score < blind.score })
+	beaten := seq.Filter(rivals, func(m *summary) bool { return m.score() < blind.score() })
 	return []string{fmt.Sprintf("%s, which never asks a DSO, does well here: it scores %.1f, which beats %d of the %d ranked methods of its class. So these instances say little about coordination, which the tier core is made to test.",
-		b.NameOf(blind.label), blind.score, len(beaten), len(rivals))}
+		b.NameOf(blind.label), blind.score(), len(beaten), len(rivals))}
 }
 
-func (b board) findings(all []*contender) (out []string) {
-	record := func(c *contender) string {
-		if c.tallies == nil {
-			return fmt.Sprintf("%d of %d solved, %.1f rounds, primal gap %s", c.reached, c.cases, c.rounds, cell.Scientific(c.primalGap))
+func (b leaderboard) findings(all []*summary) (out []string) {
+	record := func(m *summary) string {
+		if m.tallies == nil {
+			return fmt.Sprintf("%d of %d solved, %.1f rounds, primal gap %s", m.reached, m.cases, b.rounds(m), cell.Scientific(m.shiftedMean(shiftGap, 1, primalGapOf)))
 		}
-		return fmt.Sprintf("score %.1f, primal error %s, dual error %s", c.score, cell.Scientific(c.primalError), cell.Scientific(c.dualError))
+		primal, dual := b.meanErrors(m)
+		return fmt.Sprintf("score %.1f, primal error %s, dual error %s", m.score(), cell.Scientific(primal), cell.Scientific(dual))
 	}
-	ranked := seq.Filter(all, func(c *contender) bool { return cell.Exists(c.rank) })
-	for _, class := range seq.GroupBy(ranked, func(c *contender) int { return b.Class(c.label) }) {
-		for i, c := range class {
-			if len(class) > 1 && (i == 0 || b.own(c.label)) {
-				out = append(out, fmt.Sprintf("Of the %d methods with %s access, %s ranks %.0f (%s).", len(class), b.ClassName(c.label), c.label, c.rank, record(c)))
+	for _, class := range byClass(b.Study, seq.Filter(all, (*summary).ranked)) {
+		for i, m := range class {
+			if len(class) > 1 && (i == 0 || b.own(m.label)) {
+				out = append(out, fmt.Sprintf("Of the %d methods with %s access, %s ranks %.0f (%s).", len(class), b.ClassName(m.label), m.label, m.rank, record(m)))
 			}
 		}
 	}
-	if near := seq.Filter(ranked, func(c *contender) bool { return c.next != nil && !c.apart }); len(near) > 0 {
-		out = append(out, "A paired comparison cannot tell these neighbours apart: "+
-			cell.List(seq.Map(near, func(c *contender) string { return c.label + " and " + c.next.label }), 12)+".")
-	}
+	out = append(out, cell.Listing("A paired comparison cannot tell these neighbours apart: ", seq.Filter(all, (*summary).closeToNext), 12,
+		func(m *summary) string { return m.label + " and " + m.next.label })...)
 	// Counting queries cannot show that a method uses the answers, but this can.
-	if blind, rivals := b.blind(all); blind != nil {
-		if weak := seq.Filter(rivals, func(c *contender) bool { return c.tallies != nil && !b.above(c, blind) }); len(weak) > 0 {
-			out = append(out, fmt.Sprintf("These are not shown to beat %s, which never asks a DSO: %s.", blind.label, cell.List(labelsOf(weak), 12)))
-		}
+	blind, rivals := b.blind(all)
+	if weak := seq.Filter(rivals, func(m *summary) bool { return m.tallies != nil && !b.above(m, blind) }); len(weak) > 0 {
+		out = append(out, fmt.Sprintf("These are not shown to beat %s, which never asks a DSO: %s.", blind.label, cell.List(labelsOf(weak), 12)))
 	}
-	if cut := seq.Filter(all, func(c *contender) bool { return c.timedOut > 0 }); len(cut) > 0 {
-		out = append(out, "Incomplete, since the time limit ended some runs: "+cell.List(seq.Map(cut, func(c *contender) string {
-			return fmt.Sprintf("%s (%d of %d)", c.label, c.timedOut, c.cases)
-		}), 12)+". --time raises the limit, and --local runs the stored methods again.")
+	for _, cut := range cell.Listing("Incomplete, since the time limit ended some runs: ", seq.Filter(all, (*summary).incomplete), 12, func(m *summary) string {
+		return fmt.Sprintf("%s (%d of %d)", m.label, seq.Count(m.runs, timedOut), m.cases)
+	}) {
+		out = append(out, cut+" --time raises the limit, and --local runs the stored methods again.")
 	}
 	if n := len(b.Cases) - len(b.scored); n > 0 && len(b.Library.References) > 0 {
 		out = append(out, fmt.Sprintf("The score leaves out %s, whose reference values are too unsure for any target.", cell.Plural(n, "instance")))
@@ -139,6 +126,6 @@ func (b board) findings(all []*contender) (out []string) {
 }
 
 // own reports whether a label is the user's: run here, and no built-in method's name.
-func (b board) own(label string) bool {
+func (b leaderboard) own(label string) bool {
 	return !b.stored[label] && (!slices.Contains(study.BuiltinMethods, label) || slices.Contains(b.Labels, label+result.StoredSuffix))
 }

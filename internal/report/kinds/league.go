@@ -15,89 +15,64 @@ import (
 
 // league ranks the methods of each access class, at one target gap.
 func league(s *study.Study) Section {
-	all := standings(s)
-	slices.SortStableFunc(all, func(a, b standing) int { return s.Class(a.label) - s.Class(b.label) })
+	all := summaries(s, s.Labels, study.CommonTarget(s.Runs))
 	t := table.Table{Title: fmt.Sprintf("League table %s, ranked%s by cases, then mean gap, %s%s and %s",
 		atTarget(all[0].target), seq.If(s.Counted, " within each access class", ""), seq.If(s.Counted, "rounds, ", ""), s.Solves.Name, s.Time.Name)}
 	var findings []string
-	for _, class := range seq.GroupBy(all, func(st standing) int { return s.Class(st.label) }) {
-		for i, place := range rank(class, func(st standing) []float64 { return leagueCriteria(s, st) }) {
-			t.Rows = append(t.Rows, leagueRow(s, place, class[i]))
-		}
-		rivals := len(seq.Filter(class, func(st standing) bool { return !s.Idle(st.label) }))
-		rows := t.Rows[len(t.Rows)-len(class):][:rivals]
-		table.Highest(rows, "Reached\ntarget")
-		table.Lowest(rows, "Mean gap\n(floored)", "Worst\ngap", "Worst\nprimal gap")
-		findings = append(findings, classFindings(s, class)...)
+	classes := leagueClasses(s, all)
+	for _, class := range classes {
+		rows := seq.Map(class, func(m *summary) table.Row { return leagueRow(s, m) })
+		rivals := rows[:seq.Count(class, func(m *summary) bool { return !s.Idle(m.label) })]
+		table.Highest(rivals, "Reached\ntarget")
+		table.Lowest(rivals, "Mean gap\n(floored)", "Worst\ngap", "Worst\nprimal gap")
+		t.Rows, findings = append(t.Rows, rows...), append(findings, classFindings(s, class)...)
 	}
-	t.Notes = scoreNotes(s, all)
-	if slices.ContainsFunc(s.Labels, s.Idle) {
-		t.Notes = append(t.Notes, "A method that guesses, and does not ask the DSOs, is placed last in its class.")
-	}
-	if slices.ContainsFunc(s.Labels, s.Joint) {
-		t.Notes = append(t.Notes, "A joint solve has all the operators' data, so its counts do not compare with the others'."+
-			seq.If(s.Counted, " In that class, time alone breaks ties.", ""))
-	}
-	t.Notes = slices.Concat(t.Notes, s.FlatPriceNote(), s.TimingNotes(s.Runs))
-
-	return Section{
-		Title:    "League table",
-		Findings: append(findings, branchingFindings(s)...),
-		Tables:   []table.Table{t},
-		Files:    tableFiles("league", t),
-		Pictures: []chart.Picture{
-			gapPicture(s.Decomposed(), "league-solves", "", s.Solves),
-			gapPicture(s, "league-time", s.TimingCaveat(), s.Time),
-			exchangePicture(s),
-		},
-	}
+	t.Notes = slices.Concat(scoreNotes(s, slices.Concat(byClass(s, all)...)),
+		seq.When(slices.ContainsFunc(s.Labels, s.Idle), "A method that guesses, and does not ask the DSOs, is placed last in its class."),
+		seq.When(slices.ContainsFunc(s.Labels, s.Joint), "A joint solve has all the operators' data, so its counts do not compare with the others'."+
+			seq.If(s.Counted, " In that class, time alone breaks ties.", "")),
+		s.FlatPriceNote(), s.TimingNotes(s.Runs))
+	return tableSection("League table", "league", t, append(findings, branchingFindings(s)...),
+		gapPicture(s.Decomposed(), "league-solves", "", s.Solves), gapPicture(s, "league-time", s.TimingCaveat(), s.Time), exchangePicture(s))
 }
 
-// leagueCriteria places a method that only guesses last in its class.
-func leagueCriteria(s *study.Study, st standing) []float64 {
+// leagueClasses ranks within each class of access. A method that only guesses comes last.
+func leagueClasses(s *study.Study, all []*summary) [][]*summary {
 	// A method chooses what it calls an iteration, so those never stand in for rounds here.
-	efforts := []study.Measure{study.Rounds, s.Solves, s.Time, study.Exchanged}[seq.If(s.Counted, 0, 1):]
-	if s.Access(st.label) == result.AccessJoint {
-		efforts = []study.Measure{s.Time} // one joint solve may do any amount of work
+	efforts := append(seq.When(s.Counted, study.Rounds), s.Solves, s.Time, study.Exchanged)
+	classes := byClass(s, all)
+	for _, class := range classes {
+		rank(class, func(m *summary) []float64 {
+			joint := s.Access(m.label) == result.AccessJoint // one joint solve may do any amount of work
+			return append([]float64{seq.If(s.Idle(m.label), 1.0, 0)}, m.criteria(seq.If(joint, []study.Measure{s.Time}, efforts)...)...)
+		})
 	}
-	return append([]float64{seq.If(s.Idle(st.label), 1.0, 0)}, st.criteria(efforts...)...)
+	return classes
 }
 
-func leagueRow(s *study.Study, place int, st standing) table.Row {
-	marks := st.timing()
+func leagueRow(s *study.Study, m *summary) table.Row {
 	return slices.Concat(
-		table.Row{s.AccessField(st.label), table.Col("rank", "Rank", cell.Count(place))},
-		s.MethodFields(st.label), st.ownFields(),
-		table.Row{table.Col("subproblem_solves", "", cell.Exact(st.spent(0, study.OwnSolves).Median))},
-		study.SpreadFields("wall", st.spent(0, study.WallTime)),
+		table.Row{s.AccessField(m.label), table.Number("rank", "Rank", m.rank, cell.Whole)}, s.MethodFields(m.label), m.ownFields(),
+		table.Row{table.Exact("subproblem_solves", m.spent(0, study.OwnSolves).Median)}, study.SpreadFields("wall", m.spent(0, study.WallTime)),
 		table.Row{
-			table.Col("cpu_s", "", cell.Exact(st.total(func(r *study.Run) float64 { return r.CPU.Median }))),
-			table.Col("numbers_exchanged", "", cell.Exact(st.total(exchangedOf))),
-			table.Col("tso_solves", "", cell.Exact(st.total(tsoSolvesOf))),
-			table.Col("tso_mip_solves", "", cell.Exact(st.total(mipSolvesOf))),
-			table.Col("reused", "", cell.Boolean(marks.AnyReused)),
-			table.Col("concurrent", "", cell.Boolean(marks.Shared)),
+			table.Exact("cpu_s", m.total(func(r *study.Run) float64 { return r.CPU.Median })), table.Exact("numbers_exchanged", m.total(exchangedOf)),
+			table.Exact("tso_solves", m.total(tsoSolvesOf)), table.Exact("tso_mip_solves", m.total(mipSolvesOf)),
 		},
-		st.scoreFields(s),
+		study.TimingFlags(m.runs...), m.scoreFields(s),
 		table.Row{
-			table.Col("total_solves", "", cell.Exact(st.effort(study.TotalSolves))),
-			table.Col("", s.Solves.Head, cell.Number(st.effort(s.Solves), cell.Whole)),
-			s.TimeField(s.Time.Head, st.spent(st.target, s.Time), marks.TimingMarks()),
+			table.Exact("total_solves", m.effort(study.TotalSolves)), table.Number("", s.Solves.Head, m.effort(s.Solves), cell.Whole),
+			s.TimeField(s.Time.Head, m.spent(m.target, s.Time), study.TimingMarks(m.runs...)),
 		},
-		study.SpreadFields("total", st.spent(st.target, study.TotalTime)),
-		table.Row{table.Col("exchanged_to_target", study.Exchanged.Head, cell.Number(st.effort(study.Exchanged), cell.Whole))})
+		study.SpreadFields("total", m.spent(m.target, study.TotalTime)),
+		table.Row{table.Number("exchanged_to_target", study.Exchanged.Head, m.effort(study.Exchanged), cell.Whole)})
 }
-
-func exchangedOf(r *study.Run) float64 { return float64(r.Outcome.NumbersExchanged) }
 
 func exchangePicture(s *study.Study) chart.Picture {
-	note := "Prices, quantities and cuts passed between the TSO and the DSOs over a whole run." + study.HollowNote(s.Runs)
-	if slices.ContainsFunc(s.Labels, s.Joint) {
-		note += " For a joint solve, it is the feeders' data, handed over once."
-	}
-	all := seq.SpreadOf(seq.Filter(seq.Map(s.Runs, exchangedOf), func(n float64) bool { return n > 0 }))
+	note := "Prices, quantities and cuts passed between the TSO and the DSOs over a whole run." + study.HollowNote(s.Runs) +
+		seq.If(slices.ContainsFunc(s.Labels, s.Joint), " For a joint solve, it is the feeders' data, handed over once.", "")
+	x := chart.Cover(plots.Axis{Label: study.Exchanged.Label, Log: true}, seq.Filter(s.Runs, func(r *study.Run) bool { return exchangedOf(r) > 0 }), exchangedOf)
 	return chart.Paged("league-exchanged", "Numbers exchanged between the operators", note, s.Cases, seq.If(len(s.Labels) > 12, 3, chart.PanelsPerPage), func(in *study.Case) []plots.Panel {
-		p := plots.Panel{Title: in.Name, X: plots.Axis{Label: study.Exchanged.Label, Log: true, Include: []float64{all.Min, all.Max}}, Y: plots.Axis{Names: seq.Map(s.Labels, s.Tagged)}}
+		p := plots.Panel{Title: in.Name, X: x, Y: plots.Axis{Names: seq.Map(s.Labels, s.Tagged)}}
 		p.Series = s.ByLabel(plots.Points, in.Runs, exchangedOf, func(r *study.Run) float64 { return float64(study.Position(s.Labels, r.Label)) })
 		for i := range p.Series {
 			p.Series[i].Name = "" // the axis names it
@@ -107,32 +82,25 @@ func exchangePicture(s *study.Study) chart.Picture {
 }
 
 // classFindings names the best decomposition of a ranked class that has several.
-func classFindings(s *study.Study, class []standing) []string {
-	rivals := seq.Filter(class, func(st standing) bool { return !s.Joint(st.label) && !s.Idle(st.label) && len(st.runs) > 0 })
+func classFindings(s *study.Study, class []*summary) []string {
+	rivals := seq.Filter(class, func(m *summary) bool { return !s.Joint(m.label) && !s.Idle(m.label) && len(m.runs) > 0 })
 	if len(rivals) < 2 {
 		return nil
 	}
-	score := func(st standing) string {
-		return fmt.Sprintf("%d of %s, mean gap %s, %s %s", st.reached, cell.Plural(st.cases, "case"),
-			cell.Scientific(st.meanGap), cell.Number(st.effort(s.Rounds), cell.Whole), s.Rounds.Name)
+	score := func(m *summary) string {
+		return fmt.Sprintf("%d of %s, mean gap %s, %s %s", m.reached, cell.Plural(m.cases, "case"),
+			cell.Scientific(m.meanGap), cell.Number(m.effort(s.Rounds), cell.Whole), s.Rounds.Name)
 	}
 	first := rivals[0]
 	who := seq.If(s.Counted, fmt.Sprintf("methods with %s access", s.ClassName(first.label)), "decomposition methods")
 	return []string{fmt.Sprintf("Of the %s, %s ranks first %s (%s). Next: %s.", who, first.label, atTarget(first.target), score(first),
-		cell.List(seq.Map(rivals[1:], func(st standing) string { return fmt.Sprintf("%s (%s)", st.label, score(st)) }), 4))}
+		cell.List(seq.Map(rivals[1:], func(m *summary) string { return fmt.Sprintf("%s (%s)", m.label, score(m)) }), 4))}
 }
 
 // branchingFindings says how often each method made the TSO choose its commitment.
 func branchingFindings(s *study.Study) []string {
-	var parts []string
-	for _, st := range standings(s) {
-		if all := st.total(tsoSolvesOf); all > 0 && !s.Joint(st.label) {
-			mip := st.total(mipSolvesOf)
-			parts = append(parts, fmt.Sprintf("%s %s of %s (%.1f%%)", st.label, cell.Whole(mip), cell.Whole(all), 100*mip/all))
-		}
-	}
-	if len(parts) == 0 {
-		return nil
-	}
-	return []string{"TSO solves that chose the commitment anew: " + cell.List(parts, 7) + "."}
+	return cell.Listing("TSO solves that chose the commitment anew: ", summaries(s, s.Labels, 0), 7, func(m *summary) string {
+		mip, all := m.total(mipSolvesOf), m.total(tsoSolvesOf)
+		return seq.If(all > 0 && !s.Joint(m.label), fmt.Sprintf("%s %s of %s (%.1f%%)", m.label, cell.Whole(mip), cell.Whole(all), 100*mip/all), "")
+	})
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/tdbench/tdbench/internal/report/chart"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
-	"github.com/tdbench/tdbench/internal/report/table"
 	"github.com/tdbench/tdbench/plots"
 )
 
@@ -28,10 +27,6 @@ func logNames(runs []*study.Run) []string {
 func logValue(t result.Step, name string) float64 {
 	v, ok := t.Log[name]
 	return seq.If(ok, v, cell.Absent)
-}
-
-func logFields(names []string, t result.Step) table.Row {
-	return seq.Map(names, func(name string) table.Field { return table.Col("log."+name, "", cell.Exact(logValue(t, name))) })
 }
 
 // A logged quantity, and the runs that share a panel for it. Methods give one name

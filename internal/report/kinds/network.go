@@ -31,9 +31,7 @@ func (n snapshot) binding() []result.Flow { return seq.Filter(n.Outcome.Flows, n
 
 // dearest returns the binding lines, from the highest shadow price down.
 func (n snapshot) dearest() []result.Flow {
-	lines := n.binding()
-	rank(lines, func(f result.Flow) []float64 { return []float64{-math.Abs(n.shadowPrice(f))} })
-	return lines
+	return seq.SortedBy(n.binding(), func(f result.Flow) float64 { return -math.Abs(n.shadowPrice(f)) })
 }
 
 func (n snapshot) shadowPrice(f result.Flow) float64 { return study.At(f.ShadowPrice, n.t) }
@@ -52,7 +50,7 @@ func snapshots(r *study.Run) []snapshot {
 // that, the most binding lines.
 func mostCongested(r *study.Run) snapshot {
 	all := snapshots(r)
-	rank(all, func(n snapshot) []float64 {
+	seq.Rank(all, func(n snapshot) []float64 {
 		rent := seq.SumBy(n.binding(), func(f result.Flow) float64 { return math.Abs(n.shadowPrice(f)) * *f.LimitMW })
 		return []float64{-rent, -float64(len(n.binding()))}
 	})
@@ -72,10 +70,10 @@ func network(s *study.Study) Section {
 			table.Col("period", seq.If(s.Cases[0].Runs[0].Outcome.Periods > 1, "Hour", ""), cell.Count(n.t+1)),
 			table.Col("from", "From\nbus", cell.Count(f.From)),
 			table.Col("to", "To\nbus", cell.Count(f.To)),
-			table.Col("mw", "Flow\n(MW)", cell.Number(study.At(f.MW, n.t), cell.TwoDecimals)),
-			table.Col("limit_mw", "Limit\n(MW)", cell.Number(cell.Value(f.LimitMW), cell.TwoDecimals)),
-			table.Col("shadow_price", "Shadow price\n($/MWh)", cell.Number(n.shadowPrice(f), cell.TwoDecimals)),
-			table.Col("binding", "", cell.Boolean(n.binds(f))))
+			table.Number("mw", "Flow\n(MW)", study.At(f.MW, n.t), cell.TwoDecimals),
+			table.Number("limit_mw", "Limit\n(MW)", cell.Value(f.LimitMW), cell.TwoDecimals),
+			table.Number("shadow_price", "Shadow price\n($/MWh)", n.shadowPrice(f), cell.TwoDecimals),
+			table.Bool("binding", n.binds(f)))
 	}
 	t := table.Table{Title: "Lines at their limits, in the most congested hour", Notes: []string{"A shadow price is what one more MW of the limit would save."}}
 	var findings []string
@@ -88,22 +86,18 @@ func network(s *study.Study) Section {
 		}
 		findings = append(findings, fmt.Sprintf("%s has %s, and LMPs of %s $/MWh", n, lines, seq.SpreadBy(n.Outcome.LMPs, n.lmp).Between(cell.TwoDecimals)))
 	}
-	rows := func(yield func(table.Row) bool) {
-		for _, n := range slices.Concat(seq.Map(runs, snapshots)...) {
+	rows := func(add func(table.Row)) {
+		for _, n := range seq.FlatMap(runs, snapshots) {
 			for _, f := range n.Outcome.Flows {
-				if !yield(line(n, f)) {
-					return
-				}
+				add(line(n, f))
 			}
 		}
 	}
 	sec := Section{
-		Title:  "Network",
-		Tables: []table.Table{t},
-		Files:  append([]File{csvFile("network.csv", line(snapshot{Run: study.NoRun()}, result.Flow{}), rows)}, readerFiles("network", t)...),
-	}
-	if len(worst) > 0 {
-		sec.Findings = []string{cell.List(findings, 3) + "."}
+		Title:    "Network",
+		Findings: seq.When(len(worst) > 0, cell.List(findings, 3)+"."),
+		Tables:   []table.Table{t},
+		Files:    append([]File{csvFile("network.csv", line(snapshot{Run: study.NoRun()}, result.Flow{}), rows)}, readerFiles("network", t)...),
 	}
 	drawn := seq.Filter(worst, func(n snapshot) bool { return len(n.Outcome.LMPs) <= layout.MostNodes })
 	if len(drawn) < len(worst) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
+	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/plots"
 )
@@ -76,8 +77,6 @@ func paperNotes(s *study.Study) []string {
 		}
 		return differs("transmission", "ieee118") || differs("feeder", "ieee34") || r.Outcome.Periods > 1
 	}
-	if slices.ContainsFunc(s.Runs, other) {
-		return []string{paperNote, "The published values are for one period on the IEEE 118-bus and 34-bus systems, which is not what was run here."}
-	}
-	return []string{paperNote}
+	return append([]string{paperNote},
+		seq.When(slices.ContainsFunc(s.Runs, other), "The published values are for one period on the IEEE 118-bus and 34-bus systems, which is not what was run here.")...)
 }

@@ -2,7 +2,6 @@ package kinds
 
 import (
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/result"
@@ -52,7 +51,7 @@ func links(in *study.Case) []link {
 
 // prices draws the paper's Fig. 4: each price on its way to the LMP.
 func prices(s *study.Study) Section {
-	links := slices.Concat(seq.Map(s.Cases, links)...)
+	links := seq.FlatMap(s.Cases, links)
 	// A case with too many prices to trace has one panel, for all of them.
 	drawn, note := []link{}, ""
 	for _, in := range s.Cases {
@@ -65,7 +64,7 @@ func prices(s *study.Study) Section {
 	}
 	return Section{
 		Title: "Prices",
-		Files: []File{{"prices.csv", func(w io.Writer) error { return writePrices(s, w, links) }}},
+		Files: []File{pricesFile(s, links)},
 		Pictures: []chart.Picture{chart.Paged("prices", "Prices on their way to the LMPs", note+study.HollowNote(s.Runs), drawn, chart.PanelsPerPage, func(l link) []plots.Panel {
 			if l.index == allLinks {
 				return []plots.Panel{tracePanel(s, l.in, s.Rounds, study.PriceError)}
@@ -86,40 +85,23 @@ func pricePanel(s *study.Study, l link) []plots.Panel {
 	if l.in.Name != "" {
 		p.Title = l.in.Name + ": " + p.Title
 	}
-	var xs []float64
-	for _, r := range l.in.Runs {
-		series := s.Series(r.Label, plots.Line)
-		for _, t := range r.Outcome.Trace {
-			chart.Add(&series, s.Rounds.Of(t), study.At(t.Prices, l.index), !r.Converged())
-		}
-		if slices.ContainsFunc(series.Y, cell.Exists) {
-			p.Series, xs = append(p.Series, series), append(xs, series.X...)
-		}
-	}
+	p.Series = s.Traces(l.in.Runs, s.Rounds.Of, func(t result.Step) float64 { return study.At(t.Prices, l.index) })
 	if cell.Exists(l.lmp) {
-		p.Series = slices.Insert(p.Series, 0, chart.Rule("LMP", 1, l.lmp, max(2, seq.SpreadOf(xs).Max), l.lmp))
+		p.Series = slices.Insert(p.Series, 0, chart.Rule("LMP", 1, l.lmp, max(2, extent(p).Max), l.lmp))
 	}
 	return []plots.Panel{p}
 }
 
-func writePrices(s *study.Study, w io.Writer, links []link) error {
-	line := func(r *study.Run, l link, t result.Step) table.Row {
-		return append(s.RunFields(r),
-			table.Col("dso", "", cell.Count(l.dso)),
-			table.Col("bus", "", cell.Exact(l.bus)),
-			table.Col("period", "", cell.Count(l.period)),
-			table.Col("iteration", "", cell.Count(t.Iteration)),
-			table.Col("price", "", cell.Exact(study.At(t.Prices, l.index))),
-			table.Col("lmp", "", cell.Exact(l.lmp)),
-			table.Col("rounds", "", cell.Exact(cell.Value(t.Rounds))))
+func pricesFile(s *study.Study, links []link) File {
+	row := func(r *study.Run, l link, t result.Step) table.Row {
+		return append(s.RunFields(r), table.Count("dso", l.dso), table.Exact("bus", l.bus), table.Count("period", l.period), table.Count("iteration", t.Iteration),
+			table.Exact("price", study.At(t.Prices, l.index)), table.Exact("lmp", l.lmp), table.Exact("rounds", cell.Value(t.Rounds)))
 	}
-	return table.WriteCSV(w, line(study.NoRun(), link{}, result.Step{}), func(yield func(table.Row) bool) {
+	return csvFile("prices.csv", row(study.NoRun(), link{}, result.Step{}), func(add func(table.Row)) {
 		for _, l := range links {
 			for _, r := range l.in.Runs {
-				for _, t := range r.Outcome.Trace {
-					if l.index < len(t.Prices) && !yield(line(r, l, t)) {
-						return
-					}
+				for _, t := range seq.Filter(r.Outcome.Trace, func(t result.Step) bool { return l.index < len(t.Prices) }) {
+					add(row(r, l, t))
 				}
 			}
 		}

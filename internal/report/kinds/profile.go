@@ -19,28 +19,19 @@ import (
 func profile(s *study.Study) Section {
 	tight := cmp.Or(study.CommonTarget(s.Runs), 1e-6)
 	loose := seq.If(tight < 1e-3, 1e-3, 10*tight)
-	cases := contested(s)
+	cases := s.Feasible()
 	// The methods' own measures are drawn only if the records have no others.
 	uncharged := []study.Measure{study.WallTime, study.OwnSolves}
 	drawn := seq.If(s.Counted, []study.Measure{study.Rounds, study.TotalSolves, study.TotalTime}, uncharged)
-	all := standings(s)
-	rank(all, func(st standing) []float64 {
-		return append([]float64{float64(s.Class(st.label))}, leagueCriteria(s, st)...)
-	})
+	ranked := slices.Concat(leagueClasses(s, summaries(s, s.Labels, study.CommonTarget(s.Runs)))...)
 	own := func(label string) bool { return !slices.Contains(study.BuiltinMethods, s.MethodOf[label]) }
-	shown := newCast(s, seq.Map(all, func(st standing) string { return st.label }), own)
+	shown := newPlottedMethods(s, labelsOf(ranked), own)
 	figure := plots.Figure{Columns: len(drawn), Note: profileNote(s, len(cases)) + shown.note}
 
 	line := func(target float64, key string, in *study.Case, label string, effort, ratio float64) table.Row {
-		return slices.Concat(
-			table.Row{table.Col("target_gap", "", cell.Exact(target)), table.Col("measure", "", cell.Text(key))},
-			s.CaseFields(in.Swept, ""), s.MethodFields(label),
-			table.Row{
-				table.Col("reached", "", cell.Boolean(cell.Exists(effort))),
-				table.Col("effort", "", cell.Exact(effort)),
-				table.Col("ratio", "", cell.Exact(ratio)),
-				table.Col("access", "", cell.Text(string(s.Access(label)))),
-			})
+		return slices.Concat(table.Row{table.Exact("target_gap", target), table.Text("measure", key)}, s.CaseFields(in.Swept, ""), s.MethodFields(label), table.Row{
+			table.Bool("reached", cell.Exists(effort)), table.Exact("effort", effort), table.Exact("ratio", ratio), table.Text("access", string(s.Access(label))),
+		})
 	}
 	var rows []table.Row
 	for _, target := range []float64{tight, loose} {
@@ -60,18 +51,13 @@ func profile(s *study.Study) Section {
 		}
 	}
 
-	sec := Section{
-		Title:    "Performance profile",
-		Files:    []File{csvFile("profile.csv", line(0, "", &study.Case{}, "", 0, 0), slices.Values(rows))},
+	return Section{
+		Title: "Performance profile",
+		Findings: cell.Listing(fmt.Sprintf("Cases, of %d, in which a gap of %s is reached: ", len(cases), cell.Tolerance(loose)), summaries(s, s.Labels, loose), 12,
+			func(m *summary) string { return seq.If(m.cases > 0, fmt.Sprint(s.Tagged(m.label), " ", m.reached), "") }),
+		Files:    []File{csvFile("profile.csv", line(0, "", &study.Case{}, "", 0, 0), table.Table{Rows: rows}.Each)},
 		Pictures: []chart.Picture{chart.OnePage("profile", "Performance profiles", figure)},
 	}
-	if len(cases) > 0 {
-		counts := seq.Map(s.Labels, func(label string) string {
-			return fmt.Sprint(s.Tagged(label), " ", newStanding(label, cases, loose).reached)
-		})
-		sec.Findings = []string{fmt.Sprintf("Cases, of %d, in which a gap of %s is reached: %s.", len(cases), cell.Tolerance(loose), cell.List(counts, 12))}
-	}
-	return sec
 }
 
 // efforts returns what each label spent on a case to reach the target. It is
@@ -87,26 +73,18 @@ func efforts(in *study.Case, labels []string, target float64, m study.Measure) [
 }
 
 func profileNote(s *study.Study, cases int) string {
-	note := fmt.Sprintf("Dolan–Moré profiles over %s. A curve's height at τ is the share of cases in which the method reached the gap with at most τ times the least effort of any method shown.",
-		cell.Plural(cases, "case")) + s.Caveat()
-	if slices.ContainsFunc(s.Labels, s.Joint) {
-		note += " A joint solve is compared by time only."
-	}
-	if idle := seq.Filter(s.Labels, s.Idle); len(idle) > 0 {
-		note += " Left out for not asking the DSOs: " + cell.List(idle, 4) + "."
-	}
-	if len(s.Targets()) > 1 && !slices.Contains(s.Reports, Leaderboard) { // whose targets differ by instance
-		note += " The runs had different targets, so all are read from their traces at the loosest."
-	}
-	return note + s.TimingCaveat()
+	idle := seq.Filter(s.Labels, s.Idle)
+	mixed := len(s.Targets()) > 1 && !slices.Contains(s.Reports, Leaderboard) // whose targets differ by instance
+	return "Dolan–Moré profiles over " + cell.Plural(cases, "case") +
+		". A curve's height at τ is the share of cases in which the method reached the gap with at most τ times the least effort of any method shown." + s.Caveat() +
+		seq.If(slices.ContainsFunc(s.Labels, s.Joint), " A joint solve is compared by time only.", "") +
+		seq.If(len(idle) > 0, " Left out for not asking the DSOs: "+cell.List(idle, 4)+".", "") +
+		seq.If(mixed, " The runs had different targets, so all are read from their traces at the loosest.", "") + s.TimingCaveat()
 }
 
 // profilePanel draws the distribution of each label's finite ratios.
-func profilePanel(s *study.Study, shown cast, cases []*study.Case, target float64, m study.Measure) plots.Panel {
-	p := plots.Panel{
-		X: plots.Axis{Label: "Ratio τ to the best method", Log: true},
-		Y: plots.Axis{Label: "Cases solved (%)", Include: []float64{0, 100}},
-	}
+func profilePanel(s *study.Study, shown plottedMethods, cases []*study.Case, target float64, m study.Measure) plots.Panel {
+	p := plots.Panel{X: plots.Axis{Label: "Ratio τ to the best method", Log: true}, Y: plots.Axis{Label: "Cases solved (%)", Include: []float64{0, 100}}}
 	if len(cases) == 0 {
 		return p
 	}

@@ -3,9 +3,9 @@ package kinds
 import (
 	"fmt"
 	"maps"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
@@ -62,10 +62,7 @@ func reserve(s *study.Study) Section {
 	offers := seq.Map(seq.Filter(runs, shared), func(r *study.Run) offer {
 		swept := maps.Clone(r.Case.Swept)
 		swept[dsoReserveKey] = "false"
-		if i := slices.IndexFunc(runs, func(other *study.Run) bool { return maps.Equal(other.Case.Swept, swept) }); i >= 0 {
-			return offer{r, runs[i]}
-		}
-		return offer{Run: r}
+		return offer{r, seq.Find(runs, func(other *study.Run) bool { return maps.Equal(other.Case.Swept, swept) })}
 	})
 	if len(offers) == 0 {
 		return Section{Title: "Reserve", Findings: []string{"No run has a plan in which the DSOs may hold reserve; set reserve and dso_reserve."}}
@@ -75,37 +72,25 @@ func reserve(s *study.Study) Section {
 		"Headroom is what the DSOs' running units could add if their networks were ignored; their reserve can exceed it by the losses that a call saves. At least the undeliverable share of the headroom would break a limit there. Powers and prices are means over the hours.",
 	}}
 	for _, o := range offers {
-		mean := func(series []float64) float64 { return floats.Sum(series) / float64(len(series)) }
 		t.Rows = append(t.Rows, append(s.CaseFields(o.Case.Swept, dsoReserveKey),
-			table.Col("cost_without", "Cost\nwithout ($)", cell.Number(o.costAlone(), cell.Whole)),
+			table.Number("cost_without", "Cost\nwithout ($)", o.costAlone(), cell.Whole),
 			table.Col("ac_feasible_cost", "Cost\nwith ($)", cell.Number(cell.Value(o.Outcome.ACFeasibleCost), cell.Whole).Marked(o.OpenMark())),
-			table.Col("saving_pct", "Saving\n(%)", cell.Number(o.savingPct(), cell.TwoDecimals)),
-			table.Col("required_mw", "Required\n(MW)", cell.Number(mean(o.Outcome.Reserve.RequiredMW), cell.Whole)),
-			table.Col("dso_reserve_mw", "From DSOs\n(MW)", cell.Number(o.dsoMW(func(e result.Exchange) []float64 { return e.ReserveMW }), cell.Whole)),
-			table.Col("reserve_price", "Price\n($/MWh)", cell.Number(mean(o.Outcome.Reserve.Price), cell.TwoDecimals)),
-			table.Col("headroom_mw", "Headroom\n(MW)", cell.Number(o.headroomMW(), cell.Whole)),
-			table.Col("undeliverable_pct", "Undeliverable\n(%)", cell.Number(o.undeliverablePct(), cell.OneDecimal))))
+			table.Number("saving_pct", "Saving\n(%)", o.savingPct(), cell.TwoDecimals),
+			table.Number("required_mw", "Required\n(MW)", stat.Mean(o.Outcome.Reserve.RequiredMW, nil), cell.Whole),
+			table.Number("dso_reserve_mw", "From DSOs\n(MW)", o.dsoMW(func(e result.Exchange) []float64 { return e.ReserveMW }), cell.Whole),
+			table.Number("reserve_price", "Price\n($/MWh)", stat.Mean(o.Outcome.Reserve.Price, nil), cell.TwoDecimals),
+			table.Number("headroom_mw", "Headroom\n(MW)", o.headroomMW(), cell.Whole),
+			table.Number("undeliverable_pct", "Undeliverable\n(%)", o.undeliverablePct(), cell.OneDecimal)))
 	}
 	t.Notes = append(t.Notes, s.Notes()...)
 
-	names := seq.Map(offers, func(o offer) string { return s.CaseName(o.Case.Swept, dsoReserveKey) })
 	bars := func(label string, of func(offer) float64) plots.Panel {
-		series := plots.Series{Mark: plots.Spans, Color: chart.Slate}
-		for y, o := range offers {
-			chart.Add(&series, 0, float64(y), false)
-			chart.Add(&series, of(o), float64(y), false)
-		}
-		return plots.Panel{X: plots.Axis{Label: label, Include: []float64{0}}, Y: plots.Axis{Names: names}, Series: []plots.Series{series}}
+		name := func(o offer) string { return s.CaseName(o.Case.Swept, dsoReserveKey) }
+		return chart.Bars(plots.Axis{Label: label, Include: []float64{0}}, offers, name, func(o offer) (float64, float64) { return 0, of(o) })
 	}
-	return Section{
-		Title:    "Reserve",
-		Findings: reserveFindings(offers),
-		Tables:   []table.Table{t},
-		Files:    tableFiles("reserve", t),
-		Pictures: []chart.Picture{chart.OnePage("reserve", "What the DSOs' reserve saves, and what their networks hold back", plots.Figure{
-			Columns: 2, Panels: []plots.Panel{bars("System saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
-		})},
-	}
+	return tableSection("Reserve", "reserve", t, reserveFindings(offers), chart.OnePage("reserve", "What the DSOs' reserve saves, and what their networks hold back", plots.Figure{
+		Columns: 2, Panels: []plots.Panel{bars("System saving (%)", offer.savingPct), bars("Undeliverable headroom (%)", offer.undeliverablePct)},
+	}))
 }
 
 func reserveFindings(offers []offer) []string {

@@ -1,6 +1,7 @@
 package kinds
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -17,16 +18,9 @@ const savingsNote = "Savings are relative to operation without coordination. TSO
 
 // openNotes explains the mark on runs that did not converge.
 func openNotes(runs []*study.Run) []string {
-	open := seq.Filter(runs, func(r *study.Run) bool { return !r.Converged() })
-	if len(open) == 0 {
-		return nil
-	}
-	return []string{study.MarkOpen + " Did not converge: " + cell.List(seq.Map(open, func(r *study.Run) string {
-		if r.Outcome.Gap == nil {
-			return fmt.Sprintf("%s (%s)", r, r.Outcome.Status)
-		}
-		return fmt.Sprintf("%s (%s, gap %s)", r, r.Outcome.Status, cell.Scientific(*r.Outcome.Gap))
-	}), 4) + "."}
+	return cell.Listing(study.MarkOpen+" Did not converge: ", seq.Filter(runs, (*study.Run).Open), 4, func(r *study.Run) string {
+		return fmt.Sprintf("%s (%s%s)", r, r.Outcome.Status, seq.If(r.Outcome.Gap == nil, "", ", gap "+cell.Scientific(gapOf(r))))
+	})
 }
 
 // savings shows the savings of every run.
@@ -36,26 +30,20 @@ func savings(s *study.Study) Section {
 	for _, r := range s.Runs {
 		line := append(s.RunFields(r), s.AccessField(r.Label),
 			table.Col("system_cost", "System\ncost ($)", cell.Number(cell.Value(r.Outcome.SystemCost), cell.TwoDecimals).Marked(r.OpenMark())),
-			table.Col("uncoordinated_cost", "Uncoordinated\ncost ($)", cell.Number(cell.Value(r.Outcome.UncoordinatedCost), cell.TwoDecimals)))
+			table.Number("uncoordinated_cost", "Uncoordinated\ncost ($)", cell.Value(r.Outcome.UncoordinatedCost), cell.TwoDecimals))
 		if shares[len(shares)-1].key == acShare.key || ac {
-			line = append(line, table.Col("ac_feasible_cost", "AC-feasible\ncost ($)", cell.Number(cell.Value(r.Outcome.ACFeasibleCost), cell.TwoDecimals)))
+			line = append(line, table.Number("ac_feasible_cost", "AC-feasible\ncost ($)", cell.Value(r.Outcome.ACFeasibleCost), cell.TwoDecimals))
 		}
 		if ac {
-			line = append(line, table.Col("ac_gap", "AC\ngap", cell.Number(cell.Value(r.Outcome.ACGap), cell.Scientific)))
+			line = append(line, table.Number("ac_gap", "AC\ngap", cell.Value(r.Outcome.ACGap), cell.Scientific))
 		}
 		for _, sh := range shares {
 			line = append(line, table.Col(sh.key+"_savings_pct", sh.name+"\nsaving (%)", cell.Number(sh.of(r), cell.TwoDecimals).Marked(r.OpenMark())))
 		}
-		t.Rows = append(t.Rows, slices.Concat(line, table.Row{s.TimeField(s.Time.Head, r.Spent(0, s.Time), r.OpenMark()+r.TimingMarks())}, study.SpreadFields("cpu", r.CPU),
-			table.Row{table.Col("status", "", cell.Text(string(r.Outcome.Status))), table.Col("gap", "", cell.Exact(cell.Value(r.Outcome.Gap)))}, r.TimingFields(), r.ScoreFields(0)))
+		t.Rows = append(t.Rows, slices.Concat(line, table.Row{s.TimeField(s.Time.Head, r.Spent(0, s.Time), r.OpenMark()+study.TimingMarks(r))}, study.SpreadFields("cpu", r.CPU),
+			table.Of(&r.Outcome, "status gap"), r.TimingFields(), r.ScoreFields(0)))
 	}
-	return Section{
-		Title:    "Savings",
-		Findings: SavingsFindings(s),
-		Tables:   []table.Table{t},
-		Files:    tableFiles("savings", t),
-		Pictures: []chart.Picture{savingsPicture(s)},
-	}
+	return tableSection("Savings", "savings", t, SavingsFindings(s), savingsPicture(s))
 }
 
 // HasSavings reports whether r has both a cost and an uncoordinated one.
@@ -72,7 +60,7 @@ func SavingsFindings(s *study.Study) []string {
 		return sh.name + " " + seq.If(cell.Exists(v.Min), v.Between(cell.TwoDecimals)+"%", cell.NotAvailable)
 	})
 	finding := fmt.Sprintf("Savings from coordination, in the cheapest run of %s: %s.", seq.If(len(s.Cases) == 1, "the case", fmt.Sprintf("%d of %d cases", len(best), len(s.Cases))), strings.Join(parts, ", "))
-	if open := len(best) - len(seq.Filter(best, (*study.Run).Converged)); open > 0 {
+	if open := seq.Count(best, (*study.Run).Open); open > 0 {
 		finding += fmt.Sprintf(" %d of those runs did not converge.", open)
 	}
 	return append([]string{finding}, inexactNotes(best)...)
@@ -88,10 +76,7 @@ func numericKey(s *study.Study) string {
 			return !ok
 		})
 	})
-	if len(keys) == 0 {
-		return ""
-	}
-	return seq.If(slices.Contains(keys, "dsos"), "dsos", keys[0])
+	return seq.If(slices.Contains(keys, "dsos"), "dsos", cmp.Or(keys...))
 }
 
 // savingsPicture draws lines over a numeric sweep, and otherwise a row per case.
@@ -103,7 +88,7 @@ func savingsPicture(s *study.Study) chart.Picture {
 	if key := numericKey(s); key != "" {
 		x := func(r *study.Run) float64 { v, _ := cell.ParseNumber(r.Case.Swept[key]); return v }
 		axis := chart.SweepAxis(seq.If(key == "dsos", "Number of DSOs", key), seq.Map(s.Runs, x))
-		groups := seq.GroupBy(s.Runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, key) })
+		groups := s.Along(key, s.Runs)
 		if len(s.Labels) == 1 && len(groups) > 1 && len(groups) <= mostSavingsLines {
 			panels := seq.Map(shares, func(sh share) plots.Panel {
 				return plots.Panel{X: axis, Y: sh.axis(), Series: savingsByGroup(s, groups, key, x, sh)}
@@ -111,11 +96,7 @@ func savingsPicture(s *study.Study) chart.Picture {
 			return chart.OnePage("savings", caption, plots.Figure{Panels: panels, Columns: len(panels), Note: "All runs are of " + s.Labels[0] + ". " + note})
 		}
 		return chart.Paged("savings", caption, note, groups, chart.PanelsPerPage/len(shares), func(runs []*study.Run) []plots.Panel {
-			panels := savingsLines(s, runs, axis, x)
-			for i := range panels {
-				panels[i].Title = s.CaseName(runs[0].Case.Swept, key)
-			}
-			return panels
+			return savingsLines(s, runs, key, axis, x)
 		})
 	}
 	return chart.Paged("savings", caption, note, slices.Collect(slices.Chunk(s.Cases, 40)), 1, func(cases []*study.Case) []plots.Panel {
@@ -138,15 +119,15 @@ func savingsByGroup(s *study.Study, groups [][]*study.Run, key string, x func(*s
 }
 
 // savingsLines returns a panel for each share, with a line for each label.
-func savingsLines(s *study.Study, runs []*study.Run, axis plots.Axis, x func(*study.Run) float64) []plots.Panel {
+func savingsLines(s *study.Study, runs []*study.Run, key string, axis plots.Axis, x func(*study.Run) float64) []plots.Panel {
 	return seq.Map(sharesOf(s.Runs), func(sh share) plots.Panel {
-		return plots.Panel{X: axis, Y: sh.axis(), Series: s.ByLabel(plots.LinePoints, runs, x, sh.of)}
+		return plots.Panel{Title: s.CaseName(runs[0].Case.Swept, key), X: axis, Y: sh.axis(), Series: s.ByLabel(plots.LinePoints, runs, x, sh.of)}
 	})
 }
 
 // savingsRows returns a panel with a row for each case and a symbol for each run.
 func savingsRows(s *study.Study, cases []*study.Case, sh share) plots.Panel {
-	runs := slices.Concat(seq.Map(cases, func(in *study.Case) []*study.Run { return in.Runs })...)
+	runs := seq.FlatMap(cases, func(in *study.Case) []*study.Run { return in.Runs })
 	return plots.Panel{
 		X: sh.axis(), Y: plots.Axis{Names: seq.Map(cases, func(in *study.Case) string { return seq.If(in.Name == "", s.Name, in.Name) })},
 		Series: s.ByLabel(plots.Points, runs, sh.of, func(r *study.Run) float64 { return float64(slices.Index(cases, r.Case)) }),

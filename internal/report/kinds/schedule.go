@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
@@ -15,10 +17,7 @@ import (
 // schedule shows the day of each case's cheapest run.
 func schedule(s *study.Study) Section {
 	runs := s.CheapestRuns(study.HasPoint)
-	note := "From each case's cheapest run, named in brackets; " + study.MarkOpen + " marks one that did not converge."
-	if !slices.ContainsFunc(runs, func(r *study.Run) bool { return !r.Converged() }) {
-		note = "From each case's cheapest run, named in brackets."
-	}
+	note := "From each case's cheapest run, named in brackets" + seq.If(slices.ContainsFunc(runs, (*study.Run).Open), "; "+study.MarkOpen+" marks one that did not converge.", ".")
 	if left := len(s.Cases) - len(runs); left > 0 {
 		note += fmt.Sprintf(" No feasible point was found in %s.", cell.Plural(left, "case"))
 	}
@@ -34,9 +33,9 @@ func schedule(s *study.Study) Section {
 		Title:    "Schedule",
 		Findings: append(scheduleFindings(runs), branchingFindings(s)...),
 		Files: []File{
-			{"schedule.csv", pointCSV(s, runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery")},
-			{"schedule-lmps.csv", pointCSV(s, runs, "lmp")},
-			{"schedule-exchanges.csv", pointCSV(s, runs, "import")},
+			pointFile(s, "schedule.csv", runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery"),
+			pointFile(s, "schedule-lmps.csv", runs, "lmp"),
+			pointFile(s, "schedule-exchanges.csv", runs, "import"),
 		},
 		Pictures: []chart.Picture{
 			pictureOf("schedule", "Commitment schedule", " Units that never run are left out.", 6, commitmentPanel(runs)),
@@ -65,8 +64,7 @@ func hourAxis(periods int) plots.Axis {
 func hourly(series plots.Series, values []float64) plots.Series {
 	series.Mark = plots.Steps
 	for t, v := range values {
-		chart.Add(&series, float64(t), v, false)
-		chart.Add(&series, float64(t+1), v, false)
+		chart.Span(&series, float64(t), v, float64(t+1), v)
 	}
 	return series
 }
@@ -123,8 +121,7 @@ func lmpPanel(r *study.Run) plots.Panel {
 		v := seq.SpreadBy(o.LMPs, func(l result.LMP) float64 { return study.At(l.Price, t) })
 		if v.Max-v.Min > 0.005 { // half a cent: less is the solver's noise
 			ranges.Name = "range over the buses, with coordination"
-			chart.Add(&ranges, float64(t)+0.5, v.Min, false)
-			chart.Add(&ranges, float64(t)+0.5, v.Max, false)
+			chart.Span(&ranges, float64(t)+0.5, v.Min, float64(t)+0.5, v.Max)
 		}
 	}
 	return plots.Panel{Y: plots.Axis{Label: "LMP ($/MWh)"}, Series: []plots.Series{
@@ -136,9 +133,7 @@ func lmpPanel(r *study.Run) plots.Panel {
 
 // imports returns the DSOs' total import in each hour, in MW.
 func imports(o result.Outcome) (with, without []float64) {
-	total := func(v []float64) float64 {
-		return seq.If(len(v) == 0, cell.Absent, seq.SumBy(v, func(x float64) float64 { return x }))
-	}
+	total := func(v []float64) float64 { return seq.If(len(v) == 0, cell.Absent, floats.Sum(v)) }
 	return overHours(o.Exchanges, o.Periods, func(e result.Exchange) []float64 { return e.ImportMW }, total),
 		overHours(o.Exchanges, o.Periods, func(e result.Exchange) []float64 { return e.UncoordinatedMW }, total)
 }
@@ -156,8 +151,5 @@ func scheduleFindings(runs []*study.Run) []string {
 		}
 		return cell.Absent
 	})
-	if !cell.Exists(change.Min) {
-		return nil
-	}
-	return []string{fmt.Sprintf("Coordination changes the DSOs' peak import by %s%%.", change.Between(cell.Signed))}
+	return seq.When(cell.Exists(change.Min), "Coordination changes the DSOs' peak import by "+change.Between(cell.Signed)+"%.")
 }

@@ -35,8 +35,7 @@ func (b band) coversPaper() bool {
 func variantOf(r *study.Run) string { return cmp.Or(r.Case.Swept["variant"], "all cases") }
 
 func bands(s *study.Study, sh share, runs []*study.Run) []band {
-	counts := slices.Compact(slices.Sorted(slices.Values(seq.Map(s.Cases, func(in *study.Case) int { return in.DSOs }))))
-	return seq.Map(counts, func(n int) band {
+	return seq.Map(s.Sizes(), func(n int) band {
 		at := seq.Filter(runs, func(r *study.Run) bool { return r.Case.DSOs == n && cell.Exists(sh.of(r)) })
 		standard := seq.Filter(at, func(r *study.Run) bool { return variantOf(r) == study.DefaultVariant })
 		return band{n, at, seq.SpreadBy(at, sh.of), seq.SpreadBy(standard, sh.of).Median, sh.paper(n)}
@@ -52,23 +51,12 @@ type effect struct {
 func (e effect) size() float64 { return max(math.Abs(e.shift.Min), math.Abs(e.shift.Max)) }
 
 func effects(s *study.Study, sh share, bands []band) []effect {
-	var out []effect
-	for _, g := range seq.GroupBy(s.Runs, variantOf) {
-		variant := variantOf(g[0])
-		if variant == study.DefaultVariant {
-			continue
-		}
-		var shifts []float64
-		for _, b := range bands {
-			for _, r := range b.runs {
-				if variantOf(r) == variant {
-					shifts = append(shifts, sh.of(r)-b.standard)
-				}
-			}
-		}
-		out = append(out, effect{variant, seq.SpreadOf(shifts)})
-	}
-	return out
+	variants := seq.Filter(seq.Distinct(s.Runs, variantOf), func(name string) bool { return name != study.DefaultVariant })
+	return seq.Map(variants, func(variant string) effect {
+		return effect{variant, seq.SpreadOf(seq.FlatMap(bands, func(b band) []float64 {
+			return seq.Map(b.runs, func(r *study.Run) float64 { return seq.If(variantOf(r) == variant, sh.of(r)-b.standard, cell.Absent) })
+		}))}
+	})
 }
 
 // sensitivity asks how much of Table I is assumption. It counts only converged
@@ -100,11 +88,10 @@ func sensitivity(s *study.Study) Section {
 				moves.Rows = append(moves.Rows, variantRow(e.variant, runs))
 			}
 			moves.Rows[i] = append(moves.Rows[i],
-				table.Col(sh.key+"_least_change", sh.name+" saving\nleast change", cell.Number(e.shift.Min, cell.Signed)),
-				table.Col(sh.key+"_greatest_change", sh.name+" saving\ngreatest change", cell.Number(e.shift.Max, cell.Signed)))
+				table.Number(sh.key+"_least_change", sh.name+" saving\nleast change", e.shift.Min, cell.Signed),
+				table.Number(sh.key+"_greatest_change", sh.name+" saving\ngreatest change", e.shift.Max, cell.Signed))
 		}
-		effects = seq.Filter(effects, func(e effect) bool { return cell.Exists(e.size()) })
-		slices.SortStableFunc(effects, func(a, b effect) int { return cmp.Compare(b.size(), a.size()) })
+		effects = seq.SortedBy(seq.Filter(effects, func(e effect) bool { return cell.Exists(e.size()) }), func(e effect) float64 { return -e.size() })
 		sec.Findings = append(sec.Findings, sensitivityFindings(sh, bands, effects)...)
 		figure.Panels = append(figure.Panels, bandPanel(s, sh, bands))
 		near, zoom := closeUp(bands)
@@ -125,7 +112,7 @@ func sensitivity(s *study.Study) Section {
 	sec.Tables = []table.Table{ranges, moves}
 	sec.Files = []File{
 		{"sensitivity.csv", ranges.CSV},
-		csvFile("sensitivity-variants.csv", blank, slices.Values(moves.Rows)),
+		csvFile("sensitivity-variants.csv", blank, moves.Each),
 		textFile("sensitivity.md", ranges.Markdown()+"\n"+moves.Markdown()),
 	}
 	sec.Pictures = []chart.Picture{chart.OnePage("sensitivity", "Savings over all assumptions", figure)}
@@ -133,7 +120,7 @@ func sensitivity(s *study.Study) Section {
 }
 
 func variantRow(variant string, runs []*study.Run) table.Row {
-	n := len(seq.Filter(runs, func(r *study.Run) bool { return variantOf(r) == variant }))
+	n := seq.Count(runs, func(r *study.Run) bool { return variantOf(r) == variant })
 	return table.Row{table.Col("variant", "Variant", cell.Text(variant)), table.Col("cases", "Cases", cell.Count(n))}
 }
 
@@ -148,10 +135,10 @@ func bandRow(s *study.Study, sh share, b band) table.Row {
 		table.Col("saving", "Saving", cell.Text(sh.name)),
 		table.Col("dsos", "DSOs", cell.Count(b.dsos)),
 		table.Col("cases", "Cases", cell.Count(len(b.runs))),
-		table.Col("min_pct", "Least (%)", cell.Number(b.spread.Min, cell.TwoDecimals)),
-		table.Col("default_pct", "Default (%)", cell.Number(b.standard, cell.TwoDecimals)),
-		table.Col("max_pct", "Greatest (%)", cell.Number(b.spread.Max, cell.TwoDecimals)),
-		table.Col("published_pct", "Published (%)", cell.Number(b.paper, cell.TwoDecimals)),
+		table.Number("min_pct", "Least (%)", b.spread.Min, cell.TwoDecimals),
+		table.Number("default_pct", "Default (%)", b.standard, cell.TwoDecimals),
+		table.Number("max_pct", "Greatest (%)", b.spread.Max, cell.TwoDecimals),
+		table.Number("published_pct", "Published (%)", b.paper, cell.TwoDecimals),
 		table.Col("published_in_range", "", seq.If(b.compared(), cell.Boolean(b.coversPaper()), cell.Text(""))),
 		table.Col("", "Published\nin range", cell.Text(seq.If(b.compared(), seq.If(b.coversPaper(), "yes", "no"), cell.NotAvailable))),
 		table.Col("min_case", "", caseAt(b.spread.Min)),
@@ -163,8 +150,7 @@ func bandPanel(s *study.Study, sh share, bands []band) plots.Panel {
 	ranges := plots.Series{Name: "range over all assumptions", Mark: plots.Spans, Color: chart.Pale}
 	standard := plots.Series{Name: "default assumptions", Mark: plots.Points, Color: chart.Black}
 	for _, b := range bands {
-		chart.Add(&ranges, float64(b.dsos), b.spread.Min, false)
-		chart.Add(&ranges, float64(b.dsos), b.spread.Max, false)
+		chart.Span(&ranges, float64(b.dsos), b.spread.Min, float64(b.dsos), b.spread.Max)
 		chart.Add(&standard, float64(b.dsos), b.standard, true)
 	}
 	return plots.Panel{X: s.DSOAxis(), Y: sh.axis(), Series: []plots.Series{ranges, standard, paperSeries(s, sh)}}
@@ -173,7 +159,7 @@ func bandPanel(s *study.Study, sh share, bands []band) plots.Panel {
 // closeUp cuts the bands to little more than the default and the published
 // values, and returns how much that magnifies them.
 func closeUp(bands []band) (near []band, zoom float64) {
-	limit := 1.25 * seq.SpreadOf(slices.Concat(seq.Map(bands, func(b band) []float64 { return []float64{math.Abs(b.standard), b.paper} })...)).Max
+	limit := 1.25 * seq.SpreadOf(seq.FlatMap(bands, func(b band) []float64 { return []float64{math.Abs(b.standard), b.paper} })).Max
 	for _, b := range bands {
 		if len(b.runs) > 0 {
 			zoom = max(zoom, b.spread.Max/limit, -b.spread.Min/limit)
@@ -188,36 +174,24 @@ func closeUp(bands []band) (near []band, zoom float64) {
 }
 
 func effectPanel(sh share, effects []effect) plots.Panel {
-	bars := plots.Series{Mark: plots.Spans, Color: chart.Slate}
-	for i, e := range effects {
-		chart.Add(&bars, e.shift.Min, float64(i), false)
-		chart.Add(&bars, e.shift.Max, float64(i), false)
-	}
-	return plots.Panel{
-		X:      plots.Axis{Label: "Change in " + sh.name + " saving (points)"},
-		Y:      plots.Axis{Names: seq.Map(effects, func(e effect) string { return e.variant })},
-		Series: []plots.Series{chart.Rule("", 0, -0.5, 0, float64(len(effects))-0.5), bars},
-	}
+	p := chart.Bars(plots.Axis{Label: "Change in " + sh.name + " saving (points)"}, effects,
+		func(e effect) string { return e.variant }, func(e effect) (float64, float64) { return e.shift.Min, e.shift.Max })
+	p.Series = slices.Insert(p.Series, 0, chart.Rule("", 0, -0.5, 0, float64(len(effects))-0.5))
+	return p
 }
 
 // sensitivityFindings takes the effects in falling order of size.
 func sensitivityFindings(sh share, bands []band, effects []effect) (out []string) {
 	if compared := seq.Filter(bands, band.compared); len(compared) > 0 {
 		outside := seq.Filter(compared, func(b band) bool { return !b.coversPaper() })
-		finding := fmt.Sprintf("%d of %d published %s savings lie within the range of our assumptions.", len(compared)-len(outside), len(compared), sh.name)
-		if len(outside) > 0 {
-			finding += " No setting tried explains " + cell.List(seq.Map(outside, func(b band) string {
-				return fmt.Sprintf("%s%% at %s (range %s)", cell.TwoDecimals(b.paper), cell.Plural(b.dsos, "DSO"), b.spread.Between(cell.TwoDecimals))
-			}), 7) + "."
-		}
-		out = append(out, finding)
+		unexplained := cell.Listing(" No setting tried explains ", outside, 7, func(b band) string {
+			return fmt.Sprintf("%s%% at %s (range %s)", cell.TwoDecimals(b.paper), cell.Plural(b.dsos, "DSO"), b.spread.Between(cell.TwoDecimals))
+		})
+		out = append(out, fmt.Sprintf("%d of %d published %s savings lie within the range of our assumptions.%s", len(compared)-len(outside), len(compared), sh.name, cmp.Or(unexplained...)))
 	}
-	if len(effects) > 0 {
-		out = append(out, fmt.Sprintf("The %s saving moves most with %s.", sh.name, cell.List(seq.Map(effects[:min(3, len(effects))], func(e effect) string {
-			return fmt.Sprintf("%s (%s points)", e.variant, e.shift.Between(cell.Signed))
-		}), 3)))
-	}
-	return out
+	return append(out, cell.Listing("The "+sh.name+" saving moves most with ", effects[:min(3, len(effects))], 3, func(e effect) string {
+		return fmt.Sprintf("%s (%s points)", e.variant, e.shift.Between(cell.Signed))
+	})...)
 }
 
 // closestSetting guards against reading too much into the ranges: each
@@ -236,7 +210,7 @@ func closestSetting(s *study.Study, runs []*study.Run) []string {
 		return seq.SpreadBy(g, func(r *study.Run) float64 { return math.Abs(sh.of(r) - sh.paper(r.Case.DSOs)) }).Max
 	}
 	worst := func(g []*study.Run) float64 { return max(miss(g, shares[0]), miss(g, shares[1])) }
-	best := slices.MinFunc(settings, func(a, b []*study.Run) int { return cmp.Compare(worst(a), worst(b)) })
+	best := seq.Least(settings, worst)
 	if worst(best) <= printedPrecision {
 		return []string{fmt.Sprintf("One setting (%s) gives all the published savings.", name(best[0]))}
 	}

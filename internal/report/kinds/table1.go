@@ -23,7 +23,7 @@ func table1(s *study.Study) Section {
 	}
 	shares := sharesOf(s.Runs)
 	labels := seq.GroupBy(runs, func(r *study.Run) string { return r.Label })
-	who := strings.Join(seq.Map(seq.GroupBy(runs, func(r *study.Run) string { return r.Method }), func(g []*study.Run) string { return g[0].Method }), ", ")
+	who := strings.Join(seq.Distinct(runs, func(r *study.Run) string { return r.Method }), ", ")
 	t := table.Table{Title: "Cost savings and computing times of " + who + ", beside the paper's published values"}
 	for _, r := range runs {
 		paper := paperRow(r.Case.DSOs)
@@ -36,47 +36,35 @@ func table1(s *study.Study) Section {
 		for _, sh := range shares {
 			line = append(line, table.Col(sh.key+"_savings_pct", sh.name+"\nsaving (%)\nthis run", cell.Number(sh.of(r), cell.TwoDecimals).Marked(r.OpenMark())))
 			if sh.paper != nil {
-				line = append(line, table.Col("published_"+sh.key+"_savings_pct", sh.name+"\nsaving (%)\npublished", cell.Number(sh.paper(r.Case.DSOs), cell.TwoDecimals)))
+				line = append(line, table.Number("published_"+sh.key+"_savings_pct", sh.name+"\nsaving (%)\npublished", sh.paper(r.Case.DSOs), cell.TwoDecimals))
 			}
 		}
 		t.Rows = append(t.Rows, slices.Concat(line,
 			study.SpreadFields("cpu", r.CPU),
 			table.Row{
-				s.TimeField(seq.If(s.Counted, "Total\ntime (s)\nthis run", ""), r.Spent(0, s.Time), r.OpenMark()+r.TimingMarks()),
-				s.TimeField("CPU\ntime (s)\nthis run", r.CPU, r.OpenMark()+r.TimingMarks()),
-				table.Col("published_cpu_s", "CPU\ntime (s)\npublished", cell.Number(paper.cpuS, cell.Whole)),
-				table.Col("status", "", cell.Text(string(r.Outcome.Status))),
-				table.Col("gap", "", cell.Exact(cell.Value(r.Outcome.Gap))),
-			}, r.TimingFields(), r.ScoreFields(0)))
+				s.TimeField(seq.If(s.Counted, "Total\ntime (s)\nthis run", ""), r.Spent(0, s.Time), r.OpenMark()+study.TimingMarks(r)),
+				s.TimeField("CPU\ntime (s)\nthis run", r.CPU, r.OpenMark()+study.TimingMarks(r)),
+				table.Number("published_cpu_s", "CPU\ntime (s)\npublished", paper.cpuS, cell.Whole),
+			}, table.Of(&r.Outcome, "status gap"), r.TimingFields(), r.ScoreFields(0)))
 	}
 	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, inexactNotes(runs), openNotes(runs), s.TimingNotes(runs), seq.If(who == "slr", nil, s.MethodNotes()))
 	t.Notes[0] += " Its times are from another machine."
-	if s.Counted {
-		t.Notes = append(t.Notes, "CPU time is the method's own. Total time is its wall time plus the recovery of the plan that is scored.")
-	}
+	t.Notes = append(t.Notes, seq.When(s.Counted, "CPU time is the method's own. Total time is its wall time plus the recovery of the plan that is scored.")...)
 	if missing := len(s.Cases) - len(seq.GroupBy(runs, func(r *study.Run) *study.Case { return r.Case })); missing > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("There is no run of %s for %s.", who, cell.Plural(missing, "case")))
 	}
 
-	bySize := seq.GroupBy(runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, "dsos") })
 	note := strings.Join(append([]string{paperNote + study.HollowNote(runs)}, inexactNotes(runs)...), " ")
-	savings := chart.Paged("table1-savings", "Savings against the number of DSOs", note, bySize, chart.PanelsPerPage/len(shares), func(runs []*study.Run) []plots.Panel {
-		panels := savingsLines(s, runs, s.DSOAxis(), func(r *study.Run) float64 { return float64(r.Case.DSOs) })
+	savings := chart.Paged("table1-savings", "Savings against the number of DSOs", note, s.Along("dsos", runs), chart.PanelsPerPage/len(shares), func(runs []*study.Run) []plots.Panel {
+		panels := savingsLines(s, runs, "dsos", s.DSOAxis(), dsosOf)
 		for i, sh := range shares {
-			panels[i].Title = s.CaseName(runs[0].Case.Swept, "dsos")
 			if sh.paper != nil {
 				panels[i].Series = append(panels[i].Series, paperSeries(s, sh))
 			}
 		}
 		return panels
 	})
-	return Section{
-		Title:    "Table I",
-		Findings: table1Findings(runs, who),
-		Tables:   []table.Table{t},
-		Files:    tableFiles("table1", t),
-		Pictures: []chart.Picture{chart.OnePage("table1", "", t.Image()), savings},
-	}
+	return tableSection("Table I", "table1", t, table1Findings(runs, who), chart.OnePage("table1", "", t.Image()), savings)
 }
 
 func table1Findings(runs []*study.Run, who string) []string {

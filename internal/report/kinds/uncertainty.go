@@ -24,8 +24,7 @@ func uncertainty(s *study.Study) Section {
 	if len(runs) == 0 {
 		return Section{Title: "Uncertainty", Findings: []string{"No run has a plan under scenarios; set scenarios or test_scenarios."}}
 	}
-	t := uncertaintyTable(s, runs)
-	sec := Section{Title: "Uncertainty", Tables: []table.Table{t}, Files: tableFiles("uncertainty", t)}
+	sec := tableSection("Uncertainty", "uncertainty", uncertaintyTable(s, runs), nil)
 	if tested := seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Cost != nil }); len(tested) > 0 && slices.Contains(s.SweptKeys, errorKey) {
 		sec.Pictures = append(sec.Pictures, chart.OnePage("uncertainty", "Out of sample, as the forecast error grows", plots.Figure{
 			Columns: 2, Note: "Lines are means over the test scenarios, and bands are their 95% confidence intervals. A case that is infeasible without coordination has no saving.", Panels: []plots.Panel{
@@ -57,27 +56,27 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 	t := table.Table{Title: "Costs under uncertainty", Notes: append([]string{
 		"Out of sample, a plan's on/off decisions are held on scenarios that it has not seen. ± gives a 95% confidence interval. The saving is over the uncoordinated case on the same scenarios.",
 	}, s.Notes()...)}
-	if n := len(seq.Filter(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 && testOf(r).Cost != nil })); n > 0 {
+	if n := seq.Count(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 && testOf(r).Cost != nil }); n > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("In %s some test scenarios have losses that do not exist, so the true cost is higher.", cell.Plural(n, "case")))
 	}
 	valued := slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.StochasticValues != nil })
 	for _, r := range runs {
 		o, test := r.Outcome, testOf(r)
 		row := append(s.CaseFields(r.Case.Swept, ""), table.Col("system_cost", "In sample\n($)", cell.Number(cell.Value(o.SystemCost), cell.Whole).Marked(r.OpenMark())),
-			table.Col("imbalance_mwh", "", cell.Exact(cell.Value(o.ImbalanceMWh))))
+			table.Exact("imbalance_mwh", cell.Value(o.ImbalanceMWh)))
 		add := func(key, head string, e *result.Estimate, format func(float64) string) {
 			mean, low, high := estimated(e)
 			interval := seq.If(cell.Exists(high), " ± "+cell.Number(high-mean, format).String(), "")
 			row = append(row, table.Col("", head, cell.Number(mean, format).Marked(interval)),
-				table.Col(key, "", cell.Exact(mean)), table.Col(key+"_low", "", cell.Exact(low)), table.Col(key+"_high", "", cell.Exact(high)))
+				table.Exact(key, mean), table.Exact(key+"_low", low), table.Exact(key+"_high", high))
 		}
 		add("test_cost", "Out of\nsample ($)", test.Cost, cell.Whole)
 		add("test_imbalance_mwh", "Imbalance\n(MWh)", test.ImbalanceMWh, cell.OneDecimal)
 		add("test_savings_pct", "Saving\n(%)", test.SavingsPct, cell.TwoDecimals)
 		v := cmp.Or(o.StochasticValues, &result.StochasticValues{EVPI: cell.Absent})
 		t.Rows = append(t.Rows, append(row,
-			table.Col("vss", seq.If(valued, "VSS\n($)", ""), cell.Number(cell.Value(v.VSS), cell.Whole)),
-			table.Col("evpi", seq.If(valued, "EVPI\n($)", ""), cell.Number(v.EVPI, cell.Whole))))
+			table.Number("vss", seq.If(valued, "VSS\n($)", ""), cell.Value(v.VSS), cell.Whole),
+			table.Number("evpi", seq.If(valued, "EVPI\n($)", ""), v.EVPI, cell.Whole)))
 	}
 	return t
 }
@@ -86,7 +85,7 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 func againstError(s *study.Study, runs []*study.Run, label string, of func(result.OutOfSample) *result.Estimate) plots.Panel {
 	var bands, lines []plots.Series
 	var swept []float64
-	groups := seq.GroupBy(runs, func(r *study.Run) string { return s.CaseName(r.Case.Swept, errorKey) })
+	groups := s.Along(errorKey, runs)
 	for n, group := range groups {
 		colour := chart.Ramp(n, len(groups))
 		line := plots.Series{Name: s.CaseName(group[0].Case.Swept, errorKey), Mark: plots.LinePoints, Color: colour, Symbol: n}
@@ -96,8 +95,7 @@ func againstError(s *study.Study, runs []*study.Run, label string, of func(resul
 			swept = append(swept, x)
 			mean, low, high := estimated(of(testOf(r)))
 			chart.Add(&line, x, mean, !r.Converged())
-			chart.Add(&band, x, low, false)
-			chart.Add(&band, x, high, false)
+			chart.Span(&band, x, low, x, high)
 		}
 		bands, lines = append(bands, band), append(lines, line)
 	}
@@ -154,10 +152,8 @@ func fan(r *study.Run, label string, of func(result.Scenario, int) float64) plot
 		ends, quartiles, mean := overScenarios(r, t, of)
 		means = append(means, mean)
 		for _, x := range []float64{float64(t), float64(t + 1)} {
-			for i := range ends {
-				chart.Add(&all, x, ends[i], false)
-				chart.Add(&half, x, quartiles[i], false)
-			}
+			chart.Span(&all, x, ends[0], x, ends[1])
+			chart.Span(&half, x, quartiles[0], x, quartiles[1])
 		}
 	}
 	return plots.Panel{
@@ -171,10 +167,8 @@ func fanRows(runs []*study.Run, label string, of func(result.Scenario, int) floa
 	all, half, expected := fanSeries(plots.Spans, plots.Points)
 	for y, r := range runs {
 		ends, quartiles, mean := overScenarios(r, 0, of)
-		for i := range ends {
-			chart.Add(&all, ends[i], float64(y), false)
-			chart.Add(&half, quartiles[i], float64(y), false)
-		}
+		chart.Span(&all, ends[0], float64(y), ends[1], float64(y))
+		chart.Span(&half, quartiles[0], float64(y), quartiles[1], float64(y))
 		chart.Add(&expected, mean, float64(y), false)
 	}
 	names := seq.Map(runs, func(r *study.Run) string { return r.String() + r.OpenMark() })
@@ -183,19 +177,17 @@ func fanRows(runs []*study.Run, label string, of func(result.Scenario, int) floa
 
 // scenariosFile has a row for each scenario and hour of the runs.
 func scenariosFile(s *study.Study, runs []*study.Run) File {
-	row := func(r *study.Run, sc result.Scenario, t int) table.Row {
-		return append(s.RunFields(r), table.Col("scenario", "", cell.Text(sc.Name)), table.Col("probability", "", cell.Exact(sc.Probability)),
-			table.Col("scenario_cost", "", cell.Exact(sc.Cost)), table.Col("scenario_imbalance_mwh", "", cell.Exact(sc.ImbalanceMWh)), table.Col("period", "", cell.Count(t+1)),
-			table.Col("import_mw", "", cell.Exact(scenarioImports(sc, t))), table.Col("lmp", "", cell.Exact(scenarioLMPs(sc, t))))
+	row := func(sc result.Scenario, t int) table.Row {
+		return table.Row{
+			table.Text("scenario", sc.Name), table.Exact("probability", sc.Probability),
+			table.Exact("scenario_cost", sc.Cost), table.Exact("scenario_imbalance_mwh", sc.ImbalanceMWh), table.Count("period", t+1),
+			table.Exact("import_mw", scenarioImports(sc, t)), table.Exact("lmp", scenarioLMPs(sc, t)),
+		}
 	}
-	return csvFile("scenarios.csv", row(study.NoRun(), result.Scenario{}, 0), func(yield func(table.Row) bool) {
-		for _, r := range runs {
-			for _, sc := range r.Outcome.Scenarios {
-				for t := range r.Outcome.Periods {
-					if !yield(row(r, sc, t)) {
-						return
-					}
-				}
+	return runsFile(s, "scenarios.csv", runs, row(result.Scenario{}, 0), func(r *study.Run, add func(table.Row)) {
+		for _, sc := range r.Outcome.Scenarios {
+			for t := range r.Outcome.Periods {
+				add(row(sc, t))
 			}
 		}
 	})

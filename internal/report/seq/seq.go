@@ -86,3 +86,51 @@ func SumBy[T any](items []T, f func(T) float64) (total float64) {
 	}
 	return total
 }
+
+// FlatMap joins the slices that f gives for the items.
+func FlatMap[S, T any](in []S, f func(S) []T) []T { return slices.Concat(Map(in, f)...) }
+
+// When returns the items if the condition holds, and otherwise none.
+func When[T any](condition bool, items ...T) []T { return If(condition, items, nil) }
+
+// Count returns how many items pass the test.
+func Count[T any](items []T, test func(T) bool) int { return len(Filter(items, test)) }
+
+// Find returns the first item that passes the test, or the zero value.
+func Find[T any](items []T, test func(T) bool) (found T) {
+	if i := slices.IndexFunc(items, test); i >= 0 {
+		found = items[i]
+	}
+	return found
+}
+
+// Distinct returns the items' keys, each once, in the order in which they first appear.
+func Distinct[T any, K comparable](items []T, key func(T) K) []K {
+	return Map(GroupBy(items, key), func(alike []T) K { return key(alike[0]) })
+}
+
+// Rank sorts rivals by their criteria, and returns their places. The less of a criterion
+// the better, one that is not finite is the worst, and a later one breaks ties. Rivals
+// that tie in all share a place.
+func Rank[T any](rivals []T, criteria func(T) []float64) (places []int) {
+	last := func(v float64) float64 { return If(math.IsNaN(v) || math.IsInf(v, 0), math.Inf(1), v) }
+	order := func(a, b T) int { return slices.Compare(Map(criteria(a), last), Map(criteria(b), last)) }
+	slices.SortStableFunc(rivals, order)
+	for i := range rivals {
+		places = append(places, i+1)
+		if i > 0 && order(rivals[i-1], rivals[i]) == 0 {
+			places[i] = places[i-1]
+		}
+	}
+	return places
+}
+
+// SortedBy returns the items as Rank would order them by one figure.
+func SortedBy[T any](items []T, f func(T) float64) []T {
+	items = slices.Clone(items)
+	Rank(items, func(v T) []float64 { return []float64{f(v)} })
+	return items
+}
+
+// Least returns the first item of SortedBy. There must be one.
+func Least[T any](items []T, f func(T) float64) T { return SortedBy(items, f)[0] }

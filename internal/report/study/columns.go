@@ -66,7 +66,7 @@ func (s *Study) SizedFields(r *Run) table.Row {
 
 // MethodFields returns the columns that name a method and its grid point.
 func (s *Study) MethodFields(label string) table.Row {
-	return table.Row{table.Col("method", "", cell.Text(s.MethodOf[label])), table.Col("label", "", cell.Text(label)), table.Col("", table.MethodHead, cell.Text(s.NameOf(label)))}
+	return table.Row{table.Text("method", s.MethodOf[label]), table.Text("label", label), table.Col("", table.MethodHead, cell.Text(s.NameOf(label)))}
 }
 
 // NoRun is a run without figures, from which the headers of CSV files are made.
@@ -93,9 +93,29 @@ const (
 // OpenMark returns MarkOpen if r did not converge.
 func (r *Run) OpenMark() string { return seq.If(r.Converged(), "", MarkOpen) }
 
-// TimingMarks returns the marks that follow r's times.
-func (r *Run) TimingMarks() string {
-	return seq.If(r.AnyReused, markReused, "") + seq.If(r.Shared, markShared, "")
+// reused reports whether some time of r is from an earlier invocation.
+func (r *Run) reused() bool {
+	return slices.ContainsFunc(r.Repeats, func(x *result.Record) bool { return x.Reused })
+}
+
+// shared reports whether some time of r was taken while other runs shared the machine.
+func (r *Run) shared() bool {
+	return slices.ContainsFunc(r.Repeats, func(x *result.Record) bool { return x.Concurrent })
+}
+
+// TimingMarks returns the marks that follow a time of these runs.
+func TimingMarks(runs ...*Run) string {
+	return seq.If(slices.ContainsFunc(runs, (*Run).reused), markReused, "") + seq.If(slices.ContainsFunc(runs, (*Run).shared), markShared, "")
+}
+
+// TimingFlags says in CSV files what the marks say to readers.
+func TimingFlags(runs ...*Run) table.Row {
+	return table.Row{table.Bool("reused", slices.ContainsFunc(runs, (*Run).reused)), table.Bool("concurrent", slices.ContainsFunc(runs, (*Run).shared))}
+}
+
+// TargetField returns the CSV column of a target gap, of which 0 is none.
+func TargetField(gap float64) table.Field {
+	return table.Exact("target_gap", seq.If(gap > 0, gap, cell.Absent))
 }
 
 // TimeField shows readers the median of a time and, with repeats, its range.
@@ -108,45 +128,30 @@ func (s *Study) TimeField(head string, t seq.Spread, marks string) table.Field {
 
 // SpreadFields returns the CSV columns of a time: its median and its range.
 func SpreadFields(key string, t seq.Spread) table.Row {
-	return table.Row{
-		table.Col(key+"_s", "", cell.Exact(t.Median)),
-		table.Col(key+"_min_s", "", cell.Exact(t.Min)),
-		table.Col(key+"_max_s", "", cell.Exact(t.Max)),
-	}
+	return table.Row{table.Exact(key+"_s", t.Median), table.Exact(key+"_min_s", t.Min), table.Exact(key+"_max_s", t.Max)}
 }
 
-// TimingFields says in CSV files what the marks say to readers.
+// TimingFields returns the CSV columns that qualify r's times.
 func (r *Run) TimingFields() table.Row {
-	return table.Row{table.Col("repeats", "", cell.Count(len(r.Repeats))), table.Col("reused", "", cell.Boolean(r.AnyReused)), table.Col("concurrent", "", cell.Boolean(r.Shared))}
+	return append(table.Row{table.Count("repeats", len(r.Repeats))}, TimingFlags(r)...)
 }
 
 // TimingNotes explains the times of runs in a table.
 func (s *Study) TimingNotes(runs []*Run) []string {
-	if s.Repeated {
-		return append([]string{"Times are medians over the repeats, with the least and the greatest in brackets."}, TimingLegend(runs)...)
-	}
-	return TimingLegend(runs)
+	return append(seq.When(s.Repeated, "Times are medians over the repeats, with the least and the greatest in brackets."), TimingLegend(runs)...)
 }
 
 // TimingLegend explains the timing marks that the runs have.
-func TimingLegend(runs []*Run) (notes []string) {
-	if slices.ContainsFunc(runs, func(r *Run) bool { return r.AnyReused }) {
-		notes = append(notes, markReused+" Timing reused from an earlier invocation.")
-	}
-	if slices.ContainsFunc(runs, func(r *Run) bool { return r.Shared }) {
-		notes = append(notes, markShared+" Timed while other runs shared the machine.")
-	}
-	return notes
+func TimingLegend(runs []*Run) []string {
+	return append(seq.When(slices.ContainsFunc(runs, (*Run).reused), markReused+" Timing reused from an earlier invocation."),
+		seq.When(slices.ContainsFunc(runs, (*Run).shared), markShared+" Timed while other runs shared the machine.")...)
 }
 
 // TimingCaveat is what TimingNotes says, for a figure that shows times.
 func (s *Study) TimingCaveat() string {
-	var note string
-	if n := len(seq.Filter(s.Runs, func(r *Run) bool { return r.AnyReused })); n > 0 {
-		note += fmt.Sprintf(" The timings of %d of %s are reused from an earlier invocation.", n, cell.Plural(len(s.Runs), "run"))
+	say := func(test func(*Run) bool, what string) string {
+		n := seq.Count(s.Runs, test)
+		return seq.If(n > 0, fmt.Sprintf(" The timings of %d of %s %s.", n, cell.Plural(len(s.Runs), "run"), what), "")
 	}
-	if n := len(seq.Filter(s.Runs, func(r *Run) bool { return r.Shared })); n > 0 {
-		note += fmt.Sprintf(" The timings of %d of %s were taken while other runs shared the machine.", n, cell.Plural(len(s.Runs), "run"))
-	}
-	return note
+	return say((*Run).reused, "are reused from an earlier invocation") + say((*Run).shared, "were taken while other runs shared the machine")
 }

@@ -32,12 +32,12 @@ func (q Quantity) Fields() table.Row {
 		table.Col("dso", "DSO", optional(q.dso)),
 		table.Col("bus", "Bus", seq.If(q.busName == "", cell.Count(q.bus), cell.Text(q.busName))),
 		table.Col("to_bus", "", optional(q.toBus)),
-		table.Col("period", "", cell.Count(q.period)),
-		table.Col("value", "Value", cell.Number(q.value, cell.TwoDecimals)),
+		table.Count("period", q.period),
+		table.Number("value", "Value", q.value, cell.TwoDecimals),
 		table.Col("unit", "Unit", cell.Text(q.unit)),
-		table.Col("uncoordinated", "", cell.Exact(q.uncoordinated)),
-		table.Col("on", "", cell.Text(q.on)),
-		table.Col("stored_mwh", "", cell.Exact(q.storedMWh)),
+		table.Exact("uncoordinated", q.uncoordinated),
+		table.Text("on", q.on),
+		table.Exact("stored_mwh", q.storedMWh),
 	}
 }
 

@@ -117,11 +117,8 @@ func (st Standard) classed() bool {
 
 // NameOf returns what readers see in place of a label.
 func (s *Study) NameOf(label string) string {
-	name := label
-	if i := slices.IndexFunc(s.Show, func(x result.Shown) bool { return x.Label == label }); i >= 0 {
-		name = cmp.Or(s.Show[i].Name, label)
-	}
-	return name + seq.If(s.MethodOf[label] == uncheckedMethod, markUnchecked, "")
+	shown := seq.Find(s.Show, func(x result.Shown) bool { return x.Label == label })
+	return cmp.Or(shown.Name, label) + seq.If(s.MethodOf[label] == uncheckedMethod, markUnchecked, "")
 }
 
 // uncheckedMethod is the built-in method whose results say little about its source's.
@@ -129,21 +126,17 @@ const uncheckedMethod = "hgd"
 
 // MethodNotes explains the mark that NameOf gives to a label, if it gives any.
 func (s *Study) MethodNotes() []string {
-	if !slices.ContainsFunc(s.Labels, func(label string) bool { return s.MethodOf[label] == uncheckedMethod }) {
-		return nil
-	}
-	return []string{markUnchecked + " " + uncheckedMethod + " was written from its source's abstract, and is run outside that source's assumptions."}
+	return seq.When(len(s.LabelsOf(uncheckedMethod)) > 0, markUnchecked+" "+uncheckedMethod+" was written from its source's abstract, and is run outside that source's assumptions.")
+}
+
+// LabelsOf returns the labels of a method.
+func (s *Study) LabelsOf(method string) []string {
+	return seq.Filter(s.Labels, func(label string) bool { return s.MethodOf[label] == method })
 }
 
 // Tagged returns a label for a legend or a sentence, as in "benders [data]".
 func (s *Study) Tagged(label string) string {
-	var tags []string
-	if a := s.access[label]; a != "" && s.classed() {
-		tags = append(tags, string(a))
-	}
-	if s.Idle(label) {
-		tags = append(tags, s.idle[label])
-	}
+	tags := append(seq.When(s.access[label] != "" && s.classed(), string(s.access[label])), seq.When(s.Idle(label), s.idle[label])...)
 	if len(tags) == 0 {
 		return s.NameOf(label)
 	}
@@ -202,12 +195,10 @@ func (in *Case) Setting(except string) string {
 func (s *Study) findBestCosts() {
 	for _, alike := range seq.GroupBy(s.Cases, func(in *Case) string { return in.Setting("channel") }) {
 		best := math.Inf(1)
-		for _, in := range alike {
-			for _, r := range in.Runs {
-				for _, x := range r.Repeats {
-					if c := x.Outcome.SystemCost; c != nil && Finished(x) {
-						best = min(best, *c)
-					}
+		for _, r := range seq.FlatMap(alike, func(in *Case) []*Run { return in.Runs }) {
+			for _, x := range r.Repeats {
+				if c := x.Outcome.SystemCost; c != nil && Finished(x) {
+					best = min(best, *c)
 				}
 			}
 		}
@@ -257,25 +248,14 @@ func (s *Study) FlatPriceNote() []string {
 	return []string{fmt.Sprintf("One flat price certifies %s (%s). Such a case tells methods apart poorly, since a good guess solves it.", which, cell.List(flat, 3))}
 }
 
-// EffortFields returns the harness's counts as columns of a CSV file.
-func EffortFields(c result.Effort) table.Row {
-	return table.Row{
-		table.Col("rounds", "", cell.Exact(cell.Value(c.Rounds))),
-		table.Col("recovery_s", "", cell.Exact(cell.Value(c.RecoveryS))),
-		table.Col("total_s", "", cell.Exact(cell.Value(c.TotalS))),
-		table.Col("total_solves", "", cell.Exact(cell.Value(c.TotalSolves))),
-		table.Col("residual_mw", "", cell.Exact(cell.Value(c.ResidualMW))),
-		table.Col("parallel_s", "", cell.Exact(cell.Value(c.ParallelS))),
-	}
-}
+// EffortColumns names the harness's counts, for table.Of.
+const EffortColumns = "rounds recovery_s total_s total_solves residual_mw parallel_s"
 
 // ScoreFields returns the CSV columns that say what r saw, and what it was
 // charged up to the target. With a target of 0 they are for the whole run.
 func (r *Run) ScoreFields(target float64) table.Row {
 	return append(table.Row{
-		table.Col("access", "", cell.Text(string(r.Outcome.Access))),
-		table.Col("primal_gap", "", cell.Exact(r.Case.PrimalGap(r.Record))),
-		table.Col("rounds", "", cell.Exact(r.Spent(target, Rounds).Median)),
-		table.Col("total_solves", "", cell.Exact(r.Spent(target, TotalSolves).Median)),
+		table.Text("access", string(r.Outcome.Access)), table.Exact("primal_gap", r.Case.PrimalGap(r.Record)),
+		table.Exact("rounds", r.Spent(target, Rounds).Median), table.Exact("total_solves", r.Spent(target, TotalSolves).Median),
 	}, SpreadFields("total", r.Spent(target, TotalTime))...)
 }

@@ -50,8 +50,6 @@ type Run struct {
 	Case      *Case
 	Repeats   []*result.Record
 	Wall, CPU seq.Spread
-	AnyReused bool
-	Shared    bool // timed while other runs shared the machine
 }
 
 // New arranges the records of an experiment.
@@ -85,10 +83,7 @@ func New(m result.Manifest, records []result.Record) *Study {
 		}
 	}
 	slices.SortStableFunc(s.Records, func(a, b result.Record) int {
-		if c := s.compareCases(a.Swept, b.Swept); c != 0 {
-			return c
-		}
-		return cmp.Or(s.compareLabels(a.Label, b.Label), cmp.Compare(a.Repeat, b.Repeat), cmp.Compare(a.Key, b.Key))
+		return cmp.Or(s.compareCases(a.Swept, b.Swept), s.compareLabels(a.Label, b.Label), cmp.Compare(a.Repeat, b.Repeat), cmp.Compare(a.Key, b.Key))
 	})
 
 	var in *Case
@@ -139,7 +134,6 @@ func (r *Run) summarise() {
 		if Finished(x) {
 			wall, cpu = append(wall, x.Outcome.WallS), append(cpu, x.Outcome.CPUS)
 		}
-		r.AnyReused, r.Shared = r.AnyReused || x.Reused, r.Shared || x.Concurrent
 	}
 	r.Wall, r.CPU = seq.SpreadOf(wall), seq.SpreadOf(cpu)
 }
@@ -149,6 +143,9 @@ func (r *Run) summarise() {
 func Finished(r *result.Record) bool {
 	return r.Outcome.Status != result.Failed && r.Outcome.Status != result.Infeasible
 }
+
+// Open is the opposite of Converged.
+func (r *Run) Open() bool { return !r.Converged() }
 
 // Converged reports whether every repeat of r reached its own target gap.
 func (r *Run) Converged() bool { return r.Outcome.Status == result.Converged }
@@ -195,7 +192,7 @@ func (s *Study) TargetNote() string {
 	switch targets := s.Targets(); {
 	case len(targets) > 1:
 		return "Target gaps: " + cell.List(seq.Map(seq.GroupBy(s.Runs, func(r *Run) float64 { return r.TargetGap }), func(runs []*Run) string {
-			methods := seq.Map(seq.GroupBy(runs, func(r *Run) string { return r.Method }), func(g []*Run) string { return g[0].Method })
+			methods := seq.Distinct(runs, func(r *Run) string { return r.Method })
 			return describe(runs[0].TargetGap) + " for " + strings.Join(methods, ", ")
 		}), 4) + "."
 	case s.Target() > 0:
@@ -226,13 +223,28 @@ func HasPoint(r *Run) bool { return r.Outcome.Point != nil }
 
 // Find returns the run of a label, or nil.
 func (in *Case) Find(label string) *Run {
-	if i := slices.IndexFunc(in.Runs, func(r *Run) bool { return r.Label == label }); i >= 0 {
-		return in.Runs[i]
-	}
-	return nil
+	return seq.Find(in.Runs, func(r *Run) bool { return r.Label == label })
 }
 
 // CheapestRuns returns each case's cheapest run among those that pass keep.
 func (s *Study) CheapestRuns(keep func(*Run) bool) []*Run {
 	return seq.Filter(seq.Map(s.Cases, func(in *Case) *Run { return in.Cheapest(keep) }), func(r *Run) bool { return r != nil })
+}
+
+// Feasible returns the cases on which methods are ranked: all but those that no method can solve.
+func (s *Study) Feasible() []*Case {
+	return seq.Filter(s.Cases, func(in *Case) bool {
+		return slices.ContainsFunc(in.Runs, func(r *Run) bool { return Finished(r.Record) }) ||
+			!slices.ContainsFunc(in.Runs, func(r *Run) bool { return r.Outcome.Status == result.Infeasible })
+	})
+}
+
+// Along groups runs whose cases differ only in the swept key.
+func (s *Study) Along(key string, runs []*Run) [][]*Run {
+	return seq.GroupBy(runs, func(r *Run) string { return s.CaseName(r.Case.Swept, key) })
+}
+
+// Sizes returns the cases' numbers of DSOs, each once and in rising order.
+func (s *Study) Sizes() []int {
+	return slices.Sorted(slices.Values(seq.Distinct(s.Cases, func(in *Case) int { return in.DSOs })))
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"strings"
 
@@ -33,34 +32,28 @@ type Table struct {
 	Notes []string
 }
 
-// WriteCSV streams rows, of which there may be millions. The header comes from
-// the row blank, so that a file without rows still has one.
-func WriteCSV(w io.Writer, blank Row, rows iter.Seq[Row]) error {
+// WriteCSV streams the rows that are passed to add, of which there may be millions. The
+// header comes from the row blank, so that a file without rows still has one.
+func WriteCSV(w io.Writer, blank Row, rows func(add func(Row))) error {
 	out := csv.NewWriter(w)
-	var record []string
-	write := func(r Row, format func(Field) string) error {
-		record = record[:0]
-		for _, f := range r {
-			if f.Key != "" {
-				record = append(record, format(f))
-			}
-		}
-		return out.Write(record)
+	write := func(r Row, format func(Field) string) {
+		_ = out.Write(seq.Map(seq.Filter(r, func(f Field) bool { return f.Key != "" }), format)) // out keeps its first error
 	}
-	if err := write(blank, func(f Field) string { return cell.Text(f.Key).CSV() }); err != nil {
-		return err
-	}
-	for r := range rows {
-		if err := write(r, Field.CSV); err != nil {
-			return err
-		}
-	}
+	write(blank, func(f Field) string { return cell.Text(f.Key).CSV() })
+	rows(func(r Row) { write(r, Field.CSV) })
 	out.Flush()
 	return out.Error()
 }
 
 // CSV writes t, which must have a row.
-func (t Table) CSV(w io.Writer) error { return WriteCSV(w, t.Rows[0], slices.Values(t.Rows)) }
+func (t Table) CSV(w io.Writer) error { return WriteCSV(w, t.Rows[0], t.Each) }
+
+// Each passes the rows to add.
+func (t Table) Each(add func(Row)) {
+	for _, r := range t.Rows {
+		add(r)
+	}
+}
 
 // Visible returns the fields that readers see.
 func (r Row) Visible() Row {
@@ -127,7 +120,3 @@ func (t Table) Markdown() string {
 	}
 	return b.String()
 }
-
-// Col returns c as a field of the column that CSV files call key, and readers
-// know as head.
-func Col(key, head string, c cell.Cell) Field { return Field{key, head, c} }

@@ -14,17 +14,17 @@ const (
 	mostRivals = 3 // of a user's method
 )
 
-// A cast is the labels that a figure draws, where all would crowd it.
-type cast struct {
+// plottedMethods are the labels that a figure draws, where all would crowd it.
+type plottedMethods struct {
 	labels []string
 	own    func(label string) bool // the user's, which are drawn boldly and on top
 	note   string
 }
 
-// newCast takes the labels best first. Unless the experiment chooses, it picks the
+// newPlottedMethods takes the labels best first. Unless the experiment chooses, it picks the
 // user's methods and their best rivals in the same class.
-func newCast(s *study.Study, ranked []string, own func(label string) bool) cast {
-	c := cast{labels: ranked, own: own}
+func newPlottedMethods(s *study.Study, ranked []string, own func(label string) bool) plottedMethods {
+	c := plottedMethods{labels: ranked, own: own}
 	first := func(n int, keep func(string) bool) []string {
 		kept := seq.Filter(ranked, keep)
 		return kept[:min(n, len(kept))]
@@ -49,15 +49,15 @@ func newCast(s *study.Study, ranked []string, own func(label string) bool) cast 
 	return c
 }
 
-// only returns the cast with the labels that pass keep.
-func (c cast) only(keep func(label string) bool) cast {
+// only keeps the labels that pass keep.
+func (c plottedMethods) only(keep func(label string) bool) plottedMethods {
 	c.labels = seq.Filter(c.labels, keep)
 	return c
 }
 
-func (c cast) series(s *study.Study, label string) plots.Series {
+func (c plottedMethods) series(s *study.Study, label string) plots.Series {
 	series := s.Series(label, plots.Steps)
-	if series.Bold = c.own(label); series.Bold && len(seq.Filter(c.labels, c.own)) == 1 {
+	if series.Bold = c.own(label); series.Bold && seq.Count(c.labels, c.own) == 1 {
 		series.Dashes = nil
 	}
 	return series

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"strconv"
 
@@ -53,14 +54,8 @@ func evaluate(cmd *cobra.Command, e engine.Engine, path, scenarios string, asJSO
 	if err != nil {
 		return fmt.Errorf("%s: its case: %w", path, err)
 	}
-	if scenarios != "" || settings.Map()["test_scenarios"] == "none" {
-		var value any = scenarios
-		if count, err := strconv.Atoi(cmp.Or(scenarios, "100")); err == nil {
-			value = map[string]any{"count": count}
-		}
-		if err := settings.Set("test_scenarios", value, ""); err != nil {
-			return err
-		}
+	if err := setTest(&settings, scenarios); err != nil {
+		return err
 	}
 	c, err := settings.Build()
 	if err != nil {
@@ -91,6 +86,27 @@ func evaluate(cmd *cobra.Command, e engine.Engine, path, scenarios string, asJSO
 		return failf("%s cannot serve %s", path, count(len(out.Infeasible), "scenario"))
 	}
 	return failed(err)
+}
+
+// defaultTests is the number of scenarios on which a plan is tested, if nothing gives one.
+const defaultTests = 100
+
+// setTest applies the flag --scenarios. A number keeps the errors that the case's own test draws.
+func setTest(settings *cases.Settings, scenarios string) error {
+	own := settings.Map()["test_scenarios"]
+	if scenarios == "" && own != "none" {
+		return nil
+	}
+	count, err := strconv.Atoi(cmp.Or(scenarios, strconv.Itoa(defaultTests)))
+	if err != nil {
+		return settings.Set("test_scenarios", scenarios, "")
+	}
+	drawn := map[string]any{}
+	if fields, ok := own.(map[string]any); ok {
+		maps.Copy(drawn, fields)
+	}
+	drawn["count"] = count
+	return settings.Set("test_scenarios", drawn, "")
 }
 
 // settingsOf returns the settings of the case or instance that a plan is for.

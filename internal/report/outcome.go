@@ -43,29 +43,22 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		line("Case", "%s, %s", cell.Plural(o.DSOs, "DSO"), cell.Plural(o.Periods, "period"))
 		line("System cost", "%s", dollars(o.SystemCost))
 		line("Lower bound", "%s", dollars(o.LowerBound))
-		inexact := o.RelaxationExact != nil && !*o.RelaxationExact && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
-		if inexact = inexact && o.Network == ""; inexact {
-			line("AC-feasible cost", "%s, for a plan without invented losses", dollars(o.ACFeasibleCost))
-		}
 		line("Gap", "%s", cell.Number(cell.Value(o.Gap), cell.Scientific))
-		if o.Network != "" {
-			line("AC-feasible cost", "%s%s", dollars(o.ACFeasibleCost), seq.If(o.ACFeasibleCost != nil, ", for the plan that is shown below; the three figures above are the relaxation's", ""))
+		if o.Network != "" || o.ACGap != nil || o.ACFeasibleCost == nil && o.Point != nil {
+			line("AC-feasible cost", "%s%s", dollars(o.ACFeasibleCost), seq.If(o.ACFeasibleCost != nil, ", for the plan that is shown below; the three figures above are the model's", ""))
 			line("AC gap", "%s", cell.Number(cell.Value(o.ACGap), cell.Scientific))
 		}
 		line("Uncoordinated cost", "%s", dollars(o.UncoordinatedCost))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
-		if inexact && o.SystemSavingsPct != nil {
-			line("AC-feasible saving", "system %s; the savings above count losses that do not exist", percent(o.ACFeasibleSavingsPct))
-		}
 		if d := o.OpenDSS; d != nil {
-			line("Model", "convex, fitted to OpenDSS; the costs, the bound and the gap are the model's")
+			line("Model", "convex, fitted to OpenDSS; the system cost, the bound and the gap are the model's")
 			if !d.WithinTolerance && d.ImportErrorPct <= 100*grid.ImportTolerance && d.VoltageExcessPU <= grid.VoltageTolerance {
 				line("Plan in OpenDSS", "NOT confirmed: a warning below says why")
 			} else {
 				line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
 					seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
 			}
-		} else if o.RelaxationExact != nil && (o.Network == "" || o.ACFeasibleCost == nil) {
+		} else if o.RelaxationExact != nil && (o.ACGap == nil || o.ACFeasibleCost == nil) {
 			line("Cone relaxation", "%s", seq.If(*o.RelaxationExact, "exact", "NOT exact: an AC power flow does not reproduce the result"))
 		}
 		if o.FlatPrice != nil {
@@ -98,7 +91,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 			held += floats.Sum(e.ReserveMW)
 		}
 		line("Reserve", "%s MW at %s $/MWh; the DSOs hold %.1f%% of it", seq.SpreadOf(o.Reserve.RequiredMW).Between(cell.TwoDecimals),
-			seq.SpreadOf(o.Reserve.Price).Between(cell.TwoDecimals), 100*min(1, held/max(floats.Sum(o.Reserve.RequiredMW), 1e-9)))
+			seq.SpreadOf(o.Reserve.Price).Between(cell.TwoDecimals), 100*min(1, max(0, held)/max(floats.Sum(o.Reserve.RequiredMW), 1e-9)))
 	}
 	line.uncertainty(o.Uncertainty)
 	for _, warning := range o.Warnings {

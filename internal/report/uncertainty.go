@@ -35,11 +35,15 @@ func (line lineFunc) uncertainty(u result.Uncertainty) {
 	if u.Scenarios != nil {
 		costs := seq.Map(u.Scenarios, func(s result.Scenario) float64 { return s.Cost })
 		line("Scenarios", "%d, which cost %s; the costs above are expected ones", len(costs), seq.SpreadOf(costs).Between(inDollars))
-		line("Imbalance", "%s MWh expected", cell.TwoDecimals(*u.ImbalanceMWh))
+	}
+	if u.ImbalanceMWh != nil {
+		line("Imbalance", "%s MWh%s", cell.TwoDecimals(*u.ImbalanceMWh), seq.If(u.Scenarios != nil, " expected", ""))
 	}
 	if v := u.StochasticValues; v != nil {
-		line("VSS", "%s, the value of the stochastic solution", cell.Number(cell.Value(v.VSS), inDollars))
-		line("EVPI", "%s, the value of perfect information", inDollars(v.EVPI))
+		const dime = 0.1
+		accuracy := seq.If(v.Accuracy >= dime, ", to within "+inDollars(v.Accuracy), "")
+		line("VSS", "%s, the value of the stochastic solution%s", cell.Number(cell.Value(v.VSS), inDollars), accuracy)
+		line("EVPI", "%s, the value of perfect information%s", inDollars(v.EVPI), accuracy)
 	}
 	if u.OutOfSample != nil {
 		line.outOfSample(u.OutOfSample)
@@ -49,14 +53,14 @@ func (line lineFunc) uncertainty(u result.Uncertainty) {
 func (line lineFunc) outOfSample(o *result.OutOfSample) {
 	if o.Cost == nil {
 		line("Out of sample", "no cost, since the decisions cannot serve %d of %s: %s", len(o.Infeasible), cell.Plural(o.Scenarios, "scenario"), cell.List(o.Infeasible, 3))
+		if o.Inexact > 0 {
+			line("Warning", "the model can serve %d of those, but no dispatch was found that an AC power flow reproduces", o.Inexact)
+		}
 		return
 	}
 	line("Out of sample", "%s on %s, with %s MWh of imbalance", withInterval(o.Cost, inDollars), cell.Plural(o.Scenarios, "scenario"), cell.TwoDecimals(o.ImbalanceMWh.Mean))
 	if o.SavingsPct != nil {
 		line("Saving on those", "%s", withInterval(o.SavingsPct, func(v float64) string { return fmt.Sprintf("%.4f%%", v) }))
-	}
-	if o.Inexact > 0 {
-		line("Warning", "in %d of them the relaxation has losses that do not exist, so the true cost is higher", o.Inexact)
 	}
 }
 

@@ -1,9 +1,14 @@
 package solver
 
 import (
+	"errors"
 	"math"
 	"slices"
 )
+
+// ErrNoLocalSolution is wrapped by the error of a local search that ended without a point.
+// That does not prove that there is none.
+var ErrNoLocalSolution = errors.New("the local search found no solution")
 
 // Nonconvex is a program with the equations that its cones relax. All its variables
 // are continuous.
@@ -14,6 +19,13 @@ type Nonconvex struct {
 	// kept above zero by other means.
 	Tight  []int
 	Phases []Phase
+
+	// Networks groups tight cones for a solver that puts a price on their slack.
+	Networks []Losses
+
+	// Exclusive lists pairs of variables, each from zero up, of which one must be zero. A local
+	// solver sees to that with Separate.
+	Exclusive [][2]int
 
 	Start []float64 // where a local solver begins
 }
@@ -32,6 +44,31 @@ func NewNonconvex(p *Program, start []float64) *Nonconvex {
 		Lower: slices.Clone(p.Lower), Upper: slices.Clone(p.Upper), Integer: slices.Clone(p.Integer),
 		Rows: slices.Clone(p.Rows), Cones: slices.Clone(p.Cones),
 	}}
+}
+
+// negligible is the share of an exclusive pair's range that counts as zero.
+const negligible = 1e-4
+
+// Separate reports whether x uses both variables of some exclusive pair. If so, it holds the
+// smaller of each pair that is in use at zero. Those that x keeps are among them, or the next
+// solution would only break them instead.
+func (p *Nonconvex) Separate(x []float64) (broken bool) {
+	used := func(pair [2]int, value float64) bool {
+		return min(p.Upper[pair[0]], p.Upper[pair[1]]) > 0 && value > negligible*max(p.Upper[pair[0]], p.Upper[pair[1]])
+	}
+	if !slices.ContainsFunc(p.Exclusive, func(pair [2]int) bool { return used(pair, min(x[pair[0]], x[pair[1]])) }) {
+		return false
+	}
+	for _, pair := range p.Exclusive {
+		smaller, larger := pair[0], pair[1]
+		if x[smaller] > x[larger] {
+			smaller, larger = larger, smaller
+		}
+		if used(pair, x[larger]) {
+			p.Upper[smaller] = 0
+		}
+	}
+	return true
 }
 
 // Use returns how much of a cone is used at x: 1 on its boundary, and 0 on its axis.

@@ -40,6 +40,8 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 		at := f.feederStep(c, p, j, t)
 		if at.network(s) {
 			at.powerFlow(s)
+		} else if at.Circuit != nil {
+			at.circuitLosses(at.Feeder, s, t)
 		}
 		at.connections(d, s, p.Transmission[t])
 		for _, kind := range Equipment {

@@ -42,6 +42,9 @@ type Findings struct {
 	// offModel holds the misses of the model by states that keep the exact equations instead.
 	offModel []miss
 
+	// offCircuit counts the misses that are only between an import and a circuit's model.
+	offCircuit int
+
 	sizes map[*grid.Feeder]float64
 }
 

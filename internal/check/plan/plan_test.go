@@ -287,7 +287,7 @@ func TestACircuit(t *testing.T) {
 	if v, err := verify(t, path, c, p.Copies); err != nil || len(v.Violations)+len(v.Inexact) > 0 {
 		t.Errorf("got %+v and %v", v, err)
 	}
-	for by, want := range map[float64][2]int{-0.01: {1, 0}, 0.0065: {0, 1}} {
+	for by, want := range map[float64][2]int{-0.01: {1, 0}, 0.0065: {0, 2}} {
 		c.Transmission.Buses[c.DSOs[0].Bus].LoadMW -= by
 		c.DSOs[0].Feeder.Circuit.Hours[0].MaxLossMW++
 		p.Feeders[0][0].ImportMW += by

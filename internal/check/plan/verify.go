@@ -59,18 +59,16 @@ func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verd
 	}
 	p.Copies = copies
 
-	found := physics.Check(c, p)
+	found, replay, err := physics.CheckInCircuits(ctx, c, p)
+	if err != nil {
+		return Verdict{}, err
+	}
 	v := Verdict{
 		Violations: slices.Concat(broken, found.Violations), Inexact: found.Inexact, Cycling: found.Cycling, BeyondModel: found.BeyondModel,
 		TSOCost: found.TSOCost, DGCost: found.DGCost, Doubt: found.ToleratedMWh * highestPrice(c), Point: p,
 	}
-	if len(v.Violations) == 0 { // or the set-points may be wild
-		replay, err := physics.RunCircuits(ctx, c, p)
-		if err != nil {
-			return v, err
-		} else if replay != nil {
-			v.Inexact = append(v.Inexact, replay.Faults...)
-		}
+	if replay != nil && len(v.Violations) == 0 {
+		v.Inexact = append(v.Inexact, replay.Faults...)
 	}
 	// The half cent is for a cost that was written in dollars and cents.
 	if f.SystemCost != nil && math.Abs(*f.SystemCost-v.Cost()) > max(claimed*math.Abs(v.Cost()), 0.005) {

@@ -42,15 +42,15 @@ type Outcome struct {
 	// and for a circuit whether the plan is within OpenDSS's tolerances.
 	RelaxationExact *bool `json:"relaxation_exact"`
 
-	// ACFeasibleCost is the cost of a plan that an AC power flow reproduces in
-	// every feeder. It is SystemCost if the relaxation is exact, and otherwise
-	// that of a plan recovered from the best point. The saving is the system's.
+	// ACFeasibleCost is the cost of a plan that holds in the exact equations. It is SystemCost if
+	// the best plan does, and otherwise that of a plan which was found near it. All other costs, the
+	// savings and the Point are of that plan, and without it there are no savings. So the saving here
+	// is SystemSavingsPct, but in records before release 0.4, where under DC that was the model's.
 	ACFeasibleCost       *float64 `json:"ac_feasible_cost"`
 	ACFeasibleSavingsPct *float64 `json:"ac_feasible_savings_pct"`
 
-	// Network is "ac" with AC transmission, and otherwise empty. SystemCost, LowerBound and Gap
-	// are then the relaxation's. If there is an ACFeasibleCost, all other costs, the savings and
-	// the Point are of that plan, and ACGap is the gap from LowerBound to it.
+	// Network is "ac" with AC transmission, and otherwise empty. ACGap is the gap from LowerBound
+	// to ACFeasibleCost. Under DC it is nil unless that is of another plan than SystemCost.
 	Network string   `json:"network,omitempty"`
 	ACGap   *float64 `json:"ac_gap,omitempty"`
 

@@ -2,8 +2,8 @@ package result
 
 // Uncertainty is the part of an outcome that is about scenarios. Costs are in $.
 type Uncertainty struct {
-	// ImbalanceMWh is the expected energy by which buses are short or long. It and
-	// Scenarios are nil unless the case has scenarios and there is a plan.
+	// ImbalanceMWh is the expected energy by which buses are short or long. It is nil unless
+	// they may be, and there is a plan. Scenarios is nil unless the case has some, too.
 	ImbalanceMWh *float64   `json:"imbalance_mwh,omitempty"`
 	Scenarios    []Scenario `json:"scenarios,omitempty"`
 
@@ -38,11 +38,12 @@ type Estimate struct {
 type OutOfSample struct {
 	Scenarios int `json:"scenarios"`
 
-	// Infeasible names the scenarios that the decisions cannot serve. If there are
-	// any, there is no cost.
+	// Infeasible names the scenarios for which the decisions have no dispatch that holds in the
+	// exact equations. If there are any, there is no cost.
 	Infeasible []string `json:"infeasible,omitempty"`
 
-	// Inexact counts those whose dispatch has losses that do not exist.
+	// Inexact counts those of them that the model can serve, so that only the local search has
+	// failed. Before release 0.4 the costs were the model's, and it counted those with invented losses.
 	Inexact int `json:"inexact"`
 
 	Cost         *Estimate `json:"cost"`
@@ -56,16 +57,19 @@ type OutOfSample struct {
 }
 
 // StochasticValues says what it is worth to plan for the scenarios, and to know which
-// will come. Both values are as accurate as the run's gap.
+// will come. They are the case's, and do not depend on how well the run's method did.
 type StochasticValues struct {
 	// MeanPlanCost is the expected cost of the on/off decisions that are best for the
-	// mean scenario, and VSS that less the run's. Both are nil if those decisions cannot
+	// mean scenario, and VSS that less the best plan's. Both are nil if those decisions cannot
 	// serve every scenario.
 	MeanPlanCost *float64 `json:"mean_plan_cost"`
 	VSS          *float64 `json:"vss"`
 
 	// WaitAndSeeCost is the expected cost if each scenario is known in time, and EVPI
-	// the run's cost less that.
+	// the best plan's cost less that.
 	WaitAndSeeCost float64 `json:"wait_and_see_cost"`
 	EVPI           float64 `json:"evpi"`
+
+	// Accuracy is the $ to which the searches for on/off decisions were taken.
+	Accuracy float64 `json:"accuracy,omitempty"`
 }

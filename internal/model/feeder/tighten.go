@@ -23,28 +23,43 @@ func ExcessLoss(fd *grid.Feeder, s grid.FeederState) float64 {
 	return sum * fd.BaseMVA / Base(fd)
 }
 
-// Tighten charges a price in $/MWh on an upper bound of ExcessLoss in an operation, in place of
-// any earlier charge. The bound replaces (P² + Q²)/w in (4) by its tangent at the
-// flows of a state, where it is exact, or by zero if that is nil. A network that is
-// no relaxation stays as it is.
-func (fd *Model) Tighten(p *solver.Program, op *Operation, around *grid.FeederState, price float64) {
-	h, ok := op.network.(*flows)
-	if !ok {
-		return
-	}
-	clear(p.Cost[op.From.Vars:op.To.Vars])
-	for l, vars := range h.branches {
-		if vars.a == solver.Absent {
-			continue
+// Tighten charges a price in $/MWh on the losses of an operation.
+func (fd *Model) Tighten(p *solver.Program, op *Operation, _ *grid.FeederState, price float64) {
+	fd.losses(p, op).Charge(p, nil, price)
+}
+
+// Physical adds to Exact what no network has: it prices the networks' excess losses, and keeps
+// a battery that has losses from burning power by charging and discharging at once.
+func (fd *Model) Physical(p *solver.Nonconvex) {
+	fd.Exact(p)
+	for t := range fd.Hours {
+		h := &fd.Hours[t]
+		for _, op := range h.Operations() {
+			p.Networks = append(p.Networks, fd.losses(&p.Program, op))
 		}
-		br := fd.Branches[l]
-		weight := price * op.costScale * math.Hypot(br.R, br.X) * fd.Base / fd.BaseMVA
-		p.Cost[vars.a] = weight
-		if around != nil {
-			v := around.Ratio[l] * around.V[br.From]
-			active, reactive := around.FlowMW[l]/fd.Base/(v*v), around.FlowMvar[l]/fd.Base/(v*v)
-			p.Cost[vars.p], p.Cost[vars.q] = -2*weight*active, -2*weight*reactive
-			p.Cost[vars.w.Var] += weight * vars.w.Coef * (active*active + reactive*reactive)
+		for i := range h.charge {
+			if fd.Batteries[i].Efficiency < 1 {
+				p.Exclusive = append(p.Exclusive, [2]int{h.charge[i], h.discharge[i]})
+			}
 		}
 	}
+}
+
+// losses returns an operation's cones, with the apparent power that each loses in per unit.
+func (fd *Model) losses(p *solver.Program, op *Operation) solver.Losses {
+	l := solver.Losses{Cost: op.costScale}
+	switch h := op.network.(type) {
+	case *flows:
+		for i, br := range fd.Branches {
+			if h.branches[i].a != solver.Absent {
+				l.Cones = append(l.Cones, h.branches[i].cone)
+				l.Power = append(l.Power, math.Hypot(br.R, br.X)*fd.Base/fd.BaseMVA)
+			}
+		}
+	case *fitted:
+		if len(h.Curvature) > 0 {
+			l.Cones, l.Power = []int{h.cone}, []float64{p.Cones[h.cone].Exprs[1].Const}
+		}
+	}
+	return l
 }

@@ -37,7 +37,8 @@ func judgeChords(c *grid.Case, hours []grid.TransmissionState, lmp [][]float64, 
 				own += p * max(0, onCurve)
 			}
 		}
-		if excess += own; worst < 0 || own > most {
+		excess += own
+		if worst < 0 || own > most {
 			worst, most = i, own
 		}
 	}

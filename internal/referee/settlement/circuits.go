@@ -1,19 +1,14 @@
 package settlement
 
 import (
-	"context"
-
 	"github.com/tdbench/tdbench/internal/check/physics"
-	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 )
 
-// judgeCircuits runs the point's circuits in OpenDSS, if it has any, and enters
-// how far the convex models were off.
-func judgeCircuits(ctx context.Context, c *grid.Case, p grid.Point, out *result.Outcome) error {
-	replay, err := physics.RunCircuits(ctx, c, p)
+// judgeCircuits enters how a plan has fared in OpenDSS, if it has any circuits.
+func judgeCircuits(replay *physics.Replay, out *result.Outcome) {
 	if replay == nil {
-		return err
+		return
 	}
 	out.OpenDSS = &result.OpenDSS{
 		GapOf: result.ConvexModel, WithinTolerance: len(replay.Faults)+len(replay.Doubts) == 0,
@@ -27,5 +22,4 @@ func judgeCircuits(ctx context.Context, c *grid.Case, p grid.Point, out *result.
 	if len(replay.Doubts) > 0 {
 		out.Warnings = append(out.Warnings, "the convex model is in doubt, and the circuit may allow a cheaper plan: "+summary(replay.Doubts))
 	}
-	return nil
 }

@@ -13,8 +13,8 @@ import (
 )
 
 // flatGap is the gap within which a flat price is worth telling of, unless the
-// run's target is wider still.
-const flatGap = 1e-3
+// run's target is wider still. Without a target, a flat price is scored to finestGap.
+const flatGap, finestGap = 1e-3, 1e-6
 
 // TryFlatPrice finds out whether a method that solved nothing, and reported one
 // price on every balance link, would get a small gap on this case. If so it
@@ -45,7 +45,7 @@ func (s *Settlement) TryFlatPrice(ctx context.Context, out *result.Outcome) erro
 	if ceiling := d.Objective + s.best.DGCost + floats.Dot(q.Prices, s.best.Values); s.referee.Gap(ceiling) > small {
 		return nil
 	}
-	guess := bounds.New(s.sys, s.engine, bounds.Goal{Gap: min(flatGap, cmp.Or(s.referee.Goal().Gap, 1e-6))})
+	guess := bounds.New(s.sys, s.engine, bounds.Goal{Gap: min(flatGap, cmp.Or(s.referee.Goal().Gap, finestGap))})
 	defer guess.Close()
 	if err := guess.Score(ctx, q.Prices, nil); err != nil {
 		return err

@@ -16,9 +16,9 @@ import (
 // commitments that are held leave far more doubt than they remove.
 const priceAccuracy, roughestPrices = 0.1, 1e-4
 
-// Up to roomy feeder buses, summed over the steps, the joint problem and the operators that
+// Up to overlapSize feeder buses, summed over the steps, the joint problem and the operators that
 // check the plan take about a gigabyte together.
-const roomy = 100_000
+const overlapSize = 100_000
 
 // beginPrices returns a function that gives the joint problem's prices, for a plan that has
 // been checked. Nothing is being timed any more, so with a second thread it overlaps that solve,
@@ -27,8 +27,9 @@ const roomy = 100_000
 func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (transmission.Prices, error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	threads := runtime.GOMAXPROCS(0) > 1
-	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > roomy || s.sys.Case.ManyScenarios() {
-		if s.makeRoom(); threads {
+	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > overlapSize || s.sys.Case.ManyScenarios() {
+		s.makeRoom()
+		if threads {
 			go other()
 		}
 		return func() (transmission.Prices, error) {
@@ -72,7 +73,8 @@ func (s *Settlement) renewOperators() {
 func (s *Settlement) jointPrices(ctx context.Context) (transmission.Prices, error) {
 	c := s.central
 	if c == nil {
-		if c = central.New(s.sys, s.engine); s.sys.Case.Transmission.AC {
+		c = central.New(s.sys, s.engine)
+		if s.sys.Case.Transmission.AC {
 			s.own = c // the search for an AC plan starts from its solution
 		} else {
 			defer c.Close()

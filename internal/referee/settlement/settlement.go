@@ -1,6 +1,6 @@
-// Package settlement is the referee after a run. It checks the best plan, and when
-// asked works out its prices, its savings over the uncoordinated case, and a plan
-// that an AC power flow reproduces.
+// Package settlement is the referee after a run. It checks the best plan, and when asked works out
+// its prices and its savings over the uncoordinated case. Those are always of a plan that holds in
+// the exact equations: the best plan if it does, and otherwise one that is searched for near it.
 package settlement
 
 import (
@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -22,15 +23,16 @@ import (
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/describe"
+	"github.com/tdbench/tdbench/internal/referee/stochastic"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
-// costRounding is the share by which a plan's cost may differ when it is worked out
-// anew. It is a little above the solvers' accuracy.
-const costRounding = 5e-7
+// A plan's cost may differ by costRounding when it is worked out anew, as a share of at least
+// leastCost dollars. That is a little above the solvers' accuracy.
+const costRounding, leastCost = 5e-7, 100
 
 // Settlement is the best plan of a run that has ended. Check or Settle comes first,
 // and the other calls do nothing unless that has found a plan.
@@ -44,25 +46,27 @@ type Settlement struct {
 	dsos    *dso.Operators
 	central *central.Search // the method's, if it has one
 
-	point  grid.Point          // the best plan in full, after Check
+	// After Check: the best plan in full, whether it holds in the exact equations, and the warnings
+	// that are only about it.
+	point   grid.Point
+	holds   bool
+	caveats []string
+
 	prices transmission.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
 	base   *Baseline           // after Settle, if one was solved
+	own    *central.Search     // if the method has none
 
-	// baseline returns what a plan's savings are measured from, or nil, after Settle.
-	baseline func(account) *Baseline
-
-	// With AC transmission, RecoverAC replaces the plan that is shown.
-	caveats []string // the warnings about the best plan
-	detail  bool
-	own     *central.Search // if the method has none
+	// scenarioCosts are those of the plan that is shown, if it holds in the exact equations.
+	scenarioCosts []float64
 }
 
-// New takes over from a referee. If the method solved the joint problem, central is
+// New takes over from a referee. If the method solved the joint problem, joint is
 // that problem, and otherwise nil.
-func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *central.Search) *Settlement {
-	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: central}
-	if s.tso, s.dsos = r.HandOver(); central != nil {
-		central.EndSearch()
+func New(sys *model.System, e engine.Engine, r *bounds.Referee, joint *central.Search) *Settlement {
+	s := &Settlement{sys: sys, engine: e, referee: r, best: r.Best(), central: joint}
+	s.tso, s.dsos = r.HandOver()
+	if joint != nil {
+		joint.EndSearch()
 	}
 	return s
 }
@@ -70,7 +74,8 @@ func New(sys *model.System, e engine.Engine, r *bounds.Referee, central *central
 // Close releases the solvers.
 func (s *Settlement) Close() {
 	s.tso.Close()
-	if s.dsos.Close(); s.own != nil {
+	s.dsos.Close()
+	if s.own != nil {
 		s.own.Close()
 	}
 }
@@ -83,7 +88,7 @@ func (s *Settlement) lower() float64 {
 
 // rounding returns the $ by which a cost may differ when it is worked out anew.
 func (s *Settlement) rounding(cost float64) float64 {
-	return costRounding * max(math.Abs(cost), s.sys.Scale, 100)
+	return costRounding * max(math.Abs(cost), s.sys.Scale, leastCost)
 }
 
 // makeRoom gives back the memory of operators that have been closed, where there
@@ -95,9 +100,10 @@ func (s *Settlement) makeRoom() {
 	}
 }
 
-// Check works out the best plan in full, if there is one, has it checked, and enters
-// the findings in out. An error means that the run's figures cannot be trusted.
-func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
+// Check works out the best plan in full, if there is one, has it checked, and enters the findings
+// in out. Its circuits are run only until limited ends. An error means that the run's figures cannot
+// be trusted.
+func (s *Settlement) Check(ctx, limited context.Context, out *result.Outcome) error {
 	if breakdowns := s.referee.Breakdowns(); len(breakdowns) > 0 {
 		out.Warnings = append(out.Warnings, "a proposal could not be scored: "+summary(breakdowns))
 	}
@@ -108,34 +114,55 @@ func (s *Settlement) Check(ctx context.Context, out *result.Outcome) error {
 	if err != nil {
 		return err
 	}
-	before := len(out.Warnings)
 	out.RelaxationExact = new(len(found.Inexact) == 0)
+	before := len(out.Warnings)
 	if len(found.Inexact) > 0 {
 		out.Warnings = append(out.Warnings, "the conic relaxation is not exact: "+summary(found.Inexact))
 	}
-	if err := judgeCircuits(ctx, s.sys.Case, s.point, out); err != nil {
-		return err
+	if !s.sys.Case.Transmission.AC {
+		before = len(out.Warnings) // since here that is rare, and worth knowing of the system cost
 	}
-	s.enter(s.point, found, out)
+	replay, err := physics.RunCircuits(limited, s.sys.Case, s.point)
+	switch {
+	case err == nil:
+		judgeCircuits(replay, out)
+	case limited.Err() == nil || ctx.Err() != nil:
+		return err
+	case *out.RelaxationExact:
+		out.RelaxationExact = nil
+		out.Warnings = append(out.Warnings, "the plan was not run in OpenDSS, for lack of time")
+	}
+	if len(found.Cycling) > 0 {
+		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
+	}
 	s.caveats = slices.Clone(out.Warnings[before:])
-	if out.TSOCost = new(s.best.Cost - s.best.DGCost); *out.RelaxationExact {
-		out.ACFeasibleCost = new(s.best.Cost)
+	s.holds = out.RelaxationExact != nil && *out.RelaxationExact && len(found.Cycling) == 0
+	s.enter(s.point, found, out)
+	if s.holds {
+		s.scenarioCosts = stochastic.Costs(found)
+		out.TSOCost, out.ACFeasibleCost = new(s.best.Cost-s.best.DGCost), new(s.best.Cost)
 	}
 	return nil
 }
 
 // enter makes a point that has passed the check the outcome's.
 func (s *Settlement) enter(p grid.Point, found physics.Findings, out *result.Outcome) {
-	if out.State = &p; len(found.Cycling) > 0 {
-		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
+	out.State, out.Scenarios = &p, nil
+	for i, scenario := range s.sys.Case.Scenarios {
+		f := found.Scenarios[i]
+		out.Scenarios = append(out.Scenarios, result.Scenario{Name: scenario.Name, Probability: scenario.Probability, Cost: f.Cost, ImbalanceMWh: f.ImbalanceMWh})
 	}
-	if scenarios := s.sys.Case.Scenarios; scenarios != nil {
-		out.Scenarios, out.ImbalanceMWh = nil, new(0.0)
-		for i, f := range found.Scenarios {
-			out.Scenarios = append(out.Scenarios, result.Scenario{Name: scenarios[i].Name, Probability: scenarios[i].Probability, Cost: f.Cost, ImbalanceMWh: f.ImbalanceMWh})
-			*out.ImbalanceMWh += scenarios[i].Probability * f.ImbalanceMWh
-		}
+	if s.sys.Case.ImbalancePrice > 0 || s.sys.Case.Scenarios != nil {
+		out.ImbalanceMWh = new(imbalanceMWh(s.sys.Case, p.Transmission))
 	}
+}
+
+// imbalanceMWh returns the expected energy by which buses are short or long.
+func imbalanceMWh(c *grid.Case, steps []grid.TransmissionState) (sum float64) {
+	for t, state := range steps {
+		sum += c.Step(t).Probability * floats.Norm(state.ImbalanceMW, 1)
+	}
+	return sum
 }
 
 func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err error) {
@@ -146,7 +173,8 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 		return err
 	}
 	var sides errgroup.Group
-	if p.Feeders = s.best.Feeders; p.Feeders == nil {
+	p.Feeders = s.best.Feeders
+	if p.Feeders == nil {
 		sides.Go(states)
 	}
 	p.Transmission, s.prices, err = s.tso.Operate(ctx, s.best.Values, s.best.Commitment)
@@ -154,7 +182,8 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 		return found, err
 	}
 	// A small feeder is solved less accurately in the joint problem than alone.
-	if found = physics.Check(s.sys.Case, *p); s.best.Feeders != nil && len(found.Violations)+len(found.Inexact) > 0 {
+	found = physics.Check(s.sys.Case, *p)
+	if s.best.Feeders != nil && len(found.Violations)+len(found.Inexact) > 0 {
 		if err := states(); err != nil {
 			return found, err
 		}
@@ -181,82 +210,41 @@ func (s *Settlement) Describe(out *result.Outcome) {
 	}
 }
 
-// Settle is Check that also enters the plan's prices in out, and its savings over the
-// baseline, which may be nil. With detail it adds the feeders' voltages, flows and LMPs.
-// The prices of a large case are given up once limited has ended.
+// Settle is Check that also works out the plan's prices, for Present. Those of a large case are
+// given up once limited has ended.
 //
-// It calls baseline at most once, and maybe on another thread, which it waits for.
-func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, detail bool, out *result.Outcome) error {
-	if !s.referee.Large() {
-		limited = ctx
+// It calls baseline, which may return nil, at most once, and maybe on another thread, which it
+// waits for.
+func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, out *result.Outcome) error {
+	if len(s.sys.Case.DSOs) == 0 { // a TSO that is alone has the joint prices already
+		return s.Check(ctx, limited, out)
 	}
-	// A TSO that is alone has the joint prices already, and is its own baseline.
-	prices := func() (transmission.Prices, error) { return s.prices, nil }
-	s.baseline, s.detail = func(own account) *Baseline { return &Baseline{account: own} }, detail
-	if len(s.sys.Case.DSOs) > 0 {
-		base := sync.OnceValue(baseline)
-		var stop func()
-		prices, stop = s.beginPrices(limited, func() { base() })
-		defer func() {
-			stop()
-			s.base = base()
-		}()
-		s.baseline = func(account) *Baseline { return base() }
+	pricing := ctx
+	if s.referee.Large() {
+		pricing = limited
 	}
-	if err := s.Check(ctx, out); err != nil || out.State == nil {
+	base := sync.OnceValue(baseline)
+	prices, stop := s.beginPrices(pricing, func() { base() })
+	defer func() {
+		stop()
+		s.base = base()
+	}()
+	if err := s.Check(ctx, limited, out); err != nil || out.State == nil {
 		return err
 	}
-	switch joint, err := prices(); {
+	switch found, err := prices(); {
 	case err == nil:
-		s.prices = joint
-	case limited.Err() != nil && ctx.Err() == nil:
-		out.Warnings = append(out.Warnings, "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed")
+		s.prices = found
+	case pricing.Err() != nil && ctx.Err() == nil:
+		warning := "the joint problem was not solved in time, so the LMPs, and the DSOs' payments, are the TSO's with the exchanges fixed"
+		out.Warnings, s.caveats = append(out.Warnings, warning), append(s.caveats, warning)
 	default:
 		return fmt.Errorf("settlement: %w", err)
 	}
-	now := account{*out.TSOCost, s.best.DGCost, s.best.Cost, s.best.Values, s.prices}
-	var base *Baseline
-	if !s.sys.Case.Transmission.AC { // or the savings would be the relaxation's, and mean nothing
-		base = s.baseline(now)
-	}
-	return s.present(ctx, limited, s.point, now, base, func() ([][]map[int]float64, error) {
-		return s.dsos.LMPs(ctx, s.prices.Links, s.best.Schedules)
-	}, out)
+	return nil
 }
 
-// present describes a point in out, with its account and its savings over base, which may be nil.
-func (s *Settlement) present(ctx, limited context.Context, p grid.Point, now account, base *Baseline, distributionLMPs func() ([][]map[int]float64, error), out *result.Outcome) error {
-	if out.TSOCost = &now.tso; len(s.sys.Case.DSOs) > 0 {
-		out.DSOCost = new(now.dsoCost(s.sys))
-	}
-	var uncoordinated *describe.Uncoordinated
-	if base != nil {
-		uncoordinated = &describe.Uncoordinated{Values: base.values, Prices: base.prices}
-	}
-	out.Point = describe.Point(s.sys, p, now.prices, uncoordinated)
-	defer describe.ByScenario(s.sys.Case, out)
-	judgeChords(s.sys.Case, p.Transmission, now.prices.LMP, now.total, out)
-	if base != nil {
-		if out.UncoordinatedCost = new(base.Cost()); base.caveat != "" {
-			out.Warnings = append(out.Warnings, base.caveat)
-		}
-		out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), now.total), saving(base.tso, now.tso)
-		out.DSOSavingsPct = saving(base.dsoCost(s.sys), now.dsoCost(s.sys))
-	}
-	if err := describe.Headroom(limited, s.sys.Case, p, out.Point); err != nil {
-		out.Warnings = append(out.Warnings, "the DSOs' headroom is left out: "+err.Error())
-	}
-	if !s.detail {
-		return nil
-	}
-	lmps, err := distributionLMPs()
-	if err != nil {
-		return fmt.Errorf("distribution LMPs: %w", err)
-	}
-	return describe.Feeders(ctx, s.sys.Case, p, lmps, out.Point)
-}
-
-// LinkPrices returns the prices at which the plan was described.
+// LinkPrices returns the prices of the best plan.
 func (s *Settlement) LinkPrices() []float64 { return s.prices.Links }
 
 func summary(findings []string) string {
@@ -264,12 +252,4 @@ func summary(findings []string) string {
 		return findings[0]
 	}
 	return fmt.Sprintf("%s (and %d more)", findings[0], len(findings)-1)
-}
-
-// saving returns a percentage, or nil if there was no cost to save on.
-func saving(before, after float64) *float64 {
-	if math.Abs(before) < 1e-6 {
-		return nil
-	}
-	return new(100 * (before - after) / math.Abs(before))
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
+	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
 )
@@ -30,7 +31,10 @@ func after(t *testing.T, c *grid.Case, price float64) (*model.System, *Settlemen
 
 func settle(limited context.Context, t *testing.T, s *Settlement, base *Baseline) (out result.Outcome) {
 	t.Helper()
-	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, false, &out); err != nil || out.Point == nil {
+	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, &out); err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Present(t.Context(), limited, false, &out); err != nil || out.Point == nil {
 		t.Fatalf("no plan was settled: %v", err)
 	}
 	return out
@@ -68,7 +72,7 @@ func TestShadowPricesAddUpToTheCongestionRent(t *testing.T) {
 
 func TestSavingsAreAgainstTheBaseline(t *testing.T) {
 	sys, s := after(t, fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": 4}), 12.8875)
-	base := fixture.Must(NewBaseline(t.Context(), sys, s.engine))
+	base := fixture.Must(exact.Uncoordinated(t.Context(), sys, s.engine, nil))
 	out := settle(t.Context(), t, s, base)
 	// Without coordination a DSO draws the load that it replaces.
 	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-4 {
@@ -82,7 +86,7 @@ func TestSavingsAreAgainstTheBaseline(t *testing.T) {
 func TestAPlanThatWasScoredWronglyFailsTheCheck(t *testing.T) {
 	_, s := after(t, fixture.Case(t, "illustrative", nil), 16)
 	s.best.Cost--
-	if err := s.Check(t.Context(), new(result.Outcome)); err == nil || !strings.Contains(err.Error(), "was scored at") {
+	if err := s.Check(t.Context(), t.Context(), new(result.Outcome)); err == nil || !strings.Contains(err.Error(), "was scored at") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -9,29 +9,33 @@ import (
 	"github.com/tdbench/tdbench/internal/referee/stochastic"
 )
 
-// trialGap is what the trials are solved to in a run without a gap of its own.
-const trialGap = 1e-6
-
-// RunTrials tries the plan's on/off decisions on the other scenarios that the case asks
-// for. A trial that fails is left out, with a warning.
-func (s *Settlement) RunTrials(ctx context.Context, out *result.Outcome) {
+// RunTrials works out the stochastic values until limited ends, and tries the on/off decisions of
+// the outcome's plan on the test scenarios, as far as the case asks for either. A trial that fails
+// is left out, with a warning.
+func (s *Settlement) RunTrials(ctx, limited context.Context, out *result.Outcome) {
 	trials := s.sys.Case.Trials
 	if out.State == nil {
 		return
 	}
 	var err error
-	if trials.Test != nil {
-		var uncoordinated []grid.TransmissionState
-		if s.base != nil && !s.sys.Case.Transmission.AC { // or the saving would be the relaxation's
-			uncoordinated = s.base.steps
-		}
-		if out.OutOfSample, err = stochastic.OutOfSample(ctx, s.sys, s.engine, s.point, uncoordinated); err != nil {
-			out.OutOfSample, out.Warnings = nil, append(out.Warnings, "there is no cost out of sample: "+err.Error())
+	if trials.Mean != nil {
+		gap := cmp.Or(s.referee.Goal().Gap, finestGap)
+		_, _, reached := s.referee.Bounds()
+		// What a method leaves of a wide gap is no part of either value.
+		optimal := reached <= finestGap || s.central != nil && reached <= gap
+		out.StochasticValues, err = stochastic.Values(limited, s.sys, s.engine, s.scenarioCosts, optimal, gap)
+		if err != nil {
+			out.Warnings = append(out.Warnings, "the stochastic values are left out"+because(limited, err))
 		}
 	}
-	if trials.Mean != nil {
-		if out.StochasticValues, err = stochastic.Values(ctx, s.sys, s.engine, s.best.Cost, cmp.Or(s.referee.Goal().Gap, trialGap)); err != nil {
-			out.StochasticValues, out.Warnings = nil, append(out.Warnings, "there are no stochastic values: "+err.Error())
+	if trials.Test != nil {
+		var uncoordinated []grid.TransmissionState
+		if s.base != nil {
+			uncoordinated = s.base.Transmission
+		}
+		out.OutOfSample, err = stochastic.OutOfSample(ctx, s.sys, s.engine, *out.State, uncoordinated)
+		if err != nil {
+			out.Warnings = append(out.Warnings, "there is no cost out of sample: "+err.Error())
 		}
 	}
 }

@@ -1,6 +1,6 @@
-// Package stochastic tries on/off decisions on other scenarios than they were made for.
-// Once the decisions are held the scenarios are independent, so it solves them apart and
-// in parallel.
+// Package stochastic tries on/off decisions on other scenarios than they were made for. Once the
+// decisions are held the scenarios are independent, so it solves them apart and in parallel. Every
+// cost is that of a plan that holds in the exact equations.
 package stochastic
 
 import (
@@ -15,11 +15,11 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/solve/central"
-	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/opendss/fit"
+	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/solve/engine"
-	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -28,36 +28,46 @@ import (
 func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan grid.Point, uncoordinated []grid.TransmissionState) (*result.OutOfSample, error) {
 	test := sys.Case.Trials.Test
 	out := &result.OutOfSample{Scenarios: len(test.Scenarios)}
-	imbalances, burning := make([]float64, out.Scenarios), make([]float64, out.Scenarios)
-	costs, infeasible, err := each(ctx, test, sys.Copies, func(s int, sys *model.System) (float64, error) {
-		d, err := central.Dispatch(ctx, sys, e, plan)
-		if imbalances[s] = d.ImbalanceMWh; d.Burning {
-			burning[s] = 1
+	costs, imbalances, passive := make([]float64, out.Scenarios), make([]float64, out.Scenarios), make([]float64, out.Scenarios)
+	unsolved, err := each(ctx, "testing out of sample", test, sys.Copies, func(ctx context.Context, s int, sys *model.System) error {
+		dispatched, err := exact.Dispatch(ctx, sys, e, plan)
+		if err != nil {
+			return err
 		}
-		return d.Cost, err
+		costs[s], imbalances[s], passive[s] = dispatched.Cost(), dispatched.Scenarios[0].ImbalanceMWh, math.NaN()
+		if uncoordinated == nil {
+			return nil
+		}
+		base, err := exact.Uncoordinated(ctx, sys, e, uncoordinated)
+		if err == nil {
+			passive[s] = base.Cost()
+		} else if !hasNoPlan(err) {
+			return err
+		}
+		return nil
 	})
-	if out.Infeasible = infeasible; err != nil || infeasible != nil {
-		return out, err
+	if err != nil {
+		return nil, err
 	}
-	out.Costs, out.Cost, out.ImbalanceMWh, out.Inexact = costs, estimate(test, costs), estimate(test, imbalances), int(floats.Sum(burning))
-	if uncoordinated == nil {
+	for s, err := range unsolved {
+		if err == nil {
+			continue
+		}
+		out.Infeasible = append(out.Infeasible, test.Scenarios[s].Name)
+		if !errors.Is(err, solver.ErrInfeasible) {
+			out.Inexact++
+		}
+	}
+	if out.Infeasible != nil {
 		return out, nil
 	}
-	passive, infeasible, err := each(ctx, test, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		values, dgCost, err := dso.Passive(ctx, sys)
-		if err != nil {
-			return 0, err
-		}
-		operator := tso.New(sys, e)
-		defer operator.Close()
-		d, err := operator.SolveFixedCommitment(ctx, sys.Fixed(values), operator.CommitmentOf(uncoordinated))
-		return d.Cost + dgCost, err
-	})
-	if err != nil || infeasible != nil {
-		return out, err
+	out.Costs, out.Cost, out.ImbalanceMWh = costs, estimate(test, costs), estimate(test, imbalances)
+	if floats.HasNaN(passive) {
+		return out, nil
 	}
 	// The same scenarios meet both plans, so the interval is that of the differences.
-	if out.UncoordinatedCost = estimate(test, passive); out.UncoordinatedCost.Mean != 0 {
+	out.UncoordinatedCost = estimate(test, passive)
+	if out.UncoordinatedCost.Mean != 0 {
 		floats.Sub(passive, costs)
 		floats.Scale(100/math.Abs(out.UncoordinatedCost.Mean), passive)
 		out.SavingsPct = estimate(test, passive)
@@ -65,55 +75,45 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 	return out, nil
 }
 
-// Values returns the values of the stochastic solution and of perfect information, given
-// the expected cost of the system's best plan. It solves to the relative gap.
-func Values(ctx context.Context, sys *model.System, e engine.Engine, cost, gap float64) (*result.StochasticValues, error) {
-	c := sys.Case
-	known, infeasible, err := each(ctx, c, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		cost, _, err := central.Solve(ctx, sys, e, gap)
-		return cost, err
-	})
-	if err != nil {
-		return nil, err
-	} else if infeasible != nil {
-		return nil, fmt.Errorf("no plan was found for scenario %s alone", infeasible[0])
-	}
-	out := &result.StochasticValues{WaitAndSeeCost: estimate(c, known).Mean}
-	out.EVPI = cost - out.WaitAndSeeCost
-
-	_, plan, err := central.Solve(ctx, model.Sized(c.Trials.Mean, sys.Copies), e, gap)
-	if err != nil {
-		return out, solver.UnlessInfeasible(err)
-	}
-	costs, infeasible, err := each(ctx, c, sys.Copies, func(_ int, sys *model.System) (float64, error) {
-		d, err := central.Dispatch(ctx, sys, e, plan)
-		return d.Cost, err
-	})
-	if err == nil && infeasible == nil {
-		out.MeanPlanCost = &estimate(c, costs).Mean
-		out.VSS = new(*out.MeanPlanCost - cost)
-	}
-	return out, err
+// hasNoPlan reports whether an error is a finding about the case, and no breakdown.
+func hasNoPlan(err error) bool {
+	return errors.Is(err, solver.ErrInfeasible) || errors.Is(err, solver.ErrNoLocalSolution)
 }
 
-// each solves the system of each scenario alone. It returns the costs, and the names of
-// the scenarios that have none.
-func each(ctx context.Context, c *grid.Case, copies []float64, solve func(int, *model.System) (float64, error)) (costs []float64, infeasible []string, err error) {
-	costs = make([]float64, len(c.Scenarios))
-	errs := solver.Each(len(costs), func(s int) (err error) {
-		if err = ctx.Err(); err == nil {
-			costs[s], err = solve(s, model.Sized(c.Only(s), copies))
+// each solves the system of each scenario alone. By scenario, it returns why no plan was found,
+// or nil. Any other error ends it.
+func each(ctx context.Context, what string, c *grid.Case, copies []float64, solve func(context.Context, int, *model.System) error) (unsolved []error, err error) {
+	counter := stage.Begin(ctx, what, len(c.Scenarios))
+	defer counter.End()
+	ctx = stage.Hide(ctx)
+	unsolved = solver.Each(len(c.Scenarios), func(s int) error {
+		defer counter.Advance()
+		sys, err := alone(ctx, c, s, copies)
+		if err != nil {
+			return err
 		}
-		return err
+		return solve(ctx, s, sys)
 	})
-	for s, err := range errs {
-		if errors.Is(err, solver.ErrInfeasible) {
-			infeasible = append(infeasible, c.Scenarios[s].Name)
-		} else if err != nil {
-			return nil, nil, fmt.Errorf("scenario %s: %w", c.Scenarios[s].Name, err)
+	for s, err := range unsolved {
+		if err != nil && !hasNoPlan(err) {
+			return nil, fmt.Errorf("scenario %s: %w", c.Scenarios[s].Name, err)
 		}
 	}
-	return costs, infeasible, nil
+	return unsolved, nil
+}
+
+// alone returns the system in which one scenario is certain. A trial's circuits are fitted only
+// now, since most commands never need them.
+func alone(ctx context.Context, c *grid.Case, scenario int, copies []float64) (*model.System, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	only := c.Only(scenario)
+	// The fit's warnings are about errors that the search for an exact plan corrects.
+	if _, err := fit.Case(ctx, only); err != nil {
+		return nil, err
+	}
+	return model.Sized(only, copies), nil
 }
 
 // estimate returns the mean of a figure over a case's scenarios, with Student's interval.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
@@ -77,6 +78,11 @@ func TestACFeasibleCost(t *testing.T) {
 			}
 			near(t, name, *o.ACFeasibleCost, c.want, 0.01)
 			near(t, name+"'s saving", *o.ACFeasibleSavingsPct, 100*(*o.UncoordinatedCost-c.want)/math.Abs(*o.UncoordinatedCost), 1e-3)
+			near(t, name+"'s saving", *o.SystemSavingsPct, *o.ACFeasibleSavingsPct, 0)
+			near(t, name+"'s TSO", *o.TSOCost, c.want, 0.01)
+			if found := physics.Check(c.c, *o.State); len(found.Violations)+len(found.Inexact) > 0 {
+				t.Errorf("%s: the plan that is shown has %q and %q", name, found.Violations, found.Inexact)
+			}
 			if !c.exact && *o.SystemCost > c.want-1 {
 				t.Errorf("%s: the relaxation gains nothing, at %v", name, *o.SystemCost)
 			}

@@ -2,10 +2,9 @@ package harness_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
-	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solve/engine"
@@ -56,19 +55,27 @@ func TestACircuitLeavesTheUncoordinatedCost(t *testing.T) {
 	}
 }
 
-func TestAWrongModelOfACircuitIsFlagged(t *testing.T) {
+// The model's own plan is flagged, and the one that is shown costs what that of the right model does.
+func TestAWrongModelOfACircuitIsCorrected(t *testing.T) {
 	fixture.NeedOpenDSS(t)
-	for want, spoil := range map[string]func(h *grid.CircuitHour){
-		"in the plan, but": func(h *grid.CircuitHour) { h.ImportMW += 0.01 },
-		"beyond its limit": func(h *grid.CircuitHour) { h.Limits = nil },
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{
+		"feeder": "ieee34-unbalanced", "v_max": 1.06, "dg": []any{map[string]any{"bus": 848, "p_max_mw": 0.3, "price": 1}},
+	})
+	run := func() result.Outcome {
+		return convergeWith(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", nil, 1e-6, 10)
+	}
+	hour := &c.DSOs[0].Feeder.Circuit.Hours[0]
+	right, want := *hour, run()
+	for name, spoil := range map[string]func(){
+		"the import": func() { hour.ImportMW += 0.01 },
+		"the limits": func() { hour.Limits = nil },
 	} {
-		c := fixture.Case(t, "ieee118-34", fixture.Settings{
-			"feeder": "ieee34-unbalanced", "v_max": 1.06, "dg": []any{map[string]any{"bus": 848, "p_max_mw": 0.3, "price": 1}},
-		})
-		spoil(&c.DSOs[0].Feeder.Circuit.Hours[0])
-		o := convergeWith(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", nil, 1e-6, 10)
-		if o.OpenDSS.WithinTolerance || *o.RelaxationExact || !strings.Contains(strings.Join(o.Warnings, ""), want) {
-			t.Errorf("got %+v and %q, want a plan flagged with %q", o.OpenDSS, o.Warnings, want)
+		*hour = right
+		spoil()
+		o := run()
+		if *o.RelaxationExact || o.ACFeasibleCost == nil || !o.OpenDSS.WithinTolerance {
+			t.Fatalf("%s: got %+v and %q", name, o.OpenDSS, o.Warnings)
 		}
+		near(t, name, *o.ACFeasibleCost, *want.SystemCost, math.Abs(*o.SystemCost-*want.SystemCost)/2)
 	}
 }

@@ -6,12 +6,14 @@ import (
 	"time"
 
 	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/referee/settlement"
 )
 
 // conclude has the referee finish and settle a run whose method has stopped. Past the
 // time limit it has three extensions: one for the last searches, one for the recovery,
-// the baseline and the prices, and one for an AC-feasible plan.
+// the baseline and the prices, and one for a plan that holds in the exact equations and the
+// stochastic values.
 func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	out, lim, ref := s.out, s.limits, s.referee
 	extended, cancel := lim.until(ctx, begun, 1)
@@ -29,18 +31,20 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	extended, cancel = lim.until(ctx, begun, 2)
 	defer cancel()
 	out.Effort = s.effort(ref.Replay(extended, s.dsos, s.tso))
-	if err = errors.Join(err, b.settle(ctx, extended, s)); err != nil {
+	err = errors.Join(err, b.settle(ctx, extended, s))
+
+	extended, cancel = lim.until(ctx, begun, 3)
+	defer cancel()
+	if err == nil && !b.NoSettlement {
+		err = s.settlement.Present(ctx, extended, b.Detail, out)
+	}
+	if err != nil {
 		if out.Status != result.Failed {
 			out.Status, out.Message = result.Failed, "referee: "+err.Error()
 		}
 		return
 	}
-	if !b.NoSettlement {
-		extended, cancel = lim.until(ctx, begun, 3)
-		defer cancel()
-		s.settlement.RecoverAC(extended, out)
-	}
-	s.settlement.RunTrials(ctx, out) // which the user asked for, so no limit cuts them short
+	s.settlement.RunTrials(ctx, extended, out)
 	s.finishTrace()
 	if ref.Converged() && out.Status != result.Failed {
 		out.Status, out.Message = result.Converged, ""
@@ -61,21 +65,21 @@ func (s *session) handOver() *settlement.Settlement {
 func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	out, plan := s.out, s.handOver()
 	if b.NoSettlement {
-		return plan.Check(ctx, out)
+		return plan.Check(ctx, limited, out)
 	}
 	var base *settlement.Baseline
 	var baseErr error
 	err := plan.Settle(ctx, limited, func() *settlement.Baseline {
 		if !b.NoSavings {
 			base, baseErr = b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
-				return settlement.NewBaseline(ctx, s.sys, b.engine)
+				return exact.Uncoordinated(ctx, s.sys, b.engine, nil)
 			})
 		}
 		return base
-	}, b.Detail, out)
+	}, out)
 
 	switch {
-	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, settlement.ErrNoACPlan):
+	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, exact.ErrNoPlan):
 		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
 	case errors.Is(baseErr, errTime):
 		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
@@ -102,15 +106,12 @@ func (s *session) salvage(ctx context.Context) {
 	defer cancel()
 	out := s.out
 	out.Status, out.Message = result.Interrupted, "stopped by the user, with the best plan so far"
-	if out.ACFeasibleCost == nil {
-		out.SystemSavingsPct, out.TSOSavingsPct, out.DSOSavingsPct = nil, nil, nil
-	}
 	if s.settlement == nil {
 		s.referee.Adopt(s.planned) // which the method had no chance to report
 	}
 	var err error
 	if out.State == nil {
-		err = s.handOver().Check(ctx, out)
+		err = s.handOver().Check(ctx, ctx, out)
 	}
 	if out.Point == nil {
 		s.settlement.Describe(out)

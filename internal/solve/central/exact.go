@@ -1,14 +1,15 @@
 package central
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/ccp"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/ipopt"
@@ -38,86 +39,192 @@ func (j *program) operation(sol solver.Solution) Operation {
 	return op
 }
 
+// Decisions are the on/off decisions from which to look for a plan that holds in the exact equations.
+type Decisions struct {
+	Commitment transmission.Commitment
+	Schedules  model.Schedules
+
+	// Recommit lets the on/off decisions change, if they have no such plan or it costs far more.
+	Recommit bool
+
+	// Tolerance is the $ that are not worth more work.
+	Tolerance float64
+}
+
+// Holding returns the decisions that switch all units as in the first hours of a point. That may
+// be of any case with the same units and hours.
+func (c *Search) Holding(p grid.Point) Decisions {
+	c.build()
+	s := Decisions{Commitment: c.joint.CommitmentOf(p.Transmission), Schedules: make(model.Schedules, len(c.sys.Blocks))}
+	for b, block := range c.sys.Blocks {
+		if !c.joint.feeders[block.DSO].Committed() {
+			continue
+		}
+		for _, t := range block.Steps {
+			s.Schedules[b] = append(s.Schedules[b], feeder.Setting{On: p.Feeders[block.DSO][c.sys.Case.Step(t).Hour].DGOn})
+		}
+	}
+	return s
+}
+
+// As shares of the system's cost: a step of the local search must gain stepGain. Under DC the
+// units are committed anew if the plan costs recommitGain more than the relaxation's, and then to
+// within recommitGap. Under AC that takes far longer, so the plan must cost farAbove more, and more
+// units must promise to save restartGain, which is the gap too.
+const (
+	stepGain                  = 1e-6
+	recommitGain, recommitGap = 1e-5, 1e-4
+	farAbove, restartGain     = 1e-2, 1e-3
+)
+
 // startShares say which units are started, in each try for a commitment that has an exact
 // solution: those that are wanted by more than this share of the one that is wanted most.
 var startShares = []float64{0.9, 0.5, 0.2, 0.01}
 
-// As shares of the system's cost: more units are also tried if the exact solution costs
-// farAbove more than the relaxation's, and they promise to save restartGain. A commitment is
-// then searched for to restartGain too.
-const farAbove, restartGain = 1e-2, 1e-3
+// exactSearch is the state of a call to Exact.
+type exactSearch struct {
+	*Search
+	now   Decisions
+	holds func(grid.Point) bool
 
-// Exact returns a solution of a system with an AC network that keeps the exact equations on
-// both sides, under the given commitments. That is the relaxation's if holds accepts it, and
-// otherwise a local optimum near it. If there is none, or it costs far more, Exact starts more
-// of the TSO's units.
-func (c *Search) Exact(ctx context.Context, on transmission.Commitment, schedules model.Schedules, holds func(grid.Point) bool) (best Operation, err error) {
-	least, failure := inf, error(nil)
-	for try := 0; err == nil; try++ {
-		var relaxed, sol solver.Solution
-		if relaxed, err = c.solve(ctx, on, schedules); err != nil {
-			break
-		}
-		op := c.joint.operation(relaxed)
-		if sol, failure = relaxed, nil; !holds(op.Point) {
-			sol, failure = c.joint.solveExact(ctx, relaxed.X)
-		}
-		if failure == nil && sol.Objective < least {
-			best, least = c.joint.operation(sol), sol.Objective
-		}
-		if failure != nil && !errors.Is(failure, ipopt.ErrNoSolution) ||
-			least-relaxed.Objective <= farAbove*c.sys.Scale || !slices.Contains(on, false) || try == len(startShares) {
-			break
-		}
-		if on, err = c.startMore(ctx, op, relaxed.X, startShares[try], least); on == nil {
-			break
-		}
-	}
-	if least < inf {
-		return best, nil // whatever ended the search for a better one
-	} else if failure != nil && ctx.Err() == nil {
-		return best, failure
-	}
-	return best, cmp.Or(err, failure)
+	// The relaxation under the latest decisions.
+	relaxed    solver.Solution
+	linkPrices []float64
+
+	found solver.Solution // the cheapest so far, if it has an X
+	plan  Operation       // which is that solution
 }
 
-// solveExact solves the program as it stands, but with its exact equations.
-func (j *program) solveExact(ctx context.Context, start []float64) (solver.Solution, error) {
-	p := solver.NewNonconvex(j.p, start)
-	for _, fd := range j.feeders {
-		fd.Exact(p)
+// Exact returns a solution that keeps the exact equations on both sides. That is the relaxation's
+// if holds accepts it, and otherwise a local optimum near it. The error wraps solver.ErrInfeasible
+// if not even the relaxation has a solution under the given decisions.
+func (c *Search) Exact(ctx context.Context, from Decisions, holds func(grid.Point) bool) (Operation, error) {
+	s := exactSearch{Search: c, now: from, holds: holds, found: solver.Solution{Objective: inf}}
+	err := s.solveHeld(ctx)
+	if s.now.Recommit && (err == nil || errors.Is(err, solver.ErrNoLocalSolution)) {
+		s.recommit(ctx)
 	}
-	j.Exact(p)
-	return ipopt.Solve(ctx, p)
+	switch {
+	case s.found.X != nil:
+		return s.plan, nil // whatever ended the search for a better one
+	case ctx.Err() != nil:
+		return Operation{}, ctx.Err()
+	}
+	return Operation{}, err
 }
 
-// startMore returns a commitment in which more units run than in an operation. It finds which
-// are wanted by solving the exact problem with those that are off allowed partly on. It
-// returns nil if even that does not beat a known cost.
-func (c *Search) startMore(ctx context.Context, op Operation, start []float64, share, known float64) (transmission.Commitment, error) {
-	c.joint.KeepOn(op.Commitment)
-	sol, err := c.joint.solveExact(ctx, start)
-	if err != nil && !errors.Is(err, ipopt.ErrNoSolution) {
-		return nil, err
+// solveHeld looks for a solution under the decisions as they stand.
+func (s *exactSearch) solveHeld(ctx context.Context) error {
+	sol, err := s.solve(ctx, s.now.Commitment, s.now.Schedules)
+	if err != nil {
+		return err
 	}
-	if known < inf && (err != nil || sol.Objective > known-restartGain*c.sys.Scale) {
-		return nil, nil
+	s.relaxed, s.linkPrices = solver.Solution{X: slices.Clone(sol.X), Objective: sol.Objective}, s.joint.LinkPrices(sol)
+	if !s.accepts(sol.X) {
+		sol, err = s.solveLocally(ctx, s.accepts)
 	}
-	more := slices.Repeat(transmission.Commitment{true}, len(op.Commitment))
+	if err == nil && sol.Objective < s.found.Objective {
+		s.found, s.plan = sol, s.joint.operation(sol)
+	}
+	return err
+}
+
+func (s *exactSearch) accepts(x []float64) bool {
+	return s.holds(grid.Point{Transmission: s.joint.State(x), Feeders: s.joint.states(x), Copies: s.sys.Copies})
+}
+
+// solveLocally solves the program as it stands, but with its exact equations. Ipopt is needed
+// only for the many loops of an AC network, so without one the result never depends on it.
+func (s *exactSearch) solveLocally(ctx context.Context, accept func([]float64) bool) (solver.Solution, error) {
+	p := solver.NewNonconvex(s.joint.p, s.relaxed.X)
+	for _, fd := range s.joint.feeders {
+		fd.Physical(p)
+	}
+	if s.sys.Case.Transmission.AC {
+		s.joint.Exact(p)
+		return ipopt.Solve(ctx, p)
+	}
+	gain := max(s.now.Tolerance/10, stepGain*s.sys.Scale)
+	return ccp.Solve(ctx, p, ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: gain, Accept: accept})
+}
+
+// recommit tries other decisions for as long as that may pay. A try that fails changes nothing.
+func (s *exactSearch) recommit(ctx context.Context) {
+	if s.sys.Case.Transmission.AC {
+		for _, share := range startShares {
+			if s.excess() <= farAbove*s.sys.Scale || !slices.Contains(s.now.Commitment, false) || !s.try(ctx, s.startMore(ctx, share)) {
+				break
+			}
+		}
+	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.sys.Scale) && len(s.now.Commitment) > 0 {
+		s.try(ctx, s.commitAround(ctx))
+	}
+	// Invented losses can also fill a hole in what committed DG can deliver. All of it may be off.
+	if s.found.X == nil && !s.sys.Case.Convex() {
+		s.now.Schedules = s.joint.schedules(make([]float64, len(s.relaxed.X)))
+		if s.solveHeld(ctx) != nil && len(s.now.Commitment) > 0 {
+			s.try(ctx, s.commitAround(ctx))
+		}
+	}
+}
+
+// excess returns what the exact equations cost so far, which may be infinite.
+func (s *exactSearch) excess() float64 { return s.found.Objective - s.relaxed.Objective }
+
+// try solves under another commitment, and reports whether the search can go on from there.
+func (s *exactSearch) try(ctx context.Context, on transmission.Commitment) bool {
+	if on == nil || slices.Equal(on, s.now.Commitment) {
+		return false
+	}
+	s.now.Commitment = on
+	err := s.solveHeld(ctx)
+	return err == nil || errors.Is(err, solver.ErrNoLocalSolution)
+}
+
+// commitAround returns the TSO's best commitment for exchanges that the feeders can deliver, or
+// nil. The first was chosen for the model's exchanges, and may even depend on invented load.
+func (s *exactSearch) commitAround(ctx context.Context) transmission.Commitment {
+	values, prices := s.plan.Values, s.plan.Prices.Links
+	if s.found.X == nil {
+		s.joint.hold(nil, s.now.Schedules)
+		sol, err := s.solveLocally(ctx, nil)
+		if err != nil {
+			return nil
+		}
+		values, prices = s.sys.Values(s.joint.links, sol.X), s.joint.LinkPrices(sol)
+	}
+	gap := max(s.now.Tolerance, recommitGain*s.sys.Scale, min(s.excess()/10, recommitGap*s.sys.Scale))
+	operator := tso.New(s.sys, s.engine)
+	defer operator.Close()
+	d, _ := operator.Solve(ctx, s.sys.Around(values, prices), s.now.Commitment, gap) // the best so far will do
+	return d.Commitment
+}
+
+// startMore returns a commitment in which more units run. It finds which are wanted by solving
+// the exact problem with those that are off allowed partly on. It returns nil if even that does
+// not beat the plan so far.
+func (s *exactSearch) startMore(ctx context.Context, share float64) transmission.Commitment {
+	around := s.sys.Around(s.sys.Values(s.joint.links, s.relaxed.X), s.linkPrices)
+	s.joint.KeepOn(s.now.Commitment)
+	sol, err := s.solveLocally(ctx, nil)
+	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.sys.Scale) {
+		return nil
+	}
+	more := slices.Repeat(transmission.Commitment{true}, len(s.now.Commitment))
 	if err == nil {
-		wanted, most := c.joint.Running(sol.X), 0.0
-		for i, on := range op.Commitment {
+		wanted, most := s.joint.Running(sol.X), 0.0
+		for i, on := range s.now.Commitment {
 			if !on {
 				most = max(most, wanted[i])
 			}
 		}
-		for i, on := range op.Commitment {
+		for i, on := range s.now.Commitment {
 			more[i] = on || wanted[i] >= share*most
 		}
 	}
 	// Minimum times may call for more still.
-	operator := tso.New(c.sys, c.engine)
+	operator := tso.New(s.sys, s.engine)
 	defer operator.Close()
-	d, err := operator.SolveKeepingOn(ctx, c.sys.Around(op.Values, op.Prices.Links), more, restartGain*c.sys.Scale)
-	return d.Commitment, err
+	d, _ := operator.SolveKeepingOn(ctx, around, more, restartGain*s.sys.Scale) // the best so far will do
+	return d.Commitment
 }

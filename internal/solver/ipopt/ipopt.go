@@ -17,15 +17,11 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// ErrNoSolution is wrapped by the error of a solve that ended without a point. That
-// does not prove that there is none.
-var ErrNoSolution = errors.New("the local search found no solution")
-
 // A lazy cone is left out unless the start uses nearCone of it, or a solution that
 // breaks another does.
 const nearCone = 0.8
 
-// Solve returns a local optimum with its duals. It has no bound.
+// Solve returns a local optimum with its duals. It has no bound, and may narrow the bounds of p.
 func Solve(ctx context.Context, p *solver.Nonconvex) (solver.Solution, error) {
 	if _, err := Library.Load(); err != nil {
 		return solver.Solution{}, err
@@ -46,8 +42,12 @@ func Solve(ctx context.Context, p *solver.Nonconvex) (solver.Solution, error) {
 			return solver.Solution{}, err
 		}
 		sol, err := f.solve(ctx)
-		if err != nil || !admit(sol.X, 1) {
+		if err != nil {
 			return sol, err
+		}
+		broken := admit(sol.X, 1)
+		if !p.Separate(sol.X) && !broken {
+			return sol, nil
 		}
 		admit(sol.X, nearCone)
 	}
@@ -104,11 +104,11 @@ func (f *form) solve(ctx context.Context) (solver.Solution, error) {
 	case ctx.Err() != nil:
 		return solver.Solution{}, ctx.Err()
 	case status == locallyInfeasible:
-		return solver.Solution{}, fmt.Errorf("%w: Ipopt ended at a point of local infeasibility", ErrNoSolution)
+		return solver.Solution{}, fmt.Errorf("%w: Ipopt ended at a point of local infeasibility", solver.ErrNoLocalSolution)
 	case status == outOfIterations:
-		return solver.Solution{}, fmt.Errorf("%w: Ipopt ran out of iterations", ErrNoSolution)
+		return solver.Solution{}, fmt.Errorf("%w: Ipopt ran out of iterations", solver.ErrNoLocalSolution)
 	case status != solved && status != acceptable:
-		return solver.Solution{}, fmt.Errorf("%w: Ipopt returned the code %d", ErrNoSolution, status)
+		return solver.Solution{}, fmt.Errorf("%w: Ipopt returned the code %d", solver.ErrNoLocalSolution, status)
 	}
 	return f.solution(x, lambda, lowerDual, upperDual), nil
 }

@@ -51,7 +51,7 @@ func TestNoSolution(t *testing.T) {
 	fixture.NeedIpopt(t)
 	p := circle(1)
 	p.Lower[0], p.Upper[0], p.Lower[1], p.Upper[1] = 0.5, 1, 0, 1 // inside the circle
-	if _, err := ipopt.Solve(t.Context(), p); !errors.Is(err, ipopt.ErrNoSolution) {
+	if _, err := ipopt.Solve(t.Context(), p); !errors.Is(err, solver.ErrNoLocalSolution) {
 		t.Errorf("got %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -24,7 +24,7 @@ func presolve(rows []solver.Row, lower, upper []float64) (needed []int, err erro
 		needed = slices.DeleteFunc(needed, func(i int) bool {
 			absorbed, feasible := absorb(rows[i], lower, upper)
 			if !feasible {
-				err = fmt.Errorf("%w: row %d cannot be met within the bounds", ErrNoSolution, i)
+				err = fmt.Errorf("%w: row %d cannot be met within the bounds", solver.ErrNoLocalSolution, i)
 			}
 			return absorbed
 		})

@@ -1,0 +1,132 @@
+// Package exact finds plans that hold in the exact equations of every network. All figures about
+// a plan come from such a one, but for the cost, the bound and the gap that a method is scored by.
+//
+// It is the judge of the joint problem's local search. A plan counts only once the physical check
+// has passed it, and OpenDSS has confirmed its circuits. Where OpenDSS disagrees, the circuits'
+// models are corrected at the plan, and the search is repeated.
+package exact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/check/physics"
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solver"
+)
+
+// ErrNoPlan is wrapped by the errors of a search that found nothing. They do not prove that there
+// is no plan, unless they also wrap solver.ErrInfeasible.
+var ErrNoPlan = errors.New("no plan was found that an AC power flow reproduces")
+
+// mostCorrections is how often the circuits' models are corrected. Two or three times mostly do.
+const mostCorrections = 10
+
+// Plan is an operation that power flows have confirmed on both sides.
+type Plan struct {
+	central.Operation
+	physics.Findings
+	Replay *physics.Replay // nil without circuits
+
+	// InModel reports that it is a plan of the model too, so that the model's bound holds for it.
+	InModel bool
+}
+
+// Cost returns the system cost.
+func (p Plan) Cost() float64 { return p.TSOCost + p.DGCost }
+
+// Problem is the joint problem of a system.
+type Problem struct {
+	*central.Search
+	sys    *model.System
+	engine engine.Engine
+}
+
+// New returns the problem of a system, which must be closed.
+func New(sys *model.System, e engine.Engine) Problem { return Of(central.New(sys, e), sys, e) }
+
+// Of is New for a joint problem that is there already.
+func Of(search *central.Search, sys *model.System, e engine.Engine) Problem {
+	return Problem{search, sys, e}
+}
+
+// Dispatch returns the best plan that it finds with all units switched as in the first hours of a
+// point. That may be of any case with the same units and hours.
+func Dispatch(ctx context.Context, sys *model.System, e engine.Engine, decisions grid.Point) (Plan, error) {
+	p := New(sys, e)
+	defer p.Close()
+	return p.Find(ctx, p.Holding(decisions))
+}
+
+// Solve solves the model to within a relative gap, or as near as the solvers get, and returns the
+// plan that it finds from there.
+func (p Problem) Solve(ctx context.Context, gap float64) (Plan, error) {
+	on, err := p.Converge(solver.Quiet(ctx), gap)
+	if err != nil {
+		return Plan{}, fmt.Errorf("%w: %w", ErrNoPlan, err)
+	}
+	return p.Find(ctx, central.Decisions{Commitment: on, Schedules: p.Schedules(), Recommit: true, Tolerance: gap * p.sys.Scale / 2})
+}
+
+// Find returns the best plan that a search finds.
+func (p Problem) Find(ctx context.Context, s central.Decisions) (Plan, error) {
+	plan, err := p.find(solver.Quiet(ctx), s)
+	if err != nil {
+		return Plan{}, fmt.Errorf("%w: %w", ErrNoPlan, err)
+	}
+	return plan, nil
+}
+
+func (p Problem) find(ctx context.Context, s central.Decisions) (Plan, error) {
+	own := p.sys.Case
+	plan, err := p.confirm(ctx, own, s)
+	if err != nil || plan.Replay == nil || plan.Replay.Faults == nil {
+		plan.InModel = true
+		return plan, err
+	}
+	corrected := plan.Replay.Corrected(own, plan.Point)
+	for range mostCorrections {
+		s.Commitment, s.Schedules = plan.Commitment, p.Holding(plan.Point).Schedules
+		next, before := New(p.sys.With(corrected), p.engine), plan.Replay.Faults
+		plan, err = next.confirm(ctx, own, s)
+		next.Close()
+		if errors.Is(err, solver.ErrInfeasible) { // which proves nothing of the circuits
+			return Plan{}, nearest(append(before, "the corrected model of a circuit"))
+		} else if err != nil {
+			return Plan{}, err
+		}
+		corrected = plan.Replay.Corrected(corrected, plan.Point)
+		if plan.Replay.Faults == nil && physics.Check(corrected, plan.Point).Violations == nil {
+			return plan, nil
+		}
+	}
+	return Plan{}, nearest(append(plan.Replay.Faults, "OpenDSS, which does not come to agree with the corrected model"))
+}
+
+// confirm returns a plan that passes the physical check, and how it fares in the circuits of c.
+func (p Problem) confirm(ctx context.Context, c *grid.Case, s central.Decisions) (plan Plan, err error) {
+	faults := func(point grid.Point) []string {
+		plan.Findings = physics.Check(p.sys.Case, point)
+		return slices.Concat(plan.Violations, plan.Inexact, plan.Cycling)
+	}
+	plan.Operation, err = p.Exact(ctx, s, func(point grid.Point) bool { return faults(point) == nil })
+	if err != nil {
+		return plan, err
+	}
+	if broken := faults(plan.Point); broken != nil {
+		return plan, nearest(broken)
+	}
+	plan.Replay, err = physics.RunCircuits(ctx, c, plan.Point)
+	return plan, err
+}
+
+// nearest is the error for a search that ended at a point with these faults.
+type nearest []string
+
+func (n nearest) Error() string { return "the nearest fails in " + n[0] }
+func (nearest) Unwrap() error   { return solver.ErrNoLocalSolution }

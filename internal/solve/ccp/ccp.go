@@ -1,0 +1,114 @@
+// Package ccp finds local optima of non-convex programs by the penalty convex-concave
+// procedure, with the embedded conic solver.
+//
+// A tight cone stands for the equation a·w = ‖x‖². The cone itself keeps a at or above ‖x‖²/w,
+// and each step charges a price on a less the tangent of ‖x‖²/w at the step before. That is an
+// upper bound on the slack, and is exact where the tangent touches. So once the steps have come to
+// rest, the charge is zero, and the duals are those of the non-convex program.
+package ccp
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/conic"
+)
+
+const (
+	// The price on a network's excess losses starts at firstPrice times the price of power, and
+	// grows by priceGrowth in each step in which they go on.
+	firstPrice  = 0.5
+	priceGrowth = 6
+	priceRange  = 1e4 // beyond which the solver loses the costs in rounding
+
+	// The search ends after mostSteps, or after polishingSteps that gave a solution.
+	mostSteps, polishingSteps = 16, 6
+)
+
+// Options are what a search needs beside its program.
+type Options struct {
+	// Price is a typical price of power, and Loss the excess loss that counts as none.
+	Price, Loss float64
+
+	// Gain is the fall in cost below which a further step is not worth taking.
+	Gain float64
+
+	// Accept reports whether a point keeps the equations well enough. If it is nil, every point
+	// without excess losses does.
+	Accept func(x []float64) bool
+}
+
+// Solve returns the cheapest accepted point that it finds from p.Start, with its duals. It has
+// no bound, and changes p. If ctx ends, a point that has been found is still returned.
+func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Solution, error) {
+	own := solver.Program{Offset: p.Offset, Cost: slices.Clone(p.Cost), Quad: p.Quad}
+	m := conic.New(&p.Program)
+	defer m.Close()
+	best := solver.Solution{Objective: math.Inf(1)}
+	x, prices, accepted := p.Start, make([]float64, len(p.Networks)), 0
+	if opt.Accept == nil {
+		opt.Accept = func(x []float64) bool {
+			return !slices.ContainsFunc(p.Networks, func(l solver.Losses) bool { return l.ExcessLoss(&p.Program, x) > opt.Loss })
+		}
+	}
+	p.Separate(x)
+	for step := 0; step < mostSteps && accepted < polishingSteps; step++ {
+		copy(p.Cost, own.Cost)
+		if !charge(p, x, prices, opt) && best.X == nil {
+			break
+		}
+		sol, err := m.Solve(ctx, solver.Options{Relax: true})
+		err = solver.Check("a step toward the exact equations", sol, err)
+		if err != nil && best.X != nil {
+			break
+		} else if ctx.Err() != nil {
+			return solver.Solution{}, ctx.Err()
+		} else if err != nil {
+			// Not wrapped, since an infeasible step proves nothing.
+			return solver.Solution{}, fmt.Errorf("%w: %s", solver.ErrNoLocalSolution, err.Error())
+		}
+		x = slices.Clone(sol.X)
+		if p.Separate(x) || !opt.Accept(x) {
+			continue
+		}
+		accepted++
+		cost, before := own.Objective(x), best.Objective
+		if cost < before {
+			best = solver.Solution{
+				Status: solver.Optimal, X: x, Objective: cost, Bound: math.Inf(-1),
+				RowDual: slices.Clone(sol.RowDual), VarDual: slices.Clone(sol.VarDual),
+			}
+			for _, dual := range sol.ConeDual {
+				best.ConeDual = append(best.ConeDual, slices.Clone(dual))
+			}
+		}
+		if cost > before-opt.Gain {
+			break
+		}
+	}
+	if best.X == nil {
+		return solver.Solution{}, fmt.Errorf("%w: at any price, the feeders lose more than their flows cause", solver.ErrNoLocalSolution)
+	}
+	return best, nil
+}
+
+// charge adds the price of each network's excess losses around x to the costs. It returns false
+// if some go on at the highest price.
+func charge(p *solver.Nonconvex, x, prices []float64, opt Options) (hopeful bool) {
+	least := firstPrice * opt.Price
+	hopeful = true
+	for n, network := range p.Networks {
+		around := x
+		if network.ExcessLoss(&p.Program, x) > opt.Loss {
+			hopeful = hopeful && prices[n] < priceRange*least
+			// Flows that feed invented losses are no guide.
+			prices[n], around = prices[n]*priceGrowth, nil
+		}
+		prices[n] = max(least, min(prices[n], priceRange*least))
+		network.Charge(&p.Program, around, prices[n])
+	}
+	return hopeful
+}

@@ -121,7 +121,7 @@ type result struct {
 	err      error
 }
 
-// unit is one degree of freedom of a DG unit, a PV plant or a battery.
+// unit is one degree of freedom of a DG unit, a PV plant, a battery or a flexible load.
 type unit struct {
 	injection int
 	kind      kind
@@ -134,13 +134,14 @@ type kind int
 const (
 	active kind = iota
 	reactive
-	battery
+	storage // a battery or a flexible load
 	source // the squared voltage that a substation adds
 )
 
 // unitsOf returns the injections, which are the same in every period, and the
-// units that can move in period t. Batteries may be idle, as they are in a single hour.
-func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection, units []unit) {
+// units that can move in period t. Unless energy shifts, as it cannot in a single hour, what must
+// end as it began is idle.
+func unitsOf(f *grid.Feeder, t int, shifts bool) (injections []grid.Injection, units []unit) {
 	add := func(bus int, k kind, lo, hi, price float64) {
 		in := grid.Injection{Bus: bus, Reactive: k == reactive, Source: k == source}
 		if !slices.Contains(injections, in) {
@@ -161,10 +162,17 @@ func unitsOf(f *grid.Feeder, t int, batteries bool) (injections []grid.Injection
 	}
 	for _, b := range f.Batteries {
 		lo, hi := -b.ChargeMW, b.DischargeMW
-		if !batteries {
+		if !shifts && b.StartMWh == nil {
 			lo, hi = 0, 0
 		}
-		add(b.Bus, battery, lo, hi, 0)
+		add(b.Bus, storage, lo, hi, 0)
+	}
+	for _, x := range f.Flexible {
+		lo, hi := -x.UpMW[t], x.DownMW[t]
+		if !shifts {
+			lo, hi = 0, 0
+		}
+		add(x.Bus, storage, lo, hi, 0)
 	}
 	if f.Substation != nil {
 		lo, hi := f.SourceRange()

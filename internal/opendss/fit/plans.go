@@ -16,21 +16,21 @@ import (
 )
 
 // A probe is a cost for each unit, as a share of the price of the import. A
-// battery whose cost is NaN is idle.
+// unit of storage whose cost is NaN is idle.
 type probe []float64
 
 // meritOrder returns sequences of probes in which the import's price rises past
-// those of the DG, one for each thing that the batteries may be doing.
+// those of the DG, one for each thing that storage may be doing.
 func (h *hour) meritOrder() (sequences [][]probe) {
 	const mostSteps = 8
 	var steps []float64
-	batteryCosts := []float64{math.NaN()}
+	storageCosts := []float64{math.NaN()}
 	for _, u := range h.units {
 		if u.price > 0 {
 			steps = append(steps, u.price)
 		}
-		if u.kind == battery {
-			batteryCosts = []float64{math.NaN(), 0.5, 2}
+		if u.kind == storage {
+			storageCosts = []float64{math.NaN(), 0.5, 2}
 		}
 	}
 	slices.Sort(steps)
@@ -46,13 +46,14 @@ func (h *hour) meritOrder() (sequences [][]probe) {
 		}
 		slices.Sort(prices)
 	}
-	for _, batteryCost := range batteryCosts {
+	for _, storageCost := range storageCosts {
 		var sequence []probe
 		for _, price := range prices {
 			p := make(probe, len(h.units))
 			for j, u := range h.units {
-				if p[j] = u.price / price; u.kind == battery {
-					p[j] = batteryCost
+				p[j] = u.price / price
+				if u.kind == storage {
+					p[j] = storageCost
 				}
 			}
 			sequence = append(sequence, p)
@@ -112,7 +113,7 @@ func (h *hour) runPlans(ctx context.Context) error {
 		}
 	}
 	weight := remote
-	if slices.ContainsFunc(h.units, func(u unit) bool { return u.kind == battery }) ||
+	if slices.ContainsFunc(h.units, func(u unit) bool { return u.kind == storage }) ||
 		slices.ContainsFunc(h.feeder.DG, func(g grid.DG) bool { return g.Commitment != nil || g.QuadraticCost != 0 }) {
 		weight = possible
 	}
@@ -176,7 +177,8 @@ func (h *hour) addPlan(ctx context.Context, x []float64, weight float64) error {
 		i, h.samples = len(h.samples), append(h.samples, s)
 	}
 	s := h.samples[i]
-	if s.weight = max(s.weight, weight); !slices.Contains(h.plans, s) {
+	s.weight = max(s.weight, weight)
+	if !slices.Contains(h.plans, s) {
 		h.plans = append(h.plans, s)
 	}
 	return nil

@@ -68,8 +68,10 @@ func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, deci
 // depend on an AC network's voltages, and a circuit's model is exact only while its units are idle.
 func passiveIsExact(c *grid.Case) bool {
 	runs := func(g grid.DG) bool { return g.PassiveMW() != 0 || g.QMinMvar > 0 || g.QMaxMvar < 0 }
+	moves := func(b grid.Battery) bool { return b.PassiveMW(c.Periods()) != 0 }
 	return !c.Transmission.AC && !slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool {
-		return d.Feeder.Circuit != nil && (len(d.Feeder.PV) > 0 || slices.ContainsFunc(d.Feeder.DG, runs))
+		f := d.Feeder
+		return f.Circuit != nil && (len(f.PV) > 0 || slices.ContainsFunc(f.DG, runs) || slices.ContainsFunc(f.Batteries, moves))
 	})
 }
 

@@ -23,6 +23,10 @@ const (
 	// and the squared voltage of its transmission bus, in per unit.
 	Reactive LinkKind = "reactive"
 	Voltage  LinkKind = "voltage"
+
+	// Where a feeder joins several roots, each but the first has an Angle: its voltage
+	// angle less the first's, in radians. Power then flows through the DSO.
+	Angle LinkKind = "angle"
 )
 
 // Link is a relaxed constraint between the TSO and one DSO. A method need not know
@@ -31,6 +35,10 @@ type Link struct {
 	DSO    int      `json:"dso"`    // counted from 0
 	Period int      `json:"period"` // counted from 0
 	Kind   LinkKind `json:"kind"`
+
+	// Root counts, from 0, the DSO's connections to the transmission network. Each has
+	// links of its own.
+	Root int `json:"root,omitempty"`
 
 	// Block numbers, from 0, the parts of the DSOs' side whose costs add up
 	// independently. Each period and scenario of a DSO is one, unless storage or

@@ -48,6 +48,13 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 			line("AC-feasible cost", "%s%s", dollars(o.ACFeasibleCost), seq.If(o.ACFeasibleCost != nil, ", for the plan that is shown below; the three figures above are the model's", ""))
 			line("AC gap", "%s", cell.Number(cell.Value(o.ACGap), cell.Scientific))
 		}
+		if e := o.ModelError; e != nil {
+			broken := "no limit"
+			if e.LimitsBroken > 0 {
+				broken = cell.Plural(e.LimitsBroken, "limit") + ", worst in " + e.Limits[0]
+			}
+			line("Model's error", "%s; its own plan would break %s", dollars(e.Cost), broken)
+		}
 		line("Uncoordinated cost", "%s", dollars(o.UncoordinatedCost))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
 		if d := o.OpenDSS; d != nil {
@@ -58,7 +65,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 				line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
 					seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
 			}
-		} else if o.RelaxationExact != nil && (o.ACGap == nil || o.ACFeasibleCost == nil) {
+		} else if o.RelaxationExact != nil && o.ModelError == nil && (o.ACGap == nil || o.ACFeasibleCost == nil) {
 			line("Cone relaxation", "%s", seq.If(*o.RelaxationExact, "exact", "NOT exact: an AC power flow does not reproduce the result"))
 		}
 		if o.FlatPrice != nil {

@@ -36,6 +36,30 @@ type Phase struct {
 	Weight        float64
 }
 
+// Miss returns by how much x misses the equation, times its weight.
+func (ph Phase) Miss(x []float64) float64 {
+	return ph.Weight * math.Abs(ph.Angle.At(x)-math.Atan2(ph.Im.At(x), ph.Re.At(x)))
+}
+
+// AddTangent adds the row that agrees with the equation to first order at x.
+func (ph Phase) AddTangent(p *Program, x []float64) {
+	re, im := ph.Re.At(x), ph.Im.At(x)
+	square := re*re + im*im
+	// The angle does not change along (re, im), so the tangent has no further constant.
+	right := ph.Weight * math.Atan2(im, re)
+	var terms []Term
+	add := func(e Expr, factor float64) {
+		right -= ph.Weight * factor * e.Const
+		for _, t := range e.Terms {
+			terms = append(terms, Term{Var: t.Var, Coef: ph.Weight * factor * t.Coef})
+		}
+	}
+	add(ph.Angle, 1)
+	add(ph.Im, -re/square)
+	add(ph.Re, im/square)
+	p.AddRow(right, right, terms...)
+}
+
 // NewNonconvex returns p as it stands, without any further equation yet. Variables and
 // rows may be added to it, and bounds changed, without changing p.
 func NewNonconvex(p *Program, start []float64) *Nonconvex {

@@ -54,6 +54,9 @@ type Outcome struct {
 	Network string   `json:"network,omitempty"`
 	ACGap   *float64 `json:"ac_gap,omitempty"`
 
+	// ModelError is nil unless some feeder is linear or meshed, and the best plan does not hold.
+	ModelError *ModelError `json:"model_error,omitempty"`
+
 	// OpenDSS is nil unless some feeder is a circuit and there is a plan.
 	OpenDSS *OpenDSS `json:"opendss,omitempty"`
 
@@ -110,6 +113,20 @@ type Outcome struct {
 	// Progress is there only in a run for a leaderboard that has a score.
 	Progress *Progress `json:"progress,omitempty"`
 }
+
+// ModelError is what comes of planning with a model that only approximates the feeders.
+type ModelError struct {
+	// Cost is ACFeasibleCost less SystemCost, in $. It is nil without the first.
+	Cost *float64 `json:"cost"`
+
+	// LimitsBroken counts the feeders' limits, step by step, that an AC power flow breaks at the
+	// set-points of the model's own plan. Limits describes the worst of them.
+	LimitsBroken int      `json:"limits_broken"`
+	Limits       []string `json:"limits,omitempty"`
+}
+
+// MaxListedLimits keeps the records of large cases small.
+const MaxListedLimits = 20
 
 // Effort is what the harness counts against a method, whatever the method calls
 // an iteration. All are nil in records of release 0.1.

@@ -48,6 +48,7 @@ func (errNeedsDSOs) Unwrap() error { return solver.ErrInfeasible }
 // switched as in its first hours. The error wraps solver.ErrInfeasible if there is no solution,
 // and otherwise ErrNoPlan if none was found.
 func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, decisions []grid.TransmissionState) (*Baseline, error) {
+	sys = withLosses(sys)
 	values, dgCost, err := dso.Passive(ctx, sys)
 	if err != nil {
 		return nil, err
@@ -65,13 +66,14 @@ func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, deci
 }
 
 // passiveIsExact reports whether the passive imports are true ones, whatever the TSO does. They
-// depend on an AC network's voltages, and a circuit's model is exact only while its units are idle.
+// depend on an AC network's voltages, and on the angles between joined roots. A circuit's model is
+// exact only while its units are idle.
 func passiveIsExact(c *grid.Case) bool {
 	runs := func(g grid.DG) bool { return g.PassiveMW() != 0 || g.QMinMvar > 0 || g.QMaxMvar < 0 }
 	moves := func(b grid.Battery) bool { return b.PassiveMW(c.Periods()) != 0 }
 	return !c.Transmission.AC && !slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool {
 		f := d.Feeder
-		return f.Circuit != nil && (len(f.PV) > 0 || slices.ContainsFunc(f.DG, runs) || slices.ContainsFunc(f.Batteries, moves))
+		return f.HasAngles() || f.Circuit != nil && (len(f.PV) > 0 || slices.ContainsFunc(f.DG, runs) || slices.ContainsFunc(f.Batteries, moves))
 	})
 }
 

@@ -27,14 +27,14 @@ var ErrNoPlan = errors.New("no plan was found that an AC power flow reproduces")
 // mostCorrections is how often the circuits' models are corrected. Two or three times mostly do.
 const mostCorrections = 10
 
+// recommitGap is the finest relative gap to which the units are committed anew for a model with losses.
+const recommitGap = 1e-4
+
 // Plan is an operation that power flows have confirmed on both sides.
 type Plan struct {
 	central.Operation
 	physics.Findings
 	Replay *physics.Replay // nil without circuits
-
-	// InModel reports that it is a plan of the model too, so that the model's bound holds for it.
-	InModel bool
 }
 
 // Cost returns the system cost.
@@ -58,7 +58,7 @@ func Of(search *central.Search, sys *model.System, e engine.Engine) Problem {
 // Dispatch returns the best plan that it finds with all units switched as in the first hours of a
 // point. That may be of any case with the same units and hours.
 func Dispatch(ctx context.Context, sys *model.System, e engine.Engine, decisions grid.Point) (Plan, error) {
-	p := New(sys, e)
+	p := New(withLosses(sys), e)
 	defer p.Close()
 	return p.Find(ctx, p.Holding(decisions))
 }
@@ -75,18 +75,50 @@ func (p Problem) Solve(ctx context.Context, gap float64) (Plan, error) {
 
 // Find returns the best plan that a search finds.
 func (p Problem) Find(ctx context.Context, s central.Decisions) (Plan, error) {
-	plan, err := p.find(solver.Quiet(ctx), s)
+	ctx, c := solver.Quiet(ctx), p.sys.Case
+	if sys := withLosses(p.sys); sys != p.sys {
+		p = New(sys, p.engine)
+		defer p.Close()
+	}
+	plan, err := p.find(ctx, s)
+	if errors.Is(err, solver.ErrInfeasible) && s.Recommit && p.sys.Case != c {
+		// The decisions were made without the losses, and leave no room for them.
+		s.Commitment, err = p.Converge(ctx, max(s.Tolerance/p.sys.Scale, recommitGap))
+		if err == nil {
+			s.Schedules = p.Schedules()
+			plan, err = p.find(ctx, s)
+		}
+	}
 	if err != nil {
 		return Plan{}, fmt.Errorf("%w: %w", ErrNoPlan, err)
 	}
+	plan.BeyondModel = plan.BeyondModel || Approximate(c)
 	return plan, nil
+}
+
+// Approximate reports whether some balanced feeder's model is no relaxation of the exact equations.
+// Its own plans then seldom hold, and one that does may cost less than its bound.
+func Approximate(c *grid.Case) bool {
+	return slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.Feeder.Linear || d.Feeder.HasAngles() })
+}
+
+// withLosses returns the system with the conic model in place of the linear one, which has nothing
+// that a search could make exact. Without such feeders it returns sys.
+func withLosses(sys *model.System) *model.System {
+	if !slices.ContainsFunc(sys.Case.DSOs, func(d grid.DSO) bool { return d.Feeder.Linear }) {
+		return sys
+	}
+	c := sys.Case.Map(func(series []float64) []float64 { return series })
+	for _, d := range c.DSOs {
+		d.Feeder.Linear = false
+	}
+	return sys.With(c)
 }
 
 func (p Problem) find(ctx context.Context, s central.Decisions) (Plan, error) {
 	own := p.sys.Case
 	plan, err := p.confirm(ctx, own, s)
 	if err != nil || plan.Replay == nil || plan.Replay.Faults == nil {
-		plan.InModel = true
 		return plan, err
 	}
 	corrected := plan.Replay.Corrected(own, plan.Point)
@@ -102,6 +134,7 @@ func (p Problem) find(ctx context.Context, s central.Decisions) (Plan, error) {
 		}
 		corrected = plan.Replay.Corrected(corrected, plan.Point)
 		if plan.Replay.Faults == nil && physics.Check(corrected, plan.Point).Violations == nil {
+			plan.BeyondModel = true
 			return plan, nil
 		}
 	}

@@ -109,7 +109,7 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 	}
 
 	cost := found.Cost()
-	if found.InModel { // so only rounding can put it below the bound
+	if !found.BeyondModel { // so only rounding can put it below the bound
 		if lower := s.referee.Proven(); lower > cost+s.rounding(cost) {
 			return best, fmt.Errorf("the lower bound $%.6f exceeds the AC-feasible cost $%.6f", lower, cost)
 		}
@@ -117,6 +117,9 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 	}
 	out.ACFeasibleCost, s.scenarioCosts = &cost, stochastic.Costs(found.Findings)
 	s.enterGap(out)
+	if out.ModelError != nil {
+		out.ModelError.Cost = new(cost - s.best.Cost)
+	}
 	out.Warnings = slices.DeleteFunc(out.Warnings, func(w string) bool { return slices.Contains(s.caveats, w) })
 	judgeCircuits(found.Replay, out)
 	if !sameDecisions(found.Point, s.point) {

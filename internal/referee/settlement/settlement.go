@@ -23,6 +23,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/describe"
+	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/referee/stochastic"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
@@ -116,7 +117,10 @@ func (s *Settlement) Check(ctx, limited context.Context, out *result.Outcome) er
 	}
 	out.RelaxationExact = new(len(found.Inexact) == 0)
 	before := len(out.Warnings)
-	if len(found.Inexact) > 0 {
+	if len(found.Inexact) > 0 && exact.Approximate(s.sys.Case) {
+		breaches := physics.Breaches(s.sys.Case, s.point)
+		out.ModelError = &result.ModelError{LimitsBroken: len(breaches), Limits: breaches[:min(len(breaches), result.MaxListedLimits)]}
+	} else if len(found.Inexact) > 0 {
 		out.Warnings = append(out.Warnings, "the conic relaxation is not exact: "+summary(found.Inexact))
 	}
 	if !s.sys.Case.Transmission.AC {

@@ -5,6 +5,8 @@
 // and each step charges a price on a less the tangent of ‖x‖²/w at the step before. That is an
 // upper bound on the slack, and is exact where the tangent touches. So once the steps have come to
 // rest, the charge is zero, and the duals are those of the non-convex program.
+//
+// Each step also replaces a phase by its tangent, as Newton's method does.
 package ccp
 
 import (
@@ -37,7 +39,7 @@ type Options struct {
 	Gain float64
 
 	// Accept reports whether a point keeps the equations well enough. If it is nil, every point
-	// without excess losses does.
+	// without excess losses, or a miss of a phase as large, does.
 	Accept func(x []float64) bool
 }
 
@@ -45,13 +47,13 @@ type Options struct {
 // no bound, and changes p. If ctx ends, a point that has been found is still returned.
 func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Solution, error) {
 	own := solver.Program{Offset: p.Offset, Cost: slices.Clone(p.Cost), Quad: p.Quad}
-	m := conic.New(&p.Program)
-	defer m.Close()
+	m, rows := conic.New(&p.Program), len(p.Rows)
 	best := solver.Solution{Objective: math.Inf(1)}
 	x, prices, accepted := p.Start, make([]float64, len(p.Networks)), 0
 	if opt.Accept == nil {
 		opt.Accept = func(x []float64) bool {
-			return !slices.ContainsFunc(p.Networks, func(l solver.Losses) bool { return l.ExcessLoss(&p.Program, x) > opt.Loss })
+			return !slices.ContainsFunc(p.Networks, func(l solver.Losses) bool { return l.ExcessLoss(&p.Program, x) > opt.Loss }) &&
+				!slices.ContainsFunc(p.Phases, func(phase solver.Phase) bool { return phase.Miss(x) > opt.Loss })
 		}
 	}
 	p.Separate(x)
@@ -59,6 +61,13 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		copy(p.Cost, own.Cost)
 		if !charge(p, x, prices, opt) && best.X == nil {
 			break
+		}
+		if len(p.Phases) > 0 {
+			p.Rows = p.Rows[:rows]
+			for _, phase := range p.Phases {
+				phase.AddTangent(&p.Program, x)
+			}
+			m = conic.New(&p.Program) // since a model's rows never change
 		}
 		sol, err := m.Solve(ctx, solver.Options{Relax: true})
 		err = solver.Check("a step toward the exact equations", sol, err)
@@ -90,7 +99,7 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		}
 	}
 	if best.X == nil {
-		return solver.Solution{}, fmt.Errorf("%w: at any price, the feeders lose more than their flows cause", solver.ErrNoLocalSolution)
+		return solver.Solution{}, fmt.Errorf("%w: the steps did not reach the exact equations", solver.ErrNoLocalSolution)
 	}
 	return best, nil
 }

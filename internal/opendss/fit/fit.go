@@ -52,11 +52,6 @@ func Case(ctx context.Context, c *grid.Case) (warnings []string, err error) {
 	return warnings, nil
 }
 
-// Model gives f a copy of its circuit with a model for each step of its case.
-func Model(ctx context.Context, in *grid.Case, f *grid.Feeder) (warnings []string, err error) {
-	return model(ctx, in, f, stage.Begin(ctx, "", 0))
-}
-
 // model gives f a copy of its circuit with a model for each step of its case,
 // and lowers its interface limit to what that model can exchange. The feeder's
 // limits must be finite, and its PV must have one availability for each step.

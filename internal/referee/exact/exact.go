@@ -104,15 +104,52 @@ func Approximate(c *grid.Case) bool {
 
 // withLosses returns the system with the conic model in place of the linear one, which has nothing
 // that a search could make exact. Without such feeders it returns sys.
-func withLosses(sys *model.System) *model.System {
-	if !slices.ContainsFunc(sys.Case.DSOs, func(d grid.DSO) bool { return d.Feeder.Linear }) {
+func withLosses(sys *model.System) *model.System { return remodelled(sys, false) }
+
+func remodelled(sys *model.System, linear bool) *model.System {
+	differs := func(d grid.DSO) bool { return d.Feeder.Circuit == nil && d.Feeder.Linear != linear }
+	if !slices.ContainsFunc(sys.Case.DSOs, differs) {
 		return sys
 	}
 	c := sys.Case.Map(func(series []float64) []float64 { return series })
 	for _, d := range c.DSOs {
-		d.Feeder.Linear = false
+		if differs(d) {
+			d.Feeder.Linear = linear
+		}
 	}
 	return sys.With(c)
+}
+
+// holeCost is the share of the system's cost by which a plan must be dearer than the model's, before
+// committed DG is suspected of burning power.
+const holeCost = 1e-3
+
+// Near is Find for the decisions of a model's plan that has the given cost. If they serve badly, it
+// also tries decisions that cannot rest on invented losses, and those of the baseline unless that
+// is nil.
+func (p Problem) Near(ctx context.Context, s central.Decisions, cost float64, base *Baseline) (Plan, error) {
+	best, err := p.Find(ctx, s)
+	dearerThan := func(limit float64) bool {
+		return errors.Is(err, solver.ErrNoLocalSolution) || err == nil && best.Cost() > limit
+	}
+	offer := func(plan Plan, failure error) {
+		if failure == nil && (err != nil || plan.Cost() < best.Cost()) {
+			best, err = plan, nil
+		}
+	}
+	// Such losses can fill a hole in what committed DG can deliver, or use up its least output.
+	if !p.sys.Case.Convex() && dearerThan(cost+max(s.Tolerance, holeCost*p.sys.Scale)) {
+		if sys := remodelled(p.sys, true); sys != p.sys {
+			lossless := New(sys, p.engine)
+			offer(lossless.Solve(ctx, holeCost))
+			lossless.Close()
+		}
+	}
+	// A method's own poor decisions are left as they are.
+	if base != nil && cost < base.Cost() && dearerThan(base.Cost()+s.Tolerance) {
+		offer(Dispatch(ctx, p.sys, p.engine, grid.Point{Transmission: base.Transmission}))
+	}
+	return best, err
 }
 
 func (p Problem) find(ctx context.Context, s central.Decisions) (Plan, error) {

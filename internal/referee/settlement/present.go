@@ -93,9 +93,9 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 		s.own = central.New(s.sys, s.engine)
 	}
 	defer stage.Begin(ctx, "searching for a plan that holds in the exact equations", 1).End()
-	found, err := exact.Of(cmp.Or(s.central, s.own), s.sys, s.engine).Find(ctx, central.Decisions{
+	found, err := exact.Of(cmp.Or(s.central, s.own), s.sys, s.engine).Near(ctx, central.Decisions{
 		Commitment: s.best.Commitment, Schedules: s.best.Schedules, Recommit: true, Tolerance: s.referee.Tolerance(),
-	})
+	}, s.best.Cost, s.base)
 	if ctx.Err() != nil && err != nil {
 		err = fmt.Errorf("%w in the time that was left", exact.ErrNoPlan)
 	}

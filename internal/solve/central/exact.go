@@ -44,7 +44,7 @@ type Decisions struct {
 	Commitment transmission.Commitment
 	Schedules  model.Schedules
 
-	// Recommit lets the on/off decisions change, if they have no such plan or it costs far more.
+	// Recommit lets the TSO's commitment change, if it has no such plan or that costs more.
 	Recommit bool
 
 	// Tolerance is the $ that are not worth more work.
@@ -52,7 +52,7 @@ type Decisions struct {
 }
 
 // Holding returns the decisions that switch all units as in the first hours of a point. That may
-// be of any case with the same units and hours.
+// be of any case with the same units and hours. If it has no feeders, all committed DG is off.
 func (c *Search) Holding(p grid.Point) Decisions {
 	c.build()
 	s := Decisions{Commitment: c.joint.CommitmentOf(p.Transmission), Schedules: make(model.Schedules, len(c.sys.Blocks))}
@@ -61,7 +61,11 @@ func (c *Search) Holding(p grid.Point) Decisions {
 			continue
 		}
 		for _, t := range block.Steps {
-			s.Schedules[b] = append(s.Schedules[b], feeder.Setting{On: p.Feeders[block.DSO][c.sys.Case.Step(t).Hour].DGOn})
+			on := make([]bool, len(c.sys.Case.DSOs[block.DSO].Feeder.DG))
+			if p.Feeders != nil {
+				on = p.Feeders[block.DSO][c.sys.Case.Step(t).Hour].DGOn
+			}
+			s.Schedules[b] = append(s.Schedules[b], feeder.Setting{On: on})
 		}
 	}
 	return s
@@ -148,7 +152,7 @@ func (s *exactSearch) solveLocally(ctx context.Context, accept func([]float64) b
 	return ccp.Solve(ctx, p, ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: gain, Accept: accept})
 }
 
-// recommit tries other decisions for as long as that may pay. A try that fails changes nothing.
+// recommit tries other commitments of the TSO for as long as that may pay. A try that fails changes nothing.
 func (s *exactSearch) recommit(ctx context.Context) {
 	if s.sys.Case.Transmission.AC {
 		for _, share := range startShares {
@@ -158,13 +162,6 @@ func (s *exactSearch) recommit(ctx context.Context) {
 		}
 	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.sys.Scale) && len(s.now.Commitment) > 0 {
 		s.try(ctx, s.commitAround(ctx))
-	}
-	// Invented losses can also fill a hole in what committed DG can deliver. All of it may be off.
-	if s.found.X == nil && !s.sys.Case.Convex() {
-		s.now.Schedules = s.joint.schedules(make([]float64, len(s.relaxed.X)))
-		if s.solveHeld(ctx) != nil && len(s.now.Commitment) > 0 {
-			s.try(ctx, s.commitAround(ctx))
-		}
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // addAC adds what an AC network has beyond a DC one to a point's description.
@@ -30,22 +29,5 @@ func addAC(sys *model.System, p grid.Point, prices transmission.Prices, out *res
 			VoltagePU: series(p.Transmission, func(s grid.TransmissionState) float64 { return s.V[b] }),
 			AngleRad:  series(p.Transmission, func(s grid.TransmissionState) float64 { return s.AngleRad[b] }),
 		})
-	}
-	for j, d := range c.DSOs {
-		e := &out.Exchanges[j]
-		e.ImportMvar = series(p.Feeders[j], func(s grid.FeederState) float64 { return p.Copies[j] * s.ImportMvar })
-		e.RootVoltagePU = series(p.Feeders[j], func(s grid.FeederState) float64 {
-			if d.Feeder.Circuit != nil {
-				return s.SourceV
-			}
-			return s.V[0]
-		})
-		e.VoltagePU, e.Price, e.ReactivePrice = out.Voltages[d.Bus].VoltagePU, out.LMPs[d.Bus].Price, out.LMPs[d.Bus].Reactive
-		e.VoltagePrice = make([]float64, c.Steps())
-	}
-	for i, l := range sys.Links {
-		if l.Kind == methods.Voltage {
-			out.Exchanges[l.DSO].VoltagePrice[sys.StepOf(i)] = prices.Links[i] / l.Weight
-		}
 	}
 }

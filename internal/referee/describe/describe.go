@@ -11,7 +11,6 @@ import (
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // Uncoordinated is the links' values and the prices without coordination.
@@ -26,7 +25,7 @@ const noiseMW = 1e-5
 // Point describes a point, with series by step. base may be nil.
 func Point(sys *model.System, p grid.Point, prices transmission.Prices, base *Uncoordinated) *result.Point {
 	c, net := sys.Case, sys.Case.Transmission
-	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}, Exchanges: []result.Exchange{}}
+	out := &result.Point{Dispatch: []result.Dispatch{}, Flows: []result.Flow{}}
 	for u, unit := range net.Units {
 		out.Dispatch = append(out.Dispatch, result.Dispatch{
 			Unit: unit.ID, Kind: "generator", Bus: net.Buses[unit.Bus].ID,
@@ -67,33 +66,15 @@ func Point(sys *model.System, p grid.Point, prices transmission.Prices, base *Un
 		}
 		out.LMPs = append(out.LMPs, price)
 	}
-	for j, d := range c.DSOs {
-		total := func(get func(grid.FeederState) float64) []float64 {
-			return series(p.Feeders[j], func(s grid.FeederState) float64 { return p.Copies[j] * get(s) })
-		}
+	for j := range c.DSOs {
 		out.Dispatch = append(out.Dispatch, equipment(c, p, j)...)
-		exchange := result.Exchange{
-			DSO: j + 1, Bus: net.Buses[d.Bus].ID, Feeder: d.Feeder.Name, Copies: p.Copies[j],
-			ImportMW: total(func(s grid.FeederState) float64 { return s.ImportMW }),
-		}
-		if c.DSOReserve {
-			exchange.ReserveMW, exchange.ReservePrice = total(func(s grid.FeederState) float64 { return s.ReserveMW }), prices.Reserve
-		}
-		out.Exchanges = append(out.Exchanges, exchange)
 	}
+	out.Exchanges = exchanges(sys, p, prices, base)
 	if net.AC {
 		addAC(sys, p, prices, out)
 	}
 	if net.ReserveMW != nil {
 		out.Reserve = &result.Reserve{RequiredMW: net.ReserveMW, Price: prices.Reserve}
-	}
-	for _, i := range methods.BalanceLinks(sys.Links) {
-		if e := &out.Exchanges[sys.Links[i].DSO]; base != nil {
-			if e.UncoordinatedMW == nil {
-				e.UncoordinatedMW = make([]float64, c.Steps())
-			}
-			e.UncoordinatedMW[sys.StepOf(i)] = base.Values[i] / sys.Links[i].Weight
-		}
 	}
 	return out
 }

@@ -3,6 +3,7 @@ package describe
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/check/physics"
@@ -33,10 +34,7 @@ func Feeders(ctx context.Context, c *grid.Case, p grid.Point, lmps [][]map[int]f
 
 // feederBuses takes voltages by period and then bus, or node in a circuit.
 func feederBuses(f *grid.Feeder, voltages [][]float64, lmps []map[int]float64) []result.FeederBus {
-	distance := make([]float64, len(f.Buses))
-	for _, br := range f.Branches {
-		distance[br.To] = distance[br.From] + math.Hypot(br.R, br.X)
-	}
+	distance := distances(f)
 	buses := make([]result.FeederBus, len(voltages[0]))
 	for k := range buses {
 		b, bus := &buses[k], k
@@ -47,15 +45,36 @@ func feederBuses(f *grid.Feeder, voltages [][]float64, lmps []map[int]float64) [
 			b.Phase = strings.TrimPrefix(f.Circuit.NodeName(k), f.BusName(bus)+".")
 		}
 		b.Bus, b.VMin, b.VMax = f.BusName(bus), f.Buses[bus].VMin, f.Buses[bus].VMax
-		if f.Substation != nil && f.Circuit == nil && bus == 0 {
-			b.VMin, b.VMax = f.RootBand()
-		}
 		b.VoltagePU = series(voltages, func(v []float64) float64 { return v[k] })
 		if _, ok := lmps[0][bus]; ok {
 			b.LMP = series(lmps, func(hour map[int]float64) float64 { return hour[bus] })
 		}
 	}
+	for r, root := range f.Roots() {
+		if root.Substation != nil && f.Circuit == nil {
+			buses[root.Bus].VMin, buses[root.Bus].VMax = f.RootBandOf(r)
+		}
+	}
 	return buses
+}
+
+// distances returns the least sum of impedances from a root to each bus.
+func distances(f *grid.Feeder) []float64 {
+	distance := slices.Repeat([]float64{math.Inf(1)}, len(f.Buses))
+	for _, root := range f.Roots() {
+		distance[root.Bus] = 0
+	}
+	for shortened := true; shortened; {
+		shortened = false
+		for _, br := range f.Branches {
+			for _, ends := range [][2]int{{br.From, br.To}, {br.To, br.From}} {
+				if d := distance[ends[0]] + math.Hypot(br.R, br.X); d < distance[ends[1]] {
+					distance[ends[1]], shortened = d, true
+				}
+			}
+		}
+	}
+	return distance
 }
 
 func feederFlows(f *grid.Feeder, states []grid.FeederState) []result.FeederFlow {

@@ -20,7 +20,7 @@ const (
 // figures as it takes to fit a page. Named lines carry their symbol all along,
 // so that they can be told apart in grey.
 func (f Figure) ForColumn() []Figure {
-	out := []Figure{{Note: f.Note, column: true}}
+	out := []Figure{{Title: f.Title, Note: f.Note, column: true}}
 	for _, whole := range f.Panels {
 		for _, p := range whole.split() {
 			p.Series = slices.Clone(p.Series)
@@ -36,7 +36,7 @@ func (f Figure) ForColumn() []Figure {
 			longer := *last
 			longer.Panels = append(slices.Clip(last.Panels), p)
 			if len(last.Panels) > 0 && longer.layout().height > columnHeight {
-				out = append(out, Figure{Panels: []Panel{p}, Note: f.Note, column: true})
+				out = append(out, Figure{Title: f.Title, Panels: []Panel{p}, Note: f.Note, column: true})
 			} else {
 				*last = longer
 			}

@@ -21,6 +21,7 @@ import (
 // Figure is a grid of panels, above one legend and a note. It is 7.16 inches
 // wide, unless it comes from [Figure.ForColumn].
 type Figure struct {
+	Title   string // above all panels
 	Panels  []Panel
 	Columns int // panels per row; the default is 1
 	Note    string
@@ -123,7 +124,7 @@ type layout struct {
 	sharedNames   vg.Length // the room for the names that a row of panels shares
 	rows          [][]Panel
 	key           legend
-	note          []string
+	title, note   []string
 }
 
 func (f Figure) layout() layout {
@@ -138,11 +139,19 @@ func (f Figure) layout() layout {
 	for _, row := range l.rows {
 		l.sharedNames = max(l.sharedNames, min(sharedNamesRoom(row), 0.4*l.width))
 	}
-	l.height = 2*margin + l.key.height() + linesHeight(l.note, noteStyle)
+	l.title = wrap(f.Title, titleStyle, l.width-2*margin)
+	l.height = 2*margin + l.titleHeight() + l.key.height() + linesHeight(l.note, noteStyle)
 	for _, row := range l.rows {
 		l.height += l.panelHeight(row) + gutter
 	}
 	return l
+}
+
+func (l layout) titleHeight() vg.Length {
+	if len(l.title) == 0 {
+		return 0
+	}
+	return linesHeight(l.title, titleStyle) + margin
 }
 
 // Write draws the figure in the format "png", "svg" or "pdf".
@@ -151,6 +160,11 @@ func (f Figure) Write(w io.Writer, format string) error {
 	width := l.panelWidth
 	return render(w, format, l.width, l.height, func(c draw.Canvas) {
 		top := l.height - margin
+		for i, line := range l.title {
+			corner := vg.Point{X: (l.width - titleStyle.Width(line)) / 2, Y: top - linesHeight(l.title[:i], titleStyle)}
+			drawLines(c, []string{line}, titleStyle, corner)
+		}
+		top -= l.titleHeight()
 		var frames []frame
 		for _, row := range l.rows {
 			bottom := top - l.panelHeight(row)

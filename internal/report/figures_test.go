@@ -59,7 +59,7 @@ func TestFiguresForAPaperHaveTheirNotesInACaption(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := readFolder(t, dir)
-	wantText(t, got["scaling.caption.tex"], `\caption{Effort against the number of DSOs. Rounds are`, "Hollow symbols", `\label{fig:scaling}`)
+	wantText(t, got["scaling.caption.tex"], `\caption{Effort against the number of DSOs. ieee118 with 1 DSO (ieee34), 1 hour. Rounds are`, "Hollow symbols", `\label{fig:scaling}`)
 	if strings.Contains(got["scaling.svg"], "Hollow") {
 		t.Error("the image has the note too")
 	}

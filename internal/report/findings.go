@@ -38,7 +38,7 @@ func problems(s *study.Study) []string {
 		if o.OpenDSS != nil {
 			remarks = append(remarks, remark{"The costs and the gap are those of a convex model of the circuit. Run in OpenDSS, the plan " +
 				seq.If(o.OpenDSS.WithinTolerance, "holds", "does not hold"), r.String()})
-		} else if o.RelaxationExact != nil && !*o.RelaxationExact && o.ACGap == nil && (o.Network == "" || o.ACFeasibleCost == nil) {
+		} else if o.RelaxationExact != nil && !*o.RelaxationExact && o.ACGap == nil && o.ModelError == nil && (o.Network == "" || o.ACFeasibleCost == nil) {
 			remarks = append(remarks, remark{"The cone relaxation is not exact, so an AC power flow does not reproduce the result; runs.csv has the cost of a plan that it does, as ac_feasible_cost", r.String()})
 		}
 		for _, w := range seq.If(s.Library != nil, o.InstanceWarnings(), o.Warnings) {
@@ -74,8 +74,16 @@ func overview(s *study.Study) []string {
 		out = append(out, fmt.Sprintf("The least system cost found is $%s (%s, gap %s).",
 			cell.TwoDecimals(*best.Outcome.SystemCost), best.Label, cell.Number(cell.Value(best.Outcome.Gap), cell.Scientific)))
 	}
-	out = slices.Concat(out, s.FlatPriceNote(), residualFindings(s), weakBoundFindings(s))
+	out = slices.Concat(out, s.FlatPriceNote(), residualFindings(s), weakBoundFindings(s), imbalanceFindings(s))
 	return append(out, cell.Listing("These methods hardly asked the DSOs, if at all, and had the referee try their guesses: ", seq.Filter(s.Labels, s.Idle), 7, cell.OneLine)...)
+}
+
+// imbalanceFindings names the cases whose cost includes a price for buses that are short or long.
+func imbalanceFindings(s *study.Study) []string {
+	return cell.Listing("The cheapest plan leaves buses short or long, and pays imbalance_price for it: ", s.CheapestRuns(study.HasPoint), 3, func(r *study.Run) string {
+		mwh := cell.TwoDecimals(study.ImbalanceMWh(&r.Outcome))
+		return seq.If(mwh == cell.TwoDecimals(0), "", mwh+" MWh in "+cmp.Or(r.Case.Name, "the case"))
+	})
 }
 
 // residualFindings says when runs converged although their own answers were

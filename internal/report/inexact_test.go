@@ -23,12 +23,6 @@ func TestSavingsFromInventedLossesNeverStandAlone(t *testing.T) {
 	if exact := files(t, "savings", record("slr", 1, 1e-7))["savings.md"]; strings.Contains(exact, "AC-feasible") {
 		t.Errorf("an exact run gets the columns too:\n%s", exact)
 	}
-
-	var b strings.Builder
-	if err := PrintOutcome(&b, 200, "slr", inexact.Outcome); err != nil {
-		t.Fatal(err)
-	}
-	wantText(t, b.String(), "$1234.50, for a plan without invented losses", "system -0.7700%")
 }
 
 func TestScheduleHasRenewablesAndReserve(t *testing.T) {

@@ -25,9 +25,8 @@ func writeRuns(s *study.Study, w io.Writer) error {
 
 func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 	o := &r.Outcome
-	circuit := table.Of(o.OpenDSS, "within_tolerance import_error_pct voltage_error_pu voltage_excess_pu")
-	for i := range circuit {
-		circuit[i].Key = "opendss_" + circuit[i].Key
+	under := func(name string, fields table.Row) table.Row {
+		return seq.Map(fields, func(f table.Field) table.Field { return table.Col(name+"_"+f.Key, "", f.Cell) })
 	}
 	row := s.CaseFields(r.Swept, "")
 	for _, f := range slices.Concat(
@@ -39,8 +38,10 @@ func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 		table.Row{table.Bool("reused", r.Reused), table.Bool("concurrent", r.Concurrent), table.Text("message", o.Message)},
 		table.Row{table.Text("warnings", strings.Join(o.Warnings, "; ")), table.Text("finished", cell.Timestamp(r.Finished)), table.Text("key", r.Key)},
 		table.Of(o, study.EffortColumns+" access"), table.Row{table.Exact("primal_gap", in.PrimalGap(r))},
-		table.Of(o, "flat_price flat_price_gap chord_error chord_excess"), circuit,
-		table.Of(o, "ac_feasible_cost ac_feasible_savings_pct imbalance_mwh ac_gap"),
+		table.Of(o, "flat_price flat_price_gap chord_error chord_excess"),
+		under("opendss", table.Of(o.OpenDSS, "within_tolerance import_error_pct voltage_error_pu voltage_excess_pu")),
+		table.Of(o, "ac_feasible_cost ac_feasible_savings_pct imbalance_mwh ac_gap recovery"),
+		under("model_error", table.Of(o.ModelError, "cost limits_broken")),
 	) {
 		// A swept key such as dsos has its column already.
 		switch i := slices.IndexFunc(row, func(swept table.Field) bool { return swept.Key == f.Key }); {

@@ -15,5 +15,8 @@ func (p Picture) caption(page plots.Figure, name string) string {
 		last := page.Panels[len(page.Panels)-1]
 		title = strings.TrimPrefix(last.Y.Label+" against "+strings.ToLower(last.X.Label), " against ")
 	}
+	if page.Title != "" {
+		title += ". " + page.Title
+	}
 	return fmt.Sprintf("\\caption{%s}\\label{fig:%s}\n", cell.LaTeX(strings.Join(strings.Fields(title+". "+page.Note), " ")), name)
 }

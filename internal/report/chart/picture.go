@@ -42,7 +42,7 @@ const (
 )
 
 // Save writes p as PNG, and in the other formats. All but the wide PNG are meant for a
-// paper, so their notes go to a caption file and not into the image.
+// paper, so their titles and notes go to a caption file and not into the image.
 func (p *Picture) Save(dir string, formats []string) (err error) {
 	stem := filepath.Join(dir, p.Name)
 	if p.PNG, err = savePages(stem, "png", p.Pages); err != nil || !slices.ContainsFunc(formats, func(f string) bool { return f != "png" }) {
@@ -53,7 +53,7 @@ func (p *Picture) Save(dir string, formats []string) (err error) {
 	for i, page := range p.Pages {
 		if f, ok := page.(plots.Figure); ok {
 			err = errors.Join(err, atomicfile.WriteBytes(pageName(stem, i)+".caption.tex", []byte(p.caption(f, pageName(p.Name, i)))))
-			f.Note = ""
+			f.Title, f.Note = "", ""
 			bare[i], narrow = f, append(narrow, seq.Map(f.ForColumn(), func(f plots.Figure) drawing { return f })...)
 		}
 	}
@@ -171,10 +171,17 @@ func SweepAxis(label string, values []float64) plots.Axis {
 }
 
 // Stacked returns p with each panel on a row of its own.
-func (p Picture) Stacked() Picture {
+func (p Picture) Stacked() Picture { return p.edited(func(f *plots.Figure) { f.Columns = 1 }) }
+
+// Titled returns p with a title above each page.
+func (p Picture) Titled(title string) Picture {
+	return p.edited(func(f *plots.Figure) { f.Title = title })
+}
+
+func (p Picture) edited(edit func(*plots.Figure)) Picture {
 	p.Pages = seq.Map(p.Pages, func(page drawing) drawing {
 		if f, ok := page.(plots.Figure); ok {
-			f.Columns = 1
+			edit(&f)
 			return f
 		}
 		return page

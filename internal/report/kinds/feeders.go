@@ -2,11 +2,13 @@ package kinds
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
+	"github.com/tdbench/tdbench/internal/report/layout"
 	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/internal/report/study"
 	"github.com/tdbench/tdbench/internal/report/table"
@@ -26,21 +28,28 @@ func feeders(s *study.Study) Section {
 	}
 	var shown []feederOfRun
 	for _, r := range s.CheapestRuns(hasFeeders) {
-		for _, like := range seq.GroupBy(r.Outcome.Feeders, func(f result.Feeder) string { return f.Name }) {
-			shown = append(shown, feederOfRun{r, seq.Least(like, func(f result.Feeder) float64 { return lowest(f).pu })})
+		own := seq.Map(r.Outcome.Feeders, func(f result.Feeder) feederOfRun { return feederOfRun{r, f} })
+		for _, like := range seq.GroupBy(own, func(f feederOfRun) string { return f.Name }) {
+			shown = append(shown, seq.Least(like, func(f feederOfRun) float64 { return f.lowest().pu }))
 		}
 	}
-	note := "The cheapest plan of each case. For each kind of feeder, the DSO with the lowest voltage, in the hour in which it has it."
+	const choice = "The cheapest plan of each case. For each kind of feeder, the DSO with the lowest voltage, in the hour in which it has it."
+	note := choice
 	if slices.ContainsFunc(shown, func(f feederOfRun) bool { return len(f.Flows) == 0 }) {
 		note += " A circuit's voltages are OpenDSS's, and it has LMPs only at the source and where units are added."
+	}
+	pictures := []chart.Picture{chart.Paged("voltages", "Voltages and LMPs along the feeders", note, shown, 4, feederPanels)}
+	if meshed := seq.Filter(shown, func(f feederOfRun) bool { return f.meshed() && len(f.Buses) <= layout.MostNodes }); len(meshed) > 0 {
+		pictures = append(pictures, chart.Paged("feeder-maps", "Feeders with loops or several roots",
+			choice+" Imports are those of one of its parallel feeders. Places follow from the branches and are no map.", meshed, 1, feederOfRun.mapPanels))
 	}
 	return Section{
 		Title: "Feeders",
 		Files: []File{
 			feederFile(s, "feeder-buses.csv", runs, "bus phase distance_pu voltage_pu v_min v_max lmp", func(f result.Feeder) []result.FeederBus { return f.Buses }),
-			feederFile(s, "feeder-flows.csv", runs, "from to mw mvar loss_mw limit_mva", func(f result.Feeder) []result.FeederFlow { return f.Flows }),
+			feederFile(s, "feeder-flows.csv", runs, "from to mw mvar loss_mw limit_mva current_limit_mva loading_pct", func(f result.Feeder) []result.FeederFlow { return f.Flows }),
 		},
-		Pictures: []chart.Picture{chart.Paged("voltages", "Voltages and LMPs along the feeders", note, shown, 4, feederPanels)},
+		Pictures: pictures,
 	}
 }
 
@@ -70,12 +79,12 @@ type voltage struct {
 	period int
 }
 
-// lowest passes over the first bus, whose voltage is the transmission network's.
-func lowest(f result.Feeder) voltage {
-	least := voltage{pu: 1e9}
+// lowest passes over the roots.
+func (f feederOfRun) lowest() voltage {
+	least, roots := voltage{pu: math.Inf(1)}, f.roots()
 	for _, b := range f.Buses {
 		for t, v := range b.VoltagePU {
-			if v < least.pu-1e-6 && b.Bus != f.Buses[0].Bus {
+			if v < least.pu-1e-6 && !slices.Contains(roots, b.Bus) {
 				least = voltage{v, t}
 			}
 		}
@@ -83,8 +92,7 @@ func lowest(f result.Feeder) voltage {
 	return least
 }
 
-func feederPanels(f feederOfRun) []plots.Panel {
-	t := lowest(f.Feeder).period
+func (f feederOfRun) title(t int) string {
 	title := fmt.Sprintf("DSO %d, %s", f.DSO, cell.OneLine(f.Name))
 	if f.run.Outcome.Periods > 1 {
 		title += fmt.Sprint(", hour ", t+1)
@@ -92,7 +100,13 @@ func feederPanels(f feederOfRun) []plots.Panel {
 	if f.run.Case.Name != "" {
 		title = f.run.Case.Name + ": " + title
 	}
-	x := plots.Axis{Label: seq.If(len(f.Flows) > 0, "Impedance from the root (pu)", "Bus, in the circuit's order")}
+	return title
+}
+
+func feederPanels(f feederOfRun) []plots.Panel {
+	t, roots := f.lowest().period, f.roots()
+	title := f.title(t)
+	x := plots.Axis{Label: seq.If(len(f.Flows) > 0, "Impedance from the "+seq.If(len(f.connections()) > 0, "nearest ", "")+"root (pu)", "Bus, in the circuit's order")}
 	place := map[string]float64{}
 	for _, b := range f.Buses {
 		if _, ok := place[b.Bus]; !ok {
@@ -102,13 +116,9 @@ func feederPanels(f feederOfRun) []plots.Panel {
 	end := seq.SpreadBy(f.Buses, func(b result.FeederBus) float64 { return place[b.Bus] }).Max
 	x.Include = []float64{0, end}
 	voltages := plots.Panel{Title: title, X: x, Y: plots.Axis{Label: "Voltage (pu)"}}
-	if len(f.Buses) > 0 {
-		last := f.Buses[len(f.Buses)-1]
-		if !slices.ContainsFunc(f.Buses, func(b result.FeederBus) bool {
-			return b.Bus != f.Buses[0].Bus && (b.VMin != last.VMin || b.VMax != last.VMax)
-		}) {
-			voltages.Series = []plots.Series{chart.Rule("voltage limits", 0, last.VMin, end, last.VMin), chart.Rule("voltage limits", 0, last.VMax, end, last.VMax)}
-		}
+	others := seq.Filter(f.Buses, func(b result.FeederBus) bool { return !slices.Contains(roots, b.Bus) })
+	if limits := seq.Distinct(others, func(b result.FeederBus) [2]float64 { return [2]float64{b.VMin, b.VMax} }); len(limits) == 1 {
+		voltages.Series = seq.Map(limits[0][:], func(v float64) plots.Series { return chart.Rule("voltage limits", 0, v, end, v) })
 	}
 	phases := seq.GroupBy(f.Buses, func(b result.FeederBus) string { return b.Phase })
 	for _, buses := range phases {

@@ -83,12 +83,21 @@ var kinds = []kind{
 	{"network", network},
 	{"reserve", reserve},
 	{"uncertainty", uncertainty},
+	{"models", models},
 	{Feeders, feeders},
 	{Leaderboard, leaderboardSection},
 }
 
 // Names returns the names that an experiment may list under reports.
 func Names() []string { return seq.Map(kinds, func(k kind) string { return k.name }) }
+
+// titled names the case above each figure, if the study has just one.
+func (sec Section) titled(s *study.Study) Section {
+	if len(s.Cases) == 1 {
+		sec.Pictures = seq.Map(sec.Pictures, func(p chart.Picture) chart.Picture { return p.Titled(s.Cases[0].Title()) })
+	}
+	return sec
+}
 
 // Sections makes the reports that the manifest lists, each once.
 func Sections(s *study.Study) ([]Section, error) {
@@ -99,7 +108,7 @@ func Sections(s *study.Study) ([]Section, error) {
 			return nil, fmt.Errorf("unknown report %q: the reports are %s", name, strings.Join(Names(), ", "))
 		}
 		if (len(s.Runs) > 0 || name == Leaderboard) && !slices.Contains(s.Reports[:n], name) {
-			out = append(out, kinds[i].make(s))
+			out = append(out, kinds[i].make(s).titled(s))
 		}
 	}
 	return out, nil

@@ -40,7 +40,7 @@ func leaderboardSection(s *study.Study) Section {
 	each := b.byInstance(all)
 	sec := tableSection("Leaderboard", Leaderboard, t, b.findings(all), b.pictures(all)...)
 	sec.Tables, sec.Files = append(sec.Tables, each), slices.Concat(sec.Files, readerFiles(Leaderboard+"-instances", each), []File{b.runsFile()})
-	return sec
+	return sec.titled(b.Study)
 }
 
 // classes returns the indices of the labels that have a rank, class by class.

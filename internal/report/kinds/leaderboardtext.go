@@ -48,6 +48,7 @@ func (b leaderboard) notes(all []*summary) (notes []string) {
 		some((*summary).closeToNext, markClose+" A paired comparison cannot tell this method from the next."),
 		some(func(m *summary) bool { return m.incomplete() && m.tallies != nil }, markIncomplete+" Incomplete: the time limit ended some runs, so the score may be too low."),
 		[]string{study.AccessNote + seq.If(slices.ContainsFunc(b.Labels, b.Idle), " A method that guesses, and does not ask the DSOs, has no rank.", "")},
+		seq.When(b.rules.Recovery == result.RecoveryOwn, "The referee scored only what each method reported."),
 		b.MethodNotes(), b.blindNote(all))
 
 	time := fmt.Sprintf("Time: to solve, as a shifted geometric mean in which an unsolved instance counts as %g s. In brackets is its rank within the class, among times from one machine", b.rules.Seconds)

@@ -22,9 +22,21 @@ type snapshot struct {
 	t int
 }
 
-// binds allows for the tolerance of a solver.
+// fullShare is how much of its limit makes a line bind. It allows for the tolerance of a solver.
+const fullShare = 1 - 1e-5
+
+func atLimit(l result.Loading, t int) bool { return study.At(l.LoadingPct, t) >= 100*fullShare }
+
+// binds falls back on the flow, since records up to release 0.3 have no loading.
 func (n snapshot) binds(f result.Flow) bool {
-	return f.LimitMW != nil && math.Abs(study.At(f.MW, n.t)) >= *f.LimitMW*(1-1e-5)
+	return atLimit(f.Loading, n.t) || f.LoadingPct == nil && math.Abs(study.At(f.MW, n.t)) >= fullShare*cell.Value(f.LimitMW)
+}
+
+// limit returns a line's rating, or else its rating of current. It is absent if it has neither.
+func limit(f result.Flow) float64 { return cell.Value(cmp.Or(f.LimitMW, f.CurrentLimitMVA)) }
+
+func severalHours(s *study.Study) bool {
+	return slices.ContainsFunc(s.Runs, func(r *study.Run) bool { return r.Outcome.Periods > 1 })
 }
 
 func (n snapshot) binding() []result.Flow { return seq.Filter(n.Outcome.Flows, n.binds) }
@@ -51,7 +63,7 @@ func snapshots(r *study.Run) []snapshot {
 func mostCongested(r *study.Run) snapshot {
 	all := snapshots(r)
 	seq.Rank(all, func(n snapshot) []float64 {
-		rent := seq.SumBy(n.binding(), func(f result.Flow) float64 { return math.Abs(n.shadowPrice(f)) * *f.LimitMW })
+		rent := seq.SumBy(n.binding(), func(f result.Flow) float64 { return math.Abs(n.shadowPrice(f)) * limit(f) })
 		return []float64{-rent, -float64(len(n.binding()))}
 	})
 	return all[0]
@@ -64,16 +76,16 @@ func (n snapshot) String() string {
 // network shows where the congestion is, in each case's cheapest run.
 func network(s *study.Study) Section {
 	runs := s.CheapestRuns(func(r *study.Run) bool { return study.HasPoint(r) && len(r.Outcome.LMPs) > 0 })
-	worst := seq.Map(runs, mostCongested)
+	worst, hours := seq.Map(runs, mostCongested), severalHours(s)
 	line := func(n snapshot, f result.Flow) table.Row {
 		return append(s.RunFields(n.Run),
-			table.Col("period", seq.If(s.Cases[0].Runs[0].Outcome.Periods > 1, "Hour", ""), cell.Count(n.t+1)),
+			table.Col("period", seq.If(hours, "Hour", ""), cell.Count(n.t+1)),
 			table.Col("from", "From\nbus", cell.Count(f.From)),
 			table.Col("to", "To\nbus", cell.Count(f.To)),
 			table.Number("mw", "Flow\n(MW)", study.At(f.MW, n.t), cell.TwoDecimals),
 			table.Number("limit_mw", "Limit\n(MW)", cell.Value(f.LimitMW), cell.TwoDecimals),
 			table.Number("shadow_price", "Shadow price\n($/MWh)", n.shadowPrice(f), cell.TwoDecimals),
-			table.Bool("binding", n.binds(f)))
+			table.Bool("binding", n.binds(f)), table.Exact("current_limit_mva", cell.Value(f.CurrentLimitMVA)), table.Exact("loading_pct", study.At(f.LoadingPct, n.t)))
 	}
 	t := table.Table{Title: "Lines at their limits, in the most congested hour", Notes: []string{"A shadow price is what one more MW of the limit would save."}}
 	var findings []string
@@ -81,7 +93,7 @@ func network(s *study.Study) Section {
 		binding := n.dearest()
 		t.Rows = append(t.Rows, seq.Map(binding, func(f result.Flow) table.Row { return line(n, f) })...)
 		lines := fmt.Sprintf("%d of %s at their limits", len(binding), cell.Plural(len(n.Outcome.Flows), "line"))
-		if !slices.ContainsFunc(n.Outcome.Flows, func(f result.Flow) bool { return f.LimitMW != nil }) {
+		if !slices.ContainsFunc(n.Outcome.Flows, func(f result.Flow) bool { return cell.Exists(limit(f)) }) {
 			lines = "no line limits on record"
 		}
 		findings = append(findings, fmt.Sprintf("%s has %s, and LMPs of %s $/MWh", n, lines, seq.SpreadBy(n.Outcome.LMPs, n.lmp).Between(cell.TwoDecimals)))
@@ -99,6 +111,10 @@ func network(s *study.Study) Section {
 		Tables:   []table.Table{t},
 		Files:    append([]File{csvFile("network.csv", line(snapshot{Run: study.NoRun()}, result.Flow{}), rows)}, readerFiles("network", t)...),
 	}
+	if connections := connectionsTable(s, worst); len(connections.Rows) > 0 {
+		more := tableSection("", "network-connections", connections, throughFindings(runs))
+		sec.Findings, sec.Tables, sec.Files = append(sec.Findings, more.Findings...), append(sec.Tables, connections), append(sec.Files, more.Files...)
+	}
 	drawn := seq.Filter(worst, func(n snapshot) bool { return len(n.Outcome.LMPs) <= layout.MostNodes })
 	if len(drawn) < len(worst) {
 		sec.Findings = append(sec.Findings, fmt.Sprintf("Networks of more than %d buses are not drawn; network.csv has their lines.", layout.MostNodes))
@@ -112,62 +128,48 @@ func network(s *study.Study) Section {
 	return sec
 }
 
-// lmpColors darken from cheap to dear, so that they keep their order in grey.
-var lmpColors = []uint32{0xF2D93B, 0x8FD14F, 0x35B779, 0x26828E, 0x3E4A89, 0x440154}
+// mostNamed keeps the names of lines and DSOs from covering a network.
+const mostNamed = 6
 
-// mostNamedLines keeps the buses' numbers from covering a network.
-const mostNamedLines = 6
+var bindingColor = chart.RGB(0xCC3311)
 
 func (n snapshot) panel() plots.Panel {
 	o := n.Outcome
-	index := map[int]int{}
-	for i, l := range o.LMPs {
-		index[l.Bus] = i
-	}
-	at := layout.Place(len(o.LMPs), seq.Map(o.Flows, func(f result.Flow) [2]int { return [2]int{index[f.From], index[f.To]} }))
-	add := func(series *plots.Series, bus int, hollow bool) {
-		chart.Add(series, real(at[index[bus]]), imag(at[index[bus]]), hollow)
-	}
-	size := min(1.3, 14/math.Sqrt(float64(len(at)))) // smaller symbols for more buses
-
+	buses := seq.Map(o.LMPs, func(l result.LMP) int { return l.Bus })
+	g := newGraph(buses, seq.Map(o.Flows, func(f result.Flow) [2]int { return [2]int{f.From, f.To} }),
+		seq.Map(connectionsOf(n.Run), func(e result.Exchange) []int {
+			return seq.Map(e.Connections, func(c result.Connection) int { return c.Bus })
+		}))
 	free := plots.Series{Name: "line", Color: chart.Pale, Guide: true}
-	binding := plots.Series{Name: "line at its limit", Color: chart.RGB(0xCC3311), Guide: true, Bold: true}
+	binding := plots.Series{Name: "line at its limit", Color: bindingColor, Guide: true, Bold: true}
 	for _, f := range o.Flows {
-		series := seq.If(n.binds(f), &binding, &free)
-		add(series, f.From, false)
-		add(series, f.To, false)
-		chart.Add(series, cell.Absent, cell.Absent, false) // lifts the pen
+		drawEdge(seq.If(n.binds(f), &binding, &free), g.place(f.From), g.place(f.To))
 	}
-	names := plots.Series{Mark: plots.Labels}
-	dearest := n.dearest()
-	for _, f := range dearest[:min(mostNamedLines, len(dearest))] {
-		for _, bus := range []int{f.From, f.To} {
-			if !slices.Contains(names.Texts, fmt.Sprint(bus)) {
-				add(&names, bus, false)
-				names.Texts = append(names.Texts, fmt.Sprint(bus))
-			}
+	names, dearest := plots.Series{Mark: plots.Labels}, n.dearest()
+	for _, bus := range seq.FlatMap(dearest[:min(mostNamed, len(dearest))], func(f result.Flow) []int { return []int{f.From, f.To} }) {
+		if !slices.Contains(names.Texts, fmt.Sprint(bus)) {
+			drawNode(&names, g.place(bus), false)
+			names.Texts = append(names.Texts, fmt.Sprint(bus))
 		}
 	}
-	all := slices.Concat([]plots.Series{free}, n.exchangeSeries(add, size), []plots.Series{binding}, n.lmpSeries(add, size), []plots.Series{names})
-	return plots.Panel{
-		Title: seq.If(n.Case.Name == "" && o.Periods <= 1, "", n.String()), Map: true,
-		Series: seq.Filter(all, func(s plots.Series) bool { return len(s.X) > 0 }),
-	}
+	lmps := g.bands(buses, func(bus int) float64 { return n.lmp(o.LMPs[g.index[bus]]) }, cell.TwoDecimals, "$/MWh")
+	title := seq.If(n.Case.Name != "", n.String(), seq.If(o.Periods > 1, fmt.Sprint("Hour ", n.t+1), ""))
+	return mapPanel(title, slices.Concat([]plots.Series{free}, n.connectionSeries(g, len(buses)), n.exchangeSeries(g), []plots.Series{binding}, lmps, []plots.Series{names})...)
 }
 
-// exchangeSeries puts a triangle around each bus with DSOs, which grows with their net import.
-func (n snapshot) exchangeSeries(add func(*plots.Series, int, bool), size float64) []plots.Series {
-	net := func(at []result.Exchange) float64 {
-		return seq.SumBy(at, func(e result.Exchange) float64 { return study.At(e.ImportMW, n.t) })
+// exchangeSeries puts a triangle around each bus with DSOs, which grows with their net import there.
+func (n snapshot) exchangeSeries(g graph[int]) []plots.Series {
+	net := func(at []result.Connection) float64 {
+		return seq.SumBy(at, func(c result.Connection) float64 { return study.At(c.ImportMW, n.t) })
 	}
-	buses := seq.GroupBy(n.Outcome.Exchanges, func(e result.Exchange) int { return e.Bus })
-	largest := seq.SpreadBy(buses, func(at []result.Exchange) float64 { return math.Abs(net(at)) }).Max
+	buses := seq.GroupBy(seq.FlatMap(n.Outcome.Exchanges, study.Connections), func(c result.Connection) int { return c.Bus })
+	largest := seq.SpreadBy(buses, func(at []result.Connection) float64 { return math.Abs(net(at)) }).Max
 	triangles := func(verb string, symbol int, sign float64) plots.Series {
 		series, most := plots.Series{Mark: plots.Points, Color: chart.Black, Symbol: symbol}, 0.0
 		for _, at := range buses {
 			if mw := sign * net(at); mw > 0 || mw == 0 && sign > 0 {
-				add(&series, at[0].Bus, true)
-				series.Sizes, most = append(series.Sizes, size*(1.5+2*math.Sqrt(mw/cmp.Or(largest, 1)))), max(most, mw)
+				drawNode(&series, g.place(at[0].Bus), true)
+				series.Sizes, most = append(series.Sizes, g.symbolSize()*(1.5+2*math.Sqrt(mw/cmp.Or(largest, 1)))), max(most, mw)
 			}
 		}
 		series.Name = fmt.Sprintf("DSOs %s (up to %.0f MW)", verb, most)
@@ -175,28 +177,4 @@ func (n snapshot) exchangeSeries(add func(*plots.Series, int, bool), size float6
 	}
 	const up, down = 2, 4
 	return []plots.Series{triangles("import", down, 1), triangles("export", up, -1)}
-}
-
-// lmpSeries colours the buses in bands of about equal numbers, so that one extreme
-// price does not leave all others alike.
-func (n snapshot) lmpSeries(add func(*plots.Series, int, bool), size float64) []plots.Series {
-	cents := func(l result.LMP) float64 { return math.Round(100 * n.lmp(l)) }
-	prices := slices.Sorted(slices.Values(seq.Map(n.Outcome.LMPs, cents)))
-	band := func(l result.LMP) int {
-		below, _ := slices.BinarySearch(prices, cents(l))
-		return below * len(lmpColors) / len(prices)
-	}
-	bands := seq.GroupBy(n.Outcome.LMPs, band)
-	slices.SortFunc(bands, func(a, b []result.LMP) int { return band(a[0]) - band(b[0]) })
-	colors := seq.If(len(bands) == 1, lmpColors[3:], seq.Sample(lmpColors, len(bands)))
-	var all []plots.Series
-	for i, buses := range bands {
-		series := plots.Series{Name: seq.SpreadBy(buses, n.lmp).Between(cell.TwoDecimals) + " $/MWh", Mark: plots.Points, Color: chart.RGB(colors[i])}
-		for _, l := range buses {
-			add(&series, l.Bus, false)
-			series.Sizes = append(series.Sizes, size)
-		}
-		all = append(all, series)
-	}
-	return all
 }

@@ -13,11 +13,12 @@ import (
 	"github.com/tdbench/tdbench/plots"
 )
 
-// A link is the balance of one DSO in one period, whose price a trace may hold.
+// A link is the balance at one root of a DSO in one period, whose price a trace may hold.
 type link struct {
 	in          *study.Case
 	index       int // in Step.Prices
 	dso, period int // counted from 1
+	scenario    string
 	bus         float64
 	lmp         float64 // of the case's cheapest run
 }
@@ -25,28 +26,40 @@ type link struct {
 // allLinks is the index of a link that stands for all of its case.
 const allLinks = -1
 
-func links(in *study.Case) []link {
-	n, periods := 0, 1
-	for _, r := range in.Runs {
-		periods = max(periods, r.Outcome.Periods)
-		for _, t := range r.Outcome.Trace {
-			n = max(n, len(t.Prices))
-		}
+// links returns nil unless the case's traces have prices, and it can tell which is which.
+func links(in *study.Case) (all []link) {
+	traced := 0
+	for _, step := range seq.FlatMap(in.Runs, func(r *study.Run) []result.Step { return r.Outcome.Trace }) {
+		traced = max(traced, len(step.Prices))
 	}
 	best := in.Cheapest(study.HasPoint)
-	links := make([]link, n)
-	for i := range links {
-		l := link{in, i, i/periods + 1, i%periods + 1, cell.Absent, cell.Absent}
-		if best != nil && l.dso <= len(best.Outcome.Exchanges) {
-			bus := best.Outcome.Exchanges[l.dso-1].Bus
-			l.bus = float64(bus)
-			if j := slices.IndexFunc(best.Outcome.LMPs, func(p result.LMP) bool { return p.Bus == bus }); j >= 0 {
-				l.lmp = study.At(best.Outcome.LMPs[j].Price, l.period-1)
+	if best == nil {
+		return plainLinks(in, traced)
+	}
+	o, index := best.Outcome, 0
+	for _, e := range o.Exchanges {
+		for _, sc := range seq.If(o.Scenarios == nil, []result.Scenario{{LMPs: o.LMPs}}, o.Scenarios) {
+			for t := range o.Periods {
+				for root, c := range study.Connections(e) {
+					lmp := seq.Find(sc.LMPs, func(l result.LMP) bool { return l.Bus == c.Bus })
+					all = append(all, link{in, index, e.DSO, t + 1, sc.Name, float64(c.Bus), study.At(lmp.Price, t)})
+					// The root's other links follow its balance.
+					others := [][]float64{seq.If(root == 0, e.ReserveMW, nil), c.ReactivePrice, c.VoltagePrice, c.AngleRad}
+					index += 1 + seq.Count(others, func(series []float64) bool { return series != nil })
+				}
 			}
 		}
-		links[i] = l
 	}
-	return links
+	return seq.When(index == traced, all...)
+}
+
+// plainLinks serves a case without a plan, if it has one price for each DSO and period.
+func plainLinks(in *study.Case, traced int) (all []link) {
+	periods := int(seq.SpreadBy(in.Runs, func(r *study.Run) float64 { return float64(r.Outcome.Periods) }).Max)
+	for i := range seq.If(traced == in.DSOs*periods, traced, 0) {
+		all = append(all, link{in, i, i/periods + 1, i%periods + 1, "", cell.Absent, cell.Absent})
+	}
+	return all
 }
 
 // prices draws the paper's Fig. 4: each price on its way to the LMP.
@@ -58,7 +71,7 @@ func prices(s *study.Study) Section {
 		own := seq.Filter(links, func(l link) bool { return l.in == in })
 		if len(own) == 0 {
 			own = []link{{in: in, index: allLinks}}
-			note = fmt.Sprintf("Where DSOs times periods is more than %d, a panel shows the Euclidean distance from all prices to the run's final LMPs.", result.MaxTracedPrices)
+			note = fmt.Sprintf("Where a case has more than %d prices, a panel shows the Euclidean distance from all prices to the run's final LMPs.", result.MaxTracedPrices)
 		}
 		drawn = append(drawn, own...)
 	}
@@ -82,6 +95,9 @@ func pricePanel(s *study.Study, l link) []plots.Panel {
 	if slices.ContainsFunc(l.in.Runs, func(r *study.Run) bool { return r.Outcome.Periods > 1 }) {
 		p.Title += fmt.Sprint(", hour ", l.period)
 	}
+	if l.scenario != "" {
+		p.Title += ", scenario " + cell.OneLine(l.scenario)
+	}
 	if l.in.Name != "" {
 		p.Title = l.in.Name + ": " + p.Title
 	}
@@ -95,7 +111,7 @@ func pricePanel(s *study.Study, l link) []plots.Panel {
 func pricesFile(s *study.Study, links []link) File {
 	row := func(r *study.Run, l link, t result.Step) table.Row {
 		return append(s.RunFields(r), table.Count("dso", l.dso), table.Exact("bus", l.bus), table.Count("period", l.period), table.Count("iteration", t.Iteration),
-			table.Exact("price", study.At(t.Prices, l.index)), table.Exact("lmp", l.lmp), table.Exact("rounds", cell.Value(t.Rounds)))
+			table.Exact("price", study.At(t.Prices, l.index)), table.Exact("lmp", l.lmp), table.Exact("rounds", cell.Value(t.Rounds)), table.Text("scenario", l.scenario))
 	}
 	return csvFile("prices.csv", row(study.NoRun(), link{}, result.Step{}), func(add func(table.Row)) {
 		for _, l := range links {

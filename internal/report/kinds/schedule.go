@@ -3,6 +3,7 @@ package kinds
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -24,18 +25,18 @@ func schedule(s *study.Study) Section {
 	pictureOf := func(name, caption, more string, perPage int, panel func(*study.Run) plots.Panel) chart.Picture {
 		return chart.Paged(name, caption, note+more, runs, perPage, func(r *study.Run) []plots.Panel {
 			p := panel(r)
-			p.Title = fmt.Sprintf("%s (%s%s)", r.Case.Name, r.Label, r.OpenMark())
+			p.Title = strings.TrimSpace(fmt.Sprintf("%s (%s%s)", r.Case.Name, r.Label, r.OpenMark()))
 			p.X = hourAxis(r.Outcome.Periods)
 			return []plots.Panel{p}
 		})
 	}
 	sec := Section{
 		Title:    "Schedule",
-		Findings: append(scheduleFindings(runs), branchingFindings(s)...),
+		Findings: slices.Concat(scheduleFindings(runs), shiftFindings(runs), branchingFindings(s)),
 		Files: []File{
-			pointFile(s, "schedule.csv", runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery"),
+			pointFile(s, "schedule.csv", runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery", "flexible"),
 			pointFile(s, "schedule-lmps.csv", runs, "lmp"),
-			pointFile(s, "schedule-exchanges.csv", runs, "import"),
+			pointFile(s, "schedule-exchanges.csv", runs, "import", "connection", "through"),
 		},
 		Pictures: []chart.Picture{
 			pictureOf("schedule", "Commitment schedule", " Units that never run are left out.", 6, commitmentPanel(runs)),
@@ -45,6 +46,10 @@ func schedule(s *study.Study) Section {
 	}
 	if slices.ContainsFunc(runs, hasSupply) {
 		sec.Pictures = append(sec.Pictures, pictureOf("schedule-supply", "Thermal and renewable supply", " Available power that is not used is curtailed.", chart.PanelsPerPage, supplyPanel))
+	}
+	if slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.Periods > 1 && len(resourcePanel(r).Series) > 0 }) {
+		sec.Pictures = append(sec.Pictures, pictureOf("schedule-resources", "The DSOs' resources",
+			" A battery that charges is below zero, as is a flexible load that draws more than usual.", chart.PanelsPerPage, resourcePanel))
 	}
 	return sec
 }
@@ -140,7 +145,11 @@ func imports(o result.Outcome) (with, without []float64) {
 
 func exchangePanel(r *study.Run) plots.Panel {
 	with, without := imports(r.Outcome)
-	return plots.Panel{Y: plots.Axis{Label: "Import of all DSOs (MW)"}, Series: []plots.Series{hourly(coordinated, with), hourly(uncoordinated, without)}}
+	through := hourly(plots.Series{Name: "passing through DSOs", Color: connectionColor, Dashes: []float64{1, 1.5}}, throughMW(r.Outcome))
+	return plots.Panel{
+		Y:      plots.Axis{Label: "Import of all DSOs (MW)"},
+		Series: append([]plots.Series{hourly(coordinated, with), hourly(uncoordinated, without)}, seq.When(len(through.X) > 0, through)...),
+	}
 }
 
 func scheduleFindings(runs []*study.Run) []string {

@@ -3,6 +3,7 @@ package layout
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 )
 
@@ -39,5 +40,13 @@ func TestTwinsAndIslandsStayApart(t *testing.T) {
 				t.Errorf("nodes %d and %d are at %v and %v", i, j, at[i], at[j])
 			}
 		}
+	}
+}
+
+func TestOnLoops(t *testing.T) {
+	// A triangle, a bridge, two parallel edges, a spur, and an island.
+	edges := [][2]int{{0, 1}, {2, 1}, {2, 0}, {2, 3}, {3, 4}, {4, 3}, {4, 5}, {6, 7}}
+	if got, want := OnLoops(8, edges), []bool{true, true, true, false, true, true, false, false}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }

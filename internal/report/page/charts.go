@@ -142,7 +142,7 @@ func newChartData(s *study.Study) chartData {
 			Source:    fmt.Sprintf("From the case's cheapest run: %s (%s).", r.Label, r.Outcome.Status),
 			Periods:   r.Outcome.Periods,
 			LMPs:      seq.Map(r.Outcome.LMPs, func(l result.LMP) chartBus { return chartBus{l.Bus, l.Price, l.Uncoordinated} }),
-			Exchanges: seq.Map(r.Outcome.Exchanges, func(e result.Exchange) chartBus { return chartBus{e.Bus, e.ImportMW, e.UncoordinatedMW} }),
+			Exchanges: seq.Map(seq.FlatMap(r.Outcome.Exchanges, study.Connections), func(c result.Connection) chartBus { return chartBus{c.Bus, c.ImportMW, c.UncoordinatedMW} }),
 		})
 	}
 	return d

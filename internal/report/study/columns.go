@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -33,6 +34,23 @@ func (s *Study) CaseName(swept map[string]string, except string) string {
 			parts = append(parts, key+"="+v)
 		}
 	}
+	return cell.OneLine(strings.Join(parts, ", "))
+}
+
+// Title names a case in full, as in "ieee118 with 8 DSOs (ieee34), 24 hours".
+func (in *Case) Title() string {
+	r := in.Runs[0]
+	if in.Swept[result.InstanceKey] != "" || r.Settings["transmission"] == nil {
+		return in.Name
+	}
+	files := func(key string) string {
+		values, ok := r.Settings[key].([]any)
+		names := seq.Distinct(seq.If(ok, values, []any{r.Settings[key]}), func(v any) string { return path.Base(strings.ReplaceAll(fmt.Sprint(v), `\`, "/")) })
+		return cell.List(names, 3)
+	}
+	hours := int(seq.SpreadBy(in.Runs, func(r *Run) float64 { return float64(r.Outcome.Periods) }).Max)
+	parts := slices.Concat([]string{files("transmission") + seq.If(in.DSOs > 0, fmt.Sprintf(" with %s (%s)", cell.Plural(in.DSOs, "DSO"), files("feeder")), "")},
+		seq.When(hours > 0, cell.Plural(hours, "hour")), seq.When(r.Settings["network"] == "ac", "AC transmission"))
 	return cell.OneLine(strings.Join(parts, ", "))
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"iter"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/seq"
@@ -77,9 +79,29 @@ func Quantities(p *result.Point) iter.Seq[Quantity] {
 		for _, e := range p.Exchanges {
 			emit(Quantity{Kind: "import", name: e.Feeder, dso: e.DSO, bus: e.Bus, unit: "MW"}, e.ImportMW, e.UncoordinatedMW, nil, nil)
 			emit(Quantity{Kind: "reserve", name: e.Feeder, dso: e.DSO, bus: e.Bus, unit: "MW"}, e.ReserveMW, nil, nil, nil)
+			for _, c := range e.Connections {
+				emit(Quantity{Kind: "connection", name: fmt.Sprintf("%s, root %d", e.Feeder, c.Root), dso: e.DSO, bus: c.Bus, unit: "MW"}, c.ImportMW, c.UncoordinatedMW, nil, nil)
+			}
+			emit(Quantity{Kind: "through", name: e.Feeder, dso: e.DSO, bus: e.Bus, unit: "MW"}, e.ThroughMW, nil, nil, nil)
 		}
 		for _, l := range p.LMPs {
 			emit(Quantity{Kind: "lmp", bus: l.Bus, unit: "$/MWh"}, l.Price, l.Uncoordinated, nil, nil)
 		}
 	}
+}
+
+// Connections returns what a DSO draws at each of its transmission buses, also if it has just one.
+func Connections(e result.Exchange) []result.Connection {
+	if len(e.Connections) > 0 {
+		return e.Connections
+	}
+	return []result.Connection{{Bus: e.Bus, ImportMW: e.ImportMW, UncoordinatedMW: e.UncoordinatedMW, ReactivePrice: e.ReactivePrice, VoltagePrice: e.VoltagePrice}}
+}
+
+// ImbalanceMWh returns the energy by which a plan leaves buses short or long.
+func ImbalanceMWh(o *result.Outcome) float64 {
+	if o.ImbalanceMWh != nil || o.Point == nil {
+		return cell.Value(o.ImbalanceMWh) // with scenarios, a short one does not make up for a long one
+	}
+	return seq.SumBy(o.Dispatch, func(d result.Dispatch) float64 { return seq.If(d.Kind == "imbalance", floats.Norm(d.MW, 1), 0) })
 }

@@ -33,7 +33,7 @@ func (f *caseFlags) register(cmd *cobra.Command, preset string) {
 	flags.StringArrayVar(&f.feeders, "feeder", nil, "the feeder `NETWORK`; several are dealt out in turn")
 	flags.String("dsos", "", "the number `N` of DSOs")
 	flags.StringArrayVar(&f.instances, "instance", nil, "in place of a case, the library's instance or tier of this `NAME`; may be repeated")
-	flags.String("draw", "", "solve sibling `N` of the instance, drawn from another seed")
+	flags.String("draw", "", "solve sibling `N` of the instance, drawn from another seed; random chooses the number")
 }
 
 func (f *caseFlags) overrides(cmd *cobra.Command) ([]spec.Override, error) {

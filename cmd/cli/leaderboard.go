@@ -25,8 +25,10 @@ import (
 type tierFlags struct {
 	runFlags
 	methodFlags
-	folder string
+	folder, draw string
 }
+
+func (f *tierFlags) drawn() bool { return f.draw != "" && f.draw != "0" }
 
 func (f *tierFlags) register(cmd *cobra.Command, folder string) {
 	flags := cmd.Flags()
@@ -51,8 +53,8 @@ func (f *tierFlags) experiment(cmd *cobra.Command, name string, instances []stri
 	for _, o := range scalars(cmd, "time") {
 		overrides = append(overrides, spec.Override{Key: "stop.time", Value: o.Value})
 	}
-	if draw, ok := given(cmd, "draw"); ok && draw != "0" {
-		overrides = append(overrides, spec.Override{Key: spec.DrawKey, Value: spec.Words("--draw", draw)})
+	if f.drawn() {
+		overrides = append(overrides, spec.Override{Key: spec.DrawKey, Value: spec.Words("--draw", f.draw)})
 	}
 	text, err := json.Marshal(map[string]any{"name": cmp.Or(f.folder, name), "reports": report.LeaderboardKind})
 	if err != nil {
@@ -77,13 +79,12 @@ func leaderboardCommand() *cobra.Command {
 		Use:   "leaderboard [TIER|INSTANCE...]",
 		Short: "Rank your method beside the stored results of the built-in ones",
 		Long: `Run a method on a tier of the library, and rank it by its score beside the
-stored results of all built-in methods. Without a method, show those alone. Name
-the tier core, whose instances a method cannot solve without the DSOs; the default
-is the older tier quick. The table, as LaTeX too, and the page report.html go to
-DIR/leaderboard-TIER/.`,
-		Example: `  tdbench leaderboard core --command 'python3 mine.py'
-  tdbench leaderboard core --method slr --param m=25
-  tdbench leaderboard core --method mine --draw 1`,
+stored results of all built-in methods. Without a method, show those alone. The
+default tier is core, whose instances a method cannot solve without the DSOs. The
+table, as LaTeX too, and the page report.html go to DIR/leaderboard-TIER/.`,
+		Example: `  tdbench leaderboard --command 'python3 mine.py'
+  tdbench leaderboard day --method slr --param m=25
+  tdbench leaderboard --method mine --draw random`,
 		Args: arguments(0, math.MaxInt),
 		RunE: f.rank,
 	}
@@ -91,7 +92,7 @@ DIR/leaderboard-TIER/.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.list, "methods", "", "several methods, as the `LIST` in an experiment")
 	flags.BoolVar(&f.local, "local", false, "run the built-in methods here too, so that all times compare")
-	flags.String("draw", "", "rank on sibling `N` of each instance; this implies --local, as another --start does")
+	flags.StringVar(&f.draw, "draw", "", "rank on sibling `N` of each instance, or on a random one; this implies --local, as another --start or --recovery does")
 	return cmd
 }
 
@@ -101,8 +102,7 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	if len(names) == 0 {
-		names = []string{library.DefaultTier}
-		fmt.Fprintf(cmd.ErrOrStderr(), "This is the tier %s, on which guessing does well. To compare methods, use `tdbench leaderboard %s`.\n", library.DefaultTier, library.MainTier)
+		names = []string{library.MainTier}
 	}
 	instances, err := library.Select(strings.Split(strings.Join(names, ","), ",")...)
 	if err != nil {
@@ -115,8 +115,12 @@ func (f *leaderboardFlags) rank(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	name := "leaderboard-" + board.Tier
-	if draw, ok := given(cmd, "draw"); ok && draw != "0" {
-		name, f.local = name+"-draw-"+draw, true
+	if f.draw == spec.RandomDraw { // chosen here, so that it names the folder
+		f.draw = fmt.Sprint(library.RandomDraw())
+		fmt.Fprintf(cmd.ErrOrStderr(), "This is draw %s. To repeat it, use --draw %[1]s.\n", f.draw)
+	}
+	if f.drawn() {
+		name, f.local = name+"-draw-"+f.draw, true
 	}
 	if start, _ := given(cmd, spec.StartKey); !slices.Contains([]string{"", string(methods.StartAuto), board.Start}, start) {
 		f.local = true
@@ -147,7 +151,8 @@ func (f *leaderboardFlags) entries(cmd *cobra.Command, tier string) (*yamltree.N
 		} else if o.Value.Kind == yamltree.Scalar {
 			o.Value = spec.Words("--methods", f.list)
 		}
-		if list.Items = []*yamltree.Node{o.Value}; o.Value.Kind == yamltree.List {
+		list.Items = []*yamltree.Node{o.Value}
+		if o.Value.Kind == yamltree.List {
 			list.Items = o.Value.Items
 		}
 	}
@@ -159,7 +164,8 @@ func (f *leaderboardFlags) entries(cmd *cobra.Command, tier string) (*yamltree.N
 		params, _ := parseOverrides("--param", f.params) // m was made of them
 		label, values := m.Name, map[string]any{}
 		for _, p := range params {
-			if values[p.Key] = p.Value; p.Value.Kind != yamltree.List {
+			values[p.Key] = p.Value
+			if p.Value.Kind != yamltree.List {
 				label += fmt.Sprintf(" %s=%s", p.Key, p.Value)
 			}
 		}
@@ -193,7 +199,8 @@ func methodEntry(name, label string, command []string, params map[string]any) *y
 		keys["command"] = command
 	}
 	for key, value := range params {
-		if keys[key] = value; yamltree.From(value).Kind == yamltree.List { // which would pass for a grid
+		keys[key] = value
+		if yamltree.From(value).Kind == yamltree.List { // which would pass for a grid
 			keys[key] = []any{value}
 		}
 	}

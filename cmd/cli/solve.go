@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/report"
 	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solver"
@@ -117,7 +121,8 @@ func (f *solveFlags) solve(cmd *cobra.Command) error {
 		} else if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", c, err))
 		}
-		if list = append(list, s); s.Status == result.Interrupted {
+		list = append(list, s)
+		if s.Status == result.Interrupted {
 			break
 		}
 	}
@@ -139,33 +144,11 @@ type solved struct {
 // solveCase solves a case, writes its plan if there is a path, and prints the
 // outcome unless JSON is asked for. If there is an outcome, it comes with any error.
 func (f *solveFlags) solveCase(cmd *cobra.Command, c spec.Case, m spec.Method, planPath string) (*solved, error) {
-	built, err := c.Build()
-	if err != nil {
-		return nil, err
-	}
-	engine, err := selectSolver(f.solver)
-	if err != nil {
-		return nil, err
-	}
-	method, err := m.New()
-	if err != nil {
-		return nil, err
-	}
-
-	display := progress.New(cmd.ErrOrStderr(), "", 1)
-	live := display.Live(m.Name, m.Stop.Iterations)
-	bench := harness.New(built, engine)
-	bench.Detail, bench.NoSettlement, bench.Salvage, bench.Start = f.detail, f.noSettlement, true, m.Start
-	salvaging.Store(true)
-	outcome, err := bench.Run(solver.WithProgress(cmd.Context(), live.Search), method, m.Stop, func(s result.Step) {
-		live.Step(s.Iteration, s.LowerBound, s.FeasibleCost)
-	})
-	live.End()
-	display.Close()
+	built, outcome, err := f.run(cmd, c, m)
 	if outcome.Status == result.Interrupted {
 		err = nil // until its plan is out
 	} else if err != nil {
-		return nil, failed(err)
+		return nil, err
 	}
 	if !f.trace {
 		outcome.Trace = nil
@@ -175,7 +158,8 @@ func (f *solveFlags) solveCase(cmd *cobra.Command, c spec.Case, m spec.Method, p
 	}
 	s := &solved{Method: m.Name, Draw: c.Draw, Outcome: outcome}
 	if c.Instance != nil {
-		if s.Instance = c.Instance.Name; c.Draw == 0 {
+		s.Instance = c.Instance.Name
+		if c.Draw == 0 {
 			s.BestCost = &c.Instance.BestCost
 		}
 	}
@@ -200,4 +184,40 @@ func (f *solveFlags) solveCase(cmd *cobra.Command, c spec.Case, m spec.Method, p
 		return s, cmd.Context().Err()
 	}
 	return s, failed(err)
+}
+
+// run builds a case and runs a method on it, both within the method's time limit. If that ends
+// the building, the case is empty.
+func (f *solveFlags) run(cmd *cobra.Command, c spec.Case, m spec.Method) (*grid.Case, result.Outcome, error) {
+	engine, err := selectSolver(f.solver)
+	if err != nil {
+		return nil, result.Outcome{}, err
+	}
+	method, err := m.New()
+	if err != nil {
+		return nil, result.Outcome{}, err
+	}
+	display := progress.New(cmd.ErrOrStderr(), "", 1)
+	defer display.Close()
+	live := display.Live(m.Name, m.Stop.Iterations)
+	defer live.End()
+
+	ctx, begun := stage.With(cmd.Context(), live.Stage), time.Now()
+	building, cancel := m.Stop.Until(ctx, begun)
+	defer cancel()
+	built, err := c.Build(building)
+	if err != nil && errors.Is(building.Err(), context.DeadlineExceeded) {
+		message := fmt.Sprintf("stopped at the time limit of %v, while the case was being built", m.Stop.Time)
+		return &grid.Case{}, result.Outcome{Solver: engine.Name, Status: result.TimeLimit, Message: message}, nil
+	}
+	if err != nil {
+		return nil, result.Outcome{}, err
+	}
+	bench := harness.New(built, engine)
+	bench.Detail, bench.NoSettlement, bench.Salvage, bench.Start, bench.Spent = f.detail, f.noSettlement, true, m.Start, time.Since(begun)
+	salvaging.Store(true)
+	outcome, err := bench.Run(solver.WithProgress(ctx, live.Search), method, m.Stop, func(s result.Step) {
+		live.Step(s.Iteration, s.LowerBound, s.FeasibleCost)
+	})
+	return built, outcome, failed(err)
 }

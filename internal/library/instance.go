@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/tdbench/tdbench/cases"
@@ -76,8 +77,16 @@ type Values struct {
 	PassiveMW map[string]float64 `json:"passive_import_mw,omitempty"`
 }
 
-// MaxDraw is the highest number of a sibling.
-const MaxDraw = math.MaxInt32
+const (
+	// MaxDraw is the highest number of a sibling.
+	MaxDraw = math.MaxInt32
+
+	// LeastRandomDraw lies above the numbers that people choose.
+	LeastRandomDraw = 1_000_000_000
+)
+
+// RandomDraw returns the number of a sibling that nobody can have solved beforehand.
+func RandomDraw() int { return LeastRandomDraw + rand.IntN(MaxDraw-LeastRandomDraw) }
 
 // Settings returns the settings of the instance or, if draw is not zero, of that
 // sibling. It checks the public files that they name.

@@ -20,18 +20,15 @@ import (
 )
 
 const (
-	// MainTier is the one to rank a method on.
+	// MainTier is the one to rank a method on, which commands take if none is named.
 	MainTier = "core"
-
-	// DefaultTier is the one that commands take if none is named. Scripts may rely on that.
-	DefaultTier = "quick"
 
 	// coreTuning holds further draws of the families of core, which are never ranked.
 	coreTuning = "core-tuning"
 )
 
 // Tiers lists the tiers.
-var Tiers = []string{DefaultTier, "standard", "challenge", MainTier, coreTuning, "day", "reserve", "uncertain", "ac"}
+var Tiers = []string{"quick", "standard", "challenge", MainTier, coreTuning, "day", "reserve", "uncertain", "ac"}
 
 // coordinatingTiers admit only instances on which blind methods fail. They share the
 // tuning instances of core, and so its tuned settings.

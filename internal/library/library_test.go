@@ -182,7 +182,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"core", "day", "ac", "uncertain", "quick", "standard"} {
+	for _, tier := range []string{"core", "day", "ac", "uncertain"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}
@@ -203,8 +203,7 @@ func TestStoredRuns(t *testing.T) {
 			}
 		}
 		for _, name := range study.BuiltinMethods {
-			// A tier that is stored without curves has no score, and needs no runs of blind.
-			if count[name] != len(instances) && (name != "blind" || board.Runs[0].Outcome.Progress != nil) {
+			if count[name] != len(instances) {
 				t.Errorf("%s has %d stored runs on %s", name, count[name], tier)
 			}
 		}

@@ -7,7 +7,7 @@
 //	go run ./scripts/library attack NAME:N...   print those errors on sibling N
 //	go run ./scripts/library adopt FILE...      make a plan or prices the best, if they are better
 //	go run ./scripts/library store DIR...       store the runs in a leaderboard's result folder
-//	go run ./scripts/library submit DIR...      store them as those of an outside method
+//	go run ./scripts/library submit DIR...      store them as those of an outside method, if it does as well in DIR-draw
 //	go run ./scripts/library tuned DIR...       store the best setting in a tuning's result folder
 //
 // A name may be a tier. A new instance is frozen the first time that it is solved.

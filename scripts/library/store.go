@@ -50,6 +50,8 @@ func wholeTier(dir string) (board result.Leaderboard, references *result.Library
 		return board, nil, err
 	case board.Start != stored.Start:
 		return board, nil, fmt.Errorf("%s starts from %s, and its tier from %s", dir, board.Start, stored.Start)
+	case board.Recovery != stored.Recovery:
+		return board, nil, fmt.Errorf("%s has the recovery %s, and its tier the common one", dir, board.Recovery)
 	case len(m.Library.BestCosts) < board.Instances || !contents.Complete() || len(contents.Runs) == 0:
 		return board, nil, fmt.Errorf("%s lacks runs of its tier", dir)
 	}

@@ -36,10 +36,15 @@ func inClone(t *testing.T) {
 	}
 }
 
-// leaderboard writes the result folder "runs", in which "mine" ends every instance in
-// round 20, after an edit of each record.
+// leaderboard writes the result folders "runs" and "runs-draw", in which "mine" ends every
+// instance in round 20, after an edit of each record.
 func leaderboard(t *testing.T, edit func(*result.Manifest, *result.Record)) result.Manifest {
-	instances, dir := fixture.Must(library.Select(tier)), store.Folder("runs")
+	writeRuns(t, "runs"+drawSuffix, library.LeastRandomDraw, edit)
+	return writeRuns(t, "runs", 0, edit)
+}
+
+func writeRuns(t *testing.T, dir store.Folder, draw int, edit func(*result.Manifest, *result.Record)) result.Manifest {
+	instances := fixture.Must(library.Select(tier))
 	m := result.Manifest{
 		Format: result.Format, Version: "9.9", Solver: "highs", SweptKeys: []string{result.InstanceKey}, Reports: []string{report.LeaderboardKind},
 		Library: &result.Library{BestCosts: map[string]float64{}, References: map[string]result.Reference{}, Leaderboard: fixture.Must(library.Leaderboard(instances))},
@@ -47,11 +52,14 @@ func leaderboard(t *testing.T, edit func(*result.Manifest, *result.Record)) resu
 	check(t, dir.Create())
 	for i, in := range instances {
 		ref := result.Reference{Family: in.Name, BestCost: 100, BestBound: 100, DualBound: 100, DualCeiling: 100}
-		m.Library.BestCosts[in.Name], m.Library.References[in.Name] = ref.BestCost, ref
+		m.Library.BestCosts[in.Name], m.Library.References[result.ReferenceKey(in.Name, draw)] = ref.BestCost, ref
 		r := result.Record{Format: result.Format, Key: fmt.Sprintf("%016x", i), Method: "mine", Label: "mine", Swept: map[string]string{result.InstanceKey: in.Name}}
 		r.Outcome = result.Outcome{
 			Status: result.Converged, SystemCost: &ref.BestCost, LowerBound: &ref.BestBound, Access: result.AccessPrices, Effort: result.Effort{Rounds: new(20)},
 			Progress: &result.Progress{Curve: []result.Bounds{{Round: 20, Cost: 100, Lower: 100}}},
+		}
+		if draw > 0 {
+			r.Swept[result.DrawKey] = fmt.Sprint(draw)
 		}
 		edit(&m, &r)
 		check(t, dir.Put(r))
@@ -108,7 +116,14 @@ func TestSubmissionsThatAreRefused(t *testing.T) {
 		"without --jobs":      func(_ *result.Manifest, r *result.Record) { r.Concurrent = true },
 		"solver embedded":     func(m *result.Manifest, _ *result.Record) { m.Solver = "embedded" },
 		"starts from zero":    func(m *result.Manifest, _ *result.Record) { m.Library.Leaderboard.Start = "zero" },
-		"lacks runs":          func(m *result.Manifest, _ *result.Record) { clear(m.Library.BestCosts) },
+		"the recovery own":    func(m *result.Manifest, _ *result.Record) { m.Library.Leaderboard.Recovery = result.RecoveryOwn },
+		"did not choose":      func(_ *result.Manifest, r *result.Record) { delete(r.Swept, result.DrawKey) },
+		"scores 50.0 on the instances, but 11.6": func(_ *result.Manifest, r *result.Record) {
+			if r.Swept[result.DrawKey] != "" {
+				r.Outcome.Progress.Curve = nil // only its final bounds count, as of round 200
+			}
+		},
+		"lacks runs": func(m *result.Manifest, _ *result.Record) { clear(m.Library.BestCosts) },
 	} {
 		inClone(t)
 		leaderboard(t, edit)

@@ -58,6 +58,10 @@ type Submission struct {
 	Citation string `json:"citation"`
 	Version  string `json:"version"`       // of the tdbench that ran it
 	Source   string `json:"source_sha256"` // of the files in its folder
+
+	// Draw is the random draw on which it was checked, and DrawScore its score there.
+	Draw      int     `json:"draw,omitempty"`
+	DrawScore float64 `json:"draw_score,omitempty"`
 }
 
 // StoredSuffix follows the label of stored runs that differ from an experiment's own

@@ -41,8 +41,8 @@ type Limits struct {
 	Reference *result.Reference
 
 	// Time covers the method and the scoring of its iterations. The referee's
-	// last MILPs, the baseline with the LMPs, and an AC-feasible plan may each take a
-	// quarter as long again.
+	// last MILPs, the baseline with the LMPs, and an AC-feasible plan with the stochastic
+	// values may each take a quarter as long again.
 	Time time.Duration
 
 	// Recovery is the common one unless it is set.
@@ -76,6 +76,9 @@ type Bench struct {
 	// status interrupted, beside the error.
 	Salvage bool
 
+	// Spent is what building the case has taken of a run's time limit.
+	Spent time.Duration
+
 	c      *grid.Case
 	engine engine.Engine
 
@@ -96,7 +99,8 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 	if b.c.Transmission.AC {
 		out.Network = "ac"
 	}
-	limited, cancel := lim.until(ctx, begun, 0)
+	counted := begun.Add(-b.Spent) // from when the limit counts
+	limited, cancel := lim.Until(ctx, counted)
 	defer cancel()
 
 	var s *session
@@ -122,7 +126,7 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 		out.Status, out.Message = b.verdict(err, lim)
 		out.Effort = s.effort(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
-			b.conclude(ctx, s, begun)
+			b.conclude(ctx, s, counted)
 			if why := s.referee.WhyNoPlan(); why != "" && out.Status != result.Failed {
 				out.Message += "; " + why
 			}
@@ -217,6 +221,11 @@ func (b *Bench) advice() string {
 
 // errTime is the cause of a context that the time limit ended.
 var errTime = errors.New("out of time")
+
+// Until returns a context that ends at the time limit of work that was begun then.
+func (l Limits) Until(ctx context.Context, begun time.Time) (context.Context, context.CancelFunc) {
+	return l.until(ctx, begun, 0)
+}
 
 // until returns a context that ends at the time limit plus so many extensions.
 func (l Limits) until(ctx context.Context, begun time.Time, extensions time.Duration) (context.Context, context.CancelFunc) {

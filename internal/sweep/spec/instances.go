@@ -19,6 +19,9 @@ const (
 	DrawKey      = result.DrawKey
 )
 
+// RandomDraw stands for a draw that is chosen when the experiment is read. The results have its number.
+const RandomDraw = "random"
+
 // channelKey is the one setting that changes nothing of a case's data.
 const channelKey = "channel"
 
@@ -61,10 +64,21 @@ func (d *decoder) selection(root *yamltree.Node) selection {
 	s.instances, _ = library.Select(sound...)
 	if !draws.IsNull() {
 		for i, v := range d.axis(yamltree.Field{Key: DrawKey, Value: draws}).values {
-			s.draws = append(s.draws[:i], d.whole(v, DrawKey, 0, library.MaxDraw))
+			s.draws = append(s.draws[:i], d.draw(v))
 		}
 	}
 	return s
+}
+
+func (d *decoder) draw(n *yamltree.Node) int {
+	if n.Text == RandomDraw {
+		return library.RandomDraw()
+	}
+	if _, ok := number(n); !ok {
+		d.errorf(n.Pos, "a draw is a whole number or %s, not %s", RandomDraw, brief(n))
+		return 0
+	}
+	return d.whole(n, DrawKey, 0, library.MaxDraw)
 }
 
 // onInstances returns each of the cases on each instance and draw.
@@ -122,7 +136,7 @@ func (s selection) put(root *yamltree.Node) {
 func (d *decoder) library(g design, leaderboard bool) *result.Library {
 	s := g.selection
 	if !s.chosen() && leaderboard {
-		d.errorf(g.pos, "the report leaderboard is for the library; add a line such as instances: quick")
+		d.errorf(g.pos, "the report leaderboard is for the library; add a line such as instances: core")
 	}
 	if len(s.instances) == 0 {
 		return nil
@@ -138,7 +152,8 @@ func (d *decoder) library(g design, leaderboard bool) *result.Library {
 		d.errorf(g.pos, "a leaderboard takes the instances as they are, without case, sweep or variants; the report league ranks methods on any cases")
 	}
 	var err error
-	if lib.Leaderboard, err = library.Leaderboard(s.instances); err != nil {
+	lib.Leaderboard, err = library.Leaderboard(s.instances)
+	if err != nil {
 		d.errorf(s.pos, "%w", err)
 	} else if s.drawn() {
 		lib.Leaderboard.Runs = nil // none are stored for siblings

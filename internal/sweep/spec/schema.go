@@ -33,8 +33,8 @@ func Schema(known []methods.Definition) ([]byte, error) {
 		"sweep":       ref("sweep"),
 		InstancesKey: described(oneOrList(object{"enum": append(library.Sets(), library.Names()...)}),
 			"instances of the library, or its tiers, in place of a case"),
-		DrawKey: described(oneOrList(object{"type": "integer", "minimum": 0, "maximum": library.MaxDraw}),
-			"the siblings of the instances to solve; 0 is an instance itself"),
+		DrawKey: described(oneOrList(object{"anyOf": []any{object{"type": "integer", "minimum": 0, "maximum": library.MaxDraw}, object{"const": RandomDraw}}}),
+			"the siblings of the instances to solve; 0 is an instance itself, and random a new one each time"),
 		"variants": object{
 			"description": "named sets of case settings; they multiply with the sweep",
 			"type":        "object", "additionalProperties": closed(variant),

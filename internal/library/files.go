@@ -119,7 +119,8 @@ func (f File) find(ctx context.Context, root string) (data []byte, err error) {
 	err = filepath.WalkDir(resolved, func(path string, entry fs.DirEntry, err error) error {
 		// A folder that cannot be read is passed over.
 		if err == nil && !entry.IsDir() && strings.EqualFold(textfile.Unpacked(entry.Name()), f.Name) {
-			if data, missed = f.read(path); missed == nil {
+			data, missed = f.read(path)
+			if missed == nil {
 				return fs.SkipAll
 			}
 		}

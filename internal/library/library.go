@@ -141,7 +141,8 @@ func Select(names ...string) ([]*Instance, error) {
 		known := slices.Contains(Sets(), name)
 		for _, in := range All() {
 			if in.among(name) {
-				if known = true; !slices.Contains(chosen, in) {
+				known = true
+				if !slices.Contains(chosen, in) {
 					chosen = append(chosen, in)
 				}
 			}

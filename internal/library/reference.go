@@ -45,7 +45,8 @@ func (r Recipe) Solve(ctx context.Context, c *grid.Case, e engine.Engine, name s
 	bench := harness.New(c, e)
 	bench.NoSettlement = true
 	limits := harness.Limits{Gap: r.Gap, Iterations: math.MaxInt32, Time: time.Duration(r.Seconds) * time.Second}
-	if out, err = bench.Run(ctx, method, limits, nil); err == nil && (out.State == nil || out.Status == result.Failed) {
+	out, err = bench.Run(ctx, method, limits, nil)
+	if err == nil && (out.State == nil || out.Status == result.Failed) {
 		err = fmt.Errorf("%s found no plan: %s", name, out.Message)
 	}
 	return out, err

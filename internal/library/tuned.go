@@ -18,7 +18,8 @@ func Tuned(tier string) (tuned map[string]tune.Result, err error) {
 	if slices.Contains(coordinatingTiers, tier) {
 		tier = MainTier
 	}
-	if err = readJSON(data.Files, TunedFile(tier), &tuned); errors.Is(err, fs.ErrNotExist) {
+	err = readJSON(data.Files, TunedFile(tier), &tuned)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	}
 	return tuned, err

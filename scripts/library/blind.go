@@ -171,7 +171,8 @@ func (m insider) Solve(ctx context.Context, p methods.Problem) error {
 		if n > 0 {
 			s.dsos = siblings[n-1 : n]
 		}
-		if err = columns.Solve(ctx, s); errors.Is(err, errNextSibling) {
+		err = columns.Solve(ctx, s)
+		if errors.Is(err, errNextSibling) {
 			err = nil
 		}
 	}
@@ -220,7 +221,8 @@ func (s *standIn) SolveColumns(ctx context.Context, q methods.ColumnQuery) (meth
 
 // Report proposes the TSO's last plan, since the TSO can seldom serve a mere answer.
 func (s *standIn) Report(ctx context.Context, prices, _ []float64) error {
-	if s.reports++; s.reports > insiderSteps {
+	s.reports++
+	if s.reports > insiderSteps {
 		return errNextSibling
 	}
 	return s.Problem.Report(ctx, prices, s.planned)

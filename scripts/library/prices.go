@@ -76,7 +76,8 @@ func offerPrices(ctx context.Context, in *library.Instance, c *grid.Case, f pric
 		if v.DualCeiling != nil {
 			ceiling = min(ceiling, *v.DualCeiling)
 		}
-		if v.DualCeiling = new(min(math.Ceil(1e4*ceiling)/1e4, v.BestCost)); v.CompareBound(bound) == library.AboveCeiling {
+		v.DualCeiling = new(min(math.Ceil(1e4*ceiling)/1e4, v.BestCost))
+		if v.CompareBound(bound) == library.AboveCeiling {
 			return fmt.Errorf("the prices prove $%.4f, which is above the ceiling $%.4f", bound, ceiling)
 		}
 		bound = min(math.Floor(1e4*bound)/1e4, *v.DualCeiling)

@@ -114,13 +114,15 @@ func (s *search) ascend(ctx context.Context, prices []float64, width float64, re
 			if prices, peak, err = m.peak(ctx, r.Prices, width*s.sys.PriceScale); err != nil {
 				return r, err
 			}
-			if promise = peak - r.Bound; promise > tolerance/2 {
+			promise = peak - r.Bound
+			if promise > tolerance/2 {
 				break
 			}
 			if r.Ceiling, err = m.ceiling(ctx, r.Ceiling); err != nil {
 				return r, err
 			}
-			if width *= opening; math.IsInf(width, 1) {
+			width *= opening
+			if math.IsInf(width, 1) {
 				return r, errors.New("the model of the dual function rises, but in no box")
 			}
 		}

@@ -48,7 +48,8 @@ func newMaster(sys *model.System, e engine.Engine) *master {
 	p, links := &solver.Program{}, sys.Links
 	m := &master{program: p, links: len(links), price: map[int]int{}, tso: p.AddVar(-inf, inf, -1)}
 	for i, l := range links {
-		if m.reach = append(m.reach, 1); sys.Rigid(i) { // whose price is of another size
+		m.reach = append(m.reach, 1)
+		if sys.Rigid(i) { // whose price is of another size
 			m.reach[i] = math.Abs(l.TypicalPrice) / sys.PriceScale
 		}
 		if l.Block == len(m.blocks) {

@@ -73,7 +73,7 @@ func (r *Referee) SawMaster(p tso.Plan) {
 	}
 	if p.Commitment != nil {
 		seen := dispatch{values: slices.Clone(p.Values), cost: p.TSOCost, commitment: p.Commitment, floor: p.TSOCost}
-		if short := p.Cost - p.Bound; short > 1.001*r.Tolerance() && short < inf {
+		if short := p.Cost - p.Bound; short > (1+policy.gapRounding)*r.Tolerance() && short < inf {
 			seen.floor -= short // the method did not let the search finish
 		}
 		r.answers.dispatches, r.answers.commitment = keep(r.answers.dispatches, seen), p.Commitment

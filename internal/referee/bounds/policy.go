@@ -16,6 +16,9 @@ var policy = struct {
 	// of them leave most of the target to the method.
 	tolerance float64
 
+	// A solver may overshoot the gap that it was asked for by this share of it.
+	gapRounding float64
+
 	// A search is made only if it could close this share of what is open: at a
 	// checkpoint, and at the end of the run.
 	checkpointGain, finalGain float64
@@ -56,6 +59,7 @@ var policy = struct {
 	answersKept: 8,
 	sameValues:  1e-7, sameCandidate: 1e-9,
 	tolerance:      0.2,
+	gapRounding:    1e-3,
 	checkpointGain: 0.1, finalGain: 0.01,
 	firstGap: 1e-3, leastGain: 1e-9,
 	largeTransmission: 1000, largeFeeders: 20000,

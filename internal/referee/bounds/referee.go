@@ -183,7 +183,10 @@ func (r *Referee) prove(prices []float64, bound float64) {
 
 // rounding returns the difference, in $, within which two costs tie: a hundredth of
 // the goal's gap, but within the range of the solvers' accuracy.
-func (r *Referee) rounding() float64 { return max(1e-11, min(1e-8, r.goal.Gap/100)) * r.sys.Scale }
+func (r *Referee) rounding() float64 {
+	const finest, coarsest = 1e-11, 1e-8
+	return max(finest, min(coarsest, r.goal.Gap/100)) * r.sys.Scale
+}
 
 // Score scores an iteration's link prices and proposed link values, either of
 // which may be nil.

@@ -88,6 +88,10 @@ func (r *Referee) worstMiss(f refusal) string {
 	if len(r.sys.Case.Scenarios) > 0 {
 		when += fmt.Sprintf(" of scenario %d", l.Scenario+1)
 	}
+	whose := fmt.Sprintf("DSO %d", l.DSO+1)
+	if l.Root > 0 {
+		whose += fmt.Sprintf(" at its root %d", l.Root+1)
+	}
 	miss := math.Abs(f.wanted[worst]-f.nearest[worst]) / l.Weight
-	return fmt.Sprintf(" (the last by %.3g %s on the %s link of DSO %d in %s)", miss, l.Unit, l.Kind, l.DSO+1, when)
+	return fmt.Sprintf(" (the last by %.3g %s on the %s link of %s in %s)", miss, l.Unit, l.Kind, whose, when)
 }

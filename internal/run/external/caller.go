@@ -64,7 +64,8 @@ func (m *callerMethod) Solve(ctx context.Context, p methods.Problem) error {
 		err = m.serve(ctx, conn, &session{problem: p, params: m.Params})
 	}
 	// The caller takes the end of its input for a stop.
-	if err = cmp.Or(ctx.Err(), err); err != nil && !over(err) {
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil && !over(err) {
 		_, _ = conn.Write(lastReply(err))
 	}
 	return err

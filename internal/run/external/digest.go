@@ -223,7 +223,8 @@ func mentions(code, name string) bool {
 		if i < 0 {
 			break
 		}
-		if at += i; !inWord(at-1) && !inWord(at+len(name)) {
+		at += i
+		if !inWord(at-1) && !inWord(at+len(name)) {
 			return true
 		}
 	}

@@ -94,7 +94,7 @@ func (s *session) start(r *request) (object, error) {
 	links := []object{}
 	for _, l := range s.problem.Links() {
 		links = append(links, object{
-			"dso": l.DSO, "period": l.Period, "kind": l.Kind, "block": l.Block,
+			"dso": l.DSO, "root": l.Root, "period": l.Period, "kind": l.Kind, "block": l.Block,
 			"min": finite(l.Min), "max": finite(l.Max), "unit": l.Unit, "priced": l.Priced, "typical_price": l.TypicalPrice,
 			"scenario": l.Scenario, "probability": l.Probability, "weight": l.Weight,
 		})

@@ -29,7 +29,7 @@ func started(t testing.TB, p methods.Problem) *session {
 func TestStart(t *testing.T) {
 	s := &session{problem: &fake{links: 1}, params: map[string]any{"step": 0.1}}
 	got, err := s.answer(t.Context(), []byte(startLine))
-	want := `{"convex_dsos":true,"links":[{"block":1,"dso":0,"kind":"balance","max":120,"min":null,"period":3,"priced":false,"probability":0,"scenario":0,"typical_price":0,"unit":"","weight":0}],"params":{"step":0.1},"price_scale":13,"protocol":1,"start_prices":[0]}` + "\n"
+	want := `{"convex_dsos":true,"links":[{"block":1,"dso":0,"kind":"balance","max":120,"min":null,"period":3,"priced":false,"probability":0,"root":0,"scenario":0,"typical_price":0,"unit":"","weight":0}],"params":{"step":0.1},"price_scale":13,"protocol":1,"start_prices":[0]}` + "\n"
 	if err != nil || string(got) != want {
 		t.Errorf("got %s, %v; want %s", got, err, want)
 	}

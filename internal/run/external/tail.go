@@ -40,7 +40,8 @@ func (t *tail) String() string {
 			}
 			return r
 		}, line)
-		if line = strings.TrimRight(line, " "); line != "" {
+		line = strings.TrimRight(line, " ")
+		if line != "" {
 			lines = append(lines, "  "+line)
 		}
 	}

@@ -79,7 +79,8 @@ func (c *channel) carry(ctx context.Context, r *reply, next func() (int, error))
 		// Only when the longest delay has passed is an answer known to be lost.
 		for j := 0; j < len(r.asked) && (round-r.round)%(c.Delay+1) == 0; j++ {
 			if r.asked[j] && c.heard[j] < r.number {
-				if c.send(r, j, round); round > r.round {
+				c.send(r, j, round)
+				if round > r.round {
 					d.repeats = append(d.repeats, j)
 				}
 			}

@@ -77,7 +77,8 @@ func (s *session) answerTSO(ctx context.Context, q methods.Query) (tso.Dispatch,
 		return s.tso.Solve(ctx, q, on, gap)
 	}
 	// (32) is strict, and a gain within rounding is no gain.
-	enough := s.tso.Value(q, s.previous) - 1e-12*s.sys.Scale
+	const rounding = 1e-12
+	enough := s.tso.Value(q, s.previous) - rounding*s.sys.Scale
 	if q.Incumbent {
 		// Starting from the last commitment would make this the other reading.
 		s.out.TSOMIPSolves++
@@ -156,7 +157,8 @@ func (s *session) SolveJoint(ctx context.Context) (plan methods.Plan, err error)
 		s.out.TSOMIPSolves++
 		p, err := s.central.Round(ctx, s.referee.Tolerance())
 		s.referee.SawJoint(p, s.central.Feeders(), s.central.Schedules())
-		if plan = s.adopt(p); p.Values != nil {
+		plan = s.adopt(p)
+		if p.Values != nil {
 			s.ledger.dsos = s.ledger.tso
 		}
 		return err

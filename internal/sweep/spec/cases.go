@@ -260,7 +260,8 @@ func (d *decoder) cases(g design) (all []Case, sweptKeys []string) {
 			}
 			c.name = strings.Join(words, " ")
 			var ok bool
-			if c.Settings, ok = d.apply(c.given); ok {
+			c.Settings, ok = d.apply(c.given)
+			if ok {
 				all = append(all, c)
 			}
 		}

@@ -28,7 +28,7 @@ func ParseOverride(flag, arg string) (Override, error) {
 	// Anything but a collection or a quotation is one scalar, so that a path
 	// may hold a colon or a hash.
 	if !strings.ContainsAny(text[:1], `[{"'`) {
-		if name := strings.TrimPrefix(key, "case."); name == "feeder" || name == "placement" {
+		if name := strings.TrimPrefix(key, "case."); name == "feeder" || name == "placement" || name == "copies" {
 			return Override{key, Words(pos.Source, text)}, nil
 		}
 		return Override{key, yamltree.Plain(text, pos)}, nil

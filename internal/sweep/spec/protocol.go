@@ -40,7 +40,8 @@ func (e *Experiment) protocol() (lim harness.Limits, ok bool) {
 func (d *decoder) checkProtocol(e *Experiment, root *yamltree.Node, entries []entry) {
 	want, ok := e.protocol()
 	for _, m := range entries {
-		if m.Stop.Time = want.Time; ok && m.Stop != want {
+		m.Stop.Time = want.Time
+		if ok && m.Stop != want {
 			d.errorf(cmp.Or(root.Get("stop"), &yamltree.Node{Pos: m.pos}).Pos,
 				"every method on the leaderboard of %s stops at %s, so leave all but time out of stop; the report league takes any",
 				e.Library.Leaderboard.Tier, stopNode(want, DefaultStop).Flow())

@@ -26,7 +26,8 @@ func (d *decoder) show(n *yamltree.Node, labels []string, board *result.Leaderbo
 	if board != nil {
 		own := slices.Clone(labels)
 		for _, r := range board.Runs {
-			if labels = append(labels, r.Label); slices.Contains(own, r.Label) {
+			labels = append(labels, r.Label)
+			if slices.Contains(own, r.Label) {
 				labels = append(labels, r.Label+result.StoredSuffix)
 			}
 		}
@@ -56,7 +57,8 @@ func (d *decoder) shown(method yamltree.Field) result.Shown {
 		case "label":
 			s.Name = d.name(f.Value, "label")
 		case "color":
-			if s.Color = d.text(f.Value, "color"); !hexColor.MatchString(s.Color) {
+			s.Color = d.text(f.Value, "color")
+			if !hexColor.MatchString(s.Color) {
 				d.errorf(f.Pos, `a color is six hexadecimal digits in quotes, such as "#cc3311", not %s`, brief(f.Value))
 			}
 		default:

@@ -31,7 +31,8 @@ func Cases(set []Override) ([]Case, error) {
 	root.Delete(InstancesKey)
 	root.Delete(DrawKey)
 	all := []Case{{given: d.settings(root.Fields)}}
-	if all[0].Settings, _ = d.apply(all[0].given); chosen.chosen() {
+	all[0].Settings, _ = d.apply(all[0].given)
+	if chosen.chosen() {
 		all = d.onInstances(chosen, all)
 	}
 	return all, errors.Join(d.errs...)
@@ -82,7 +83,8 @@ func SingleMethod(name, command string, params, rules []Override) (Method, error
 			return Method{}, errors.Join(append(d.errs, err)...)
 		}
 	} else {
-		if e.Command, e.Dir = d.command(Text("--command", command)), d.cwd; e.Command == nil {
+		e.Command, e.Dir = d.command(Text("--command", command)), d.cwd
+		if e.Command == nil {
 			return Method{}, errors.Join(d.errs...)
 		}
 		if _, err := methods.Lookup(name); err == nil {

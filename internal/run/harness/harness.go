@@ -167,8 +167,8 @@ func caveats(c *grid.Case) []string {
 	for _, w := range c.Warnings {
 		warnings = append(warnings, folder.ReplaceAllString(w, ""))
 	}
-	flexible := func(d grid.DSO) bool { return len(d.Feeder.DG)+len(d.Feeder.PV)+len(d.Feeder.Batteries) > 0 }
-	if len(c.DSOs) > 0 && !slices.ContainsFunc(c.DSOs, flexible) {
+	equipped := func(d grid.DSO) bool { return len(d.Feeder.Equipment()) > 0 }
+	if len(c.DSOs) > 0 && !slices.ContainsFunc(c.DSOs, equipped) {
 		warnings = append(warnings, "no feeder has DG, PV or batteries, so there is nothing to coordinate; the setting dg adds some")
 	}
 	return warnings

@@ -179,7 +179,7 @@ func (s *session) adopt(p tso.Plan) methods.Plan {
 
 // dataSize counts the numbers that describe a feeder.
 func dataSize(f *grid.Feeder) int {
-	n := 2 + 6*len(f.DG) + 4*len(f.Batteries) + len(f.Load)
+	n := 2*len(f.Roots()) + 6*len(f.DG) + 4*len(f.Batteries) + len(f.Load)
 	if c := f.Circuit; c == nil {
 		n += 6*len(f.Buses) + 7*len(f.Branches)
 	} else {
@@ -197,6 +197,14 @@ func dataSize(f *grid.Feeder) int {
 	}
 	for _, pv := range f.PV {
 		n += 2 + len(pv.Availability)
+	}
+	for _, load := range f.Flexible {
+		n += 2 + 4*len(load.UpMW)
+	}
+	for _, bus := range f.Buses {
+		if bus.Series != nil {
+			n += 2 * len(bus.Series.MW)
+		}
 	}
 	return n
 }

@@ -55,7 +55,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	built, err := c.Build(cmd.Context())
+	built, err := c.Build()
 	if err != nil {
 		return err
 	}

@@ -74,5 +74,5 @@ func exported(t *testing.T, flags ...string) (dir, messages string, c *grid.Case
 	if err != nil || len(e.Cases) != 1 {
 		t.Fatal("the experiment is not of one case:", err)
 	}
-	return dir, stderr.String(), fixture.Must(e.Cases[0].Build(t.Context()))
+	return dir, stderr.String(), fixture.Must(e.Cases[0].Build())
 }

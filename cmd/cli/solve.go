@@ -205,7 +205,7 @@ func (f *solveFlags) run(cmd *cobra.Command, c spec.Case, m spec.Method) (*grid.
 	ctx, begun := stage.With(cmd.Context(), live.Stage), time.Now()
 	building, cancel := m.Stop.Until(ctx, begun)
 	defer cancel()
-	built, err := c.Build(building)
+	built, err := c.BuildContext(building)
 	if err != nil && errors.Is(building.Err(), context.DeadlineExceeded) {
 		message := fmt.Sprintf("stopped at the time limit of %v, while the case was being built", m.Stop.Time)
 		return &grid.Case{}, result.Outcome{Solver: engine.Name, Status: result.TimeLimit, Message: message}, nil

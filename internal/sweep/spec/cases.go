@@ -43,7 +43,10 @@ func (c Case) String() string { return c.name }
 
 // Build returns the case's data. An error gives the place of the setting that
 // it names, if there is one.
-func (c Case) Build(ctx context.Context) (*grid.Case, error) {
+func (c Case) Build() (*grid.Case, error) { return c.BuildContext(context.Background()) }
+
+// BuildContext is Build that gives up once ctx ends.
+func (c Case) BuildContext(ctx context.Context) (*grid.Case, error) {
 	built, err := c.Settings.BuildContext(ctx)
 	if err == nil && c.Instance != nil && c.Draw == 0 {
 		if err := c.Instance.Check(built); err != nil {
@@ -76,7 +79,7 @@ func (e *Experiment) build(ctx context.Context) (warnings []string, errs []error
 		if ctx.Err() != nil {
 			return nil, []error{ctx.Err()}
 		}
-		built, err := c.Build(ctx)
+		built, err := c.BuildContext(ctx)
 		if errors.Is(err, opendss.ErrCrashed) { // which fails the runs of this case alone
 			built, err = &grid.Case{Warnings: []string{err.Error()}}, nil
 		}

@@ -249,7 +249,7 @@ func TestPathsStartWhereTheyAreWritten(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := e.Cases[0].Build(t.Context()); err != nil {
+	if _, err := e.Cases[0].Build(); err != nil {
 		t.Error(err)
 	}
 	settings := Portable(e.Cases[0].Settings.Map(), e.Dir)

@@ -186,7 +186,8 @@ func (l *Library) bind(path string) (err error) {
 	addresses := make(map[string]uintptr, len(l.Functions))
 	missing := ""
 	for name := range l.Functions {
-		if addresses[name], err = symbol(handle, name); err != nil && (missing == "" || name < missing) {
+		addresses[name], err = symbol(handle, name)
+		if err != nil && (missing == "" || name < missing) {
 			missing = name
 		}
 	}
@@ -216,7 +217,8 @@ func Environment() map[string]string {
 		if !strings.HasPrefix(name, "TDBENCH_") {
 			continue
 		}
-		if env[name] = value; filepath.Base(value) != value && value != "" && name != SiteVariable {
+		env[name] = value
+		if filepath.Base(value) != value && value != "" && name != SiteVariable {
 			if _, err := os.Stat(value); err == nil {
 				env[name], _ = filepath.Abs(value)
 			}

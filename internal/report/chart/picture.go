@@ -45,7 +45,8 @@ const (
 // paper, so their titles and notes go to a caption file and not into the image.
 func (p *Picture) Save(dir string, formats []string) (err error) {
 	stem := filepath.Join(dir, p.Name)
-	if p.PNG, err = savePages(stem, "png", p.Pages); err != nil || !slices.ContainsFunc(formats, func(f string) bool { return f != "png" }) {
+	p.PNG, err = savePages(stem, "png", p.Pages)
+	if err != nil || !slices.ContainsFunc(formats, func(f string) bool { return f != "png" }) {
 		return err
 	}
 	bare := slices.Clone(p.Pages)

@@ -138,7 +138,8 @@ func feederSeries(flows []result.FeederFlow, buses []result.FeederBus, place map
 	series := plots.Series{Mark: seq.If(len(flows) > 0, plots.LinePoints, plots.Points), Color: chart.Slate}
 	y := map[string]float64{}
 	for _, b := range buses {
-		if y[b.Bus] = value(b); len(flows) == 0 {
+		y[b.Bus] = value(b)
+		if len(flows) == 0 {
 			chart.Add(&series, place[b.Bus], y[b.Bus], false)
 		}
 	}

@@ -57,7 +57,8 @@ func (c plottedMethods) only(keep func(label string) bool) plottedMethods {
 
 func (c plottedMethods) series(s *study.Study, label string) plots.Series {
 	series := s.Series(label, plots.Steps)
-	if series.Bold = c.own(label); series.Bold && seq.Count(c.labels, c.own) == 1 {
+	series.Bold = c.own(label)
+	if series.Bold && seq.Count(c.labels, c.own) == 1 {
 		series.Dashes = nil
 	}
 	return series

@@ -74,7 +74,8 @@ func (t Table) LaTeX(name string) string {
 		} else {
 			fmt.Fprintf(&b, "\\tablename~\\ref{tab:%s}, continued\\par\\smallskip\n", name)
 		}
-		if b.WriteString(tabulars); i == len(floats)-1 {
+		b.WriteString(tabulars)
+		if i == len(floats)-1 {
 			b.WriteString("\\raggedright\n")
 			for _, note := range t.latexNotes() {
 				fmt.Fprintf(&b, "%s\\par\n", cell.LaTeX(note))

@@ -35,7 +35,8 @@ func wrap(text string, width int) (lines []string) {
 	for width > 0 && twwidth.Width(text) > width {
 		end, used := 0, 0
 		for i, r := range text {
-			if used += twwidth.Width(string(r)); used > width && i > 0 {
+			used += twwidth.Width(string(r))
+			if used > width && i > 0 {
 				end = i
 				break
 			}

@@ -167,7 +167,8 @@ func (s *session) readable(key string) bool {
 func (s *session) awaitRecords(ctx context.Context, keys []string) error {
 	deadline := time.Now().Add(recordDelay())
 	for pause := firstPoll; ; pause = min(pause*5/4, lastPoll) {
-		if keys = slices.DeleteFunc(keys, s.readable); len(keys) == 0 || time.Now().After(deadline) {
+		keys = slices.DeleteFunc(keys, s.readable)
+		if len(keys) == 0 || time.Now().After(deadline) {
 			return nil
 		}
 		if pause == firstPoll {
@@ -196,7 +197,8 @@ func (s *session) submit(ctx context.Context, runs []run, o slurm.Options) ([]*t
 		if o.Throttle > 0 {
 			a.After = id // Slurm throttles each array by itself
 		}
-		if id, err = slurm.Submit(ctx, a, o); err != nil {
+		id, err = slurm.Submit(ctx, a, o)
+		if err != nil {
 			if ctx.Err() != nil {
 				return nil, err // the array may have gone in; the next submitter looks
 			}
@@ -255,7 +257,8 @@ func (s *session) await(ctx context.Context, tickets []*ticket) error {
 				open = append(open, t)
 			}
 		}
-		if tickets = open; len(tickets) == 0 {
+		tickets = open
+		if len(tickets) == 0 {
 			for _, b := range batches {
 				if q.idle(b) {
 					s.windUp(b)
@@ -327,7 +330,8 @@ func queueStatus(tickets []*ticket) string {
 	pending, reason := 0, ""
 	for _, t := range tickets {
 		if t.task.State == "PENDING" {
-			if pending++; reason == "" && t.task.Reason != "None" && t.task.Reason != "" {
+			pending++
+			if reason == "" && t.task.Reason != "None" && t.task.Reason != "" {
 				reason = " (" + t.task.Reason + ")"
 			}
 		}

@@ -105,7 +105,8 @@ func plan(e *spec.Experiment, solver engine.Engine) ([]run, error) {
 	codes := make([]string, len(e.Methods))
 	for i, m := range e.Methods {
 		var err error
-		if codes[i], err = m.Code(); err != nil {
+		codes[i], err = m.Code()
+		if err != nil {
 			return nil, fmt.Errorf("method %s: %w", m.Label, err)
 		}
 	}

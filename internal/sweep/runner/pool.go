@@ -58,7 +58,8 @@ func (r *recorder) drain(ctx context.Context, orders iter.Seq[order], display *p
 	defer func() { p.stop() }()
 	for o := range orders {
 		if p == nil {
-			if p, err = startProcess(ctx, r.job, display); err != nil {
+			p, err = startProcess(ctx, r.job, display)
+			if err != nil {
 				return err
 			}
 		}
@@ -178,7 +179,8 @@ func (p *process) relay(stderr io.Reader, display *progress.Display) (cause stri
 		}
 		text, whole := bytes.CutSuffix(piece, []byte("\n"))
 		p.log.add(append(held, text...))
-		if held = nil; whole {
+		held = nil
+		if whole {
 			held = []byte("\n")
 		}
 		if line := strings.TrimSuffix(string(text), "\r"); line != "" {

@@ -154,7 +154,8 @@ func (s *session) takeStock(all, mine []run, force bool) (stock, error) {
 			st.reused[r.Key] = usable
 			continue
 		}
-		if st.absent[r.Key] = errors.Is(err, fs.ErrNotExist); err != nil && !st.absent[r.Key] {
+		st.absent[r.Key] = errors.Is(err, fs.ErrNotExist)
+		if err != nil && !st.absent[r.Key] {
 			s.printf("warning: %v; that run is done again", err)
 		}
 		if err := s.folder.Delete(r.Key); err != nil {

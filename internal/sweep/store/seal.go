@@ -54,7 +54,8 @@ func readSealed(path string, v any) error {
 	}
 	var compact bytes.Buffer
 	var head struct{ Format int }
-	if err = json.Compact(&compact, bytes.TrimPrefix(raw, []byte("\ufeff"))); err == nil {
+	err = json.Compact(&compact, bytes.TrimPrefix(raw, []byte("\ufeff")))
+	if err == nil {
 		err = json.Unmarshal(compact.Bytes(), &head)
 	}
 	if err != nil {

@@ -61,7 +61,8 @@ func (b leaderboard) notes(all []*summary) (notes []string) {
 	}
 	for _, s := range b.rules.Submissions {
 		if b.stored[s.Name] || b.stored[s.Name+result.StoredSuffix] {
-			notes = append(notes, fmt.Sprintf("%s is an outside method, run in tdbench %s from its source in library/submissions/%[1]s. Cite: %[3]s", s.Name, s.Version, s.Citation))
+			check := seq.If(s.Draw > 0, fmt.Sprintf(" It scored %.1f on the random draw %d.", s.DrawScore, s.Draw), "")
+			notes = append(notes, fmt.Sprintf("%s is an outside method, run in tdbench %s from its source in library/submissions/%[1]s.%[3]s Cite: %s", s.Name, s.Version, check, s.Citation))
 		}
 	}
 	if len(b.stored) > 0 && len(b.stored) < len(b.Labels) && b.Solver != b.rules.Solver {

@@ -1,10 +1,13 @@
 package cases
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -29,7 +32,7 @@ func (s Settings) BuildContext(ctx context.Context) (*grid.Case, error) {
 	if err := log.Err(); err != nil {
 		return nil, err
 	}
-	price := s.number("imbalance_price")
+	price := cmp.Or(f.ImbalancePrice, scenarioImbalancePrice)
 	c := f.under(seen, price)
 	if values {
 		c.Trials.Mean = meanOf(c)
@@ -61,40 +64,44 @@ func (s Settings) finish(log *draft.Log, c *grid.Case) {
 
 // forecast returns the case as it is expected to be.
 func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
-	t, feeders, err := s.networks(log)
+	t, feeders, err := s.networks(log, s.wantedHours())
 	if err != nil {
 		return f, err
 	}
-	hours, load, err := s.horizon(t)
+	dated := s.dated(t, feeders)
+	hours, load, err := s.horizon(t, dated)
 	if err != nil {
 		return f, err
 	}
-	keepHours(t, len(load))
-	selectLoadShapes(log, t, unique(feeders[:min(len(feeders), s.dsos())]), len(load))
+	selectNetworkHours(log, t, hours)
 	c := &grid.Case{
-		Name:         caseName(t, feeders, s.dsos()),
-		Transmission: t,
-		Load:         load,
-		AllOn:        s.text("commitment") == "on",
-		NetCoupling:  s.text("coupling") == "net",
-		Channel:      s.channel(),
+		Name:           caseName(t, feeders, s.dsos()),
+		Transmission:   t,
+		Load:           load,
+		AllOn:          s.text("commitment") == "on",
+		NetCoupling:    s.text("coupling") == "net",
+		Channel:        s.channel(),
+		ImbalancePrice: s.imbalancePrice(),
 	}
 	if s.costs() == "linear" {
 		for i := range t.Units {
 			linearise(&t.Units[i])
 		}
 	}
-	if c.DSOs, err = s.place(t, feeders); err != nil {
+	s.requireReserve(log, c)
+	if err := s.place(log, c, feeders); err != nil {
 		return f, err
 	}
-	s.requireReserve(log, c)
 	if err := s.checkSizes(log, c); err != nil {
 		return f, err
 	}
 	f = newForecast(c, s.addWind(log, c, hours))
 	dropDeadIslands(log, c)
-	for _, feeder := range unique(feeders[:min(len(feeders), len(c.DSOs))]) {
+	for _, feeder := range s.inUse(feeders) {
+		selectLoadShape(log, feeder, hours, dated)
 		selectHours(log, feeder, hours)
+		selectFlexibleHours(log, feeder, hours)
+		checkBatteryEnds(log, feeder, len(hours))
 		moveMinimums(feeder)
 	}
 	if err := log.Err(); err != nil {
@@ -105,7 +112,7 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 		if s.number("variety") > 0 {
 			d.Feeder = s.vary(d.Feeder, j, t.Profile, len(load))
 		}
-		if err := checkImports(d.Feeder); err != nil && d.ReplacedMW != 0 {
+		if err := checkImports(d.Feeder); err != nil && d.Sized() {
 			return f, err
 		}
 	}
@@ -115,14 +122,17 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 
 // networks returns the networks with the settings applied that change their
 // data. A feeder that is listed twice is read once.
-func (s Settings) networks(log *draft.Log) (*grid.Transmission, []*grid.Feeder, error) {
-	t := s.readTransmission(log)
+func (s Settings) networks(log *draft.Log, hours draft.Hours) (*grid.Transmission, []*grid.Feeder, error) {
+	given := s.given()
+	given.Hours = hours
+	t := s.readTransmission(log, given)
 	if log.Failed() {
 		return nil, nil, log.Err()
 	}
 	for i := range t.Buses {
 		t.Buses[i].LoadMW *= s.number("load_scale")
 		t.Buses[i].LoadMvar *= s.number("load_scale")
+		t.Buses[i].Series = t.Buses[i].Series.Map(scaledBy(s.number("load_scale")))
 	}
 	for i := range t.Lines {
 		t.Lines[i].LimitMW *= s.number("line_limit_scale")
@@ -139,13 +149,12 @@ func (s Settings) networks(log *draft.Log) (*grid.Transmission, []*grid.Feeder, 
 			t.Profile = defaultProfile(log)
 		}
 	}
-	t.Profile = t.Profile[:keepHours(t, len(t.Profile))]
 
 	var feeders []*grid.Feeder
 	read, parts := map[string]*grid.Feeder{}, 0
 	for _, ref := range s.feeders() {
 		if read[ref] == nil && !log.Failed() {
-			if read[ref] = readFeeder(log, ref, s.given()); !log.Failed() {
+			if read[ref] = readFeeder(log, ref, given); !log.Failed() {
 				s.adjust(log, read[ref])
 				parts += feederParts(read[ref])
 			}
@@ -155,27 +164,24 @@ func (s Settings) networks(log *draft.Log) (*grid.Transmission, []*grid.Feeder, 
 		}
 		feeders = append(feeders, read[ref])
 	}
-	return t, feeders, log.Err()
+	if err := log.Err(); err != nil {
+		return nil, nil, err
+	}
+	if s.dated(t, feeders) {
+		t.Profile = daily(t.Profile, s.firstHour()+s.periods())
+	}
+	t.Profile = t.Profile[:keepHours(t, len(t.Profile))]
+	return t, feeders, nil
 }
 
-// horizon returns the hours of the profile that the case covers, from zero,
-// and the load factor of each. A single period is the peak hour at full load,
-// unless the network is dated.
-func (s Settings) horizon(t *grid.Transmission) (hours []int, load []float64, err error) {
-	n, profile := s.periods(), t.Profile
-	if t.Dated() && n > len(profile) {
-		return nil, nil, fmt.Errorf("periods: %d is more than the %d hours that the load and the other series of %s cover", n, len(profile), t.Name)
+// scaledBy returns the replacement that multiplies a series.
+func scaledBy(factor float64) grid.Replace {
+	return func(series []float64) []float64 {
+		if factor == 1 {
+			return series
+		}
+		return floats.ScaleTo(make([]float64, len(series)), factor, series)
 	}
-	if n == 1 && !t.Dated() {
-		return []int{slices.Index(profile, slices.Max(profile))}, []float64{1}, nil
-	}
-	if n > len(profile) {
-		return nil, nil, fmt.Errorf("periods: %d is more than the %d hours of the load profile; give a longer profile", n, len(profile))
-	}
-	for h := range n {
-		hours = append(hours, h)
-	}
-	return hours, slices.Clone(profile[:n]), nil
 }
 
 func caseName(t *grid.Transmission, feeders []*grid.Feeder, dsos int) string {

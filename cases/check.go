@@ -6,6 +6,7 @@ import (
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/matpower"
+	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // Summary describes a network as its source gives it, before any setting.
@@ -23,7 +24,8 @@ type Summary struct {
 	LoadMW            float64 `json:"load_mw"`             // without isolated buses
 
 	// Renewables and Hours count the renewable plants and the hours of a network
-	// whose data belong to particular hours, such as a PGLib-UC instance.
+	// whose data belong to particular hours, such as a PGLib-UC instance or
+	// a folder with load series.
 	Renewables int `json:"renewables,omitempty"`
 	Hours      int `json:"hours,omitempty"`
 
@@ -132,7 +134,7 @@ func checkTransmission(log *draft.Log, d *draft.Transmission) Summary {
 			capacity += u.PMaxMW
 		}
 		if t.Dated() {
-			s.Renewables, s.Hours = len(t.Renewables), checkHours(log, d.At, t, s.LoadMW, capacity)
+			s.Renewables, s.Hours = len(t.Renewables), checkHours(log, d.At, t, capacity)
 		} else if capacity < s.LoadMW {
 			log.Warnf(d.At, "the load of %g MW is more than the capacity of %g MW", s.LoadMW, capacity)
 		}
@@ -151,6 +153,9 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 	f := d.Finish(log)
 	if f == nil {
 		return s
+	}
+	if i := slices.IndexFunc(f.Buses, func(b grid.FeederBus) bool { return b.Series != nil }); i >= 0 {
+		s.Hours = len(f.Buses[i].Series.MW)
 	}
 	if err := checkImports(f); err != nil {
 		log.Warnf(d.At, "%v", err)

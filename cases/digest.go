@@ -13,13 +13,16 @@ import (
 var laterSettings = []string{
 	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
 	"reserve", "dso_reserve", "wind", "scenarios", "forecast_error", "imbalance_price", "test_scenarios", "stochastic_values",
-	"network", "substation_tap",
+	"network", "substation_tap", "first_hour", "copies", "flexible",
 }
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text
 // of the files that they name. Moving a file does not change it; editing does.
 func (s Settings) Digest() (string, error) {
 	m := s.Map()
+	if m["imbalance_price"] == scenarioImbalancePrice && m["scenarios"] != none {
+		m["imbalance_price"] = auto // which means the same
+	}
 	for _, key := range laterSettings {
 		if m[key] == lookup(key).byDefault {
 			delete(m, key)

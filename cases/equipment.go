@@ -10,7 +10,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// fields are those of one unit in the settings dg, batteries and pv.
+// fields are those of one unit in the settings dg, batteries, pv and flexible.
 type fields = map[string]any
 
 // equip replaces the feeder's equipment where the settings give any.
@@ -24,6 +24,9 @@ func (s Settings) equip(log *draft.Log, f *grid.Feeder) {
 	}
 	if given.PV {
 		f.PV = nil
+	}
+	if given.Flexible {
+		f.Flexible = nil
 	}
 
 	var e draft.Equipment
@@ -46,6 +49,7 @@ func (s Settings) equip(log *draft.Log, f *grid.Feeder) {
 			ID: fieldOr(u, "id", fmt.Sprint("B", i+1)), Bus: u["bus"].(int),
 			ChargeMW: fieldOr(u, "charge_mw", power), DischargeMW: fieldOr(u, "discharge_mw", power),
 			EnergyMWh: u["energy_mwh"].(float64), Efficiency: u["efficiency"].(float64),
+			StartMWh: stated(u, "start_mwh"), EndMWh: stated(u, "end_mwh"),
 		}))
 	}
 	for i, u := range s.units(log, f, "pv") {
@@ -54,6 +58,7 @@ func (s Settings) equip(log *draft.Log, f *grid.Feeder) {
 			CapacityMW: u["capacity_mw"].(float64), Availability: elements[float64](u["availability"]),
 		}))
 	}
+	e.Flexible = s.flexibleLoads(log, f)
 	e.Install(log, f)
 }
 
@@ -92,6 +97,8 @@ func (s Settings) units(log *draft.Log, f *grid.Feeder, key string) []fields {
 			u["power_mw"], u["energy_mwh"], u["efficiency"] = mw, tidy(mw*short["hours"].(float64)), short["efficiency"]
 		case "pv":
 			u["capacity_mw"], u["availability"] = mw, short["availability"]
+		case "flexible":
+			shortFlexible(u, short, mw)
 		}
 		units[i] = u
 	}
@@ -119,6 +126,14 @@ func fieldOr[T any](u fields, name string, absent T) T {
 		return v
 	}
 	return absent
+}
+
+// stated returns a field, or nil if it is absent.
+func stated(u fields, name string) *float64 {
+	if v, ok := u[name].(float64); ok {
+		return &v
+	}
+	return nil
 }
 
 func item[T any](key string, i int, unit T) draft.Row[T] {

@@ -19,7 +19,7 @@ import (
 // written into the tables. Those that combine the networks, such as dsos and
 // periods, are not.
 func (s Settings) Export(dir string) error {
-	t, feeders, err := s.networks(&draft.Log{})
+	t, feeders, err := s.networks(&draft.Log{}, draft.Hours{})
 	if err != nil {
 		return err
 	}
@@ -30,7 +30,7 @@ func (s Settings) Export(dir string) error {
 func (s Settings) writeNetworks(dir string, t *grid.Transmission, feeders []*grid.Feeder) (err error) {
 	// A network that has AC data keeps them, also if these settings do not use them.
 	if withAC := s; !s.ac() && withAC.Set("network", "ac", "") == nil {
-		if full, _, err := withAC.networks(&draft.Log{}); err == nil {
+		if full, _, err := withAC.networks(&draft.Log{}, draft.Hours{}); err == nil {
 			t = full
 		}
 	}

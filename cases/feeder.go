@@ -81,9 +81,9 @@ func selectHours(log *draft.Log, f *grid.Feeder, hours []int) {
 	switch {
 	case !dark || len(f.PV) == 0:
 	case len(hours) == 1:
-		log.Warnf(at, "no PV is available: a single period is the peak of the profile, hour %d; give an availability or more periods", hours[0]+1)
+		log.Warnf(at, "no PV is available: the single period is hour %d of the profile; give an availability or more periods", hours[0]+1)
 	default:
-		log.Warnf(at, "no PV is available in the first %d hours", len(hours))
+		log.Warnf(at, "no PV is available in hours %d to %d", hours[0]+1, hours[0]+len(hours))
 	}
 }
 

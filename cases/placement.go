@@ -7,42 +7,69 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/cases/internal/splitmix"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
 // place deals the feeders out to their buses, and takes the loads that they
 // replace out of the transmission network.
-func (s Settings) place(t *grid.Transmission, feeders []*grid.Feeder) ([]grid.DSO, error) {
-	n, replace := s.dsos(), s.text("attachment") == "replace"
-	if n == 0 {
-		return nil, nil
-	}
-	if replace && s.number("load_scale") == 0 {
-		return nil, errors.New("load_scale: 0 leaves no load for a DSO to replace; set dsos to 0, or attachment to add")
+func (s Settings) place(log *draft.Log, c *grid.Case, feeders []*grid.Feeder) (err error) {
+	t, n, replace := c.Transmission, s.dsos(), s.text("attachment") == "replace"
+	copies := elements[float64](s.get("copies"))
+	switch {
+	case n == 0:
+		return nil
+	case replace && s.number("load_scale") == 0:
+		return errors.New("load_scale: 0 leaves no load for a DSO to replace; set dsos to 0, or attachment to add")
+	case len(copies) > 1 && len(copies) < n:
+		return fmt.Errorf("copies: the list has %d numbers, and there are %d DSOs; give one number, or one for each", len(copies), n)
 	}
 	var hosts []int
-	var err error
 	if ids := elements[int](s.get("placement")); ids != nil {
 		hosts, err = listedHosts(t, ids, n, replace)
 	} else {
 		hosts, err = s.rankedHosts(t, n)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	dsos := make([]grid.DSO, n)
-	for i, bus := range hosts {
-		dsos[i] = grid.DSO{Bus: bus, Feeder: feeders[i%len(feeders)]}
-		if replace {
-			// A negative load is taken for a feeder of that size behind twice
-			// as much generation, so the TSO still sees the load it had.
-			dsos[i].ReplacedMW = math.Abs(t.Buses[bus].LoadMW)
-			t.Buses[bus].LoadMW -= dsos[i].ReplacedMW
-			t.Buses[bus].LoadMvar = 0
+	var unused []int
+	for j, bus := range hosts {
+		d := grid.DSO{Bus: bus, Feeder: feeders[j%len(feeders)]}
+		if copies != nil {
+			d.Copies = copies[j%len(copies)]
 		}
+		if replace {
+			b := &t.Buses[bus]
+			if b.Series != nil && b.LoadMW > 0 {
+				unused = append(unused, b.ID)
+			}
+			d.ReplacedMW = takeLoad(b, c.Load)
+		}
+		c.DSOs = append(c.DSOs, d)
 	}
-	return dsos, nil
+	if unused != nil {
+		log.Warnf(draft.Pos{File: t.Name}, "DSOs replace the loads of these buses, series and all, and draw what their feeders' data say: %s", draft.List(unused))
+	}
+	return nil
+}
+
+// takeLoad takes a bus's load out for a DSO to stand in for, and returns its size. A negative
+// load is taken for a feeder of that size behind twice as much generation, so that the TSO
+// still sees the load that it had.
+func takeLoad(b *grid.Bus, factors []float64) (mw float64) {
+	mw = math.Abs(b.LoadMW)
+	if b.Series != nil && b.LoadMW < 0 {
+		n := len(factors)
+		b.Series = &grid.LoadSeries{MW: floats.AddScaledTo(make([]float64, n), b.Series.MW, -mw, factors), Mvar: make([]float64, n)}
+	} else {
+		b.Series = nil
+	}
+	b.LoadMW, b.LoadMvar = b.LoadMW-mw, 0
+	return mw
 }
 
 // rankedHosts returns the first n load buses in an order that depends on

@@ -3,6 +3,7 @@ package cases
 import (
 	"testing"
 
+	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
@@ -22,10 +23,11 @@ func TestNegativeLoadsHostDSOsLastAndKeepTheirNetValue(t *testing.T) {
 		for i, mw := range loads {
 			net.Buses = append(net.Buses, grid.Bus{ID: i + 1, LoadMW: mw})
 		}
-		dsos, err := s.place(net, []*grid.Feeder{{}})
-		if err != nil {
+		c := &grid.Case{Transmission: net}
+		if err := s.place(&draft.Log{}, c, []*grid.Feeder{{}}); err != nil {
 			t.Fatal(err)
 		}
+		dsos := c.DSOs
 		if last := dsos[2]; last.Bus != 0 || last.ReplacedMW != 30 {
 			t.Errorf("%s: the last DSO is %+v", placement, last)
 		}

@@ -7,13 +7,18 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// requireReserve applies the settings reserve and dso_reserve, once the DSOs are placed.
+// requireReserve applies the settings reserve and dso_reserve, before the DSOs replace any load.
 func (s Settings) requireReserve(log *draft.Log, c *grid.Case) {
 	t := c.Transmission
 	if share, ok := s.get("reserve").(float64); ok {
 		t.ReserveMW = nil
 		for h := 0; h < len(c.Load) && share > 0; h++ {
-			t.ReserveMW = append(t.ReserveMW, share*max(0, c.LoadMW())*c.Load[h])
+			load := 0.0
+			for b := range t.Buses {
+				mw, _ := c.BusLoad(b, h)
+				load += mw
+			}
+			t.ReserveMW = append(t.ReserveMW, share*max(0, load))
 		}
 		for i := range t.Units {
 			t.Units[i].SimpleReserve = share > 0 && t.Units[i].Ramps == nil

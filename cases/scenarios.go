@@ -17,6 +17,24 @@ const none = "none"
 // scenarioKeys are the settings that give scenarios.
 var scenarioKeys = []string{"scenarios", "test_scenarios"}
 
+// scenarioImbalancePrice holds under scenarios unless the setting gives another, in $/MWh.
+const scenarioImbalancePrice = 1000.0
+
+// auto is the value of imbalance_price that allows an imbalance only under scenarios.
+const auto = "auto"
+
+// imbalancePrice returns the price that is set, or zero.
+func (s Settings) imbalancePrice() float64 {
+	price, _ := s.get("imbalance_price").(float64)
+	// Result folders hold every setting. Those from before first_hour have the default of
+	// that time, which did nothing without scenarios.
+	stored := s.values["forecast_error"] != nil && s.values["stochastic_values"] != nil && s.values["first_hour"] == nil
+	if price == scenarioImbalancePrice && stored {
+		return 0
+	}
+	return price
+}
+
 // forecast is a case before any scenario is applied.
 type forecast struct {
 	*grid.Case

@@ -72,6 +72,9 @@ func (s Settings) Map() map[string]any {
 	}
 	m["dsos"], m["costs"], m["root_reactive"] = s.dsos(), s.costs(), s.rootReactive()
 	m["periods"] = s.periods()
+	if s.imbalancePrice() == 0 {
+		m["imbalance_price"] = auto
+	}
 	return m
 }
 

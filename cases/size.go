@@ -127,9 +127,9 @@ func netLoadMW(f *grid.Feeder) float64 {
 func checkImports(f *grid.Feeder) error {
 	switch mw := tidy(netLoadMW(f)); {
 	case mw < 0:
-		return fmt.Errorf("feeder %s cannot stand in for a load, since it exports %.4g MW on balance before losses; use attachment: add", f.Name, -mw)
+		return fmt.Errorf("feeder %s cannot stand in for a load, since it exports %.4g MW on balance before losses; use attachment: add, or set copies", f.Name, -mw)
 	case mw == 0:
-		return fmt.Errorf("feeder %s cannot stand in for a load, since it has none on balance; use attachment: add", f.Name)
+		return fmt.Errorf("feeder %s cannot stand in for a load, since it has none on balance; use attachment: add, or set copies", f.Name)
 	}
 	return nil
 }

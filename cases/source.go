@@ -127,23 +127,23 @@ func (m matpowerFile) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 func (s Settings) given() draft.Given {
 	set := func(key string) bool { return s.get(key) != own }
 	return draft.Given{
-		Units: set("units"), Profile: set("profile") || set("units"), DG: set("dg"), Batteries: set("batteries"), PV: set("pv"),
+		Units: set("units"), Profile: set("profile") || set("units"), DG: set("dg"), Batteries: set("batteries"), PV: set("pv"), Flexible: set("flexible"),
 		VMin: set("v_min"), VMax: set("v_max"), Interface: set("interface_mw"), QuadraticDG: set("dg_costs"),
 		AC: s.ac(),
 	}
 }
 
-func (s Settings) readTransmission(log *draft.Log) *grid.Transmission {
+func (s Settings) readTransmission(log *draft.Log, given draft.Given) *grid.Transmission {
 	src, err := s.openTransmission()
 	if err != nil {
 		log.Add(err)
 		return nil
 	}
-	d := src.Transmission(log, s.given())
+	d := src.Transmission(log, given)
 	if d == nil {
 		return nil
 	}
-	if s.ac() && (!d.AC || s.given().Units) {
+	if s.ac() && (!d.AC || given.Units) {
 		log.Add(errNoReactiveLimits)
 		return nil
 	}

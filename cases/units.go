@@ -129,14 +129,25 @@ func datedReach(t *grid.Transmission) (r reach) {
 
 // checkHours warns of the first hour in which a dated network's capacity falls
 // short, and returns the number of its hours.
-func checkHours(log *draft.Log, at draft.Pos, t *grid.Transmission, loadMW, thermalMW float64) int {
+func checkHours(log *draft.Log, at draft.Pos, t *grid.Transmission, thermalMW float64) int {
 	profile := t.Profile
 	if profile == nil {
 		profile = defaultProfile(log)
 	}
+	if longest := seriesHours(t); longest > 0 {
+		profile = daily(profile, longest)
+		profile = profile[:min(longest, len(profile))]
+	}
 	hours := keepHours(t, len(profile))
 	for h, factor := range profile[:hours] {
-		needed, capacity := loadMW*factor, thermalMW
+		needed, capacity := 0.0, thermalMW
+		for _, b := range t.Buses {
+			if b.Series == nil {
+				needed += b.LoadMW * factor
+			} else {
+				needed += b.Series.MW[h] // NaN before a table that starts late
+			}
+		}
 		if t.ReserveMW != nil {
 			needed += t.ReserveMW[h]
 		}
@@ -149,4 +160,24 @@ func checkHours(log *draft.Log, at draft.Pos, t *grid.Transmission, loadMW, ther
 		}
 	}
 	return hours
+}
+
+// seriesHours returns the hours that all the network's load series and prices cover, or
+// zero if it has none.
+func seriesHours(t *grid.Transmission) int {
+	var hours []int
+	for _, b := range t.Buses {
+		if b.Series != nil {
+			hours = append(hours, len(b.Series.MW))
+		}
+	}
+	for _, u := range t.Units {
+		if u.Prices != nil {
+			hours = append(hours, len(u.Prices))
+		}
+	}
+	if hours == nil {
+		return 0
+	}
+	return slices.Min(hours)
 }

@@ -45,19 +45,32 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 	// The complement keeps these draws apart from those of a random placement.
 	d := draws{splitmix.At(^uint64(s.whole("seed")), uint64(dso)), s.number("variety")}
 	v := f.CloneEquipment()
+	first := s.firstHour()
 	if f.Load != nil {
-		profile = f.Load
+		profile, first = f.Load, 0
 	}
 	if periods > 1 {
-		v.Load = reshape(profile, periods, float64(shiftHours*d.signed(0)), flattening*math.Abs(d.signed(1)))
+		shift, flat := float64(shiftHours*d.signed(0)), flattening*math.Abs(d.signed(1))
+		v.Load = reshape(profile, periods, float64(first)+shift, flat)
+		mapLoads(v, func(series []float64) []float64 { return reshape(series, periods, shift, flat) })
 	}
 	for i := range v.PV {
 		v.PV[i].CapacityMW *= d.factor(2, pvSpread)
 	}
+	storage := d.factor(3, batterySpread)
 	for i := range v.Batteries {
-		v.Batteries[i].ChargeMW *= d.factor(3, batterySpread)
-		v.Batteries[i].DischargeMW *= d.factor(3, batterySpread)
-		v.Batteries[i].EnergyMWh *= d.factor(3, batterySpread)
+		b := &v.Batteries[i]
+		b.ChargeMW, b.DischargeMW, b.EnergyMWh = storage*b.ChargeMW, storage*b.DischargeMW, storage*b.EnergyMWh
+		for _, mwh := range []**float64{&b.StartMWh, &b.EndMWh} {
+			if *mwh != nil {
+				*mwh = new(storage * **mwh)
+			}
+		}
+	}
+	for i := range v.Flexible {
+		for _, limit := range v.Flexible[i].Limits() {
+			*limit = scaledBy(storage)(*limit)
+		}
 	}
 	for i := range v.DG {
 		g, size, price := &v.DG[i], d.factor(4+2*i, sizeSpread), d.factor(5+2*i, priceSpread)
@@ -74,6 +87,9 @@ func (s Settings) varyCosts(t *grid.Transmission) {
 	for i := range t.Units {
 		u, k := &t.Units[i], d.factor(i, costSpread)
 		u.NoLoadCost, u.Price, u.QuadraticCost = k*u.NoLoadCost, k*u.Price, k*u.QuadraticCost
+		if u.Prices != nil {
+			u.Prices = scaledBy(k)(u.Prices)
+		}
 		u.StartupCost, u.ShutdownCost = k*u.StartupCost, k*u.ShutdownCost
 		u.Points, u.ColdStarts = slices.Clone(u.Points), slices.Clone(u.ColdStarts)
 		for p := range u.Points {

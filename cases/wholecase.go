@@ -16,7 +16,7 @@ import (
 var (
 	inTransmission = []string{"units", "unit_buses", "load_scale", "line_limit_scale", "costs", "cost_variety", "profile"}
 	inFeeders      = []string{
-		"dg", "dg_capacity_scale", "dg_price_scale", "dg_costs", "dg_commitment", "batteries", "pv",
+		"dg", "dg_capacity_scale", "dg_price_scale", "dg_costs", "dg_commitment", "batteries", "pv", "flexible",
 		"v_min", "v_max", "interface_mw", "root_reactive",
 	}
 )
@@ -59,7 +59,7 @@ func (s Settings) ExportCase(dir string, c *grid.Case, copies []float64) (map[st
 // exportNetworks writes the folders of a forecast, and puts them in the place of the
 // settings that they hold.
 func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) error {
-	t, feeders, err := s.networks(&draft.Log{})
+	t, feeders, err := s.networks(&draft.Log{}, draft.Hours{})
 	if err != nil {
 		return err
 	}
@@ -76,7 +76,7 @@ func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) e
 	}
 	drop(inFeeders...)
 	var folders []any
-	if s.number("variety") == 0 || len(c.DSOs) == 0 || len(c.DSOs) > maxFeeders { // the seed then gives the variety again
+	if s.number("variety") == 0 || len(c.DSOs) == 0 || len(c.DSOs) > maxFeeders || s.firstHour() > 0 { // the seed then gives the variety again
 		for _, f := range feeders {
 			name := "feeder"
 			if first := slices.Index(feeders, f); first > 0 {

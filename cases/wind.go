@@ -79,7 +79,7 @@ func (s Settings) windPlants(c *grid.Case) []fields {
 // inHours returns a plant's availability in the given hours of the profile. One number, or
 // a day's, repeats. It returns false if there are too few.
 func inHours(shape []float64, hours []int) ([]float64, bool) {
-	if len(shape) != 1 && len(shape) != 24 && len(shape) <= hours[len(hours)-1] {
+	if len(shape) != 1 && len(shape) != hoursInDay && len(shape) <= hours[len(hours)-1] {
 		return nil, false
 	}
 	availability := make([]float64, len(hours))

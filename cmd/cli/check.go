@@ -80,8 +80,10 @@ func (f *checkFlags) checkNetwork(cmd *cobra.Command, arg string) error {
 		}
 		line(w, "Branches", fmt.Sprintf("%d in service", s.BranchesInService))
 		line(w, "Generators", fmt.Sprintf("%d in service", s.Generators))
-		if s.Hours > 0 {
+		if s.Hours > 0 && s.Kind != "feeder" {
 			line(w, "Renewables", fmt.Sprint(s.Renewables))
+		}
+		if s.Hours > 0 {
 			line(w, "Hours", fmt.Sprint(s.Hours))
 		}
 		line(w, "Load", fmt.Sprintf("%.7g MW", s.LoadMW))

@@ -10,7 +10,7 @@ import (
 var batteryColumns = sheet.Columns{
 	Required: []string{"bus", "energy_mwh", "efficiency"},
 	Optional: []string{"id", "power_mw"},
-	Later:    []string{"charge_mw", "discharge_mw"},
+	Later:    []string{"charge_mw", "discharge_mw", "start_mwh", "end_mwh"},
 }
 
 // battery reads row i of batteries.csv.
@@ -28,6 +28,13 @@ func battery(r sheet.Row, i int) grid.Battery {
 	} else {
 		b.ChargeMW, b.DischargeMW = limit("charge_mw"), limit("discharge_mw")
 	}
+	stated := func(column string) *float64 {
+		if r.Text(column) == "" {
+			return nil
+		}
+		return new(r.Float(column))
+	}
+	b.StartMWh, b.EndMWh = stated("start_mwh"), stated("end_mwh")
 	return b
 }
 
@@ -37,7 +44,12 @@ func batteryTable(f *grid.Feeder) *table {
 	for _, b := range f.Batteries {
 		t.add(b.ID, f.Buses[b.Bus].ID, max(b.ChargeMW, b.DischargeMW), b.EnergyMWh, b.Efficiency)
 	}
-	if slices.ContainsFunc(f.Batteries, func(b grid.Battery) bool { return b.ChargeMW != b.DischargeMW }) {
+	// No table ends in a column that may be blank.
+	stated := slices.ContainsFunc(f.Batteries, func(b grid.Battery) bool { return b.StartMWh != nil || b.EndMWh != nil })
+	if stated {
+		widen(t, "start_mwh,end_mwh", f.Batteries, func(b grid.Battery) []any { return []any{b.StartMWh, b.EndMWh} })
+	}
+	if stated || slices.ContainsFunc(f.Batteries, func(b grid.Battery) bool { return b.ChargeMW != b.DischargeMW }) {
 		widen(t, "charge_mw,discharge_mw", f.Batteries, func(b grid.Battery) []any { return []any{b.ChargeMW, b.DischargeMW} })
 	}
 	return t

@@ -99,6 +99,20 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 	for i, r := range unless(given.Batteries, "batteries.csv", batteryColumns) {
 		d.Batteries = append(d.Batteries, draft.Row[grid.Battery]{At: r.At, Item: battery(r, i)})
 	}
+	if !given.Flexible {
+		d.Flexible = f.flexible(log)
+	}
+	buses := map[int]grid.FeederBus{}
+	for _, r := range d.Buses {
+		buses[r.Item.ID] = r.Item
+	}
+	series := f.loadSeries(log, given.Hours, func(id int) (mw, mvar float64, ok bool) {
+		b, ok := buses[id]
+		return b.LoadMW, b.LoadMvar, ok
+	})
+	for i, r := range d.Buses {
+		d.Buses[i].Item.Series = series[r.Item.ID]
+	}
 	if !given.PV {
 		d.PV = f.pv(log)
 	}

@@ -23,8 +23,11 @@ const Version = 1
 
 // The tables that each kind of folder may hold.
 var (
-	transmissionTables = []string{"system.csv", "loads.csv", "branches.csv", "generators.csv", "costs.csv", "profile.csv", "startups.csv", "renewables.csv", "reserves.csv"}
-	feederTables       = []string{"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv", "load_shape.csv", "setpoints.csv"}
+	transmissionTables = []string{"system.csv", "loads.csv", "branches.csv", "generators.csv", "costs.csv", "profile.csv", "startups.csv", "renewables.csv", "reserves.csv", seriesTable, "prices.csv"}
+	feederTables       = []string{
+		"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv", "load_shape.csv", "setpoints.csv",
+		seriesTable, "flexible.csv", "flexible_hours.csv",
+	}
 )
 
 var inf = math.Inf(1)
@@ -50,6 +53,9 @@ func Open(dir string) (*Folder, error) {
 		return nil, err
 	}
 	return open(dir, entries, func(file string) (string, bool, error) {
+		if tableWith(file, append([]string{".csv"}, textEndings...)...) == seriesTable {
+			return "hour", false, nil // for a table that is yet to be read
+		}
 		return textfile.ReadGuess(filepath.Join(dir, file))
 	})
 }
@@ -123,8 +129,15 @@ func open(path string, entries []fs.DirEntry, read func(string) (text string, gu
 	return f, nil
 }
 
-// Contents returns the text of each table.
-func (f *Folder) Contents() map[string]string { return f.text }
+// Contents returns the text of each table, or for the load series its hash.
+func (f *Folder) Contents() map[string]string {
+	if !f.has(seriesTable) {
+		return f.text
+	}
+	contents := maps.Clone(f.text)
+	contents[seriesTable] = f.hashOfSeries()
+	return contents
+}
 
 // IsFeeder reports whether the folder holds a feeder, which has buses.csv
 // where a transmission network has loads.csv.

@@ -21,6 +21,8 @@ func WriteTables(dir string, c *grid.Case, copies []float64) error {
 	all.addDSOs(c, copies)
 	all.addFeeders(c)
 	all.addEquipment(c)
+	all.addFlexible(c)
+	all.addSeries(c)
 	all.addCircuits(c)
 	return writeFolder(dir, all)
 }
@@ -134,7 +136,7 @@ func (all flat) addFeeders(c *grid.Case) {
 func (all flat) addEquipment(c *grid.Case) {
 	dg := all.start("dg", "dso,id,bus,p_min_mw,p_max_mw,q_min_mvar,q_max_mvar,price,quadratic_cost,passive_mw,committed")
 	dg.rows[0] = append(dg.rows[0], commitmentColumns...)
-	batteries, pv := all.start("batteries", "dso,id,bus,power_mw,energy_mwh,efficiency,charge_mw,discharge_mw"), all.start("pv", "dso,id,bus,capacity_mw,step,p_max_mw")
+	batteries, pv := all.start("batteries", "dso,id,bus,power_mw,energy_mwh,efficiency,start_mwh,end_mwh,charge_mw,discharge_mw"), all.start("pv", "dso,id,bus,capacity_mw,step,p_max_mw")
 	for j, d := range c.DSOs {
 		f := d.Feeder
 		for _, g := range f.DG {
@@ -146,11 +148,34 @@ func (all flat) addEquipment(c *grid.Case) {
 				g.Commitment != nil, rules.MinOutput, rules.NoLoadCost, rules.StartupCost, rules.MinUpH, rules.MinDownH)
 		}
 		for _, b := range f.Batteries {
-			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, max(b.ChargeMW, b.DischargeMW), b.EnergyMWh, b.Efficiency, b.ChargeMW, b.DischargeMW)
+			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, max(b.ChargeMW, b.DischargeMW), b.EnergyMWh, b.Efficiency, b.StartMWh, b.EndMWh, b.ChargeMW, b.DischargeMW)
 		}
 		for _, p := range f.PV {
 			for t, share := range p.Availability {
 				pv.add(j+1, p.ID, f.Buses[p.Bus].ID, p.CapacityMW, t+1, share*p.CapacityMW)
+			}
+		}
+	}
+}
+
+// addSeries adds the loads and the prices that follow no factor.
+func (all flat) addSeries(c *grid.Case) {
+	loads, prices := all.start("bus_steps", "bus,step,load_mw,load_mvar"), all.start("unit_steps", "id,step,added_price")
+	for _, b := range c.Transmission.Buses {
+		for t := 0; b.Series != nil && t < c.Steps(); t++ {
+			loads.add(b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
+		}
+	}
+	for _, u := range c.Transmission.Units {
+		for t, price := range u.Prices {
+			prices.add(u.ID, t+1, price-u.Price)
+		}
+	}
+	loads = all.start("feeder_bus_steps", "dso,bus,step,load_mw,load_mvar")
+	for j, d := range c.DSOs {
+		for _, b := range d.Feeder.Buses {
+			for t := 0; b.Series != nil && t < c.Steps(); t++ {
+				loads.add(j+1, b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
 			}
 		}
 	}

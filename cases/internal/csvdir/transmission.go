@@ -97,6 +97,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 			log.Problemf(r.At, "there is no bus %d", id)
 		}
 	}
+	f.addSeries(log, d, given)
 	if !given.Units {
 		d.Units = f.units(log, given.AC)
 		f.readDated(log, d)
@@ -117,6 +118,29 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 		return nil
 	}
 	return d
+}
+
+// addSeries gives the buses their load series.
+func (f *Folder) addSeries(log *draft.Log, d *draft.Transmission, given draft.Given) {
+	if given.Units && f.has(seriesTable) {
+		log.Warnf(f.pos(), "%s is not read, since the setting units brings its own demand", f.files[seriesTable])
+		return
+	}
+	buses := map[int]grid.Bus{}
+	for _, r := range d.Buses {
+		buses[r.Item.ID] = r.Item
+	}
+	series := f.loadSeries(log, given.Hours, func(id int) (mw, mvar float64, ok bool) {
+		b, ok := buses[id]
+		return b.LoadMW, b.LoadMvar, ok
+	})
+	for i, r := range d.Buses {
+		s := series[r.Item.ID]
+		d.Buses[i].Item.Series = s
+		if s != nil && !given.AC {
+			clear(s.Mvar)
+		}
+	}
 }
 
 // acNeeds are the columns without which a network cannot be AC.
@@ -175,7 +199,7 @@ func warnOfStrayBuses(log *draft.Log, d *draft.Transmission, unlisted map[int]bo
 		leadsOn[r.Item.Bus] = true
 	}
 	for _, r := range d.Buses {
-		if id := r.Item.ID; unlisted[id] && !leadsOn[id] {
+		if id := r.Item.ID; unlisted[id] && !leadsOn[id] && r.Item.Series == nil {
 			log.Warnf(r.At, "bus %d is a dead end, with no row in loads.csv and no unit: is its number mistyped? If it is meant, give it a load of 0", id)
 		}
 	}
@@ -198,6 +222,8 @@ func (f *Folder) units(log *draft.Log, wantAC bool) []draft.Row[grid.Unit] {
 		first[id] = cmp.Or(first[id], r.At)
 	}
 
+	prices, priceRows := f.prices(log)
+
 	var units []draft.Row[grid.Unit]
 	rows, ac := f.rowsWithAC(log, "generators.csv", unitColumns, wantAC)
 	for i, r := range rows {
@@ -209,24 +235,36 @@ func (f *Folder) units(log *draft.Log, wantAC bool) []draft.Row[grid.Unit] {
 			MinUpH: r.IntOr("min_up_h", 1), MinDownH: r.IntOr("min_down_h", 1),
 			RampMW: r.FloatOr("ramp_mw", inf),
 		}
-		if p := points[u.ID]; p == nil {
+		switch p := points[u.ID]; {
+		case prices[u.ID] != nil && (p != nil || u.QuadraticCost != 0):
+			log.Problemf(r.At, "unit %s has hourly prices in prices.csv, so its cost must be linear, without a quadratic_cost or rows in costs.csv", u.ID)
+		case prices[u.ID] != nil:
+			u.Price, u.Prices = r.FloatOr("price", 0), prices[u.ID]
+		case p == nil:
 			u.Price = r.Float("price")
 			draft.CheckQuadratic(log, r.At, u)
-		} else if r.FloatOr("price", 0) != 0 || u.NoLoadCost != 0 || u.QuadraticCost != 0 {
+		case r.FloatOr("price", 0) != 0 || u.NoLoadCost != 0 || u.QuadraticCost != 0:
 			log.Problemf(r.At, "unit %s has its cost in costs.csv, so leave its price, no_load_cost and quadratic_cost blank", u.ID)
-		} else {
+		default:
 			u.Points = draft.CostPoints(log, first[u.ID], u, p)
 		}
-		if readRules(log, r, &u); ac {
+		readRules(log, r, &u)
+		if ac {
 			u.QMinMvar, u.QMaxMvar = r.Float("q_min_mvar"), r.Float("q_max_mvar")
 		}
 		delete(points, u.ID)
+		delete(prices, u.ID)
 		units = append(units, draft.Row[grid.Unit]{At: r.At, Item: u})
 	}
 	for _, r := range costRows {
 		if id := r.Text("id"); points[id] != nil {
 			log.Problemf(r.At, "generators.csv has no unit %q", id)
 			delete(points, id)
+		}
+	}
+	for _, r := range priceRows {
+		if prices[r.Text("id")] != nil {
+			log.Problemf(r.At, "generators.csv has no unit %q", r.Text("id"))
 		}
 	}
 	return units

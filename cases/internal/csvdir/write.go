@@ -72,7 +72,13 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 	if rules {
 		maps.Copy(tables, datedTables(t))
 	}
-	return writeFolder(dir, tables)
+	if prices := priceTable(t.Units); len(prices.rows) > 1 {
+		tables["prices.csv"] = prices
+	}
+	if err := writeFolder(dir, tables); err != nil {
+		return err
+	}
+	return writeSeries(dir, t.Buses, func(b grid.Bus) (int, *grid.LoadSeries) { return b.ID, b.Series }, t.AC)
 }
 
 // WriteFeeder writes a feeder into a new folder.
@@ -109,7 +115,13 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	if f.Load != nil {
 		tables["load_shape.csv"] = profileTable(f.Load)
 	}
-	return writeFolder(dir, tables)
+	if f.Flexible != nil {
+		maps.Copy(tables, flexibleTables(f))
+	}
+	if err := writeFolder(dir, tables); err != nil {
+		return err
+	}
+	return writeSeries(dir, f.Buses, func(b grid.FeederBus) (int, *grid.LoadSeries) { return b.ID, b.Series }, true)
 }
 
 func profileTable(factors []float64) *table {
@@ -138,6 +150,10 @@ func (t *table) add(values ...any) {
 	for i, v := range values {
 		switch v := v.(type) {
 		case nil:
+		case *float64:
+			if v != nil {
+				cells[i] = fmt.Sprint(*v)
+			}
 		case string:
 			cells[i] = sheet.Guard(v)
 		case float64:

@@ -2,6 +2,7 @@ package draft
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
@@ -52,6 +53,7 @@ type Equipment struct {
 	DG        []Row[grid.DG]
 	Batteries []Row[grid.Battery]
 	PV        []Row[grid.PV]
+	Flexible  []Row[grid.Flexible]
 }
 
 // Finish returns the feeder, or nil if the log has problems afterwards. Its
@@ -149,6 +151,11 @@ func (e Equipment) Install(log *Log, f *grid.Feeder) {
 		if !(b.Efficiency > 0 && b.Efficiency <= 1) {
 			log.Problemf(r.At, "the efficiency must be above 0 and at most 1, not %g", b.Efficiency)
 		}
+		for _, mwh := range []*float64{b.StartMWh, b.EndMWh} {
+			if mwh != nil && !(*mwh >= 0 && *mwh <= b.EnergyMWh) {
+				log.Problemf(r.At, "start_mwh and end_mwh must be from 0 to the energy of %g MWh, not %g", b.EnergyMWh, *mwh)
+			}
+		}
 		f.Batteries = append(f.Batteries, b)
 	}
 	for _, r := range e.PV {
@@ -156,6 +163,15 @@ func (e Equipment) Install(log *Log, f *grid.Feeder) {
 		p.Bus = place(r.At, p.ID, p.Bus)
 		log.size(r.At, "the PV capacity", p.CapacityMW)
 		f.PV = append(f.PV, p)
+	}
+	for _, r := range e.Flexible {
+		x := r.Item
+		x.Bus = place(r.At, x.ID, x.Bus)
+		log.size(r.At, "the price", x.Price)
+		for _, limit := range x.Limits() {
+			log.size(r.At, "a limit of "+x.ID, slices.Min(*limit), slices.Max(*limit))
+		}
+		f.Flexible = append(f.Flexible, x)
 	}
 }
 

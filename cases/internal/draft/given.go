@@ -5,6 +5,7 @@ package draft
 type Given struct {
 	Units, Profile        bool
 	DG, Batteries, PV     bool
+	Flexible              bool
 	VMin, VMax, Interface bool
 
 	// QuadraticDG has DG keep a polynomial cost, and not its mean slope.
@@ -12,7 +13,14 @@ type Given struct {
 
 	// AC asks for a transmission network's AC data, which are otherwise passed over.
 	AC bool
+
+	// Hours are those that are wanted of a load series.
+	Hours Hours
 }
+
+// Hours are Count hours, of which the first comes after Skip others. The zero value stands
+// for all the hours of a table, from hour 1, with NaN in those that it lacks.
+type Hours struct{ Skip, Count int }
 
 // Band returns the voltage limits of a bus other than the root. It reads only
 // those that are not given, and leaves the others wide open.

@@ -21,6 +21,9 @@ const (
 	MaxCostPoints = 256       // per unit
 	MaxHours      = 8784      // a leap year
 
+	// MaxSeries bounds the hours of all the series in a table: a year for 2,800 buses.
+	MaxSeries = 25_000_000
+
 	// MaxMagnitude bounds every finite quantity, so that products of a few of
 	// them stay finite.
 	MaxMagnitude = 1e12
@@ -100,6 +103,9 @@ func note(list *[]string, at Pos, format string, args ...any) {
 		*list = append(*list, at.String()+": more follow; the list stops here")
 	}
 }
+
+// Full reports whether the list of problems has been cut off.
+func (l *Log) Full() bool { return len(l.Problems) > maxMessages }
 
 // Failed reports whether there is any problem.
 func (l *Log) Failed() bool { return len(l.Problems) > 0 }

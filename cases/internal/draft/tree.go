@@ -85,7 +85,7 @@ func (d *Feeder) reportCutOff(log *Log, parent []int) {
 			at = r.At
 		}
 		ids = append(ids, r.Item.ID)
-		loaded = loaded || r.Item.LoadMW != 0 || r.Item.LoadMvar != 0
+		loaded = loaded || r.Item.LoadMW != 0 || r.Item.LoadMvar != 0 || r.Item.Series != nil
 	}
 	if loaded {
 		log.Problemf(at, "load is cut off: no branch in service connects the root, bus %d, to buses %s", d.Root, List(ids))

@@ -24,8 +24,8 @@ var (
 )
 
 // findDecimal takes the decimal mark from the first number that shows it.
-func (t *Table) findDecimal(separator rune, want Columns) {
-	columns := want.all()
+func (t *Table) findDecimal(want Columns) {
+	columns := append(want.all(), t.others...)
 	for _, r := range t.Rows {
 		for _, column := range columns {
 			cell := typography.Replace(strings.TrimRight(r.Text(column), "% "))
@@ -37,9 +37,34 @@ func (t *Table) findDecimal(separator rune, want Columns) {
 			}
 		}
 	}
-	if separator == ',' {
+	if t.separator == ',' {
 		t.decimal = '.'
 	}
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+// quickly reads a number that can be read in one way only, in a tenth of the time of parse.
+func quickly(cell string, decimal byte) (v float64, ok bool) {
+	whole := 0
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case isDigit(c) && whole >= 0 && whole < math.MaxInt32:
+			whole = 10*whole + int(c-'0')
+		case isDigit(c), c == '-', c == '+', c == 'e', c == 'E', c == decimal:
+			whole = -1
+		default:
+			return 0, false
+		}
+	}
+	if whole >= 0 {
+		return float64(whole), cell != ""
+	}
+	if decimal == ',' {
+		cell = strings.Replace(cell, ",", ".", 1)
+	}
+	v, err := strconv.ParseFloat(cell, 64)
+	return v, err == nil
 }
 
 // Float returns the number in a cell, which must not be blank.

@@ -39,6 +39,10 @@ type Columns struct {
 
 	// Strict makes every unknown column a problem.
 	Strict bool
+
+	// Other, unless it is nil, names the column of a heading that is none of the above,
+	// or returns "". Such a table may have any number of columns.
+	Other func(heading string) string
 }
 
 func (c Columns) all() []string { return slices.Concat(c.Required, c.Optional, c.Later, c.Unused) }
@@ -51,9 +55,11 @@ type Table struct {
 	// HasHeader reports whether the header was found, with every required column.
 	HasHeader bool
 
-	log     *draft.Log
-	column  map[string]int
-	decimal byte // '.', ',' or 0 if the table does not show which
+	log       *draft.Log
+	column    map[string]int
+	others    []string // the columns that Columns.Other has named
+	separator rune
+	decimal   byte // '.', ',' or 0 if the table does not show which
 }
 
 // Row is one line of a table. Its methods record problems in the table's log.
@@ -70,37 +76,58 @@ func Parse(log *draft.Log, file, text string, want Columns) *Table {
 	if !withinLimits(log, file, text) {
 		return t
 	}
-	separator, line, rest := findHeader(text, want)
-	if line == 0 {
-		log.Problemf(t.At, "found no header row with the columns %s", strings.Join(want.Required, ", "))
-		return t
-	}
-	t.At.Line = line
-	t.checkTitle(text[:len(text)-len(rest)], separator)
+	t.read(text, nil, want, func(r Row) bool {
+		t.Rows = append(t.Rows, r)
+		return true
+	})
+	t.findDecimal(want)
+	return t
+}
 
-	r := newReader(rest, separator)
+// read finds the header in the start of a table, and hands each row to a function until
+// that returns false. The table goes on in more, unless that is nil.
+func (t *Table) read(start string, more *metered, want Columns, each func(Row) bool) {
+	separator, line, rest := findHeader(start, want)
+	if line == 0 {
+		t.log.Problemf(t.At, "found no header row with the columns %s", strings.Join(want.Required, ", "))
+		return
+	}
+	t.At.Line, t.separator = line, separator
+	t.checkTitle(start[:len(start)-len(rest)], separator)
+
+	var text io.Reader = strings.NewReader(blankComments(rest))
+	if more != nil {
+		text = io.MultiReader(text, more)
+	}
+	r := csv.NewReader(text)
+	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = separator, -1, separator != '\t'
 	header, err := r.Read()
-	if err != nil || len(header) > MaxColumns {
-		log.Problemf(t.At, "the header has a stray quote or more than %d columns", MaxColumns)
-		return t
+	if err != nil || len(header) > MaxColumns && want.Other == nil {
+		t.log.Problemf(t.At, "the header has a stray quote or more than %d columns", MaxColumns)
+		return
 	}
-	if t.HasHeader = t.readHeader(header, want); !t.HasHeader {
-		return t
-	}
-	for {
+	t.HasHeader = t.readHeader(header, want)
+	r.ReuseRecord = more != nil
+	for t.HasHeader && !t.log.Full() {
 		cells, err := r.Read()
-		if pe, ok := errors.AsType[*csv.ParseError](err); ok {
-			log.Problemf(draft.Pos{File: file, Line: line - 1 + pe.StartLine}, "%v", pe.Err)
+		more.reset()
+		if err == nil {
+			n, _ := r.FieldPos(0)
+			at := draft.Pos{File: t.At.File, Line: line - 1 + n}
+			if t.isData(at, cells, header) && !each(Row{At: at, table: t, cells: cells}) {
+				return
+			}
 			continue
 		}
-		if errors.Is(err, io.EOF) {
-			break
+		pe, ok := errors.AsType[*csv.ParseError](err)
+		if !ok {
+			if !errors.Is(err, io.EOF) {
+				t.log.Problemf(draft.Pos{File: t.At.File}, "%v", err)
+			}
+			return
 		}
-		n, _ := r.FieldPos(0)
-		t.addRow(draft.Pos{File: file, Line: line - 1 + n}, cells, header)
+		t.log.Problemf(draft.Pos{File: t.At.File, Line: line - 1 + pe.StartLine}, "%v", pe.Err)
 	}
-	t.findDecimal(separator, want)
-	return t
 }
 
 func withinLimits(log *draft.Log, file, text string) bool {
@@ -123,13 +150,6 @@ func withinLimits(log *draft.Log, file, text string) bool {
 func (t *Table) Has(column string) bool {
 	_, ok := t.column[column]
 	return ok
-}
-
-func newReader(text string, separator rune) *csv.Reader {
-	r := csv.NewReader(strings.NewReader(blankComments(text)))
-	r.Comma, r.FieldsPerRecord = separator, -1
-	r.TrimLeadingSpace = separator != '\t'
-	return r
 }
 
 // blankComments empties comment lines, whose quotes need not be balanced.
@@ -201,7 +221,16 @@ func (t *Table) readHeader(header []string, want Columns) (ok bool) {
 	for i, heading := range header {
 		name := Name(heading)
 		header[i] = name
+		other := ""
+		if want.Other != nil && !slices.Contains(known, name) {
+			other = want.Other(heading)
+		}
 		switch {
+		case other != "" && t.Has(other):
+			t.log.Problemf(t.At, "the column %q repeats an earlier one", heading)
+			ok = false
+		case other != "":
+			t.column[other], t.others = i, append(t.others, other)
 		case name == "":
 		case !slices.Contains(known, name):
 			unknown = append(unknown, name)
@@ -239,14 +268,18 @@ func resemble(a, b string) bool {
 	return strings.HasPrefix(a, b[:min(3, len(b))]) || strings.HasSuffix(a, b[max(0, len(b)-5):])
 }
 
-func (t *Table) addRow(at draft.Pos, cells, header []string) {
+// isData trims the cells of a row, and reports whether they are data.
+func (t *Table) isData(at draft.Pos, cells, header []string) bool {
 	used, repeatsHeader := 0, len(cells) == len(header)
 	for i, c := range cells {
-		cells[i] = strings.TrimFunc(c, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
+		numeric := c != "" && isDigit(c[len(c)-1]) && isDigit(c[0]) // as nearly all cells are
+		if !numeric {
+			cells[i] = strings.TrimFunc(c, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
+		}
 		if cells[i] != "" {
 			used = i + 1
 		}
-		repeatsHeader = repeatsHeader && Name(c) == header[i]
+		repeatsHeader = repeatsHeader && (c == header[i] || !numeric && Name(c) == header[i])
 	}
 	named := len(header)
 	for named > 0 && header[named-1] == "" {
@@ -261,8 +294,9 @@ func (t *Table) addRow(at draft.Pos, cells, header []string) {
 	case len(cells) < named:
 		t.log.Problemf(at, "the row has %d cells and the header %d; a blank cell still needs its separator", len(cells), named)
 	default:
-		t.Rows = append(t.Rows, Row{At: at, table: t, cells: cells})
+		return true
 	}
+	return false
 }
 
 // Text returns a cell, or "" if it is blank or the table lacks the column.

@@ -3,6 +3,7 @@ package cases
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -32,16 +33,23 @@ func (s Settings) addSubstations(c *grid.Case) {
 		return
 	}
 	type key struct {
-		*grid.Feeder
-		grid.Substation
+		feeder      *grid.Feeder
+		substations string
 	}
 	behind := map[key]*grid.Feeder{}
 	for j, d := range c.DSOs {
-		bus := c.Transmission.Buses[d.Bus]
-		k := key{d.Feeder, grid.Substation{Tap: s.number("substation_tap"), VMin: bus.VMin, VMax: bus.VMax}}
+		var substations []grid.Substation
+		for _, i := range d.Buses() {
+			bus := c.Transmission.Buses[i]
+			substations = append(substations, grid.Substation{Tap: s.number("substation_tap"), VMin: bus.VMin, VMax: bus.VMax})
+		}
+		k := key{d.Feeder, fmt.Sprint(substations)}
 		if behind[k] == nil {
-			behind[k] = d.Feeder.CloneEquipment()
-			behind[k].Substation, behind[k].RootReactive = &k.Substation, true
+			f := d.Feeder.CloneEquipment()
+			for r, root := range f.Roots() {
+				f.SetRoot(r, root.InterfaceMW, &substations[r])
+			}
+			behind[k], f.RootReactive = f, true
 		}
 		c.DSOs[j].Feeder = behind[k]
 	}
@@ -100,7 +108,9 @@ func reactiveNeeds(c *grid.Case, capsOf map[*grid.Feeder]*feederCaps) []float64 
 	for _, d := range c.DSOs {
 		f := capsOf[d.Feeder]
 		_, most := f.copies(d)
-		needs[d.Bus] += product(most, min(f.InterfaceMW, f.needMvar))
+		for r, bus := range d.Buses() {
+			needs[bus] += product(most, min(f.Roots()[r].InterfaceMW, f.needMvar))
+		}
 	}
 	return needs
 }

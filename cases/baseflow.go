@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
@@ -40,10 +41,15 @@ func newOperation(f *grid.Feeder) powerflow.Operation {
 	}
 }
 
-// flowAt returns the power flow of a feeder at its nominal loads, with its DG at the
-// set-points or, if there are none, at its passive output.
-func flowAt(f *grid.Feeder, setpoints []draft.Setpoint) (powerflow.Flow, error) {
+// flowAt returns the power flow of a feeder at its nominal loads, with its roots as its source
+// has them, and its DG at the set-points or, if there are none, at its passive output.
+func flowAt(f *grid.Feeder, roots []draft.Row[draft.Root], setpoints []draft.Setpoint) (powerflow.Flow, error) {
 	op, held := newOperation(f), map[int]float64{}
+	op.RootV = cmp.Or(roots[0].Item.V, op.RootV)
+	for r, root := range f.OtherRoots {
+		own, first, bus := roots[r+1].Item, roots[f.FirstRoot(r+1)].Item, f.Buses[root.Bus]
+		op.OtherRoots = append(op.OtherRoots, cmplx.Rect(cmp.Or(own.V, (bus.VMin+bus.VMax)/2), (own.AngleDeg-first.AngleDeg)*math.Pi/180))
+	}
 	for i, g := range f.DG {
 		s := draft.Setpoint{MW: g.PassiveMW()}
 		if setpoints != nil {
@@ -58,9 +64,10 @@ func flowAt(f *grid.Feeder, setpoints []draft.Setpoint) (powerflow.Flow, error) 
 	return regulatedFlow(f, op, held)
 }
 
-// regulatedFlow returns a power flow in which the regulators move, unless units hold voltages.
+// regulatedFlow returns a power flow in which the regulators move. If units hold voltages, or
+// regulators could work against each other round a loop, they stay in the middle of their range.
 func regulatedFlow(f *grid.Feeder, op powerflow.Operation, held map[int]float64) (powerflow.Flow, error) {
-	if len(held) == 0 {
+	if len(held) == 0 && !f.HasAngles() {
 		if flow, err := regulate(f, op); err == nil {
 			return flow, nil
 		}
@@ -200,8 +207,15 @@ func warnOfLimits(log *draft.Log, at draft.Pos, f *grid.Feeder, flow powerflow.F
 		log.Warnf(at, "the power flow has the current on branch %d-%d at %.1f%% of its rating of %g MVA at 1 pu",
 			f.Buses[b.From].ID, f.Buses[b.To].ID, 100*flow.CurrentMVA[k]/b.CurrentMVA, b.CurrentMVA)
 	}
-	if math.Abs(flow.ImportMW) > f.InterfaceMW {
-		log.Warnf(at, "the power flow imports %.4g MW, beyond the interface limit of %g; the setting interface_mw changes the limit", flow.ImportMW, f.InterfaceMW)
+	for r, root := range f.Roots() {
+		mw := flow.ImportMW
+		if f.OtherRoots != nil {
+			mw = flow.Roots[r].ImportMW
+		}
+		if math.Abs(mw) > root.InterfaceMW {
+			log.Warnf(at, "the power flow imports %.4g MW at bus %d, beyond the interface limit of %g; the setting interface_mw changes the limit",
+				mw, f.Buses[root.Bus].ID, root.InterfaceMW)
+		}
 	}
 }
 

@@ -13,8 +13,8 @@ import (
 type Summary struct {
 	Name string `json:"name"`
 
-	// Kind is "feeder" for a circuit or a radial network with one root, and otherwise
-	// "transmission". A MATPOWER file may serve as transmission in either case.
+	// Kind is "feeder" or "transmission". A MATPOWER file may serve as either, and has the
+	// kind that it looks like.
 	Kind string `json:"kind"`
 
 	Buses             int     `json:"buses"`               // with isolated ones
@@ -29,7 +29,7 @@ type Summary struct {
 	Renewables int `json:"renewables,omitempty"`
 	Hours      int `json:"hours,omitempty"`
 
-	// ImportMW and VMinPU are the import and the lowest voltage in a feeder's
+	// ImportMW and VMinPU are the import, over all roots, and the lowest voltage in a feeder's
 	// AC power flow, if it has one. Regulators restore the voltage of the root as
 	// far as they can. Equipment is at the set-points of its source, or else as it
 	// runs without coordination.
@@ -101,23 +101,27 @@ type tabular interface {
 }
 
 // checkMatpower judges a case in the role that its shape suggests.
-func checkMatpower(log *draft.Log, c *matpower.Case) Summary {
+func checkMatpower(log *draft.Log, c *matpower.Case) (s Summary) {
 	asFeeder := log.Clone()
-	d := c.Feeder(asFeeder, draft.Given{})
-	s := checkFeeder(asFeeder, d)
-	if !asFeeder.Failed() || d != nil && d.IsTree() {
+	if d := c.Feeder(asFeeder, draft.Given{}); d != nil && looksLikeAFeeder(d) {
+		s = checkFeeder(asFeeder, d)
 		*log = *asFeeder
 	} else {
 		s = checkTransmission(log, c.Transmission(log))
-		// Without generators besides its substations it was meant as a feeder.
-		if !log.Failed() && s.Generators <= len(c.Roots()) {
-			for _, problem := range asFeeder.Problems {
-				log.Warnings = append(log.Warnings, problem+" (as a transmission network it can be used)")
-			}
-		}
 	}
 	s.Buses += c.IsolatedBuses
 	return s
+}
+
+// looksLikeAFeeder reports whether a network is radial, or has no generators besides its
+// substations, or has a distribution network's voltages below them.
+func looksLikeAFeeder(d *draft.Feeder) bool {
+	const highestKV = 50
+	unknownOrHigh := func(r draft.Row[grid.FeederBus]) bool {
+		kV := r.Item.BaseKV
+		return (kV == 0 || kV == 1 || kV > highestKV) && !d.IsRoot(r.Item.ID) // files without voltages write 0 or 1
+	}
+	return len(d.Roots) == 1 && d.IsTree() || len(d.DG) == 0 || !slices.ContainsFunc(d.Buses, unknownOrHigh)
 }
 
 func checkTransmission(log *draft.Log, d *draft.Transmission) Summary {
@@ -161,12 +165,7 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 		log.Warnf(d.At, "%v", err)
 	}
 	running, setpoints := atSetpoints(log, f, d)
-	if d.RootV > 0 {
-		running = running.CloneEquipment()
-		running.Buses = slices.Clone(f.Buses)
-		running.Buses[0].VMin, running.Buses[0].VMax = d.RootV, d.RootV
-	}
-	flow, err := flowAt(running, setpoints)
+	flow, err := flowAt(running, d.Roots, setpoints)
 	if err != nil {
 		log.Warnf(d.At, "%v; are the loads in MW and the impedances in per unit? If so, the load may be more than the feeder can carry", err)
 		return s

@@ -17,18 +17,28 @@ var clearDay = []float64{
 // adjust applies the settings that change a feeder's data.
 func (s Settings) adjust(log *draft.Log, f *grid.Feeder) {
 	at := draft.Pos{File: f.Name}
-	if rule := s.text("root_reactive"); rule == "none" && f.Circuit != nil {
+	switch rule := s.text("root_reactive"); {
+	case rule == "none" && f.Circuit != nil:
 		log.Warnf(at, "root_reactive: none does not hold for an OpenDSS circuit, whose source gives what reactive power it needs")
-	} else if rule != own {
+	case rule == "none" && f.OtherRoots != nil:
+		log.Warnf(at, "root_reactive: none does not hold for a feeder with several roots")
+	case rule != own:
 		f.RootReactive = rule == "free"
 	}
 	if mw, ok := s.get("interface_mw").(float64); ok {
-		f.InterfaceMW = mw
+		for r := range f.Roots() {
+			f.SetRoot(r, mw, nil)
+		}
 	}
+	linear := s.text("feeder_model") == "linear"
+	if linear && f.Circuit != nil {
+		log.Warnf(at, "feeder_model: linear does not hold for an OpenDSS circuit, which keeps its fitted model")
+	}
+	f.Linear = linear && f.Circuit == nil
 	f.NoWorse = s.text("voltage_limits") == "no-worse"
 	for i := range f.Buses {
-		if i == 0 && f.Circuit == nil {
-			continue // the root keeps its own
+		if f.RootAt(i) >= 0 && f.Circuit == nil {
+			continue // a root keeps its own
 		}
 		b := &f.Buses[i]
 		if v, ok := s.get("v_min").(float64); ok {

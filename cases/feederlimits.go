@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
@@ -12,8 +14,9 @@ import (
 // feederCaps works out the limits of one feeder. Its figures are for one copy.
 type feederCaps struct {
 	*grid.Feeder
-	hours int
-	buses []busBounds
+	hours  int
+	buses  []busBounds
+	joined bool // power may pass through it, from one root to another
 
 	fixed float64 // MVA of the loads, shunts and charging, with the units at their passive output
 	units []reach
@@ -48,7 +51,7 @@ func boundsOfBuses(c *grid.Case, f *grid.Feeder) []busBounds {
 
 // newFeederCaps brings the interface limit down to what the feeder can exchange.
 func newFeederCaps(in *grid.Case, f *grid.Feeder) *feederCaps {
-	c := &feederCaps{Feeder: f, hours: in.Periods(), buses: boundsOfBuses(in, f)}
+	c := &feederCaps{Feeder: f, hours: in.Periods(), buses: boundsOfBuses(in, f), joined: f.OtherRoots != nil && f.HasAngles()}
 	for i, b := range f.Buses {
 		c.fixed += c.buses[i].loadMVA + math.Hypot(b.ShuntMW, b.ShuntMvar)
 	}
@@ -81,9 +84,33 @@ func newFeederCaps(in *grid.Case, f *grid.Feeder) *feederCaps {
 	if f.Substation != nil { // where the limit is on Mvar too
 		most = max(most, c.flows.rootMVA)
 	}
-	f.InterfaceMW = min(unlimited(f.InterfaceMW), cmp.Or(most, f.BaseMVA))
-	c.own = reach{min(f.InterfaceMW, c.own.take), min(f.InterfaceMW, c.own.give)}
+	for r, root := range f.Roots() {
+		own := most
+		if c.joined {
+			own = max(most, margin*c.passing(root.Bus))
+		}
+		f.SetRoot(r, min(unlimited(root.InterfaceMW), cmp.Or(own, f.BaseMVA)), root.Substation)
+	}
+	c.own = reach{min(c.interfaceMW(), c.own.take), min(c.interfaceMW(), c.own.give)}
 	return c
+}
+
+// interfaceMW returns the sum of the roots' limits.
+func (c *feederCaps) interfaceMW() (mw float64) {
+	for _, root := range c.Roots() {
+		mw += root.InterfaceMW
+	}
+	return mw
+}
+
+// passing returns the most that the branches at a bus can carry, in MVA.
+func (c *feederCaps) passing(bus int) (mva float64) {
+	for k, b := range c.Branches {
+		if b.From == bus || b.To == bus {
+			mva += c.flows.branchMVA[k]
+		}
+	}
+	return mva
 }
 
 // flowBounds hold in every power flow of a feeder that keeps its limits. Any but networkMvar
@@ -96,7 +123,8 @@ type flowBounds struct {
 }
 
 // boundFlows adds up currents, as MVA at 1 pu, from the leaves to the root. Unlike powers they
-// are not lost on the way, and a bus's is at most its power over its lowest voltage.
+// are not lost on the way, and a bus's is at most its power over its lowest voltage. In a
+// meshed feeder only its own limits bound a branch, and only ratios change the currents' sum.
 func (c *feederCaps) boundFlows(units []grid.Range) flowBounds {
 	out := flowBounds{branchMVA: make([]float64, len(c.Branches))}
 	current := make([]float64, len(c.Buses))
@@ -116,9 +144,14 @@ func (c *feederCaps) boundFlows(units []grid.Range) flowBounds {
 	for k, b := range slices.Backward(c.Branches) {
 		near, far := b.RatioMax*c.buses[b.From].vMax, c.buses[b.To].vMax
 		charging := math.Abs(b.B) / 2 * c.BaseMVA
-		series := min(current[b.To]+charging*far, c.carries(b))
-		current[b.From] += b.RatioMax * (series + charging*near)
-		current[b.To] = 0
+		series := c.carries(b)
+		if c.HasAngles() {
+			current[b.From] += product(max(b.RatioMax-1, 1-b.RatioMin), series) + charging*(b.RatioMax*near+far)
+		} else {
+			series = min(series, current[b.To]+charging*far)
+			current[b.From] += b.RatioMax * (series + charging*near)
+			current[b.To] = 0
+		}
 		out.branchMVA[k] = max(1, near, far, b.RatioMax) * (series + charging*max(near, far))
 		out.losses = out.losses.plus(lossIn(b.R, series, c.BaseMVA))
 		if b.R != 0 || b.X != 0 {
@@ -126,14 +159,18 @@ func (c *feederCaps) boundFlows(units []grid.Range) flowBounds {
 		}
 		out.networkMvar += charging * (near*near + far*far)
 	}
-	for _, mva := range current { // which is the root's alone, but in a circuit
-		out.rootMVA += mva * c.buses[0].vMax
+	rootV := 0.0
+	for _, root := range c.Roots() {
+		rootV = max(rootV, c.buses[root.Bus].vMax)
 	}
+	out.rootMVA = rootV * floats.Sum(current)
 	out.root = out.root.plus(out.losses)
 	if c.Circuit != nil { // whose losses are not known here; its fit lowers the interface limit
 		out.root = reach{out.rootMVA, out.rootMVA}
 	}
-	out.root = reach{min(out.root.take, out.rootMVA), min(out.root.give, out.rootMVA)}
+	if !c.joined { // or else the roots' voltages differ, and a current between them carries power
+		out.root = reach{min(out.root.take, out.rootMVA), min(out.root.give, out.rootMVA)}
+	}
 	return out
 }
 
@@ -160,18 +197,27 @@ func (c *feederCaps) copies(d grid.DSO) (fewest, most float64) {
 	return d.ReplacedMW / c.sizedMW, d.ReplacedMW / netLoadMW(c.Feeder)
 }
 
-// face notes what a DSO can exchange with the rest of the system, whose bus needs so many Mvar.
-func (c *feederCaps) face(d grid.DSO, all, partial reach, mvar float64) {
+// face notes what a DSO can exchange with the rest of the system, whose buses need so many Mvar.
+func (c *feederCaps) face(d grid.DSO, all, partial reach, mvar []float64) {
 	copies, _ := c.copies(d)
 	room, guessed := roomFor(c.own, all, partial)
-	c.needed = max(c.needed, min(c.own.take, room.take/copies), min(c.own.give, room.give/copies), mvar/copies)
+	c.needed = max(c.needed, min(c.own.take, room.take/copies), min(c.own.give, room.give/copies))
+	for _, bus := range d.Buses() {
+		c.needed = max(c.needed, mvar[bus]/copies)
+	}
 	c.guessed = c.guessed || guessed
 }
 
 // apply sets the feeder's limits, once it has faced the system in all its DSOs.
 func (c *feederCaps) apply(log *draft.Log) {
-	c.InterfaceMW = min(c.InterfaceMW, cmp.Or(margin*max(c.needed, c.fixed), c.BaseMVA))
-	rest := c.InterfaceMW + c.fixed
+	for r, root := range c.Roots() {
+		// What one root takes another may give, so the system bounds only their sum.
+		if c.OtherRoots == nil || math.IsInf(root.InterfaceMW, 1) {
+			c.guessed = c.guessed || c.OtherRoots != nil
+			c.SetRoot(r, min(root.InterfaceMW, cmp.Or(margin*max(c.needed, c.fixed), c.BaseMVA)), root.Substation)
+		}
+	}
+	rest := c.interfaceMW() + c.fixed
 	all, partial := others(c.units, reach{rest, rest})
 	for i, e := range c.Equipment() {
 		room, guessed := roomFor(c.units[i], all[i], partial[i])
@@ -181,7 +227,7 @@ func (c *feederCaps) apply(log *draft.Log) {
 	}
 	for i := range c.DG {
 		g := &c.DG[i]
-		mvar := margin * (c.needMvar + c.InterfaceMW)
+		mvar := margin * (c.needMvar + c.interfaceMW())
 		if c.Circuit != nil { // whose fit finds how far each unit can go
 			mvar = draft.NoLimit
 		}
@@ -197,7 +243,9 @@ func (c *feederCaps) apply(log *draft.Log) {
 			b.CurrentMVA = 0
 		}
 	}
-	if c.guessed {
+	if c.guessed && c.OtherRoots != nil {
+		log.Warnf(draft.Pos{File: c.Name}, "nothing limits the flow between the roots, so it is held to %g MW, which may bind; give each root an interface_mw", c.InterfaceMW)
+	} else if c.guessed {
 		log.Warnf(draft.Pos{File: c.Name}, "unlimited DG faces an unlimited source or sink, so the exchange is held to %g MW and the DG to about twice that, which may bind", c.InterfaceMW)
 	}
 }

@@ -40,17 +40,17 @@ func tryBuild(t *testing.T, s Settings) {
 	}
 	for _, d := range c.DSOs {
 		f := d.Feeder
-		finite(list{f.Buses, f.InterfaceMW})
+		finite(list{f.Buses, f.Roots()})
 		for _, g := range f.DG {
 			g.ID = ""
 			finite(g)
 		}
-		if len(f.Branches) != len(f.Buses)-1 {
+		if len(f.Branches) < len(f.Buses)-len(f.Roots()) {
 			t.Fatalf("%d branches for %d buses", len(f.Branches), len(f.Buses))
 		}
 		for k, b := range f.Branches {
 			finite(grid.Branch{R: b.R, X: b.X, B: b.B, RatioMin: b.RatioMin, RatioMax: b.RatioMax})
-			if b.To != k+1 || b.From > k || !(b.LimitMVA > 0) {
+			if f.Radial() && (b.To != k+1 || b.From > k) || !(b.LimitMVA > 0) {
 				t.Fatalf("branch %d is %+v", k, b)
 			}
 		}

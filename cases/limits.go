@@ -108,7 +108,7 @@ func capLimits(log *draft.Log, c *grid.Case, segments int) []chords {
 	mvar := reactiveNeeds(c, capsOf)
 	for j, d := range c.DSOs {
 		party := len(t.Units) + j
-		capsOf[d.Feeder].face(d, beyond(all[party]), partial[party], mvar[d.Bus])
+		capsOf[d.Feeder].face(d, beyond(all[party]), partial[party], mvar)
 	}
 	for _, f := range feeders {
 		f.apply(log)

@@ -177,11 +177,9 @@ func TestMatpowerFeeder(t *testing.T) {
 
 func TestMatpowerFeederProblems(t *testing.T) {
 	for _, test := range [][3]string{
-		{"0      0  0  -360", "0      0  1  -360", ":20: a feeder must be radial, but this branch closes the loop of buses 3, 2, 4"},
-		{"3  1   500", "3  3   500", "buses 7, 3 are all reference buses"},
+		{"0      0  0  -360", "0      30  1  -360", ":20: this branch closes a loop, or a path between two roots, whose phase shifts add up to 30°"},
 		{"7  3 ", "7  1 ", "a feeder needs a root"},
 		{"0.98   0  1", "0.98   0  0", ":9: load is cut off: no branch in service connects the root, bus 7, to buses 4"},
-		{"2  7  1    2    0     3  0 0  0 ", "2  7  1    2    0     3  0 0  1.1 ", ":17: this branch and the one on line 16 form a loop"},
 		{"1.1   0.9", "110   90", ":6: the voltage band 90 to 110 is not in per unit"},
 	} {
 		_, err := with(t, "feeder", edited(t, "lateral.m", test[0], test[1])).Build()

@@ -27,32 +27,84 @@ func (s Settings) place(log *draft.Log, c *grid.Case, feeders []*grid.Feeder) (e
 	case len(copies) > 1 && len(copies) < n:
 		return fmt.Errorf("copies: the list has %d numbers, and there are %d DSOs; give one number, or one for each", len(copies), n)
 	}
-	var hosts []int
-	if ids := elements[int](s.get("placement")); ids != nil {
-		hosts, err = listedHosts(t, ids, n, replace)
+	roots := make([]int, n)
+	for j := range n {
+		c.DSOs = append(c.DSOs, grid.DSO{Feeder: feeders[j%len(feeders)]})
+		roots[j] = 1 + len(c.DSOs[j].Feeder.OtherRoots)
+		if copies != nil {
+			c.DSOs[j].Copies = copies[j%len(copies)]
+		}
+	}
+	var hosts [][]int
+	if entries, ok := s.get("placement").([]any); ok {
+		hosts, err = listedHosts(t, entries, c.DSOs, replace)
 	} else {
-		hosts, err = s.rankedHosts(t, n)
+		hosts, err = s.rankedHosts(t, roots)
 	}
 	if err != nil {
 		return err
 	}
+	for j, buses := range hosts {
+		c.DSOs[j].Bus, c.DSOs[j].OtherBuses = buses[0], append([]int(nil), buses[1:]...)
+	}
+	if replace {
+		replaceLoads(log, c)
+	}
+	return checkJoinedRoots(c)
+}
+
+// replaceLoads has the DSOs stand in for the loads of their buses. The roots at a bus share its load equally.
+func replaceLoads(log *draft.Log, c *grid.Case) {
+	t := c.Transmission
+	roots, taken := make([]float64, len(t.Buses)), make([]float64, len(t.Buses))
+	for _, d := range c.DSOs {
+		for _, bus := range d.Buses() {
+			roots[bus]++
+		}
+	}
 	var unused []int
-	for j, bus := range hosts {
-		d := grid.DSO{Bus: bus, Feeder: feeders[j%len(feeders)]}
-		if copies != nil {
-			d.Copies = copies[j%len(copies)]
+	for i := range t.Buses {
+		b := &t.Buses[i]
+		if roots[i] == 0 || b.LoadMW == 0 {
+			continue
 		}
-		if replace {
-			b := &t.Buses[bus]
-			if b.Series != nil && b.LoadMW > 0 {
-				unused = append(unused, b.ID)
-			}
-			d.ReplacedMW = takeLoad(b, c.Load)
+		if b.Series != nil && b.LoadMW > 0 {
+			unused = append(unused, b.ID)
 		}
-		c.DSOs = append(c.DSOs, d)
+		taken[i] = takeLoad(b, c.Load)
+	}
+	for j, d := range c.DSOs {
+		for _, bus := range d.Buses() {
+			c.DSOs[j].ReplacedMW += taken[bus] / roots[bus]
+		}
 	}
 	if unused != nil {
 		log.Warnf(draft.Pos{File: t.Name}, "DSOs replace the loads of these buses, series and all, and draw what their feeders' data say: %s", draft.List(unused))
+	}
+}
+
+// checkJoinedRoots refuses a feeder that joins two of its roots where the transmission model
+// has no angle between their buses.
+func checkJoinedRoots(c *grid.Case) error {
+	t := c.Transmission
+	island, firsts := t.Islands(), map[*grid.Feeder][]int{}
+	for j, d := range c.DSOs {
+		f, buses := d.Feeder, d.Buses()
+		for r := len(firsts[f]); r < len(buses); r++ {
+			firsts[f] = append(firsts[f], f.FirstRoot(r))
+		}
+		for r, first := range firsts[f] {
+			switch roots := f.Roots(); {
+			case first == r:
+			case t.AC:
+				return fmt.Errorf("network: ac cannot take feeder %s, which joins its roots at buses %s and %s: the flow through it follows the "+
+					"transmission angles, and the relaxation has none. Use network: dc, or open a branch between the roots",
+					f.Name, f.BusName(roots[first].Bus), f.BusName(roots[r].Bus))
+			case island[buses[first]] != island[buses[r]]:
+				return fmt.Errorf("placement: DSO %d would join buses %d and %d, which are in different islands of %s and have no angle in common",
+					j+1, t.Buses[buses[first]].ID, t.Buses[buses[r]].ID, t.Name)
+			}
+		}
 	}
 	return nil
 }
@@ -72,10 +124,14 @@ func takeLoad(b *grid.Bus, factors []float64) (mw float64) {
 	return mw
 }
 
-// rankedHosts returns the first n load buses in an order that depends on
-// neither n nor the order of the file, so a sweep over n only adds DSOs.
+// rankedHosts deals the load buses out to DSOs with so many roots, in an order that depends
+// on neither their number nor the order of the file, so a sweep over it only adds DSOs.
 // Negative loads come last.
-func (s Settings) rankedHosts(t *grid.Transmission, n int) ([]int, error) {
+func (s Settings) rankedHosts(t *grid.Transmission, roots []int) ([][]int, error) {
+	n := 0
+	for _, count := range roots {
+		n += count
+	}
 	var hosts []int
 	for i, b := range t.Buses {
 		if b.LoadMW != 0 {
@@ -83,7 +139,7 @@ func (s Settings) rankedHosts(t *grid.Transmission, n int) ([]int, error) {
 		}
 	}
 	if n > len(hosts) {
-		return nil, fmt.Errorf("dsos: %d DSOs need %d buses with a load, and %s has %d loads", n, n, t.Name, len(hosts))
+		return nil, fmt.Errorf("dsos: %d DSOs need %d buses with a load, and %s has %d loads", len(roots), n, t.Name, len(hosts))
 	}
 	random, seed := s.text("placement") == "random", uint64(s.whole("seed"))
 	slices.SortFunc(hosts, func(i, j int) int {
@@ -93,31 +149,44 @@ func (s Settings) rankedHosts(t *grid.Transmission, n int) ([]int, error) {
 		}
 		return cmp.Or(cmp.Compare(b.LoadMW, a.LoadMW), cmp.Compare(a.ID, b.ID))
 	})
-	return hosts[:n], nil
+	dealt := make([][]int, len(roots))
+	for j, count := range roots {
+		dealt[j], hosts = hosts[:count], hosts[count:]
+	}
+	return dealt, nil
 }
 
-// listedHosts returns the first n of the listed buses.
-func listedHosts(t *grid.Transmission, ids []int, n int, needLoad bool) ([]int, error) {
-	if n > len(ids) {
-		return nil, fmt.Errorf("dsos: %d DSOs need %d buses, and placement lists %d", n, n, len(ids))
+// listedHosts returns the buses of the DSOs' roots, by the first entries of placement.
+func listedHosts(t *grid.Transmission, entries []any, dsos []grid.DSO, needLoad bool) ([][]int, error) {
+	if n := len(dsos); n > len(entries) {
+		return nil, fmt.Errorf("dsos: %d DSOs need %d buses, and placement lists %d", n, n, len(entries))
 	}
 	index := make(map[int]int, len(t.Buses))
 	for i, b := range t.Buses {
 		index[b.ID] = i
 	}
-	var hosts []int
-	taken := map[int]bool{}
-	for _, id := range ids {
-		i, ok := index[id]
-		switch {
-		case !ok:
-			return nil, fmt.Errorf("placement: %s has no bus %d in service", t.Name, id)
-		case taken[id]:
-			return nil, fmt.Errorf("placement: bus %d is listed twice, and a bus takes one DSO", id)
-		case needLoad && t.Buses[i].LoadMW == 0:
-			return nil, fmt.Errorf("placement: bus %d has no load for a DSO to replace", id)
+	hosts := make([][]int, len(entries))
+	for j, entry := range entries {
+		ids, loaded := elements[int](entry), false
+		if id, ok := entry.(int); ok {
+			ids = []int{id}
 		}
-		hosts, taken[id] = append(hosts, i), true
+		for _, id := range ids {
+			i, ok := index[id]
+			if !ok {
+				return nil, fmt.Errorf("placement: %s has no bus %d in service", t.Name, id)
+			}
+			hosts[j], loaded = append(hosts[j], i), loaded || t.Buses[i].LoadMW != 0
+		}
+		if needLoad && !loaded {
+			return nil, fmt.Errorf("placement: bus %s has no load for a DSO to replace", draft.List(ids))
+		}
 	}
-	return hosts[:n], nil
+	for j, d := range dsos {
+		if roots := 1 + len(d.Feeder.OtherRoots); roots != len(hosts[j]) {
+			return nil, fmt.Errorf("placement: entry %d needs a bus for each root of feeder %s, which has %d, and it has %d; in [[7, 4], 6] the first DSO has two",
+				j+1, d.Feeder.Name, roots, len(hosts[j]))
+		}
+	}
+	return hosts[:len(dsos)], nil
 }

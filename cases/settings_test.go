@@ -33,7 +33,7 @@ func TestBadSettings(t *testing.T) {
 		`3 DSOs need 3 buses, and placement lists 2`: {"placement", list{1, 2}, "dsos", 3},
 		`has no bus 119`:                     {"placement", 119},
 		`bus 5 has no load`:                  {"placement", 5},
-		`bus 1 is listed twice`:              {"placement", list{1, 2, 1}},
+		`a bus for each root`:                {"placement", list{list{1, 2}}},
 		`0 leaves no load`:                   {"load_scale", 0},
 		`25 is more than the 24 hours`:       {"periods", 25},
 		`v_min 1.06 is above v_max 1.05`:     {"v_min", 1.06},

@@ -138,6 +138,6 @@ func TestPublicFiles(t *testing.T) {
 	// short lines, which stalls an interior-point method.
 	converge(t, build(t, "transmission", filepath.Join(dir, "pglib_opf_case89_pegase.m"), "dsos", 4, "periods", 3), engine.Embedded, "admm")
 
-	_, err = with(t, "feeder", filepath.Join(dir, "case70da.m")).Build()
-	wantError(t, err, "buses 1, 70 are all reference buses")
+	f := feederOf(t, "feeder", filepath.Join(dir, "case70da.m"))
+	same(t, "the second root of case70da", f.Buses[f.OtherRoots[0].Bus].ID, 70)
 }

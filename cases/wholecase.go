@@ -39,7 +39,14 @@ func (s Settings) ExportCase(dir string, c *grid.Case, copies []float64) (map[st
 	}
 	var buses, plants []any
 	for _, d := range c.DSOs {
-		buses = append(buses, c.Transmission.Buses[d.Bus].ID)
+		var ids []any
+		for _, bus := range d.Buses() {
+			ids = append(ids, c.Transmission.Buses[bus].ID)
+		}
+		if len(ids) > 1 {
+			ids = []any{ids}
+		}
+		buses = append(buses, ids[0])
 	}
 	for _, plant := range s.windPlants(f.Case) {
 		plants = append(plants, plant)
@@ -113,7 +120,9 @@ func (s Settings) exportScenarios(dir string, f forecast, set map[string]any) er
 		}
 		tables[key] = s.scenarios(&log, key, f)
 		for _, column := range f.idleColumns(tables[key]) {
-			delete(tables[key].Factors, column)
+			if column != "load" { // which is in the case's steps all the same
+				delete(tables[key].Factors, column)
+			}
 		}
 		if log.Failed() || !tables[key].FitsTable() {
 			return log.Err()

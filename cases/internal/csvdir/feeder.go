@@ -14,7 +14,7 @@ var (
 	branchColumns = sheet.Columns{
 		Required: []string{"from", "to", "r_pu", "x_pu"},
 		Optional: []string{"b_pu", "limit_mva", "ratio_min", "ratio_max"},
-		Later:    []string{"current_limit_mva"},
+		Later:    []string{"current_limit_mva", "shift_deg"},
 	}
 	dgColumns = sheet.Columns{
 		Required: []string{"bus", "p_max_mw", "price"},
@@ -32,43 +32,28 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 		log.Problemf(f.pos(), "this is a transmission network: it has loads.csv, where a feeder folder has buses.csv")
 		return nil
 	}
-	s := f.system(log, "root_bus", "interface_mw", "root_reactive", "root_v_pu")
+	s := f.system(log, append([]string{"root_reactive"}, rootKeys...)...)
 	if s == nil {
 		return nil
 	}
 	f.expect(log, "feeder", feederTables, "buses.csv")
-	d := &draft.Feeder{
-		Name: f.name, At: f.pos(), BaseMVA: 1,
-		InterfaceMW:  inf,
-		RootReactive: !s.defaults(log).NoRootReactive,
-	}
-	if r, ok := s["root_v_pu"]; ok {
-		d.RootV = voltage(log, r, "value")
-	}
-	if !given.Interface {
-		d.InterfaceMW = s.float("interface_mw", inf)
-	}
+	d := &draft.Feeder{Name: f.name, At: f.pos(), BaseMVA: 1, RootReactive: !s.defaults(log).NoRootReactive}
 	if r, ok := s["base_mva"]; ok {
 		d.BaseMVA = r.Float("value")
 	} else if !f.incomplete {
 		log.Problemf(f.pos(), `the per-unit impedances need their base: system.csv must have the header "key,value" and a row such as "base_mva,2.5"`)
 	}
 
-	root, hasRoot := s["root_bus"]
-	if hasRoot {
-		d.Root = root.Int("value")
-	}
-	for i, r := range f.table(log, "buses.csv", busColumns).Rows {
+	busRows := f.table(log, "buses.csv", busColumns).Rows
+	d.Roots = f.roots(log, s, busRows, given)
+	for _, r := range busRows {
 		b := grid.FeederBus{
 			ID: r.Int("bus"), BaseKV: r.FloatOr("base_kv", 0),
 			LoadMW: r.Float("load_mw"), LoadMvar: r.Float("load_mvar"),
 			ShuntMW: r.FloatOr("shunt_mw", 0), ShuntMvar: r.FloatOr("shunt_mvar", 0),
 		}
-		if i == 0 && !hasRoot {
-			d.Root = b.ID
-		}
 		band := given
-		if b.ID == d.Root {
+		if d.IsRoot(b.ID) {
 			band = draft.Given{}
 		}
 		b.VMin, b.VMax = band.Band(func() float64 { return r.Float("v_min") }, func() float64 { return r.Float("v_max") })
@@ -80,7 +65,7 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 			R: r.Float("r_pu"), X: r.Float("x_pu"), B: r.FloatOr("b_pu", 0),
 			LimitMVA: limit(r, "limit_mva"), CurrentMVA: r.FloatOr("current_limit_mva", 0),
 			RatioMin: r.FloatOr("ratio_min", 1), RatioMax: r.FloatOr("ratio_max", 1),
-		}}})
+		}, ShiftDeg: r.FloatOr("shift_deg", 0)}})
 	}
 	unless := func(replaced bool, table string, columns sheet.Columns) []sheet.Row {
 		if replaced {

@@ -26,7 +26,7 @@ var (
 	transmissionTables = []string{"system.csv", "loads.csv", "branches.csv", "generators.csv", "costs.csv", "profile.csv", "startups.csv", "renewables.csv", "reserves.csv", seriesTable, "prices.csv"}
 	feederTables       = []string{
 		"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv", "load_shape.csv", "setpoints.csv",
-		seriesTable, "flexible.csv", "flexible_hours.csv",
+		seriesTable, "roots.csv", "flexible.csv", "flexible_hours.csv",
 	}
 )
 

@@ -22,7 +22,7 @@ var (
 		"generators.csv": {"bus", "p_max_mw"}, "batteries.csv": {"bus", "energy_mwh"}, "pv.csv": pvColumns.Required,
 		"availability.csv": availabilityColumns.Required, "load_shape.csv": profileColumns.Required, "setpoints.csv": setpointColumns.Required,
 		seriesTable: seriesColumns.Required, "prices.csv": priceColumns.Required,
-		"flexible.csv": flexibleColumns.Required, "flexible_hours.csv": flexibleHourColumns.Required,
+		"roots.csv": rootColumns.Required, "flexible.csv": flexibleColumns.Required, "flexible_hours.csv": flexibleHourColumns.Required,
 	}
 )
 

@@ -95,7 +95,8 @@ func (all flat) addUnits(c *grid.Case) {
 }
 
 func (all flat) addDSOs(c *grid.Case, copies []float64) {
-	dsos := all.start("dsos", "dso,bus,copies,replaced_mw,base_mva,root_bus,interface_mw,root_reactive,circuit")
+	dsos := all.start("dsos", "dso,bus,copies,replaced_mw,base_mva,root_bus,interface_mw,root_reactive,circuit,linear")
+	roots := all.start("roots", "dso,root,bus,root_bus,interface_mw")
 	steps, models := all.start("dso_steps", "dso,step,load_factor"), circuitNumbers(c)
 	for j, d := range c.DSOs {
 		var n any
@@ -103,7 +104,10 @@ func (all flat) addDSOs(c *grid.Case, copies []float64) {
 			n = copies[j]
 		}
 		f := d.Feeder
-		dsos.add(j+1, c.Transmission.Buses[d.Bus].ID, n, d.ReplacedMW, f.BaseMVA, f.Buses[0].ID, f.InterfaceMW, f.RootReactive, models[f.Circuit])
+		dsos.add(j+1, c.Transmission.Buses[d.Bus].ID, n, d.ReplacedMW, f.BaseMVA, f.Buses[0].ID, f.InterfaceMW, f.RootReactive, models[f.Circuit], f.Linear)
+		for r, root := range f.Roots() {
+			roots.add(j+1, r+1, c.Transmission.Buses[d.Buses()[r]].ID, f.Buses[root.Bus].ID, root.InterfaceMW)
+		}
 		for t, load := range c.FeederLoad(f) {
 			steps.add(j+1, t+1, load)
 		}

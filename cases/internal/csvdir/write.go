@@ -88,8 +88,10 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	if f.RootReactive {
 		rootReactive = "free"
 	}
-	system.add("root_bus", id(0))
-	system.add("interface_mw", f.InterfaceMW)
+	if f.OtherRoots == nil {
+		system.add("root_bus", id(0))
+		system.add("interface_mw", f.InterfaceMW)
+	}
 	system.add("root_reactive", rootReactive)
 
 	buses := newTable("bus,base_kv,load_mw,load_mvar,shunt_mw,shunt_mvar,v_min,v_max")
@@ -114,6 +116,9 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	}
 	if f.Load != nil {
 		tables["load_shape.csv"] = profileTable(f.Load)
+	}
+	if f.OtherRoots != nil {
+		tables["roots.csv"] = rootTable(f)
 	}
 	if f.Flexible != nil {
 		maps.Copy(tables, flexibleTables(f))

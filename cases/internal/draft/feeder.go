@@ -13,24 +13,35 @@ type Feeder struct {
 	Name     string
 	At       Pos
 	BaseMVA  float64
-	Root     int // bus number
+	Roots    []Row[Root]
 	Buses    []Row[grid.FeederBus]
 	Branches []Row[Branch]
 	Equipment
 
-	InterfaceMW  float64 // +Inf if the source sets no limit
 	RootReactive bool
 
 	// Setpoints is how the source runs each of its DG units in a power flow;
 	// nil if it does not say.
 	Setpoints []Setpoint
 
-	RootV float64 // in that power flow; zero for the middle of the root's limits
-
 	// SetpointsByID is the same for a source that names its units, of any kind.
 	SetpointsByID map[string]Row[Setpoint]
 
 	Load []float64 // the factor on its loads by hour; nil if it has no shape of its own
+}
+
+// Root is a bus at which a feeder meets the transmission network.
+type Root struct {
+	Bus         int     // its number
+	InterfaceMW float64 // +Inf if the source sets no limit
+
+	// Its voltage in the source's power flow. A V of zero is the middle of its limits.
+	V, AngleDeg float64
+}
+
+// IsRoot reports whether a bus, by its number, is a root.
+func (d *Feeder) IsRoot(id int) bool {
+	return slices.ContainsFunc(d.Roots, func(r Row[Root]) bool { return r.Item.Bus == id })
 }
 
 // Setpoint is the output of a generator in a power flow.
@@ -43,8 +54,7 @@ type Setpoint struct {
 type Branch struct {
 	grid.Branch
 
-	// ShiftDeg changes no magnitude in a radial network, but parallel branches
-	// must agree on it.
+	// ShiftDeg changes no magnitude and no flow, as long as the shifts cancel round every loop.
 	ShiftDeg float64
 }
 
@@ -60,8 +70,9 @@ type Equipment struct {
 // interface and DG limits may still be infinite.
 func (d *Feeder) Finish(log *Log) *grid.Feeder {
 	log.positive(d.At, "the base MVA", d.BaseMVA)
-	if !(d.InterfaceMW > 0) {
-		log.Problemf(d.At, "the interface limit must be positive, not %g", d.InterfaceMW)
+	if len(d.Roots) > MaxRoots {
+		log.Problemf(d.At, "%d roots are more than the limit of %d", len(d.Roots), MaxRoots)
+		return nil
 	}
 	index := indexBuses(log, d.At, d.Buses, func(b grid.FeederBus) int { return b.ID })
 	if index == nil {
@@ -73,7 +84,7 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 		log.interval(r.At, "voltage", b.VMin, b.VMax)
 		if b.VMin < 0 || b.VMax <= 0 || b.VMax > MaxVoltage {
 			hint := "; the settings v_min and v_max can replace it"
-			if b.ID == d.Root {
+			if d.IsRoot(b.ID) {
 				hint = ""
 			}
 			log.Problemf(r.At, "the voltage band %g to %g is not in per unit (above 0, at most %g)%s", b.VMin, b.VMax, MaxVoltage, hint)
@@ -93,11 +104,22 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 		}
 		edges = append(edges, r)
 	}
-	root := index.find(log, d.At, d.Root)
+	var roots []int
+	for _, r := range d.Roots {
+		if !(r.Item.InterfaceMW > 0) {
+			log.Problemf(r.At, "the interface limit must be positive, not %g", r.Item.InterfaceMW)
+		}
+		log.finite(r.At, "the angle", r.Item.AngleDeg)
+		root := index.find(log, r.At, r.Item.Bus)
+		if slices.Contains(roots, root) && !log.Failed() {
+			log.Problemf(r.At, "bus %d is a root twice", r.Item.Bus)
+		}
+		roots = append(roots, root)
+	}
 
-	f := &grid.Feeder{Name: d.Name, BaseMVA: d.BaseMVA, InterfaceMW: d.InterfaceMW, RootReactive: d.RootReactive, Load: d.Load}
+	f := &grid.Feeder{Name: d.Name, BaseMVA: d.BaseMVA, RootReactive: d.RootReactive || len(roots) > 1, Load: d.Load}
 	if !log.Failed() {
-		d.grow(log, f, root, edges)
+		d.grow(log, f, roots, edges)
 	}
 	if log.Failed() {
 		// The equipment's own problems are still worth listing.

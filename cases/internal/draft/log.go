@@ -18,6 +18,7 @@ import (
 const (
 	MaxBuses      = 200_000
 	MaxRows       = 1_000_000 // of any table
+	MaxRoots      = 1000      // of a feeder
 	MaxCostPoints = 256       // per unit
 	MaxHours      = 8784      // a leap year
 

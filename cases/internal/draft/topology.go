@@ -50,20 +50,22 @@ func (n names) claim(log *Log, at Pos, id string) {
 	n[id] = at
 }
 
-// IsTree reports whether the branches connect all buses, with none to spare.
+// IsTree reports whether the branches connect all buses, with none to spare but parallel ones.
 func (d *Feeder) IsTree() bool {
 	index := busIndex{}
 	for i, r := range d.Buses {
 		index[r.Item.ID] = i
 	}
-	parts := grid.NewPartition(len(d.Buses))
+	parts, joined := grid.NewPartition(len(d.Buses)), map[pair]bool{}
 	for _, r := range d.Branches {
 		i, hasFrom := index[r.Item.From]
 		j, hasTo := index[r.Item.To]
 		// A mistyped bus is a fault in a tree, and no sign of a mesh.
-		if hasFrom && hasTo && i != j && !parts.Join(i, j) {
+		ends := pairOf(r.Item.From, r.Item.To)
+		if hasFrom && hasTo && i != j && !joined[ends] && !parts.Join(i, j) {
 			return false
 		}
+		joined[ends] = true
 	}
-	return len(d.Branches) == len(d.Buses)-1
+	return len(joined) == len(d.Buses)-1
 }

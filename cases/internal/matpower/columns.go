@@ -10,7 +10,7 @@ import (
 // Columns of the tables, counting from zero.
 const (
 	busID, busType, busPD, busQD, busGS, busBS = 0, 1, 2, 3, 4, 5
-	busVM, busBaseKV, busVMax, busVMin         = 7, 9, 11, 12
+	busVM, busVA, busBaseKV, busVMax, busVMin  = 7, 8, 9, 11, 12
 
 	genBus, genPG, genQG, genQMax, genQMin, genVG = 0, 1, 2, 3, 4, 5
 	genStatus, genPMax, genPMin                   = 7, 8, 9

@@ -8,35 +8,27 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// Feeder returns the case as a feeder below its reference bus, or nil if it
-// has no such bus or several. The generators at that bus stand for the
-// substation, and the others become DG.
+// Feeder returns the case as a feeder below its reference buses, or nil if it
+// has none. The generators at those buses stand for the substations, and the
+// others become DG.
 func (c *Case) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
-	roots := c.Roots()
-	if len(roots) == 0 {
+	substations := map[int][]row{}
+	for _, id := range c.Roots() {
+		substations[id] = []row{}
+	}
+	if len(substations) == 0 {
 		log.Problemf(c.at, "a feeder needs a root: give the substation's bus the type 3")
 		return nil
 	}
-	if len(roots) > 1 {
-		second := slices.IndexFunc(c.buses, func(r row) bool { return r.id(busID) == roots[1] })
-		log.Problemf(c.buses[second].at, "a feeder must have one root, but buses %s are all reference buses (type 3); give each root a file of its own",
-			draft.List(roots))
-		return nil
-	}
-	d := &draft.Feeder{Name: c.name, At: c.at, BaseMVA: c.baseMVA, Root: roots[0], RootReactive: true}
-
-	var substation, dg []row
+	var dg []row
 	for _, r := range c.gens {
-		if r.id(genBus) == d.Root {
-			substation = append(substation, r)
-			d.InterfaceMW += r.v[genPMax]
+		if bus := r.id(genBus); substations[bus] != nil {
+			substations[bus] = append(substations[bus], r)
 		} else {
 			dg = append(dg, r)
 		}
 	}
-	if given.Interface || d.InterfaceMW == 0 || d.InterfaceMW > draft.MaxMagnitude {
-		d.InterfaceMW = math.Inf(1)
-	}
+	d := &draft.Feeder{Name: c.name, At: c.at, BaseMVA: c.baseMVA, RootReactive: true}
 	holdsVoltage := map[int]bool{}
 	for _, r := range c.buses {
 		b := grid.FeederBus{
@@ -44,19 +36,33 @@ func (c *Case) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 			LoadMW: r.v[busPD], LoadMvar: r.v[busQD], ShuntMW: r.v[busGS], ShuntMvar: r.v[busBS],
 		}
 		b.VMin, b.VMax = given.Band(func() float64 { return r.v[busVMin] }, func() float64 { return r.v[busVMax] })
-		if b.ID == d.Root {
+		if substation := substations[b.ID]; substation != nil {
 			v := rootVoltage(log, r, substation)
 			b.VMin, b.VMax = v, v
+			d.Roots = append(d.Roots, draft.Row[draft.Root]{At: r.at, Item: draft.Root{Bus: b.ID, InterfaceMW: interfaceMW(substation, given), AngleDeg: r.v[busVA]}})
 		}
 		holdsVoltage[b.ID] = r.v[busType] == pvBus
 		d.Buses = append(d.Buses, draft.Row[grid.FeederBus]{At: r.at, Item: b})
 	}
 	c.addBranches(log, d)
 	if !given.DG {
-		c.warnOfRootDG(log, substation)
+		for _, id := range c.Roots() {
+			c.warnOfRootDG(log, substations[id])
+		}
 		c.addDG(log, d, dg, holdsVoltage, given.QuadraticDG)
 	}
 	return d
+}
+
+// interfaceMW returns the sum of the limits of a substation's generators, unless that means none.
+func interfaceMW(substation []row, given draft.Given) (mw float64) {
+	for _, r := range substation {
+		mw += r.v[genPMax]
+	}
+	if given.Interface || mw == 0 || mw > draft.MaxMagnitude {
+		return math.Inf(1)
+	}
+	return mw
 }
 
 // warnOfRootDG warns if the generators at the root are not all alike, as the
@@ -103,7 +109,7 @@ func (c *Case) addBranches(log *draft.Log, d *draft.Feeder) {
 			ShiftDeg: r.v[brShift],
 		}})
 		if lo, hi := angleLimits(r); !warned && (!math.IsInf(lo, 0) || !math.IsInf(hi, 0)) {
-			log.Warnf(r.at, "the feeder model has no angles, and leaves out the angle limits of this and any other branch")
+			log.Warnf(r.at, "the feeder model leaves out the angle limits of this and any other branch")
 			warned = true
 		}
 	}

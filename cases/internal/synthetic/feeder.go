@@ -65,7 +65,8 @@ func (n *Network) Feeder(log *draft.Log, _ draft.Given) *draft.Feeder {
 		}
 	}
 	return &draft.Feeder{
-		Name: n.name, At: n.pos(), BaseMVA: feederBase, Root: 1, InterfaceMW: feederBase, RootReactive: true,
+		Name: n.name, At: n.pos(), BaseMVA: feederBase, RootReactive: true,
+		Roots: []draft.Row[draft.Root]{{At: n.pos(), Item: draft.Root{Bus: 1, InterfaceMW: feederBase}}},
 		Buses: rows(n.pos(), buses), Branches: rows(n.pos(), branches), Equipment: draft.Equipment{DG: rows(n.pos(), dg)},
 	}
 }

@@ -1,5 +1,7 @@
 package grid
 
+import "slices"
+
 // A Partition divides buses into connected parts. It is a union-find structure.
 type Partition []int
 
@@ -93,4 +95,14 @@ func (f *Feeder) FirstRoot(root int) int {
 		first++
 	}
 	return first
+}
+
+// SetRoot changes the interface limit and the substation of one of the feeder's roots.
+func (f *Feeder) SetRoot(root int, interfaceMW float64, s *Substation) {
+	if root == 0 {
+		f.InterfaceMW, f.Substation = interfaceMW, s
+		return
+	}
+	f.OtherRoots = slices.Clone(f.OtherRoots) // which copies of the feeder share
+	f.OtherRoots[root-1].InterfaceMW, f.OtherRoots[root-1].Substation = interfaceMW, s
 }

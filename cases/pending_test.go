@@ -1,0 +1,3 @@
+package cases
+
+func init() { refusePending = false }

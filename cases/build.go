@@ -157,7 +157,8 @@ func (s Settings) networks(log *draft.Log, hours draft.Hours) (*grid.Transmissio
 	read, parts := map[string]*grid.Feeder{}, 0
 	for _, ref := range s.feeders() {
 		if read[ref] == nil && !log.Failed() {
-			if read[ref] = readFeeder(log, ref, given); !log.Failed() {
+			read[ref] = readFeeder(log, ref, given)
+			if !log.Failed() {
 				s.adjust(log, read[ref])
 				parts += feederParts(read[ref])
 			}

@@ -158,7 +158,8 @@ func fitCircuits(ctx context.Context, log *draft.Log, c *grid.Case) error {
 	if err != nil {
 		return err
 	}
-	if notes = unique(notes); len(notes) > shown {
+	notes = unique(notes)
+	if len(notes) > shown {
 		notes[shown-1] += fmt.Sprintf(" (and %d more about the circuits' models)", len(notes)-shown)
 	}
 	log.Warnings = append(log.Warnings, notes[:min(shown, len(notes))]...)

@@ -82,7 +82,8 @@ func selectHours(log *draft.Log, f *grid.Feeder, hours []int) {
 			shape = clearDay
 		}
 		var ok bool
-		if p.Availability, ok = inHours(shape, hours); !ok {
+		p.Availability, ok = inHours(shape, hours)
+		if !ok {
 			log.Problemf(at, "the availability of %s has %d hours, and the case needs hour %d", p.ID, len(shape), hours[len(hours)-1]+1)
 			return
 		}

@@ -90,7 +90,8 @@ func correlated(seed uint64, hours int, correlation float64) []float64 {
 	d, series := draws{seed, 1}, make([]float64, hours)
 	fresh := math.Sqrt(1 - float64(correlation*correlation))
 	for t := range series {
-		if series[t] = d.signed(3*t) + d.signed(3*t+1) + d.signed(3*t+2); t > 0 {
+		series[t] = d.signed(3*t) + d.signed(3*t+1) + d.signed(3*t+2)
+		if t > 0 {
 			series[t] = float64(correlation*series[t-1]) + float64(fresh*series[t])
 		}
 	}

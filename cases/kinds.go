@@ -37,7 +37,8 @@ func (k kind) parse(value any, dir string) (any, error) {
 	switch v := reflect.ValueOf(value); v.Kind() {
 	case reflect.Invalid:
 	case reflect.Slice:
-		if got = fmt.Sprintf("a list of %d", v.Len()); k.list != nil {
+		got = fmt.Sprintf("a list of %d", v.Len())
+		if k.list != nil {
 			items := make([]any, v.Len())
 			for i := range items {
 				items[i] = v.Index(i).Interface()
@@ -45,7 +46,8 @@ func (k kind) parse(value any, dir string) (any, error) {
 			parsed, err = k.list(items, dir)
 		}
 	case reflect.Map:
-		if got = "a mapping"; k.mapping != nil {
+		got = "a mapping"
+		if k.mapping != nil {
 			fields := map[string]any{}
 			for key, field := range v.Seq2() {
 				fields[fmt.Sprint(key)] = field.Interface()
@@ -54,7 +56,8 @@ func (k kind) parse(value any, dir string) (any, error) {
 		}
 	default:
 		text := strings.TrimSpace(fmt.Sprint(value))
-		if got = fmt.Sprintf("%.60q", text); k.scalar != nil && text != "" {
+		got = fmt.Sprintf("%.60q", text)
+		if k.scalar != nil && text != "" {
 			parsed, err = k.scalar(text, dir)
 		}
 	}

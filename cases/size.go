@@ -32,7 +32,8 @@ func transmissionParts(t *grid.Transmission, segments int) int {
 		n += len(t.Buses) + len(t.Lines)
 	}
 	for _, u := range t.Units {
-		if n += len(u.ColdStarts); u.QuadraticCost != 0 {
+		n += len(u.ColdStarts)
+		if u.QuadraticCost != 0 {
 			n += segments
 		} else {
 			n += max(1, len(u.Points)-1)

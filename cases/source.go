@@ -148,7 +148,8 @@ func (s Settings) readTransmission(log *draft.Log, given draft.Given) *grid.Tran
 		return nil
 	}
 	failed := len(log.Problems)
-	if s.placeUnits(log, d); len(log.Problems) > failed {
+	s.placeUnits(log, d)
+	if len(log.Problems) > failed {
 		return nil
 	}
 	return d.Finish(log)

@@ -51,7 +51,8 @@ func (s Settings) ExportCase(dir string, c *grid.Case, copies []float64) (map[st
 	for _, plant := range s.windPlants(f.Case) {
 		plants = append(plants, plant)
 	}
-	if set["dsos"], set["periods"] = len(buses), c.Periods(); buses != nil {
+	set["dsos"], set["periods"] = len(buses), c.Periods()
+	if buses != nil {
 		set["placement"] = buses
 	}
 	if plants != nil {

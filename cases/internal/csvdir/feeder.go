@@ -101,7 +101,8 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 	if !given.PV {
 		d.PV = f.pv(log)
 	}
-	if d.SetpointsByID = f.setpoints(log); f.has("load_shape.csv") {
+	d.SetpointsByID = f.setpoints(log)
+	if f.has("load_shape.csv") {
 		d.Load = profile(log, f.table(log, "load_shape.csv", profileColumns), false)
 	}
 	if f.incomplete {
@@ -131,7 +132,8 @@ func (f *Folder) pv(log *draft.Log) []draft.Row[grid.PV] {
 	var plants []draft.Row[grid.PV]
 	for i, r := range f.table(log, "pv.csv", pvColumns).Rows {
 		p := grid.PV{ID: label(r, "PV", i), Bus: r.Int("bus"), CapacityMW: r.Float("capacity_mw")}
-		if p.Availability = read(p.ID); p.Availability == nil {
+		p.Availability = read(p.ID)
+		if p.Availability == nil {
 			p.Availability = common
 		}
 		plants = append(plants, draft.Row[grid.PV]{At: r.At, Item: p})

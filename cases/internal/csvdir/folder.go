@@ -66,7 +66,8 @@ func OpenFS(fsys fs.FS, dir string, over ...string) (*Folder, error) {
 	f, err := openFS(fsys, dir)
 	for i := 0; i < len(over) && err == nil; i++ {
 		var other *Folder
-		if other, err = openFS(fsys, over[i]); err == nil {
+		other, err = openFS(fsys, over[i])
+		if err == nil {
 			maps.Copy(f.text, other.text)
 		}
 	}

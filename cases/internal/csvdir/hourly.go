@@ -50,7 +50,8 @@ func inOrderOfHours(log *draft.Log, rows []sheet.Row) []sheet.Row {
 	}
 	hours, start, known := make([]int, len(rows)), 1, len(log.Problems)
 	for i, r := range rows {
-		if hours[i] = r.Int("hour"); hours[i] == 0 && len(log.Problems) == known {
+		hours[i] = r.Int("hour")
+		if hours[i] == 0 && len(log.Problems) == known {
 			start = 0
 		}
 	}

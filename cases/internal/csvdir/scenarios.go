@@ -40,9 +40,12 @@ func ReadScenarios(log *draft.Log, file, text string, hours int, columns map[str
 		name := r.Text("scenario")
 		if name == "" {
 			log.Problemf(r.At, "scenario is blank")
-		} else if rows[name] = append(rows[name], r); len(rows[name]) == 1 {
+			continue
+		}
+		if rows[name] == nil {
 			names = append(names, name)
 		}
+		rows[name] = append(rows[name], r)
 	}
 	if names == nil && !log.Failed() {
 		log.Problemf(t.At, "the table has no scenarios")
@@ -125,7 +128,8 @@ func firstHours(log *draft.Log, name string, rows []sheet.Row, hours int) []shee
 	sorted := make([]sheet.Row, hours)
 	for h := range sorted {
 		var ok bool
-		if sorted[h], ok = byHour[h+1]; !ok {
+		sorted[h], ok = byHour[h+1]
+		if !ok {
 			log.Problemf(rows[0].At, "scenario %s has no row for hour %d, and the case has %d", name, h+1, hours)
 			return nil
 		}

@@ -84,7 +84,8 @@ func (f *Folder) Defaults() Defaults {
 func (s system) defaults(log *draft.Log) Defaults {
 	periods := 0
 	if r, ok := s["periods"]; ok {
-		if periods = r.Int("value"); periods < 1 || periods > draft.MaxHours {
+		periods = r.Int("value")
+		if periods < 1 || periods > draft.MaxHours {
 			log.Problemf(r.At, "periods must be from 1 to %d, not %d", draft.MaxHours, periods)
 			periods = 0
 		}

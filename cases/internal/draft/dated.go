@@ -115,7 +115,8 @@ func (d *Transmission) finishSeries(log *Log, t *grid.Transmission, index busInd
 		}
 		t.Renewables = append(t.Renewables, w)
 	}
-	if t.ReserveMW = d.Reserve.Item; t.ReserveMW != nil {
+	t.ReserveMW = d.Reserve.Item
+	if t.ReserveMW != nil {
 		covers(d.Reserve.At, "the reserve", len(t.ReserveMW))
 	}
 	for h, mw := range t.ReserveMW {

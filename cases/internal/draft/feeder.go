@@ -160,7 +160,8 @@ func (e Equipment) Install(log *Log, f *grid.Feeder) {
 		g.PMinMW, g.PMaxMW = log.interval(r.At, "output in MW", g.PMinMW, g.PMaxMW)
 		g.QMinMvar, g.QMaxMvar = log.interval(r.At, "output in Mvar", g.QMinMvar, g.QMaxMvar)
 		log.finite(r.At, "the price", g.Price)
-		if g.Load = -NoLimit < g.PMinMW && g.PMinMW < 0 && g.PMaxMW <= 0; g.Load && g.PMinMW < g.PMaxMW {
+		g.Load = -NoLimit < g.PMinMW && g.PMinMW < 0 && g.PMaxMW <= 0
+		if g.Load && g.PMinMW < g.PMaxMW {
 			log.Warnf(r.At, "%s can only draw power, so it is taken for a load, which draws its full %g MW without coordination", g.ID, -g.PMinMW)
 		}
 		CheckDG(log, r.At, g)

@@ -69,7 +69,8 @@ func (d *Transmission) Finish(log *Log) *grid.Transmission {
 		u.MinUpH, u.MinDownH = max(u.MinUpH, 1), max(u.MinDownH, 1)
 		t.Units = append(t.Units, u)
 	}
-	if d.finishSeries(log, t, index, ids); d.AC {
+	d.finishSeries(log, t, index, ids)
+	if d.AC {
 		d.finishAC(log, t)
 	}
 	if log.Failed() {

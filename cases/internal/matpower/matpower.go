@@ -199,7 +199,8 @@ func (c *Case) selectInService(log *draft.Log, buses, gens, branches []row) {
 			log.Problemf(r.at, "bus %d is defined twice, once as isolated", r.id(busID))
 		}
 	}
-	if c.IsolatedBuses = len(dropped); dropped != nil {
+	c.IsolatedBuses = len(dropped)
+	if dropped != nil {
 		log.Warnf(c.at, "isolated buses (type 4) are left out with their loads, units and branches: %s", draft.List(dropped))
 	}
 	for _, r := range gens {

@@ -192,7 +192,8 @@ func (p *parser) combine(name string, f func(a, b float64) float64, a, b *Matrix
 		return m
 	}
 	m := p.newMatrix(size(a.Rows, b.Rows), size(a.Cols, b.Cols))
-	if m.lines = a.lines; a.Rows < m.Rows || a.lines == nil {
+	m.lines = a.lines
+	if a.Rows < m.Rows || a.lines == nil {
 		m.lines = b.lines
 	}
 	for i := range m.Rows {

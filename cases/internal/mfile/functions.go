@@ -164,7 +164,8 @@ func (p *parser) apply(name string, a *Matrix) *Matrix {
 	m := p.clone(a).(*Matrix)
 	m.logical = false
 	for i, x := range a.data {
-		if m.data[i] = unary[name](x); math.IsNaN(m.data[i]) && !math.IsNaN(x) {
+		m.data[i] = unary[name](x)
+		if math.IsNaN(m.data[i]) && !math.IsNaN(x) {
 			p.failf("%s(%g) is not a real number", name, x)
 		}
 	}

@@ -35,7 +35,8 @@ func (p *parser) subscripts(m *Matrix) selection {
 // in the first subscript depends on it.
 func (p *parser) twoSubscripts() bool {
 	for ahead := *p; ahead.open >= p.open && ahead.tok.kind != tokEOF; ahead.advance() {
-		if p.spend(1); ahead.open == p.open && ahead.tok.is(",") {
+		p.spend(1)
+		if ahead.open == p.open && ahead.tok.is(",") {
 			return true
 		}
 	}

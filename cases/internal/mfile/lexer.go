@@ -121,7 +121,8 @@ func (l *lexer) skipSpace() bool {
 			}
 		case strings.HasPrefix(rest, "..."):
 			line, _, found := strings.Cut(rest, "\n")
-			if l.pos += len(line); found {
+			l.pos += len(line)
+			if found {
 				l.pos++
 				l.line++
 			}

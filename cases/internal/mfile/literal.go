@@ -35,7 +35,8 @@ func (p *parser) literal(closing string) Value {
 			line := p.tok.line
 			m, numeric := p.element(opening).(*Matrix)
 			separated, opaque = false, opaque || !numeric
-			if count++; numeric {
+			count++
+			if numeric {
 				count += max(0, len(m.data)-1)
 			}
 			if count > MaxElements || len(blocks) > maxRows {
@@ -100,7 +101,8 @@ func (p *parser) stack(blocks []block) *Matrix {
 	for _, b := range blocks {
 		width := len(b.rows[0])
 		rows += len(b.rows)
-		if count[width] += len(b.rows); count[width] > count[cols] {
+		count[width] += len(b.rows)
+		if count[width] > count[cols] {
 			cols = width
 		}
 	}

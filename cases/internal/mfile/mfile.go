@@ -53,7 +53,8 @@ func Eval(log *draft.Log, name, text string, lib Library) File {
 	}
 	p.advance()
 	for first, failures := true, 0; !p.stopped; first = false {
-		if p.skipSeparators(); p.tok.kind == tokEOF {
+		p.skipSeparators()
+		if p.tok.kind == tokEOF {
 			break
 		}
 		if !p.try(first) {
@@ -146,7 +147,8 @@ func (p *parser) identifier() string {
 
 // nest guards the stack. The caller defers what it returns.
 func (p *parser) nest() (leave func()) {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		p.stopped = true
 		p.failf("nesting is deeper than the limit of %d", MaxDepth)
 	}
@@ -195,7 +197,8 @@ func (p *parser) statement(first bool) {
 		p.header()
 	case start.text == "return":
 		p.stopped = true
-		if p.advance(); !p.onlyEndFollows() {
+		p.advance()
+		if !p.onlyEndFollows() {
 			p.log.Warnf(p.pos(p.tok.line), "from here on the file has no effect, as in MATLAB: it returns on line %d", start.line)
 		}
 	case p.file.Outputs != nil && p.closesFunction():

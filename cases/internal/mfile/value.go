@@ -49,7 +49,8 @@ func scalar(v float64) *Matrix { return &Matrix{Rows: 1, Cols: 1, data: []float6
 
 // spend charges work to the file's budget.
 func (p *parser) spend(elements int) {
-	if p.work += elements; p.work > MaxWork {
+	p.work += elements
+	if p.work > MaxWork {
 		p.stopped = true
 		p.failf("the file computes more than the limit of %d numbers", MaxWork)
 	}

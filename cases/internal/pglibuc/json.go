@@ -136,7 +136,8 @@ func (v value) members() []value {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(v.parts("{", "an object"), func(m value) bool {
 		twice := seen[m.key]
-		if seen[m.key] = true; twice {
+		seen[m.key] = true
+		if twice {
 			m.problemf("%q appears twice in %s", m.key, v.key)
 		}
 		return twice

@@ -91,7 +91,8 @@ func (in *Instance) Place(log *draft.Log, d *draft.Transmission, table Buses) {
 		bus, err := strconv.Atoi(prefix)
 		switch r, ok := listed[id]; {
 		case ok:
-			if bus = r.Int("bus"); !exists[bus] {
+			bus = r.Int("bus")
+			if !exists[bus] {
 				log.Problemf(r.At, "unit %s is at bus %d, which is not in service in %s", id, bus, d.Name)
 			}
 		case err != nil:

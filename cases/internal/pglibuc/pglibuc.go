@@ -79,7 +79,8 @@ func refuseForeign(log *draft.Log, root value) bool {
 	format, known := "this kind of JSON", 0
 	if strings.HasPrefix(root.text, "{") {
 		for _, m := range root.parts("{", "an object") {
-			if format = cmp.Or(foreignKeys[m.key], format); slices.Contains(topKeys, m.key) {
+			format = cmp.Or(foreignKeys[m.key], format)
+			if slices.Contains(topKeys, m.key) {
 				known++
 			}
 		}

@@ -170,7 +170,8 @@ func findHeader(text string, want Columns) (separator rune, line int, rest strin
 	known := want.all()
 	most, offset, n := 0, 0, 0
 	for l := range strings.Lines(text) {
-		if n++; n > maxTitleRows {
+		n++
+		if n > maxTitleRows {
 			break
 		}
 		for _, sep := range ",;\t|" {

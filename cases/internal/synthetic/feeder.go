@@ -30,7 +30,8 @@ func (n *Network) Feeder(log *draft.Log, _ draft.Given) *draft.Feeder {
 	r := n.random()
 	parent, weight, length := make([]int, n.buses), make([]float64, n.buses), make([]float64, n.buses)
 	for i := 1; i < n.buses; i++ {
-		if parent[i] = i - 1; i > 1 && r.Between(1, 5) == 1 {
+		parent[i] = i - 1
+		if i > 1 && r.Between(1, 5) == 1 {
 			parent[i] = r.Between(1, i-1)
 		}
 		weight[i], length[i] = float64(r.Between(1, 10)), float64(r.Between(2, 10))

@@ -70,7 +70,8 @@ func (n *Network) Transmission(log *draft.Log, given draft.Given) *draft.Transmi
 		}
 	}
 	units := makeUnits(r, n.buses, load)
-	if rate(lines, buses, units, load); given.AC {
+	rate(lines, buses, units, load)
+	if given.AC {
 		addAC(r, buses, lines, units)
 	}
 	return &draft.Transmission{

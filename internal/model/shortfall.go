@@ -107,15 +107,9 @@ func (s *System) totals(t int) totals {
 				h.load += b.LoadMW * c.FeederLoad(d.Feeder)[t]
 			}
 		}
-		for _, g := range d.Feeder.DG {
-			h.capacity += g.PMaxMW * s.Copies[j]
-		}
-		for _, pv := range d.Feeder.PV {
-			h.capacity += pv.CapacityMW * pv.Availability[t] * s.Copies[j]
-		}
-		for _, b := range d.Feeder.Batteries {
-			if c.Periods() > 1 {
-				h.capacity += b.DischargeMW * s.Copies[j]
+		for _, e := range d.Feeder.Equipment() {
+			if r := e.Range(t); !r.Shifts || c.Periods() > 1 {
+				h.capacity += r.MaxMW * s.Copies[j]
 			}
 		}
 	}

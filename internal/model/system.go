@@ -46,7 +46,7 @@ type System struct {
 func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Conditions {
 	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve, Passive: s.Held != nil}
 	for _, t := range steps {
-		step := feeder.StepOf(s.Case, s.Case.DSOs[dso].Feeder, t)
+		step := feeder.StepOf(s.Case, t)
 		if step.Weight = step.Probability / probability; s.Held != nil {
 			step.Mvar = s.Held[dso][t]
 		}

@@ -1,6 +1,7 @@
 package feeder
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,7 +9,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// branchFlow is the physics of a radial, balanced feeder: the branch-flow model
+// branchFlow is the form of a radial, balanced feeder: the branch-flow model
 // under its second-order cone relaxation, (3)-(12).
 type branchFlow struct{}
 
@@ -16,7 +17,7 @@ type branchFlow struct{}
 type flows struct {
 	fd        *Model
 	importedQ int // absent under (12)
-	v, dgQ    []int
+	v         []int
 	branches  []branchVars
 
 	balanceP, balanceQ []int // rows, by bus
@@ -34,12 +35,12 @@ type branchVars struct {
 // injections collects the terms of each bus's active and reactive balance.
 type injections struct{ p, q [][]solver.Term }
 
-func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network {
-	load, ports := cond.Steps[t].Load, op.Ports
+func (branchFlow) add(at site) network {
+	p, fd, op, ports := at.p, at.Model, at.op, at.op.Ports
 	h := &flows{fd: fd, importedQ: solver.Absent}
 	in := injections{make([][]solver.Term, len(fd.Buses)), make([][]solver.Term, len(fd.Buses))}
 	for b, bus := range fd.Buses {
-		lo, hi := fd.Band(b, load)
+		lo, hi := fd.BandAt(b, at.step.Index)
 		v := p.AddVar(lo*lo, hi*hi, 0) // (8)
 		h.v = append(h.v, v)
 		in.p[b] = append(make([]solver.Term, 0, 6), term(v, -bus.ShuntMW/fd.Base))
@@ -58,16 +59,16 @@ func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 	if h.importedQ != solver.Absent {
 		in.q[0] = append(in.q[0], term(h.importedQ, 1))
 	}
-	for i, g := range fd.DG {
-		q := fd.addDGMvar(p, cond.Steps[t], i)
-		h.dgQ, in.q[g.Bus] = append(h.dgQ, q), append(in.q[g.Bus], term(q, 1))
+	for _, q := range at.addMvar() {
+		in.q[q.Bus] = append(in.q[q.Bus], q.Term)
 	}
 	for l := range fd.Branches {
 		h.branches = append(h.branches, fd.addBranch(p, l, h.v, in))
 	}
 	h.balanceP = make([]int, len(fd.Buses))
-	for b, bus := range fd.Buses { // (9)-(12)
-		mw, mvar := bus.LoadMW*load/fd.Base, bus.LoadMvar*load/fd.Base
+	for b := range fd.Buses { // (9)-(12)
+		mw, mvar := at.step.Case.FeederBusLoad(fd.Feeder, b, at.step.Index)
+		mw, mvar = mw/fd.Base, mvar/fd.Base
 		p.Label("balance", b)
 		h.balanceP[b] = p.AddRow(mw, mw, in.p[b]...)
 		p.Label("balanceq", b)
@@ -78,7 +79,7 @@ func (branchFlow) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 	}
 	if fd.Substation != nil {
 		ports[op.reactive].Row = h.balanceQ[0]
-		fd.addTap(p, op, solver.Expr{Terms: []solver.Term{term(h.v[0], 1)}})
+		at.addTap(solver.Expr{Terms: []solver.Term{term(h.v[0], 1)}})
 	}
 	return h
 }
@@ -125,20 +126,20 @@ func (fd *Model) addBranch(p *solver.Program, l int, v []int, in injections) bra
 	return vars
 }
 
-func (branchFlow) leastLoad(f *grid.Feeder, _ int, load float64) (mw float64, ok bool) {
+func (branchFlow) leastLoad(f *grid.Feeder, step Step) (mw float64, ok bool) {
 	if slices.ContainsFunc(f.Branches, func(br grid.Branch) bool { return br.R < 0 }) {
 		return 0, false // its losses can be gains
 	}
 	for b, bus := range f.Buses {
-		lo, hi := f.Band(b, load)
-		mw += bus.LoadMW*load + min(bus.ShuntMW*lo*lo, bus.ShuntMW*hi*hi)
+		lo, hi := f.BandAt(b, step.Index)
+		load, _ := step.Case.FeederBusLoad(f, b, step.Index)
+		mw += load + min(bus.ShuntMW*lo*lo, bus.ShuntMW*hi*hi)
 	}
 	return mw, true
 }
 
 func (h *flows) state(x []float64, s *grid.FeederState) {
 	fd := h.fd
-	s.DGMvar = solver.Pick(x, h.dgQ, fd.Base)
 	if h.importedQ != solver.Absent {
 		s.ImportMvar = x[h.importedQ] * fd.Base
 	}
@@ -160,10 +161,66 @@ func (h *flows) state(x []float64, s *grid.FeederState) {
 
 func (h *flows) name(names solver.Names, suffix string) {
 	names.Set(h.importedQ, "importq%s", suffix)
-	nameEach(names, suffix, map[string][]int{"v": h.v, "dgq": h.dgQ})
+	nameEach(names, "v", suffix, h.v)
 	for l, br := range h.branches {
 		names.Set(br.p, "p%d%s", l+1, suffix)
 		names.Set(br.q, "q%d%s", l+1, suffix)
 		names.Set(br.a, "a%d%s", l+1, suffix)
 	}
+}
+
+func (h *flows) balances() []int { return h.balanceP }
+
+func (h *flows) exact(p *solver.Nonconvex) {
+	for _, br := range h.branches {
+		if br.a != solver.Absent {
+			p.Tight = append(p.Tight, br.cone)
+		}
+	}
+}
+
+func (h *flows) soften(s *softener) {
+	fd, p := h.fd, s.p
+	for b := 1; b < len(fd.Buses); b++ {
+		lo, hi := math.Sqrt(p.Lower[h.v[b]]), math.Sqrt(p.Upper[h.v[b]])
+		s.bounds(h.v[b], func(x []float64) string {
+			return fmt.Sprintf("bus %d is at %.4f pu, outside its voltage band of %.4g to %.4g pu (see v_min and v_max)",
+				fd.Buses[b].ID, math.Sqrt(max(0, x[h.v[b]])), lo, hi)
+		})
+		s.limits[len(s.limits)-1].voltage = true
+	}
+	for l, br := range fd.Branches {
+		for _, k := range h.branches[l].limits {
+			e := p.Cones[k].Exprs
+			e[0].Terms = solver.With(nil, s.add(func(x []float64) string {
+				return fmt.Sprintf("branch %d-%d carries %.4g MVA, beyond its limit of %.4g MVA",
+					fd.Buses[br.From].ID, fd.Buses[br.To].ID, math.Hypot(e[1].At(x), e[2].At(x))*fd.Base, br.LimitMVA)
+			}), 1)
+		}
+	}
+	if fd.Substation != nil {
+		s.bounds(h.importedQ, func(x []float64) string {
+			return fmt.Sprintf("it must exchange %.4g Mvar, beyond the interface limit of %.4g (see interface_mw)", x[h.importedQ]*fd.Base, fd.InterfaceMW)
+		})
+		s.bounds(h.v[0], func(x []float64) string {
+			return fmt.Sprintf("the substation gives its root %.4f pu, outside the widest band of its other buses (see substation_tap)", math.Sqrt(max(0, x[h.v[0]])))
+		})
+	}
+	if !fd.RootReactive {
+		q := p.AddVar(0, 0, 0)
+		p.Rows[h.balanceQ[0]].Terms = solver.With(p.Rows[h.balanceQ[0]].Terms, q, 1)
+		s.bounds(q, func(x []float64) string {
+			return fmt.Sprintf("%.4g Mvar must cross root bus %d, where none may (see root_reactive)", x[q]*fd.Base, fd.Buses[0].ID)
+		})
+	}
+}
+
+func (h *flows) losses() (l solver.Losses) {
+	for i, br := range h.fd.Branches {
+		if h.branches[i].a != solver.Absent {
+			l.Cones = append(l.Cones, h.branches[i].cone)
+			l.Power = append(l.Power, math.Hypot(br.R, br.X)*h.fd.Base/h.fd.BaseMVA)
+		}
+	}
+	return l
 }

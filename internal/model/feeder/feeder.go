@@ -1,5 +1,5 @@
-// Package feeder writes a feeder into a program: its resources, and the physics
-// of the network between them.
+// Package feeder writes a feeder into a program: its equipment, and the network
+// between. Each kind of equipment has a file, and so has each form of network.
 package feeder
 
 import (
@@ -19,7 +19,8 @@ type Model struct {
 	Base  float64 // MVA
 	Hours []Hour  // by step of its conditions
 
-	cond Conditions
+	cond     Conditions
+	switches map[int]int // the binary without which a port's variable is zero, if it has one
 }
 
 // Hour is a feeder's variables in one step.
@@ -30,8 +31,6 @@ type Hour struct {
 	// called. reserveRow has it import so much less.
 	Called              *Operation
 	reserve, reserveRow int
-
-	stored []int // by battery
 
 	// By DG unit, under Conditions.Commit. They are absent where not needed.
 	on, start []int
@@ -48,14 +47,18 @@ func (h *Hour) Operations() []*Operation {
 
 // Operation is one way to run a feeder in one step.
 type Operation struct {
-	// The resources, which exchange active power with the network at Ports. The
+	// The equipment, which exchanges active power with the network at Ports. The
 	// first port is the import.
-	Imported              int
-	DG                    []int
-	pv, charge, discharge []int
-	Ports                 []Port
-	called                bool
-	costScale             float64 // of its step
+	Imported int
+	Ports    []Port
+	vars     map[*quantity][]int // by unit
+	costs    []cost
+
+	// mvar is the equipment's reactive power. It has no cost, so it counts as the network's.
+	mvar []Port
+
+	called    bool
+	costScale float64 // of its step
 
 	// Behind a substation, the ports of the reactive import and of the transmission bus's
 	// squared voltage, as indices into Ports. They are absent otherwise.
@@ -73,19 +76,19 @@ type Port struct {
 	Row int // the network's balance row that holds the term
 }
 
-// physics is a way to model a feeder's network. The DSOs' cuts and caches rely
+// form is a way to model a feeder's network. The DSOs' cuts and caches rely
 // on this: a network is a convex set, its variables have no cost, and it meets
-// the resources only in the rows of their ports.
-type physics interface {
-	// add adds the network of hour t of the conditions, and sets the ports' rows.
-	add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network
+// the equipment only in the rows of their ports.
+type form interface {
+	// add adds an operation's network, and sets the ports' rows.
+	add(at site) network
 
 	// leastLoad returns a lower bound on the MW that the network takes from its
-	// ports in a period with the given load factor, if it knows one.
-	leastLoad(f *grid.Feeder, period int, load float64) (mw float64, ok bool)
+	// ports in a step, if it knows one.
+	leastLoad(f *grid.Feeder, step Step) (mw float64, ok bool)
 }
 
-// network is one hour of a physics in a program.
+// network is one hour of a form in a program.
 type network interface {
 	// state enters the network's state at x.
 	state(x []float64, s *grid.FeederState)
@@ -99,13 +102,16 @@ type network interface {
 	// exact has the network's relaxed equations hold.
 	exact(p *solver.Nonconvex)
 
+	// losses returns those equations' cones, with the apparent power that each loses in per unit.
+	losses() solver.Losses
+
 	// name names the variables, each with the suffix.
 	name(names solver.Names, suffix string)
 }
 
-func physicsOf(f *grid.Feeder) physics {
+func formOf(f *grid.Feeder) form {
 	if f.Circuit != nil {
-		return threePhase{}
+		return circuit{}
 	}
 	return branchFlow{}
 }
@@ -116,23 +122,23 @@ func Base(f *grid.Feeder) float64 {
 	for _, b := range f.Buses {
 		load += math.Hypot(b.LoadMW, b.LoadMvar)
 	}
-	for _, g := range f.DG {
-		supply += math.Abs(g.PMaxMW)
+	if load > 0 {
+		return load
 	}
-	if load == 0 {
-		return min(f.InterfaceMW, max(supply, f.BaseMVA))
+	for _, e := range f.Equipment() {
+		supply += math.Abs(e.Range(grid.Nominal).MaxMW)
 	}
-	return load
+	return min(f.InterfaceMW, max(supply, f.BaseMVA))
 }
 
 // Add adds a feeder to p.
 func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
-	fd := AddResources(p, f, cond)
+	fd := addEquipment(p, f, cond)
 	for t := range fd.Hours {
 		for _, op := range fd.Hours[t].Operations() {
 			p.Labels.Step(t, op.suffix())
 			op.From = p.Extent()
-			op.network = physicsOf(f).add(p, fd, op, t, cond)
+			op.network = formOf(f).add(fd.site(p, op, t))
 			op.To = p.Extent()
 		}
 	}
@@ -147,20 +153,36 @@ func (op *Operation) suffix() string {
 	return ""
 }
 
-// LeastDemand returns, by hour, the least MW that the network takes beyond what
-// PV gives, or nil if no bound is known.
-func LeastDemand(f *grid.Feeder, cond Conditions) []float64 {
-	demand := make([]float64, len(cond.Steps))
-	for t, step := range cond.Steps {
-		var ok bool
-		if demand[t], ok = physicsOf(f).leastLoad(f, step.Index, step.Load); !ok {
-			return nil
-		}
-		for _, pv := range f.PV {
-			demand[t] -= pv.CapacityMW * pv.Availability[step.Index]
+// addMvar adds the equipment's reactive power to an operation's network, and returns it.
+func (at site) addMvar() []Port {
+	for _, k := range kinds {
+		k.addMvar(at)
+	}
+	return at.op.mvar
+}
+
+// LeastLoad returns a lower bound on the MW that a feeder's network takes in a step, if it knows one.
+func LeastLoad(f *grid.Feeder, step Step) (mw float64, ok bool) { return formOf(f).leastLoad(f, step) }
+
+// before returns the hour whose energy the t-th starts with. Equipment that stores any has all the
+// hours of its scenarios, so those steps are numbered as in the case.
+func (fd *Model) before(t int) *Hour {
+	return &fd.Hours[t+fd.cond.Steps[t].Before-fd.cond.Steps[t].Index]
+}
+
+// LMPs returns the duals of hour t's active balances, in $/MWh, for the buses that
+// have a balance of their own.
+func (fd *Model) LMPs(sol solver.Solution, t int) map[int]float64 {
+	lmps := map[int]float64{}
+	for _, port := range fd.Hours[t].Ports {
+		if _, known := lmps[port.Bus]; !known { // at the root, the import's row comes first
+			lmps[port.Bus] = sol.RowDual[port.Row] / fd.cond.costScale(t)
 		}
 	}
-	return demand
+	for bus, row := range fd.Hours[t].network.balances() {
+		lmps[bus] = sol.RowDual[row] / fd.cond.costScale(t)
+	}
+	return lmps
 }
 
 // State reads the feeder's state in each hour.
@@ -169,9 +191,8 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 	for t, h := range fd.Hours {
 		s := &states[t]
 		*s = fd.state(&h.Operation, x)
-		s.StoredMWh = solver.Pick(x, h.stored, fd.Base)
-		for i := 0; i < len(h.on) && fd.Committed(); i++ {
-			s.DGOn = append(s.DGOn, h.on[i] == solver.Absent || x[h.on[i]] > 0.5)
+		if fd.Committed() {
+			s.DGOn = h.running(x)
 		}
 		if h.Called != nil {
 			s.ReserveMW, s.Called = x[h.reserve]*fd.Base, new(fd.state(h.Called, x))
@@ -181,9 +202,14 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 }
 
 func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
-	mw := func(vars []int) []float64 { return solver.Pick(x, vars, fd.Base) }
-	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base, DGMW: mw(op.DG), PVMW: mw(op.pv), ChargeMW: mw(op.charge), DischargeMW: mw(op.discharge)}
-	if op.network.state(x, &s); op.voltage != solver.Absent {
+	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base}
+	for q := range quantities() {
+		if !q.level || !op.called {
+			*q.field(&s) = solver.Pick(x, op.vars[q], fd.Base)
+		}
+	}
+	op.network.state(x, &s)
+	if op.voltage != solver.Absent {
 		s.BusV = math.Sqrt(x[op.Ports[op.voltage].Var])
 	}
 	return s
@@ -194,9 +220,9 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 	for t, h := range fd.Hours {
 		suffix := fmt.Sprintf("_d%d_t%d", dso+1, t+1)
 		h.name(names, suffix)
-		nameEach(names, suffix, map[string][]int{"stored": h.stored})
 		if t < fd.cond.Hours() {
-			nameEach(names, suffix, map[string][]int{"dgon": h.on, "dgstart": h.start})
+			nameEach(names, "dgon", suffix, h.on)
+			nameEach(names, "dgstart", suffix, h.start)
 		}
 		if h.Called != nil {
 			names.Set(h.reserve, "reserve%s", suffix)
@@ -206,21 +232,22 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 }
 
 func (op *Operation) name(names solver.Names, suffix string) {
-	if names.Set(op.Imported, "import%s", suffix); op.reactive != solver.Absent {
+	names.Set(op.Imported, "import%s", suffix)
+	if op.reactive != solver.Absent {
 		names.Set(op.Ports[op.reactive].Var, "importq%s", suffix)
 	}
 	if op.voltage != solver.Absent && !op.called {
 		names.Set(op.Ports[op.voltage].Var, "busv%s", suffix)
 	}
-	nameEach(names, suffix, map[string][]int{"dgp": op.DG, "pv": op.pv, "charge": op.charge, "discharge": op.discharge})
+	for q, vars := range op.vars {
+		nameEach(names, q.name, suffix, vars)
+	}
 	op.network.name(names, suffix)
 }
 
-func nameEach(names solver.Names, suffix string, kinds map[string][]int) {
-	for kind, vars := range kinds {
-		for i, v := range vars {
-			names.Set(v, "%s%d%s", kind, i+1, suffix)
-		}
+func nameEach(names solver.Names, kind, suffix string, vars []int) {
+	for i, v := range vars {
+		names.Set(v, "%s%d%s", kind, i+1, suffix)
 	}
 }
 

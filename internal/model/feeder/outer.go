@@ -8,6 +8,14 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
+const (
+	// Duals below noisePrice, in $/MWh, say nothing of a network.
+	noisePrice = 1e-4
+
+	// A quadratic cost starts with tangents at the ends of so many equal pieces of its range.
+	firstPieces = 4
+)
+
 // Tangent is an inequality Σ Coef·port ≥ Least that every flow in one hour's
 // network satisfies, whatever the costs and the commitment. The largest
 // coefficient is ±1.
@@ -47,7 +55,7 @@ func (fd *Model) tangent(p *solver.Program, sol solver.Solution, h *Operation) T
 		}
 	}
 	// At a price of zero the duals are noise, and the network does not bind.
-	if scale < 1e-4*h.costScale {
+	if scale < noisePrice*h.costScale {
 		return Tangent{At: tan.At}
 	}
 	for i := range tan.Coef {
@@ -78,28 +86,33 @@ func slackness(p *solver.Program, sol solver.Solution, from, to solver.Extent) f
 	return sum
 }
 
-// Outer is a linear outer approximation of a feeder: its resources, with tangents
+// Outer is a linear outer approximation of a feeder: its equipment, with tangents
 // in place of its networks and quadratic costs.
 type Outer struct {
 	*Model
 	p       *solver.Program
-	squares [][]*solver.Square // by hour and DG unit; nil if its cost is linear
+	squares [][]*solver.Square // by hour and port; nil if its cost is linear
 }
 
 // AddOuter adds an approximation that knows nothing of the networks yet.
 func AddOuter(p *solver.Program, f *grid.Feeder, cond Conditions) *Outer {
 	cond.Commit = true
-	o := &Outer{Model: AddResources(p, f, cond), p: p}
+	o := &Outer{Model: addEquipment(p, f, cond), p: p}
 	for _, h := range o.Hours {
-		squares := make([]*solver.Square, len(h.DG))
-		for i, j := range h.DG {
+		squares := make([]*solver.Square, len(h.Ports))
+		for i, port := range h.Ports {
+			j := port.Var
 			if p.Quad[j] == 0 {
 				continue
 			}
-			squares[i] = solver.AddSquare(p, j, h.on[i], p.Quad[j]/2)
+			on, switched := o.switches[j]
+			if !switched {
+				on = solver.Absent
+			}
+			squares[i] = solver.AddSquare(p, j, on, p.Quad[j]/2)
 			p.Quad[j] = 0
-			for k := range 5 {
-				squares[i].Touch(p.Lower[j] + float64(k)/4*(p.Upper[j]-p.Lower[j]))
+			for k := range firstPieces + 1 {
+				squares[i].Touch(p.Lower[j] + float64(k)/firstPieces*(p.Upper[j]-p.Lower[j]))
 			}
 		}
 		o.squares = append(o.squares, squares)
@@ -111,7 +124,7 @@ func AddOuter(p *solver.Program, f *grid.Feeder, cond Conditions) *Outer {
 func (o *Outer) Add(t int, tan Tangent) {
 	for i, square := range o.squares[t] {
 		if square != nil {
-			square.Touch(tan.At[1+i])
+			square.Touch(tan.At[i])
 		}
 	}
 	if tan.Coef == nil {
@@ -124,5 +137,18 @@ func (o *Outer) Add(t int, tan Tangent) {
 			terms[i] = term(port.Var, o.cond.CostScale*tan.Coef[i])
 		}
 		o.p.AddRow(o.cond.CostScale*tan.Least, inf, terms...)
+	}
+}
+
+// Loosen lets each port give way at a cost, so that a solve gives tangents even where the network
+// cannot carry what the equipment must inject.
+func (fd *Model) Loosen(p *solver.Program) {
+	for _, h := range fd.Hours {
+		for _, op := range h.Operations() {
+			for _, port := range op.Ports {
+				row := &p.Rows[port.Row]
+				row.Terms = append(solver.With(row.Terms, p.AddVar(0, inf, 1), 1), term(p.AddVar(0, inf, 1), -1))
+			}
+		}
 	}
 }

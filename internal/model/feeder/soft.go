@@ -2,11 +2,13 @@ package feeder
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
+
+// importCost, beside 1 for an excess, keeps invented losses out of the figures.
+const importCost = 1e-3
 
 // excess is a variable that measures by how much a limit is broken.
 type excess struct {
@@ -38,42 +40,6 @@ func (s *softener) bounds(j int, describe func(x []float64) string) {
 	p.Lower[j], p.Upper[j] = -inf, inf
 }
 
-func (h *flows) soften(s *softener) {
-	fd, p := h.fd, s.p
-	for b := 1; b < len(fd.Buses); b++ {
-		lo, hi := math.Sqrt(p.Lower[h.v[b]]), math.Sqrt(p.Upper[h.v[b]])
-		s.bounds(h.v[b], func(x []float64) string {
-			return fmt.Sprintf("bus %d is at %.4f pu, outside its voltage band of %.4g to %.4g pu (see v_min and v_max)",
-				fd.Buses[b].ID, math.Sqrt(max(0, x[h.v[b]])), lo, hi)
-		})
-		s.limits[len(s.limits)-1].voltage = true
-	}
-	for l, br := range fd.Branches {
-		for _, k := range h.branches[l].limits {
-			e := p.Cones[k].Exprs
-			e[0].Terms = solver.With(nil, s.add(func(x []float64) string {
-				return fmt.Sprintf("branch %d-%d carries %.4g MVA, beyond its limit of %.4g MVA",
-					fd.Buses[br.From].ID, fd.Buses[br.To].ID, math.Hypot(e[1].At(x), e[2].At(x))*fd.Base, br.LimitMVA)
-			}), 1)
-		}
-	}
-	if fd.Substation != nil {
-		s.bounds(h.importedQ, func(x []float64) string {
-			return fmt.Sprintf("it must exchange %.4g Mvar, beyond the interface limit of %.4g (see interface_mw)", x[h.importedQ]*fd.Base, fd.InterfaceMW)
-		})
-		s.bounds(h.v[0], func(x []float64) string {
-			return fmt.Sprintf("the substation gives its root %.4f pu, outside the widest band of its other buses (see substation_tap)", math.Sqrt(max(0, x[h.v[0]])))
-		})
-	}
-	if !fd.RootReactive {
-		q := p.AddVar(0, 0, 0)
-		p.Rows[h.balanceQ[0]].Terms = solver.With(p.Rows[h.balanceQ[0]].Terms, q, 1)
-		s.bounds(q, func(x []float64) string {
-			return fmt.Sprintf("%.4g Mvar must cross root bus %d, where none may (see root_reactive)", x[q]*fd.Base, fd.Buses[0].ID)
-		})
-	}
-}
-
 // Soft is a feeder whose limits give way at a cost.
 type Soft struct {
 	*Model
@@ -87,7 +53,7 @@ func AddSoft(p *solver.Program, f *grid.Feeder, cond Conditions) Soft {
 	s := &softener{p: p}
 	for t, h := range fd.Hours {
 		s.hour = t
-		p.Cost[h.Imported] = 1e-3 // keeps fictitious losses out of the figures
+		p.Cost[h.Imported] = importCost
 		s.bounds(h.Imported, func(x []float64) string {
 			return fmt.Sprintf("it must exchange %.4g MW at root bus %s, beyond the interface limit of %.4g MW (see interface_mw)",
 				x[h.Imported]*fd.Base, fd.BusName(0), fd.InterfaceMW)

@@ -11,9 +11,8 @@ type Conditions struct {
 	// CostScale multiplies a price in $/MWh to give the cost of one per unit.
 	CostScale float64
 
-	// Passive holds DG at its PassiveMW, PV at all it has and batteries idle, and
-	// Dark takes the sun away.
-	Passive, Dark bool
+	// Passive holds all equipment as it runs without coordination.
+	Passive bool
 
 	// Commit gives committed DG its binaries, with their rules and costs. Without
 	// it such a unit runs anywhere up to its maximum, until a schedule is held.
@@ -22,23 +21,28 @@ type Conditions struct {
 	// Reserve gives each step a reserve, and the operation that delivers it.
 	Reserve bool
 
-	// Slice says that the steps are cut out of a longer horizon. Batteries then
-	// keep no balance of energy, and a schedule must hold them.
+	// Slice says that the steps are cut out of a longer horizon. Equipment then
+	// keeps no balance of energy, and a schedule must hold it.
 	Slice bool
 }
 
 // Step is a step of the case, as one feeder sees it.
 type Step struct {
 	grid.Step
-	Load   float64 // the factor on the feeder's loads
+	Case   *grid.Case
 	Weight float64 // on its costs
 
 	Mvar []float64 // unless it is nil, each DG unit is held at so much
 }
 
-// StepOf returns step t of a feeder, with costs that count in full.
-func StepOf(c *grid.Case, f *grid.Feeder, t int) Step {
-	return Step{c.Step(t), c.FeederLoad(f)[t], 1, nil}
+// StepOf returns step t of a case, with costs that count in full.
+func StepOf(c *grid.Case, t int) Step {
+	return Step{Step: c.Step(t), Case: c, Weight: 1}
+}
+
+// NominalStep returns the state in which a feeder is sized, which is no step of any case.
+func NominalStep() Step {
+	return Step{Step: grid.Step{Index: grid.Nominal, Probability: 1}, Case: &grid.Case{}}
 }
 
 // Hours returns the number of steps in each scenario.

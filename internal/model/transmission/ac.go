@@ -9,7 +9,15 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// acStep is the second-order cone relaxation of the AC network in one step.
+// ac is the second-order cone relaxation of the AC network.
+type ac struct {
+	*Part
+	pairs []pair
+	lines []acLine
+	steps []acStep
+}
+
+// acStep is its variables and rows in one step.
 type acStep struct {
 	v        []int    // squared voltages, by bus
 	mvar     []int    // by unit
@@ -19,9 +27,8 @@ type acStep struct {
 	reactive []int    // rows, by bus
 }
 
-// addAC adds the AC network of step t.
-func (tr *Part) addAC(t int) {
-	c, p, supply := tr.sys.Case, tr.p, tr.supply(t)
+func (tr *ac) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
+	c, p := tr.sys.Case, tr.p
 	net, base := c.Transmission, c.Transmission.BaseMVA
 	s, mvar := acStep{ratings: make([][]int, len(net.Lines))}, make([]solver.Expr, len(net.Buses))
 	for b, bus := range net.Buses {
@@ -67,13 +74,14 @@ func (tr *Part) addAC(t int) {
 		p.Label("voltage_d", tr.sys.Links[i].DSO)
 		tr.addRow(0, 0, []solver.Term{term(s.v[c.DSOs[tr.sys.Links[i].DSO].Bus], 1)}, -1, []int{i})
 	}
-	tr.ac, tr.flow, tr.balance = append(tr.ac, s), append(tr.flow, flow), append(tr.balance, balance)
+	tr.steps = append(tr.steps, s)
+	return flow, balance
 }
 
 // byHour returns the variables of each hour's units and voltages, in all scenarios.
-func (tr *Part) byHour() [][]int {
+func (tr *ac) byHour() [][]int {
 	hours := make([][]int, tr.sys.Case.Periods())
-	for t, s := range tr.ac {
+	for t, s := range tr.steps {
 		h := &hours[tr.sys.Case.Step(t).Hour]
 		*h = slices.Concat(*h, s.v, s.mvar)
 		for _, vars := range tr.units {
@@ -87,7 +95,7 @@ func (tr *Part) byHour() [][]int {
 }
 
 // addMvar adds a unit's reactive output in step t, which is zero while it is off.
-func (tr *Part) addMvar(u, t int) int {
+func (tr *ac) addMvar(u, t int) int {
 	p, unit, on := tr.p, tr.sys.Case.Transmission.Units[u], tr.units[u][t].on
 	if !p.Integer[on] {
 		return p.AddVar(p.Lower[on]*unit.QMinMvar, p.Lower[on]*unit.QMaxMvar, 0)
@@ -100,7 +108,7 @@ func (tr *Part) addMvar(u, t int) int {
 	return q
 }
 
-func (tr *Part) addPair(s *acStep, pr pair) {
+func (tr *ac) addPair(s *acStep, pr pair) {
 	p := tr.p
 	vars := [4]int{s.v[pr.From], p.AddVar(-inf, inf, 0), p.AddVar(-inf, inf, 0), p.AddVar(-inf, inf, 0)}
 	n := len(s.pairs)
@@ -131,13 +139,14 @@ func (pr pair) convexAngles() bool { return pr.AngleMaxRad-pr.AngleMinRad <= mat
 // expected to reach it. The relaxation sends power round loops as no network does.
 const farFromRating = 0.3
 
-// Exact has the AC network keep the equations that its cones relax, and gives it angles.
-func (tr *Part) Exact(p *solver.Nonconvex) {
+// exact also gives the network angles.
+func (tr *ac) exact(p *solver.Nonconvex) {
 	net := tr.sys.Case.Transmission
-	for _, s := range tr.ac {
+	for _, s := range tr.steps {
 		angles := make([]int, len(net.Buses))
 		for b, start := range tr.angles(s, p.Start) {
-			if angles[b], p.Start = p.AddVar(-inf, inf, 0), append(p.Start, start); net.Buses[b].Reference {
+			angles[b], p.Start = p.AddVar(-inf, inf, 0), append(p.Start, start)
+			if net.Buses[b].Reference {
 				p.Lower[angles[b]], p.Upper[angles[b]] = 0, 0
 			}
 		}

@@ -9,7 +9,7 @@ import (
 
 // angles returns the buses' angles at x, along a tree from each reference. Where the
 // relaxation is not exact, the other lines disagree with them.
-func (tr *Part) angles(s acStep, x []float64) []float64 {
+func (tr *ac) angles(s acStep, x []float64) []float64 {
 	buses := tr.sys.Case.Transmission.Buses
 	angles, known, at := make([]float64, len(buses)), make([]bool, len(buses)), make([][]int, len(buses))
 	for k, pr := range tr.pairs {
@@ -17,7 +17,8 @@ func (tr *Part) angles(s acStep, x []float64) []float64 {
 	}
 	var queue []int
 	for b, bus := range buses {
-		if known[b] = bus.Reference; known[b] {
+		known[b] = bus.Reference
+		if known[b] {
 			queue = append(queue, b)
 		}
 	}
@@ -36,9 +37,8 @@ func (tr *Part) angles(s acStep, x []float64) []float64 {
 	return angles
 }
 
-// acState enters the AC network's state in step t, but for the active flows.
-func (tr *Part) acState(t int, x []float64, out *grid.TransmissionState) {
-	s := tr.ac[t]
+func (tr *ac) state(t int, x []float64, out *grid.TransmissionState) {
+	s := tr.steps[t]
 	out.AngleRad, out.OutputMvar = tr.angles(s, x), solver.Pick(x, s.mvar, 1)
 	for _, v := range s.v {
 		out.V = append(out.V, math.Sqrt(x[v]))
@@ -49,20 +49,20 @@ func (tr *Part) acState(t int, x []float64, out *grid.TransmissionState) {
 	}
 }
 
-// ratingPrices returns what one more MVA of each line's rating would save in step t, times scale.
-func (tr *Part) ratingPrices(t int, sol solver.Solution, scale float64) []float64 {
-	prices := make([]float64, len(tr.lines))
-	for l, cones := range tr.ac[t].ratings {
+func (tr *ac) prices(t int, sol solver.Solution, scale float64, prices *Prices) {
+	lines := make([]float64, len(tr.lines))
+	for l, cones := range tr.steps[t].ratings {
 		for _, k := range cones {
-			prices[l] += scale * sol.ConeDual[k][0] / tr.sys.Case.Transmission.BaseMVA
+			lines[l] += scale * sol.ConeDual[k][0] / tr.sys.Case.Transmission.BaseMVA
 		}
 	}
-	return prices
+	prices.Lines = append(prices.Lines, lines)
+	prices.Reactive = append(prices.Reactive, solver.Pick(sol.RowDual, tr.steps[t].reactive, scale))
 }
 
-// nameAC names the variables of the AC network. A pair has the numbers of its buses.
-func (tr *Part) nameAC(names solver.Names) {
-	for t, s := range tr.ac {
+// name gives a pair the numbers of its buses.
+func (tr *ac) name(names solver.Names) {
+	for t, s := range tr.steps {
 		for b, v := range s.v {
 			names.Set(v, "w%d_t%d", b+1, t+1)
 		}

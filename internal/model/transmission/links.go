@@ -1,7 +1,6 @@
 package transmission
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/solver"
@@ -73,20 +72,7 @@ func (tr *Part) Prices(sol solver.Solution) Prices {
 			prices.Reserve[t] = scale * sol.RowDual[tr.reserve[t]]
 		}
 		prices.LMP = append(prices.LMP, solver.Pick(sol.RowDual, rows, scale))
-		if tr.ac != nil {
-			prices.Lines = append(prices.Lines, tr.ratingPrices(t, sol, scale))
-			prices.Reactive = append(prices.Reactive, solver.Pick(sol.RowDual, tr.ac[t].reactive, scale))
-			continue
-		}
-		lines := make([]float64, len(tr.limit[t]))
-		for l, row := range tr.limit[t] {
-			if row != solver.Absent {
-				lines[l] = scale * math.Abs(sol.RowDual[row])
-			} else if flow := tr.flow[t][l].Terms; len(flow) == 1 {
-				lines[l] = scale * math.Abs(sol.VarDual[flow[0].Var])
-			}
-		}
-		prices.Lines = append(prices.Lines, lines)
+		tr.network.prices(t, sol, scale, &prices)
 	}
 	return prices
 }

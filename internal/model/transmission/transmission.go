@@ -10,7 +10,6 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // Part is the TSO's part of a program, (15)-(20), in MW and $.
@@ -28,18 +27,13 @@ type Part struct {
 	first    int // the variables from first up to end carry the TSO's cost
 	end      int
 
-	// By step. Angles are in radians times the MVA base.
-	angle   [][]int
+	network network
+
+	// By step.
 	flow    [][]solver.Expr
 	balance [][]int // rows, by bus
-	limit   [][]int // rows, by line; absent if it has none
 	priced  [][]int // links
 	reserve []int   // the row that requires it, if one does
-
-	// If the network is AC, these take the place of angle and limit.
-	pairs []pair
-	lines []acLine
-	ac    []acStep
 
 	// By link.
 	terms   [][]solver.Term
@@ -49,12 +43,45 @@ type Part struct {
 	short, long [][]int // likewise, if it has scenarios
 }
 
+// network is a form of the transmission network. Each has a file.
+type network interface {
+	// add adds step t, given what each bus is supplied. It returns the lines' active flows, and
+	// the rows of the buses' active balances.
+	add(t int, supply []solver.Expr) (flow []solver.Expr, balance []int)
+
+	// byHour returns the variables of each hour, if it pays to search the hours apart.
+	byHour() [][]int
+
+	// state enters the state of step t at x, but for the active flows.
+	state(t int, x []float64, s *grid.TransmissionState)
+
+	// prices appends those of the lines, and any others of its own, in step t times scale.
+	prices(t int, sol solver.Solution, scale float64, prices *Prices)
+
+	// exact has the equations hold that the form relaxes.
+	exact(p *solver.Nonconvex)
+
+	name(names solver.Names)
+}
+
+func (tr *Part) newNetwork() network {
+	if net := tr.sys.Case.Transmission; net.AC {
+		pairs, lines := pairsOf(net)
+		return &ac{Part: tr, pairs: pairs, lines: lines}
+	}
+	return &dc{Part: tr}
+}
+
+// Exact has the network keep the equations that its form relaxes.
+func (tr *Part) Exact(p *solver.Nonconvex) { tr.network.exact(p) }
+
 // Use says what a program is for.
 type Use int
 
 // The uses of a program.
 const (
 	Search     Use = iota // over commitments
+	LeanSearch            // the same, with as few rows in the simplex method's sight as can be
 	Continuous            // solves with the commitment relaxed or held, and export
 )
 
@@ -62,7 +89,7 @@ const (
 // each priced link.
 func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *Part {
 	tr := &Part{sys: sys, p: p, first: len(p.Cost), terms: links, entries: make([]Entry, len(links)), priced: make([][]int, sys.Case.Steps())}
-	tr.lean = use == Search && sys.Case.ManyScenarios()
+	tr.lean = use == LeanSearch
 	for _, i := range sys.Priced {
 		t := sys.StepOf(i)
 		tr.priced[t] = append(tr.priced[t], i)
@@ -76,93 +103,18 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 	tr.end = len(p.Cost)
 	// Over several periods the counts tie the units together, which doubles the
 	// time of an interior-point solve.
-	if use == Search || sys.Case.Periods() == 1 {
+	if use != Continuous || sys.Case.Periods() == 1 {
 		tr.addCounts()
 	}
-	addNetwork := tr.addDC
-	if net := sys.Case.Transmission; net.AC {
-		tr.pairs, tr.lines = pairsOf(net)
-		addNetwork = tr.addAC
-	}
+	tr.network = tr.newNetwork()
 	for t := range sys.Case.Steps() {
 		p.Labels.Step(t, "")
-		addNetwork(t)
+		flow, balance := tr.network.add(t, tr.supply(t))
+		tr.flow, tr.balance = append(tr.flow, flow), append(tr.balance, balance)
 		tr.addReserve(t)
 	}
-	if tr.ac != nil {
-		p.Hours = tr.byHour()
-	}
+	p.Hours = tr.network.byHour()
 	return tr
-}
-
-func (tr *Part) addDC(t int) {
-	c, p := tr.sys.Case, tr.p
-	net := c.Transmission
-	angle := make([]int, len(net.Buses))
-	for b, bus := range net.Buses {
-		if bus.Reference {
-			angle[b] = p.AddVar(0, 0, 0)
-		} else {
-			angle[b] = p.AddVar(-inf, inf, 0)
-		}
-	}
-	supply := tr.supply(t)
-	flow, limit := make([]solver.Expr, len(net.Lines)), make([]int, len(net.Lines))
-	for l, line := range net.Lines {
-		p.Label("line", l)
-		flow[l], limit[l] = tr.addLine(line, angle[line.From], angle[line.To])
-		supply[line.From].Add(-1, flow[l])
-		supply[line.To].Add(1, flow[l])
-	}
-	balance, imports := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance))
-	for b, bus := range net.Buses {
-		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
-		p.Label("balance", b)
-		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
-	}
-	if tr.lean {
-		var n solver.Network
-		for b, bus := range net.Buses {
-			if !bus.Reference {
-				n.Vars, n.Rows = append(n.Vars, angle[b]), append(n.Rows, balance[b])
-			}
-		}
-		if n.Vars != nil {
-			p.Networks = append(p.Networks, n)
-		}
-	}
-	tr.angle, tr.flow, tr.balance = append(tr.angle, angle), append(tr.flow, flow), append(tr.balance, balance)
-	tr.limit = append(tr.limit, limit)
-}
-
-// addLine adds a line's limits (18) and returns its flow (17) and the row that
-// limits it, if one does.
-func (tr *Part) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) {
-	p, base := tr.p, tr.sys.Case.Transmission.BaseMVA
-	shift := line.ShiftRad * base
-	lo, hi := line.AngleMinRad*base, line.AngleMaxRad*base
-	if line.X == 0 {
-		p.AddRow(shift, shift, term(from, 1), term(to, -1))
-		if shift < lo || shift > hi {
-			p.AddRow(lo, hi, term(from, 1), term(to, -1))
-		}
-		return solver.Expr{Terms: []solver.Term{term(p.AddVar(-line.LimitMW, line.LimitMW, 0), 1)}}, solver.Absent
-	}
-	// Both limits bound the angle difference. The row is scaled to MW so that
-	// the solvers' tolerances mean the same on every line.
-	b := 1 / math.Abs(line.X)
-	lo, hi = max(lo*b, shift*b-line.LimitMW), min(hi*b, shift*b+line.LimitMW)
-	switch row = solver.Absent; {
-	case lo > hi: // two rows, since no solver need accept an empty range
-		p.AddRow(lo, inf, term(from, b), term(to, -b))
-		p.AddRow(-inf, hi, term(from, b), term(to, -b))
-	case lo > -inf || hi < inf:
-		row = p.AddRow(lo, hi, term(from, b), term(to, -b))
-		// Each limit found late restarts a search, which over several periods
-		// costs more than the slack ones do.
-		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1 || tr.lean
-	}
-	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}, row
 }
 
 // Cost returns the expected cost of generation and imbalance at x.
@@ -187,11 +139,7 @@ func (tr *Part) State(x []float64) []grid.TransmissionState {
 			s.ImbalanceMW = solver.Pick(x, tr.short[t], 1)
 			floats.Sub(s.ImbalanceMW, solver.Pick(x, tr.long[t], 1))
 		}
-		if tr.ac != nil {
-			tr.acState(t, x, s)
-		} else {
-			s.AngleRad = solver.Pick(x, tr.angle[t], 1/tr.sys.Case.Transmission.BaseMVA)
-		}
+		tr.network.state(t, x, s)
 		for _, f := range tr.flow[t] {
 			s.FlowMW = append(s.FlowMW, f.At(x))
 		}
@@ -224,12 +172,7 @@ func (tr *Part) Name(names solver.Names) {
 			names.Set(tr.long[t][b], "long%d_t%d", b+1, t+1)
 		}
 	}
-	tr.nameAC(names)
-	for t, angles := range tr.angle {
-		for b, angle := range angles {
-			names.Set(angle, "angle%d_t%d", b+1, t+1)
-		}
-	}
+	tr.network.name(names)
 }
 
 func term(variable int, coef float64) solver.Term { return solver.Term{Var: variable, Coef: coef} }

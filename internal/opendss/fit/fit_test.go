@@ -184,7 +184,7 @@ func TestTheBuiltInFeederIsEPRIs(t *testing.T) {
 func steps(c *grid.Case) []feeder.Step {
 	steps := make([]feeder.Step, c.Steps())
 	for t := range steps {
-		steps[t] = feeder.StepOf(c, c.DSOs[0].Feeder, t)
+		steps[t] = feeder.StepOf(c, t)
 	}
 	return steps
 }

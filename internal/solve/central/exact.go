@@ -142,7 +142,7 @@ func (s *exactSearch) accepts(x []float64) bool {
 func (s *exactSearch) solveLocally(ctx context.Context, accept func([]float64) bool) (solver.Solution, error) {
 	p := solver.NewNonconvex(s.joint.p, s.relaxed.X)
 	for _, fd := range s.joint.feeders {
-		fd.Physical(p)
+		fd.Exact(p)
 	}
 	if s.sys.Case.Transmission.AC {
 		s.joint.Exact(p)

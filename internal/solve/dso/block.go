@@ -26,6 +26,9 @@ const cacheTolerance = 5e-9
 // can deliver the penalty may have to grow.
 const steepPull, pullGrowth, steepestPull = 20, 50, 1e7
 
+// steepTangent, in prices of the dearest DG, is the slope from which a tangent marks an edge.
+const steepTangent = 10
+
 // noisePrice is the size, in $/MWh, below which a dual is a solver's noise.
 const noisePrice = 1e-7
 
@@ -92,7 +95,7 @@ func (b *block) cuts(r reply) (feasibility, optimality []cut) {
 	case b.cache != nil:
 		for _, t := range b.cache.touching(r.values[0]) {
 			// A steep tangent at the edge says no more than the feasibility cut.
-			if !r.missed || math.Abs(t.slope) < 10*b.price {
+			if !r.missed || math.Abs(t.slope) < steepTangent*b.price {
 				optimality = append(optimality, cut{[]float64{t.slope}, t.intercept})
 			}
 		}

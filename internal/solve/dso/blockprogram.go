@@ -107,14 +107,7 @@ func (b *block) build(sh shape) (*solver.Program, *feeder.Model, links) {
 	}
 	clear(p.Cost)
 	clear(p.Quad)
-	for _, h := range fd.Hours {
-		for _, op := range h.Operations() {
-			for _, port := range op.Ports {
-				row := &p.Rows[port.Row]
-				row.Terms = append(solver.With(row.Terms, p.AddVar(0, inf, 1), 1), term(p.AddVar(0, inf, 1), -1))
-			}
-		}
-	}
+	fd.Loosen(p)
 	return p, fd, nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
@@ -34,7 +35,7 @@ func (c *Call) Least(ctx context.Context) (grid.FeederState, error) {
 func (c *Call) Gentlest(ctx context.Context, mw float64) (grid.FeederState, error) {
 	op := &c.fd.Hours[0].Operation
 	clear(c.p.Cost)
-	c.fd.Tighten(&c.p, op, nil, 1)
+	c.fd.Tighten(&c.p, op, 1)
 	c.p.Upper[op.Imported] = math.Max(c.p.Lower[op.Imported], mw/c.fd.Base)
 	return c.solve(ctx)
 }
@@ -46,9 +47,7 @@ func (c *Call) solve(ctx context.Context) (grid.FeederState, error) {
 	if err := solver.Check("the called state of feeder "+c.fd.Name, sol, err); err != nil {
 		return grid.FeederState{}, err
 	}
-	s := c.fd.State(sol.X)[0]
-	s.StoredMWh = nil
-	return s, nil
+	return c.fd.State(sol.X)[0], nil
 }
 
 // ExactCalled returns a called state for s that has no invented losses, if it finds
@@ -60,7 +59,7 @@ func ExactCalled(ctx context.Context, f *grid.Feeder, step feeder.Step, s grid.F
 	}
 	call, most := NewCall(f, step, s), s.ImportMW-s.ReserveMW
 	delivers := func(called grid.FeederState, err error) bool {
-		return err == nil && called.ImportMW <= most+1e-7*feeder.Base(f) && feeder.ExcessLoss(f, called) <= feeder.LossTolerance
+		return err == nil && called.ImportMW <= most+model.Deliverable*feeder.Base(f) && feeder.ExcessLoss(f, called) <= feeder.LossTolerance
 	}
 	if called, err := call.Least(ctx); delivers(called, err) {
 		return &called

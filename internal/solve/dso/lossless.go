@@ -26,16 +26,29 @@ func (d *Operators) LosslessCuts() []methods.Cut {
 }
 
 func (b *block) losslessCuts() (feasibility, optimality []cut) {
-	f := b.feeder
 	optimality = []cut{{intercept: b.cheapest}}
-	base, demand := feeder.Base(f), feeder.LeastDemand(f, b.cond)
-	if demand == nil {
-		return nil, optimality
+	base, steps, hours := feeder.Base(b.feeder), len(b.cond.Steps), b.cond.Hours()
+
+	// By step: the least MW that the network takes beyond what equipment gives that is taken to be
+	// free, and the most that can be shifted.
+	demand, shifted := make([]float64, steps), make([]float64, steps)
+	for t, step := range b.cond.Steps {
+		var ok bool
+		if demand[t], ok = feeder.LeastLoad(b.feeder, step); !ok {
+			return nil, optimality
+		}
+		for _, e := range b.feeder.Equipment() {
+			_, priced := e.(*grid.DG)
+			if r := e.Range(step.Index); r.Shifts {
+				shifted[t] += r.MaxMW
+			} else if !priced {
+				demand[t] -= r.MaxMW
+			}
+		}
 	}
-	steps, hours := len(demand), b.cond.Hours()
-	var dgMW, batteryMW float64
+	var dgMW float64
 	var prices []float64
-	for _, g := range f.DG {
+	for _, g := range b.feeder.DG {
 		dgMW += g.PMaxMW
 		price := g.Price + g.QuadraticCost*g.PMaxMW
 		if g.Commitment != nil {
@@ -45,15 +58,12 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 			prices = append(prices, price)
 		}
 	}
-	for _, battery := range f.Batteries {
-		batteryMW += max(battery.ChargeMW, battery.DischargeMW)
-	}
 	// An hour's import, less its reserve, is no lower than with all units at their most.
 	called := map[methods.LinkKind]float64{methods.Balance: -1, methods.Reserve: 1}
 	for t := 0; t < steps && len(b.priced) > 1; t++ {
-		feasibility = append(feasibility, cut{b.slopes(t, t+1, called), (demand[t] - dgMW - batteryMW) / base})
+		feasibility = append(feasibility, cut{b.slopes(t, t+1, called), (demand[t] - dgMW - shifted[t]) / base})
 	}
-	// Over a whole scenario, batteries give back no more than they take.
+	// Over a whole scenario, what is shifted adds up to nothing at most.
 	for t := 0; t < steps; t += hours {
 		feasibility = append(feasibility, cut{b.slopes(t, t+hours, onImport(-1)), (floats.Sum(demand[t:t+hours]) - float64(hours)*dgMW) / base})
 	}
@@ -65,7 +75,7 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	n := min(len(prices), losslessPrices)
 	for i := range n {
 		price, profit := prices[i*len(prices)/n], 0.0
-		for _, g := range f.DG {
+		for _, g := range b.feeder.DG {
 			profit += mostProfit(g, price)
 		}
 		slope := b.slopes(0, steps, onImport(-price))

@@ -40,7 +40,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 		f, t := s.Case.DSOs[l.DSO].Feeder, s.StepOf(i)
 		state, ok := known[key{f, t}]
 		if !ok {
-			if state, err = hours.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, f, t)}, Passive: true}); err != nil {
+			if state, err = hours.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, t)}, Passive: true}); err != nil {
 				return fmt.Errorf("%s: %w", s.Case.StepName(t), err)
 			}
 			known[key{f, t}] = state
@@ -75,10 +75,7 @@ func Uncoordinated(ctx context.Context, s *model.System) (*model.System, error) 
 	c := s.Case.Map(func(series []float64) []float64 { return series })
 	c.DSOReserve = false
 	for _, d := range c.DSOs {
-		d.Feeder.Batteries, d.Feeder.DG = nil, slices.Clone(d.Feeder.DG)
-		for i := range d.Feeder.DG {
-			d.Feeder.DG[i].Commitment = nil
-		}
+		*d.Feeder = *feeder.Uncoordinated(d.Feeder)
 	}
 	held := model.Sized(c, s.Copies)
 	held.Held = s.PassiveState.Mvar

@@ -2,7 +2,6 @@ package dso
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -28,7 +27,8 @@ type search struct {
 	*block // all hours at once, for the batteries' best use under a commitment
 
 	engine    engine.Engine
-	quadratic bool // some DG has a quadratic cost
+	quadratic bool // some unit has a quadratic cost
+	shifts    bool // some unit shifts energy between the hours
 
 	hours    []*block
 	caches   []map[string]*cache // by hour and setting
@@ -52,6 +52,7 @@ func newSearch(b *block, e engine.Engine) *search {
 	n := len(b.cond.Steps)
 	s := &search{block: b, engine: e, caches: make([]map[string]*cache, n), tangents: make([][]feeder.Tangent, n)}
 	s.quadratic = slices.ContainsFunc(b.feeder.DG, func(g grid.DG) bool { return g.QuadraticCost != 0 })
+	s.shifts = slices.ContainsFunc(b.feeder.Equipment(), func(e grid.Equipment) bool { return e.Range(grid.Nominal).Shifts })
 	for t := range n {
 		h := *b
 		h.cond = b.cond.Alone(t)
@@ -200,12 +201,10 @@ search:
 }
 
 // guess returns a schedule that ignores the networks and all that ties the hours:
-// a unit runs where the price covers its costs, and batteries idle.
+// a unit runs where the price covers its costs, and nothing is shifted.
 func (s *search) guess(g goal) feeder.Schedule {
-	idle := make([]float64, len(s.feeder.Batteries))
 	schedule := make(feeder.Schedule, len(s.hours))
 	for t := range schedule {
-		schedule[t] = feeder.Setting{Charge: idle, Discharge: idle, Stored: idle}
 		for _, unit := range s.feeder.DG {
 			schedule[t].On = append(schedule[t].On, unit.Commitment == nil || mostProfit(unit, s.hourCosts(t, g)[0].Price) > 0)
 		}
@@ -239,22 +238,15 @@ func (s *search) propose(ctx context.Context, g goal, known feeder.Schedule, gap
 
 // hour returns the block of hour t under a schedule.
 func (s *search) hour(t int, schedule feeder.Schedule) *block {
-	var key []byte
-	for i, on := range schedule[t].On {
-		if on {
-			key = binary.AppendUvarint(key, uint64(i))
-		}
-	}
-	for _, v := range slices.Concat(schedule[t].Charge, schedule[t].Discharge) {
-		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
-	}
+	key := schedule[t].Key()
 	h, known := s.hours[t], s.caches[t]
-	if h.schedule, h.cache = schedule[t:t+1], known[string(key)]; h.cache == nil {
+	h.schedule, h.cache = schedule[t:t+1], known[key]
+	if h.cache == nil {
 		if len(known) == settingsKept {
 			clear(known)
 		}
 		h.cache = h.newCache()
-		known[string(key)] = h.cache
+		known[key] = h.cache
 	}
 	return h
 }
@@ -289,7 +281,7 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 
 // resolveExact is complete with the batteries free.
 func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
-	if len(s.priced) == 1 || len(s.feeder.Batteries) == 0 {
+	if len(s.priced) == 1 || !s.shifts {
 		// The hours are apart already. Without their caches they must solve.
 		for t := range s.hours {
 			if h := s.hour(t, schedule); h.cache != nil {
@@ -303,7 +295,7 @@ func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Sched
 	if err != nil {
 		return r, err
 	}
-	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder, s.cond), schedule: r.feeder.WithStorage(schedule, r.x)}, nil
+	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder, s.cond), schedule: r.feeder.WithShifts(schedule, r.x)}, nil
 }
 
 // checkRelaxed returns the error for a block that cannot run even with units partly on.

@@ -41,7 +41,7 @@ func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 	if f.Circuit != nil {
 		return f.Circuit.ImportMW, nil
 	}
-	s, err := LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{{Load: 1}}, Passive: true, Dark: true})
+	s, err := LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, Passive: true})
 	return s.ImportMW, err
 }
 
@@ -64,7 +64,8 @@ func (s *series) LeastImport(ctx context.Context, f *grid.Feeder, cond feeder.Co
 	size := s.p.Extent()
 	p.Grow(size.Vars, size.Rows, size.Cones)
 	fd := feeder.Add(&p, f, cond)
-	if p.Cost[fd.Hours[0].Imported] = 1; !p.Alike(&s.p) {
+	p.Cost[fd.Hours[0].Imported] = 1
+	if !p.Alike(&s.p) {
 		s.model = conic.New(&s.p)
 	}
 	s.p = p

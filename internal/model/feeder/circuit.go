@@ -11,36 +11,34 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// threePhase is the physics of an OpenDSS circuit: the convex model that was
+// circuit is the form of an OpenDSS circuit: the convex model that was
 // fitted to its power flows when the case was built.
-type threePhase struct{}
+type circuit struct{}
+
+// largestLossFactor is the root of a loss, in per unit, that no plan is likely to exceed.
+const largestLossFactor = 0.3
 
 // fitted is one hour of that model.
 type fitted struct {
 	fd *Model
 	*grid.CircuitHour
-	injections, dgQ []int
-	loss, cone      int
-	limits          []int // rows
+	injections []int
+	loss, cone int
+	limits     []int // rows
 }
 
-func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond Conditions) network {
-	c, ports := fd.Circuit, op.Ports
-	h := &fitted{fd: fd, CircuitHour: &c.Hours[cond.Steps[t].Index]}
+func (circuit) add(at site) network {
+	p, fd, op, c, ports := at.p, at.Model, at.op, at.Circuit, at.op.Ports
+	h := &fitted{fd: fd, CircuitHour: &c.Hours[at.step.Index]}
 	sums := map[grid.Injection][]solver.Term{}
 	for i, port := range ports {
 		if in := (grid.Injection{Bus: port.Bus}); i > 0 && op.active(i) {
 			sums[in] = append(sums[in], port.Term)
 		}
 	}
-	for _, g := range fd.DG {
-		lo, hi := g.QMinMvar, g.QMaxMvar
-		if cond.Passive { // as in the base state, where it is not there
-			lo = min(max(0, lo), hi)
-			hi = lo
-		}
-		in, q := grid.Injection{Bus: g.Bus, Reactive: true}, p.AddVar(lo/fd.Base, hi/fd.Base, 0)
-		h.dgQ, sums[in] = append(h.dgQ, q), append(sums[in], term(q, 1))
+	for _, q := range at.addMvar() {
+		in := grid.Injection{Bus: q.Bus, Reactive: true}
+		sums[in] = append(sums[in], q.Term)
 	}
 	rows := map[grid.Injection]int{}
 	for _, in := range c.Injections {
@@ -62,8 +60,7 @@ func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 	p.Label("balance", solver.Absent)
 	ports[0].Row = p.AddRow(h.ImportMW/fd.Base, h.ImportMW/fd.Base, drawn...)
 	if len(h.Curvature) > 0 {
-		// The cone is best conditioned where its two factors are alike.
-		factor := min(math.Sqrt(h.MaxLossMW/fd.Base), 0.3)
+		factor := h.lossFactor()
 		cone := solver.Cone{Rotated: true, Exprs: []solver.Expr{{Terms: solver.With(nil, h.loss, 1/factor)}, {Const: factor}}}
 		for _, row := range h.Curvature {
 			cone.Exprs = append(cone.Exprs, solver.Expr{Terms: h.times(row, math.Sqrt(fd.Base))})
@@ -75,7 +72,7 @@ func (threePhase) add(p *solver.Program, fd *Model, op *Operation, t int, cond C
 		drawn := append(h.times(h.MvarSlope, -1), ports[op.reactive].Term, term(h.loss, -h.MvarLoss))
 		p.Label("balanceq", solver.Absent)
 		ports[op.reactive].Row = p.AddRow(h.ImportMvar/fd.Base, h.ImportMvar/fd.Base, drawn...)
-		fd.addTap(p, op, h.source())
+		at.addTap(h.source())
 	}
 	for _, l := range h.Limits {
 		p.Label("limit", len(h.limits))
@@ -103,8 +100,8 @@ func (h *fitted) times(coefs []float64, factor float64) (terms []solver.Term) {
 
 // leastLoad leaves out the curvature, and puts each unit where it saves the
 // network most beyond what it injects.
-func (threePhase) leastLoad(f *grid.Feeder, period int, _ float64) (mw float64, ok bool) {
-	h := f.Circuit.Hours[period]
+func (circuit) leastLoad(f *grid.Feeder, step Step) (mw float64, ok bool) {
+	h := f.Circuit.Hours[step.Index]
 	mw = h.ImportMW
 	add := func(in grid.Injection, lo, hi float64) {
 		if i := slices.Index(f.Circuit.Injections, in); i >= 0 {
@@ -119,21 +116,15 @@ func (threePhase) leastLoad(f *grid.Feeder, period int, _ float64) (mw float64, 
 		lo, hi := f.SourceRange()
 		add(grid.Injection{Source: true}, lo, hi)
 	}
-	for _, g := range f.DG {
-		add(grid.Injection{Bus: g.Bus}, g.PMinMW, g.PMaxMW)
-		add(grid.Injection{Bus: g.Bus, Reactive: true}, g.QMinMvar, g.QMaxMvar)
-	}
-	for _, pv := range f.PV {
-		add(grid.Injection{Bus: pv.Bus}, 0, pv.CapacityMW*pv.Availability[period])
-	}
-	for _, b := range f.Batteries {
-		add(grid.Injection{Bus: b.Bus}, -b.ChargeMW, b.DischargeMW)
+	for _, e := range f.Equipment() {
+		u := e.Range(step.Index)
+		add(grid.Injection{Bus: u.Bus}, u.MinMW, u.MaxMW)
+		add(grid.Injection{Bus: u.Bus, Reactive: true}, u.MinMvar, u.MaxMvar)
 	}
 	return mw, true
 }
 
 func (h *fitted) state(x []float64, s *grid.FeederState) {
-	s.DGMvar = solver.Pick(x, h.dgQ, h.fd.Base)
 	u, loss := solver.Pick(x, h.injections, h.fd.Base), 0.0
 	for _, row := range h.Curvature {
 		loss += math.Pow(floats.Dot(row, u), 2)
@@ -169,5 +160,28 @@ func (h *fitted) soften(s *softener) {
 
 func (h *fitted) name(names solver.Names, suffix string) {
 	names.Set(h.loss, "loss%s", suffix)
-	nameEach(names, suffix, map[string][]int{"inject": h.injections, "dgq": h.dgQ})
+	nameEach(names, "inject", suffix, h.injections)
+}
+
+func (*fitted) balances() []int { return nil }
+
+func (h *fitted) exact(p *solver.Nonconvex) {
+	if len(h.Curvature) == 0 {
+		p.Upper[h.loss] = 0
+	} else {
+		p.Tight, p.Lower[h.loss] = append(p.Tight, h.cone), -inf // the equation keeps it from below
+	}
+}
+
+func (h *fitted) losses() solver.Losses {
+	if len(h.Curvature) == 0 {
+		return solver.Losses{}
+	}
+	return solver.Losses{Cones: []int{h.cone}, Power: []float64{h.lossFactor()}}
+}
+
+// lossFactor is the constant factor of the loss's cone, which is best conditioned where its two
+// factors are alike.
+func (h *fitted) lossFactor() float64 {
+	return min(math.Sqrt(h.MaxLossMW/h.fd.Base), largestLossFactor)
 }

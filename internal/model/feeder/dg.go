@@ -1,15 +1,57 @@
 package feeder
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// addCommitment adds the binaries of the committed DG.
-func (fd *Model) addCommitment(p *solver.Program) {
+// generators are the DG, (2)-(3). A committed unit is on or off in each hour.
+type generators struct{ plain }
+
+var (
+	dgMW   = &quantity{name: "dgp", field: func(s *grid.FeederState) *[]float64 { return &s.DGMW }}
+	dgMvar = &quantity{name: "dgq", field: func(s *grid.FeederState) *[]float64 { return &s.DGMvar }}
+)
+
+func (generators) quantities() []*quantity { return []*quantity{dgMW, dgMvar} }
+
+func (generators) add(at site) {
+	for _, g := range at.DG {
+		least, most := g.PMinMW, g.PMaxMW
+		if at.cond.Passive {
+			least, most = g.PassiveMW(), g.PassiveMW()
+		}
+		at.charge(at.addPort(dgMW, g.Bus, 1, least, most), g.Price, g.QuadraticCost)
+	}
+}
+
+func (generators) addMvar(at site) {
+	for i, g := range at.DG {
+		lo, hi := g.QMinMvar, g.QMaxMvar
+		switch {
+		case at.step.Mvar != nil:
+			lo, hi = at.step.Mvar[i], at.step.Mvar[i]
+		case at.cond.Passive && at.Circuit != nil: // as in the base state, where it is not there
+			lo = min(max(0, lo), hi)
+			hi = lo
+		}
+		at.op.mvar = append(at.op.mvar, Port{Term: term(at.addVar(dgMvar, lo, hi), 1), Bus: g.Bus})
+	}
+}
+
+func (generators) uncoordinate(f *grid.Feeder) {
+	for i := range f.DG {
+		f.DG[i].Commitment = nil
+	}
+}
+
+// tie adds the binaries of the committed units, under Conditions.Commit.
+func (generators) tie(p *solver.Program, fd *Model) {
+	if !fd.cond.Commit {
+		return
+	}
 	hours := fd.cond.Hours()
 	for t := range fd.Hours {
 		h := &fd.Hours[t]
@@ -31,15 +73,16 @@ func (fd *Model) addCommitment(p *solver.Program) {
 				p.Integer[h.on[i]] = true
 			}
 			on := h.on[i]
+			fd.switches[h.vars[dgMW][i]] = on
 			for _, op := range h.Operations() {
 				p.Labels.Step(t, op.suffix())
 				p.Label("dgmax", i)
-				full := p.AddRow(-inf, 0, term(op.DG[i], 1), term(on, -size))
+				full := p.AddRow(-inf, 0, term(op.vars[dgMW][i], 1), term(on, -size))
 				if rules.MinOutput == 1 {
 					p.Rows[full].Lower = 0
 				} else if rules.MinOutput > 0 {
 					p.Label("dgmin", i)
-					p.AddRow(0, inf, term(op.DG[i], 1), term(on, -rules.MinOutput*size))
+					p.AddRow(0, inf, term(op.vars[dgMW][i], 1), term(on, -rules.MinOutput*size))
 				}
 			}
 			if startup := rules.StartupCost * size * fd.cond.CostScale; t == 0 {
@@ -83,50 +126,6 @@ func (fd *Model) addMinimumTimes(p *solver.Program, unit, t int) {
 	}
 }
 
-// Schedule holds, by step, the decisions that make a feeder's problem non-convex
-// or tie its hours together. Under a schedule each hour is a convex problem of its
-// own. A schedule is never modified.
-type Schedule []Setting
-
-// Setting is one hour of a Schedule.
-type Setting struct {
-	On                        []bool    // by DG unit; true unless it is committed
-	Charge, Discharge, Stored []float64 // by battery, in per unit
-}
-
-// Schedule reads the schedule at an integer point of a model with binaries.
-func (fd *Model) Schedule(x []float64) Schedule {
-	s := make(Schedule, len(fd.Hours))
-	for t, h := range fd.Hours {
-		for _, on := range h.on {
-			s[t].On = append(s[t].On, on == solver.Absent || x[on] > 0.5)
-		}
-	}
-	return fd.WithStorage(s, x)
-}
-
-// WithStorage returns s with the batteries run as they are at x.
-func (fd *Model) WithStorage(s Schedule, x []float64) Schedule {
-	// Without a solver's noise, equal settings are seen to be equal.
-	read := func(vars []int) []float64 {
-		values := solver.Pick(x, vars, 1)
-		for i, v := range values {
-			values[i] = max(0, math.Round(v*1e10)/1e10)
-		}
-		return values
-	}
-	s = slices.Clone(s)
-	for t, h := range fd.Hours {
-		s[t].Charge, s[t].Discharge, s[t].Stored = read(h.charge), read(h.discharge), read(h.stored)
-	}
-	return s
-}
-
-// SameCommitment reports whether two schedules switch the DG alike.
-func (s Schedule) SameCommitment(other Schedule) bool {
-	return slices.EqualFunc(s, other, func(a, b Setting) bool { return slices.Equal(a.On, b.On) })
-}
-
 // Cost returns the no-load and start-up costs, in $/MWh times per unit.
 func (s Schedule) Cost(f *grid.Feeder, cond Conditions) float64 {
 	s, sum := s[:cond.Hours()], 0.0 // they are the same in every scenario
@@ -143,40 +142,30 @@ func (s Schedule) Cost(f *grid.Feeder, cond Conditions) float64 {
 	return sum / Base(f)
 }
 
-// Hold fixes the commitment of a schedule, and in a slice its batteries too.
-func (fd *Model) Hold(p *solver.Program, s Schedule) {
-	for t, setting := range s {
-		h := fd.Hours[t]
-		for i, on := range h.on {
-			if on != solver.Absent {
-				p.Lower[on], p.Upper[on] = solver.Bit(setting.On[i]), solver.Bit(setting.On[i])
-			}
-		}
-		if !fd.cond.Commit {
-			fd.holdDG(p, &h.Operation, setting)
-		}
-		if h.Called != nil && !fd.cond.Commit {
-			fd.holdDG(p, h.Called, setting)
-		}
-		if h.Called != nil && fd.cond.Slice {
-			fd.limitCalled(p, h.Called, setting)
-		}
-		for i := 0; i < len(h.stored) && fd.cond.Slice; i++ {
-			p.Lower[h.charge[i]], p.Upper[h.charge[i]] = setting.Charge[i], setting.Charge[i]
-			p.Lower[h.discharge[i]], p.Upper[h.discharge[i]] = setting.Discharge[i], setting.Discharge[i]
-			p.Lower[h.stored[i]], p.Upper[h.stored[i]] = setting.Stored[i], setting.Stored[i]
+// hold fixes the binaries or, in a model without them, gives the committed units the range that
+// goes with a setting.
+func (generators) hold(at site, s Setting) {
+	p := at.p
+	for i, g := range at.DG {
+		switch {
+		case g.Commitment == nil:
+		case at.cond.Commit:
+			on := at.Hours[at.t].on[i]
+			p.Lower[on], p.Upper[on] = solver.Bit(s.On[i]), solver.Bit(s.On[i])
+		default:
+			j := at.op.vars[dgMW][i]
+			p.Upper[j] = solver.Bit(s.On[i]) * g.PMaxMW / at.Base
+			p.Lower[j] = g.Commitment.MinOutput * p.Upper[j]
 		}
 	}
 }
 
-// holdDG gives the committed DG of an operation the range that goes with a setting.
-func (fd *Model) holdDG(p *solver.Program, op *Operation, s Setting) {
-	for i, g := range fd.DG {
-		if g.Commitment != nil {
-			p.Upper[op.DG[i]] = solver.Bit(s.On[i]) * g.PMaxMW / fd.Base
-			p.Lower[op.DG[i]] = g.Commitment.MinOutput * p.Upper[op.DG[i]]
-		}
+// running returns, by unit, whether it is on at an integer point of a model with binaries.
+func (h *Hour) running(x []float64) (on []bool) {
+	for _, j := range h.on {
+		on = append(on, j == solver.Absent || x[j] > 0.5)
 	}
+	return on
 }
 
 // Start enters a schedule's binaries in a solver's starting point.

@@ -1,0 +1,46 @@
+package feeder
+
+import (
+	"math"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/solver"
+)
+
+// LossTolerance is the ExcessLoss from which a feeder counts as burning power. It is well inside
+// what an AC power flow would show.
+const LossTolerance = 4e-6
+
+// ExcessLoss returns the apparent power, in per unit, that a state's branches lose
+// beyond what their flows cause. It is zero where the relaxation is exact.
+func ExcessLoss(fd *grid.Feeder, s grid.FeederState) float64 {
+	sum := 0.0
+	for l, a := range s.CurrentSquared {
+		br := fd.Branches[l]
+		sent := math.Hypot(s.FlowMW[l], s.FlowMvar[l]) / fd.BaseMVA / (s.Ratio[l] * s.V[br.From])
+		sum += math.Hypot(br.R, br.X) * math.Abs(a-sent*sent)
+	}
+	return sum * fd.BaseMVA / Base(fd)
+}
+
+// Tighten charges a price in $/MWh on the losses of an operation.
+func (fd *Model) Tighten(p *solver.Program, op *Operation, price float64) {
+	losses := op.network.losses()
+	losses.Cost = op.costScale
+	losses.Charge(p, nil, price)
+}
+
+// Exact has the feeder keep the equations that its model relaxes.
+func (fd *Model) Exact(p *solver.Nonconvex) {
+	for t := range fd.Hours {
+		for _, op := range fd.Hours[t].Operations() {
+			op.network.exact(p)
+			losses := op.network.losses()
+			losses.Cost = op.costScale
+			p.Networks = append(p.Networks, losses)
+		}
+		for _, k := range kinds {
+			p.Exclusive = append(p.Exclusive, k.exclusive(fd.site(&p.Program, &fd.Hours[t].Operation, t))...)
+		}
+	}
+}

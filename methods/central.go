@@ -11,10 +11,6 @@ func init() {
 	})
 }
 
-// centralPatience is the rounds in a row that may change neither bound. It covers
-// the first rounds with committed DG, of which only the last need gain.
-const centralPatience = 5
-
 // central is no decomposition: it needs every operator's data. It is exact, and
 // takes a few rounds of one MILP and one conic program each.
 type central struct{}
@@ -24,19 +20,13 @@ func (central) Solve(ctx context.Context, p Problem) error {
 	if !ok {
 		return errors.New("central needs the joint problem")
 	}
-	var last Plan
-	for idle := 0; idle < centralPatience; idle++ {
+	for {
 		plan, err := joint.SolveJoint(ctx)
 		if err != nil {
 			return err
 		}
-		if err := p.Report(ctx, nil, plan.Values); err != nil {
+		if err := p.Report(ctx, nil, plan.Values); err != nil || plan.Final {
 			return err
 		}
-		if plan.Cost != last.Cost || plan.Bound != last.Bound {
-			idle = 0
-		}
-		last = plan
 	}
-	return nil // the solvers' accuracy is used up
 }

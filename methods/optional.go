@@ -60,6 +60,9 @@ type Plan struct {
 	Bound  float64   // proven lower bound on that objective
 
 	TSOCost float64 // the TSO's part of Cost
+
+	// Final says that further rounds on the joint problem would gain nothing.
+	Final bool
 }
 
 // Convexity is a Problem that tells whether its DSOs are convex.

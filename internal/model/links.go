@@ -212,7 +212,8 @@ const firm = 1e3
 func (s *System) near(values, prices []float64) methods.Query {
 	q := methods.Query{Target: s.Complete(values), Prices: make([]float64, len(s.Links)), Abs: make([]float64, len(s.Links))}
 	for _, i := range s.Priced {
-		if q.Abs[i] = math.Abs(s.Links[i].TypicalPrice); !s.rigid[i] {
+		q.Abs[i] = math.Abs(s.Links[i].TypicalPrice)
+		if !s.rigid[i] {
 			q.Abs[i] *= firm
 		} else if prices != nil {
 			q.Prices[i] = prices[i]

@@ -47,7 +47,8 @@ func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Co
 	cond := feeder.Conditions{CostScale: 1, Reserve: s.Case.DSOReserve, Passive: s.Held != nil}
 	for _, t := range steps {
 		step := feeder.StepOf(s.Case, t)
-		if step.Weight = step.Probability / probability; s.Held != nil {
+		step.Weight = step.Probability / probability
+		if s.Held != nil {
 			step.Mvar = s.Held[dso][t]
 		}
 		cond.Steps = append(cond.Steps, step)

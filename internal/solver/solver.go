@@ -40,7 +40,7 @@ type Options struct {
 	Start []float64
 
 	// Enough, if not nil, ends the search at the first integer point whose
-	// objective is below it. The status is then Optimal, and the bound stays valid.
+	// objective is below it. The status may then be Feasible, and the bound stays valid.
 	Enough *float64
 
 	// From, if not nil, is where the simplex method is to start a relaxation.
@@ -69,6 +69,17 @@ type Basis []int8
 // Content reports whether a search may end at a point with this objective.
 func (o Options) Content(objective float64) bool { return o.Enough != nil && objective < *o.Enough }
 
+// Provable is the least relative gap that every search can prove.
+const Provable = 1e-7
+
+// StatusAt returns the status of a search that has ended at an integer point.
+func (o Options) StatusAt(sol Solution) Status {
+	if sol.Objective-sol.Bound > o.AbsGap+Provable*(1+math.Abs(sol.Objective)) {
+		return Feasible
+	}
+	return Optimal
+}
+
 // Status says how a solve ended.
 type Status int
 
@@ -78,10 +89,11 @@ const (
 	Optimal                  // within the solver's tolerance or the gap asked for
 	Infeasible               // proven
 	Unbounded                // proven feasible, with no finite optimum
+	Feasible                 // at an integer point with the gap open, as the options allowed
 )
 
 func (s Status) String() string {
-	return [...]string{"stopped", "optimal", "infeasible", "unbounded"}[s]
+	return [...]string{"stopped", "optimal", "infeasible", "unbounded", "feasible"}[s]
 }
 
 // Solution is the result of a solve.
@@ -135,7 +147,7 @@ func UnlessInfeasible(err error) error {
 	return err
 }
 
-// Check turns a solve of the named problem that did not end at an optimum into
+// Check turns a solve of the named problem that did not end as it was asked to into
 // an error.
 func Check(what string, sol Solution, err error) error {
 	switch {
@@ -143,7 +155,7 @@ func Check(what string, sol Solution, err error) error {
 		return fmt.Errorf("%s: %w", what, err)
 	case sol.Status == Infeasible:
 		return fmt.Errorf("%s is %w", what, ErrInfeasible)
-	case sol.Status != Optimal:
+	case sol.Status != Optimal && sol.Status != Feasible:
 		return fmt.Errorf("%s is %v", what, sol.Status)
 	}
 	return nil

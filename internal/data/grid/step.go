@@ -38,15 +38,6 @@ func (c *Case) Step(t int) Step {
 	return s
 }
 
-// manyScenarios is the transmission size from which the scenarios' LPs take a tenth of a second.
-const manyScenarios = 2000
-
-// ManyScenarios reports whether the case has several scenarios, and is so large that it pays
-// to solve them apart.
-func (c *Case) ManyScenarios() bool {
-	return len(c.Scenarios) > 1 && c.TransmissionSize() >= manyScenarios
-}
-
 // StepName names step t for a message, as in "hour 2" or "scenario calm, hour 2".
 func (c *Case) StepName(t int) string {
 	s := c.Step(t)

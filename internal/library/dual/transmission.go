@@ -8,6 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -26,7 +27,7 @@ func newTSOSide(sys *model.System, e engine.Engine) *tsoSide {
 		y := t.program.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0)
 		t.link[y], values[i] = i, []solver.Term{{Var: y, Coef: 1}}
 	}
-	transmission.Add(t.program, sys, values, transmission.Search)
+	transmission.Add(t.program, sys, values, strategy.For(sys.Case).Search())
 	t.solver = e.New(t.program)
 	return t
 }

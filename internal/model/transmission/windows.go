@@ -43,7 +43,8 @@ func (u *unit) window(terms []solver.Term, factor float64, e *events, t, hours i
 		}
 		u.p.AddRow(0, 0, sum...)
 	}
-	if terms = append(terms, term(e.totals[t], factor)); t >= hours {
+	terms = append(terms, term(e.totals[t], factor))
+	if t >= hours {
 		terms = append(terms, term(e.totals[t-hours], -factor))
 	}
 	return terms

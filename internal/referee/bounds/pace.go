@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 )
 
 // pace says which iterations the referee spends solves on.
@@ -17,7 +18,7 @@ type pace struct {
 }
 
 func newPace(c *grid.Case) pace {
-	if c.TransmissionSize() >= policy.largeTransmission || c.FeederSize() >= policy.largeFeeders {
+	if strategy.For(c).SparseScoring {
 		return pace{large: true, choosing: policy.largeFirstChoice}
 	}
 	return pace{}

@@ -1,6 +1,6 @@
 package bounds
 
-// policy holds every threshold by which the referee decides where to spend its time.
+// policy holds the shares and counts by which the referee decides where to spend its time.
 // None of them can make a bound false. They are the same for all methods, and none
 // looks at the clock, so a run gives the same numbers on every machine.
 var policy = struct {
@@ -26,10 +26,6 @@ var policy = struct {
 	// Until there are both bounds, a search is solved to firstGap. No search is made
 	// for less than leastGain. Both are shares of the system's cost.
 	firstGap, leastGain float64
-
-	// A case is large from so many transmission buses and units, or feeder buses, both
-	// summed over the steps. Even its LPs then take longer than most methods' iterations.
-	largeTransmission, largeFeeders int
 
 	// The iterations from one checkpoint to the next are those done so far, divided by
 	// this. So a run has a logarithmic number, and ends at most that share too late.
@@ -62,7 +58,6 @@ var policy = struct {
 	gapRounding:    1e-3,
 	checkpointGain: 0.1, finalGain: 0.01,
 	firstGap: 1e-3, leastGain: 1e-9,
-	largeTransmission: 1000, largeFeeders: 20000,
 	spacing: 8, largeSpacing: 4,
 	offersKept: 48, choiceNodes: 32, sameOffer: 1e-6, leastWeight: 1e-9,
 	idleSpacing: 4, largeIdleSpacing: 1, largeFirstChoice: 4,

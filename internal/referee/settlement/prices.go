@@ -8,6 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 )
 
@@ -16,10 +17,6 @@ import (
 // commitments that are held leave far more doubt than they remove.
 const priceAccuracy, roughestPrices = 0.1, 1e-4
 
-// Up to overlapSize feeder buses, summed over the steps, the joint problem and the operators that
-// check the plan take about a gigabyte together.
-const overlapSize = 100_000
-
 // beginPrices returns a function that gives the joint problem's prices, for a plan that has
 // been checked. Nothing is being timed any more, so with a second thread it overlaps that solve,
 // the longest of a settlement, with the check and with other work. That work must be safe to
@@ -27,7 +24,7 @@ const overlapSize = 100_000
 func (s *Settlement) beginPrices(ctx context.Context, other func()) (prices func() (transmission.Prices, error), stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	threads := runtime.GOMAXPROCS(0) > 1
-	if s.best.Commitment == nil || !threads || s.sys.Case.FeederSize() > overlapSize || s.sys.Case.ManyScenarios() {
+	if s.best.Commitment == nil || !threads || !strategy.For(s.sys.Case).OverlapPrices {
 		s.makeRoom()
 		if threads {
 			go other()

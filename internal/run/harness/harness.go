@@ -15,6 +15,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/settlement"
 	"github.com/tdbench/tdbench/internal/solve/central"
@@ -263,6 +264,6 @@ func Joint(ctx context.Context, c *grid.Case) (*solver.Program, []string, error)
 	if err != nil {
 		return nil, nil, err
 	}
-	p, names := central.Program(sys)
+	p, names := joint.Export(sys)
 	return p, names, nil
 }

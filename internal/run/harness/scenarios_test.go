@@ -16,6 +16,7 @@ import (
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/run/harness"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/highs"
 	"github.com/tdbench/tdbench/methods"
@@ -177,7 +178,7 @@ func TestManyScenariosAgreeWithTheWholeProgram(t *testing.T) {
 	})
 	o := converge(t, harness.New(c, fixture.Engine(t, engine.HiGHS)), "benders", 1e-6, 5)
 	p, _, err := harness.Joint(t.Context(), c)
-	if err != nil || !c.ManyScenarios() {
+	if err != nil || !strategy.For(c).ScenariosApart {
 		t.Fatal(err, c.TransmissionSize())
 	}
 	whole := highs.New(p)

@@ -67,6 +67,9 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	}
 	next.Bound = max(next.Bound, sol.Bound)
 	next.Nodes += sol.Nodes
+	if next.Status == solver.Feasible {
+		next.Status = opt.StatusAt(next)
+	}
 	return next, err
 }
 

@@ -47,7 +47,8 @@ type interrupted struct {
 }
 
 func (m *interrupted) Solve(ctx context.Context, opt solver.Options) (solver.Solution, error) {
-	if m.left--; m.left < 0 {
+	m.left--
+	if m.left < 0 {
 		m.cancel()
 	}
 	return m.Model.Solve(ctx, opt)

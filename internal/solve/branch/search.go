@@ -81,7 +81,8 @@ func (m *Model) search(ctx context.Context, opt solver.Options) (solver.Solution
 		if child, err = s.visit(ctx, n, opt.Start); err != nil {
 			break
 		}
-		if n = s.next(child); m.Large {
+		n = s.next(child)
+		if m.Large {
 			solver.ProgressOf(ctx)(s.result(n).Bound, s.best.Objective)
 		}
 	}
@@ -115,7 +116,7 @@ func (s *search) result(n *node) solver.Solution {
 	case sol.X == nil:
 		sol.Status = solver.Infeasible
 	default:
-		sol.Status = solver.Optimal
+		sol.Status = s.opt.StatusAt(sol)
 	}
 	return sol
 }
@@ -192,7 +193,8 @@ func (s *search) visit(ctx context.Context, n *node, start []float64) (*node, er
 	if near.pushed > 0.5 {
 		near, far = far, near
 	}
-	if far.from = basis; n.parent == nil {
+	far.from = basis
+	if n.parent == nil {
 		near.from = basis
 	}
 	heap.Push(&s.open, far)
@@ -240,7 +242,8 @@ func (s *search) guess(ctx context.Context, root *node, from solver.Basis, relax
 			return err
 		}
 		if sol.Status == solver.Optimal && s.choose(sol.X) < 0 {
-			if s.offer(sol); !s.Large || s.prune(root.bound) {
+			s.offer(sol)
+			if !s.Large || s.prune(root.bound) {
 				return nil
 			}
 		}

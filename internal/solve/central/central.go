@@ -1,51 +1,57 @@
+// Package central solves the joint problem, with all operators' data in one place.
+//
+// It does so by outer approximation. A round solves a MILP in which tangents replace the feeders'
+// networks, and then the conic problem under the MILP's commitment, whose duals give the next
+// tangents. The rounds before those are the strategy's opening, which often leaves nothing to do.
 package central
 
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solve/split"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/methods"
 )
 
-// Search solves the joint problem by outer approximation.
-//
-// The first round solves the conic relaxation and commits the units around its
-// exchanges, which is optimal already if the binaries do not matter. Each later
-// round solves a MILP in which tangent cuts replace the feeders' networks, and then
-// the conic problem under the MILP's commitment, whose duals give the next cuts.
-// With committed DG, or free commitment for many scenarios, the first rounds are those of relax.
+// patience is the rounds in a row that may change neither bound. It covers the openings, of whose
+// rounds only the last need gain.
+const patience = dsoRounds + 1
+
+// Search is the state of the search between its rounds.
 type Search struct {
 	// Target is the relative gap that the run is to reach, if that is known.
 	Target float64
 
-	// AllowDualityGap lets Converge end short of its gap, where closing that could take hours.
+	// AllowDualityGap lets the search end short of its gap, where closing that could take hours.
 	AllowDualityGap bool
-	short           bool // a search has ended so
 
-	sys    *model.System
-	engine engine.Engine
+	sys      *model.System
+	engine   engine.Engine
+	strategy strategy.Strategy
 
-	joint *program // built when first needed
-	exact solver.Model
-	apart solver.Model // of the scenarios under a commitment
+	// These are built when first needed.
+	joint *joint.Problem
+	conic solver.Model // of joint
+	apart solver.Model // of its scenarios, under a commitment
+	dsos  *dso.Operators
+	outer *approximation
 
-	dsos        *dso.Operators // likewise
-	relaxations int            // rounds of relax so far
-	relaxed     methods.Plan   // their last LP
-
-	outer          *program        // with cuts in place of the feeders' networks
-	approximations []*feeder.Outer // by DSO
-	milp           solver.Model
+	rounds, idle int          // so far, and in a row without a gain
+	short        bool         // a MILP has ended at a duality gap
+	relaxed      methods.Plan // the last LP of the opening DSOsFirst
 
 	best      tso.Plan
 	feeders   [][]grid.FeederState // in the best plan, if they are known
@@ -53,17 +59,17 @@ type Search struct {
 	prices    *transmission.Prices // under its commitment, or nil
 }
 
-// New returns the problem before its first round.
+// New returns the search before its first round.
 func New(sys *model.System, e engine.Engine) *Search {
-	c := &Search{sys: sys, engine: e}
+	c := &Search{sys: sys, engine: e, strategy: strategy.For(sys.Case)}
 	c.best.Cost, c.best.Bound = inf, -inf
 	return c
 }
 
 // Close releases the solvers.
 func (c *Search) Close() {
-	if c.exact != nil {
-		c.exact.Close()
+	if c.conic != nil {
+		c.conic.Close()
 		c.apart.Close()
 	}
 	c.EndSearch()
@@ -74,47 +80,69 @@ func (c *Search) EndSearch() {
 	if c.dsos != nil {
 		c.dsos.Close()
 	}
-	if c.milp != nil {
-		c.milp.Close()
+	if c.outer != nil {
+		c.outer.milp.Close()
 	}
-	c.dsos, c.milp, c.outer, c.approximations = nil, nil, nil, nil
+	c.dsos, c.outer = nil, nil
 }
 
-// Round does one round, with MILPs solved to within gap dollars, and returns
-// the best plan and bound so far, also with an error.
+// Round does one round, with MILPs solved to within gap dollars, and returns the best plan and
+// bound so far, also with an error.
 func (c *Search) Round(ctx context.Context, gap float64) (tso.Plan, error) {
+	before := c.best.Plan
 	var err error
-	switch {
-	case len(c.sys.Links) == 0 && c.best.Values == nil:
-		err = c.alone(ctx, gap)
-	case (!c.sys.Case.Convex() || c.sys.Case.ManyScenarios() && !c.sys.Case.AllOn) && c.relaxations < relaxedRounds:
-		err = c.relax(ctx, gap)
-	case c.best.Values == nil:
-		err = c.first(ctx, gap)
+	switch opening := c.strategy.Opening; {
+	case opening == strategy.TSOAlone && c.rounds == 0:
+		err = c.tsoAlone(ctx, gap)
+	case opening == strategy.DSOsFirst && c.rounds < dsoRounds:
+		err = c.dsosFirst(ctx, gap)
+	case c.rounds == 0:
+		err = c.relaxationFirst(ctx, gap)
 	default:
 		err = c.refine(ctx, gap)
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
 		err = c.sys.Shortfall()
 	}
+	c.rounds++
+	c.idle++
+	if c.best.Cost != before.Cost || c.best.Bound != before.Bound {
+		c.idle = 0
+	}
 	plan := c.best
 	plan.Values, plan.Prices, plan.Proven = slices.Clone(plan.Values), slices.Clone(plan.Prices), plan.Bound
+	plan.Final = c.idle >= patience || c.short && plan.Commitment != nil
 	return plan, err
 }
+
+// Converge does rounds until the relative gap is reached, or as near as the solvers get. It
+// returns the TSO's commitment in the best plan.
+func (c *Search) Converge(ctx context.Context, gap float64) (transmission.Commitment, error) {
+	c.Target = gap
+	for final := false; !final && !c.within(gap*c.sys.Scale); {
+		plan, err := c.Round(ctx, gap*c.sys.Scale/2)
+		if err != nil {
+			return nil, err
+		}
+		final = plan.Final
+	}
+	if c.best.Commitment == nil {
+		return nil, c.sys.Shortfall()
+	}
+	return c.best.Commitment, nil
+}
+
+// within reports whether the best plan is proven to be within gap dollars of the optimum.
+func (c *Search) within(gap float64) bool { return c.best.Cost-c.best.Bound <= gap }
+
+// Gap returns the relative gap of the best plan.
+func (c *Search) Gap() float64 { return (c.best.Cost - c.best.Bound) / max(math.Abs(c.best.Cost), 1) }
 
 // Feeders returns the feeders' states in the best plan, by DSO and period, or nil.
 func (c *Search) Feeders() [][]grid.FeederState { return c.feeders }
 
 // Schedules returns the DSOs' schedules in the best plan.
 func (c *Search) Schedules() model.Schedules { return c.schedules }
-
-func (j *program) states(x []float64) [][]grid.FeederState {
-	states := make([][]grid.FeederState, len(j.feeders))
-	for d, fd := range j.feeders {
-		states[d] = fd.State(x)
-	}
-	return states
-}
 
 // Prices returns the settlement prices: the duals of the joint problem under the given
 // commitments of the TSO and the DSOs. A positive accuracy is the relative gap that will do.
@@ -129,17 +157,18 @@ func (c *Search) Prices(ctx context.Context, on transmission.Commitment, schedul
 	return c.joint.Prices(sol), nil
 }
 
-// solve solves the conic problem under the given commitments, or its relaxation.
+// solve solves the conic problem under the given commitments, or its relaxation if they are nil
+// and no schedule was held before.
 func (c *Search) solve(ctx context.Context, on transmission.Commitment, schedules model.Schedules) (solver.Solution, error) {
 	return c.solveTo(ctx, on, schedules, 0)
 }
 
-// solveTo is solve to an accuracy, as in Prices. Under a commitment, many scenarios are solved apart.
+// solveTo is solve to an accuracy, as in Prices.
 func (c *Search) solveTo(ctx context.Context, on transmission.Commitment, schedules model.Schedules, accuracy float64) (solver.Solution, error) {
 	c.build()
-	m := c.exact
-	c.joint.hold(on, schedules)
-	if held := on != nil || c.sys.Case.AllOn; held && c.sys.Case.ManyScenarios() {
+	m := c.conic
+	c.joint.HoldAll(on, schedules)
+	if c.strategy.ScenariosApart && (on != nil || !c.joint.Switched()) {
 		m = c.apart
 		defer c.joint.HoldApart(on)()
 	}
@@ -149,156 +178,35 @@ func (c *Search) solveTo(ctx context.Context, on transmission.Commitment, schedu
 
 // build builds the conic problem, unless it is there.
 func (c *Search) build() {
-	if c.joint == nil {
-		c.joint = newProgram(c.sys)
-		newModel := c.joint.newModel(c.engine)
-		c.exact, c.apart = newModel(c.joint.p), split.New(c.joint.p, newModel)
+	if c.joint != nil {
+		return
 	}
+	c.joint = joint.New(c.sys)
+	p, newModel := c.joint.Program, conic.New
+	if len(p.Cones) == 0 && !slices.ContainsFunc(p.Quad, func(q float64) bool { return q != 0 }) {
+		newModel = c.engine.New
+	}
+	c.conic, c.apart = newModel(p), split.New(p, newModel)
 }
 
-func (c *Search) first(ctx context.Context, gap float64) error {
-	sol, err := c.solve(ctx, nil, nil)
-	if err != nil {
-		return err
-	}
-	c.best, c.feeders = c.joint.plan(sol, nil), c.joint.states(sol.X)
-	c.best.Cost, c.best.Bound = inf, sol.Bound
-	if c.sys.AnyRigid() {
-		return c.firstRigid(ctx, sol, gap)
-	}
-	dgCost := sol.Objective - c.best.TSOCost
-
-	operator := tso.New(c.sys, c.engine)
-	defer operator.Close()
-	d, err := operator.Solve(ctx, c.sys.Fixed(c.best.Values), nil, gap)
-	if d.Commitment != nil {
-		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+dgCost, d.Cost
-	}
-	if err != nil && !errors.Is(err, solver.ErrInfeasible) {
-		return err
-	}
-	if c.best.Cost-c.best.Bound > gap {
-		c.addTangents(sol)
-	}
-	return nil
-}
-
-// firstRigid ends the first round if some links are rigid. No other commitment could then
-// serve the relaxation's exchanges, so it goes on to the outer approximation at once.
-func (c *Search) firstRigid(ctx context.Context, relaxed solver.Solution, gap float64) error {
-	if on := c.joint.Commitment(relaxed.X); len(on) == 0 {
-		c.best.Commitment, c.best.Cost, c.prices = on, relaxed.Objective, new(c.joint.Prices(relaxed))
-		return nil
-	}
-	c.addTangents(relaxed)
-	if err := c.spreadTangents(ctx, c.best.Prices); err != nil {
-		return err
-	}
-	return c.refine(ctx, gap)
-}
-
-// spreads are the multiples of their typical prices by which the rigid links' prices are moved.
-var spreads = []float64{-2, -0.4, 0.4, 2}
-
-// spreadTangents adds the tangents at prices around the given ones. With one tangent a
-// feeder would seem to give any value of a rigid link at the same price.
-func (c *Search) spreadTangents(ctx context.Context, prices []float64) error {
-	for _, spread := range spreads {
-		q := methods.Query{Prices: slices.Clone(prices), Gap: inf}
-		for i, l := range c.sys.Links {
-			if c.sys.Rigid(i) {
-				q.Prices[i] += spread * l.TypicalPrice
-			}
-		}
-		if _, err := c.ask(ctx, q); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// firstSearch is the share of the run's gap that the first search over a conic network may use.
-// Such a search takes long, and is mostly the only one.
-const firstSearch = 0.8
-
-func (c *Search) refine(ctx context.Context, gap float64) error {
-	if c.outer == nil || c.best.Cost-c.best.Bound <= gap {
-		return nil
-	}
-	search := gap
-	if c.sys.AnyRigid() && c.best.Commitment == nil {
-		search = max(gap, firstSearch*c.Target*c.best.Bound)
-	}
-	sol, err := c.milp.Solve(ctx, solver.Options{AbsGap: search, AllowDualityGap: c.AllowDualityGap, Start: c.outer.start(c.best.Commitment, c.schedules)})
-	if ctx.Err() != nil || err == nil && sol.Status == solver.Optimal {
-		c.best.Bound, c.short = max(c.best.Bound, sol.Bound), c.AllowDualityGap && sol.Objective-sol.Bound > search
-	}
-	if ctx.Err() != nil && sol.X != nil && c.best.Commitment == nil && c.sys.AnyRigid() {
-		// Time is up in the first search, whose plan is the only one.
-		err = errors.Join(err, solver.UnlessInfeasible(c.complete(context.WithoutCancel(ctx), c.outer.Commitment(sol.X), c.outer.schedules(sol.X))))
-	}
-	if err := solver.Check("the outer approximation", sol, err); err != nil || c.best.Cost-c.best.Bound <= gap {
-		return err
-	}
-	err = c.complete(ctx, c.outer.Commitment(sol.X), c.outer.schedules(sol.X))
-	if errors.Is(err, solver.ErrInfeasible) {
-		return c.exclude(ctx, sol.X)
-	}
-	return err
-}
-
-// complete solves the conic problem under the given commitments.
-func (c *Search) complete(ctx context.Context, on transmission.Commitment, schedules model.Schedules) error {
+// solveFixedIntegers solves the conic problem under the given commitments, and keeps its tangents,
+// and its plan if that is the best.
+func (c *Search) solveFixedIntegers(ctx context.Context, on transmission.Commitment, schedules model.Schedules) error {
 	sol, err := c.solve(ctx, on, schedules)
 	if err != nil {
 		return err
 	}
 	if sol.Objective < c.best.Cost {
 		bound := c.best.Bound
-		c.best, c.feeders, c.prices = c.joint.plan(sol, on), c.joint.states(sol.X), new(c.joint.Prices(sol))
-		c.best.Bound, c.schedules = bound, c.joint.schedules(sol.X)
+		c.best, c.feeders, c.prices = planOf(c.joint, sol, on), c.joint.FeederStates(sol.X), new(c.joint.Prices(sol))
+		c.best.Bound, c.schedules = bound, c.joint.Schedules(sol.X)
 	}
-	c.addTangents(sol)
+	c.approximate().addTangents(c.joint, sol)
 	return nil
 }
 
-// approximate builds the outer approximation, unless it is there.
-func (c *Search) approximate() {
-	if c.outer != nil {
-		return
-	}
-	c.outer = build(c.sys, transmission.Search, func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
-		o := feeder.AddOuter(p, f, cond)
-		c.approximations = append(c.approximations, o)
-		return o.Model
-	})
-	c.milp = c.engine.New(c.outer.p)
+func planOf(j *joint.Problem, sol solver.Solution, on transmission.Commitment) tso.Plan {
+	return tso.Plan{Commitment: on, Plan: methods.Plan{Values: j.Values(sol.X), Prices: j.LinkPrices(sol), Cost: sol.Objective, TSOCost: j.Cost(sol.X)}}
 }
 
-// addTangents adds, for each feeder and hour, the tangent to the set of injections
-// that its network can carry, at a solution of the conic problem.
-func (c *Search) addTangents(sol solver.Solution) {
-	c.approximate()
-	for d, fd := range c.joint.feeders {
-		for t := range fd.Hours {
-			for _, tan := range fd.Tangents(c.joint.p, sol, t) {
-				c.approximations[d].Add(t, tan)
-			}
-		}
-	}
-}
-
-// exclude cuts off the commitments at x, which the feeders cannot complete, and
-// with them the exchanges that they cannot deliver.
-func (c *Search) exclude(ctx context.Context, x []float64) error {
-	q := c.sys.Fixed(c.sys.Values(c.outer.links, x))
-	q.Cuts, q.Gap = true, inf
-	c.outer.p.Exclude(x)
-	ans, err := c.ask(ctx, q)
-	for _, cut := range ans.Cuts {
-		if cut.Feasibility {
-			c.outer.p.AddRow(cut.Intercept, inf, c.sys.CutTerms(cut, c.outer.links)...)
-		}
-	}
-	return err
-}
+var inf = math.Inf(1)

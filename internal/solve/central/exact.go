@@ -8,6 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/ccp"
 	"github.com/tdbench/tdbench/internal/solve/tso"
@@ -24,12 +25,12 @@ type Operation struct {
 	LMPs       [][]map[int]float64 // by DSO, step and bus
 }
 
-func (j *program) operation(sol solver.Solution) Operation {
+func operation(j *joint.Problem, sol solver.Solution) Operation {
 	op := Operation{
-		Point:      grid.Point{Transmission: j.State(sol.X), Feeders: j.states(sol.X), Copies: j.sys.Copies},
-		Commitment: j.Commitment(sol.X), Values: j.sys.Values(j.links, sol.X), Prices: j.Prices(sol),
+		Point:      j.Point(sol.X),
+		Commitment: j.Commitment(sol.X), Values: j.Values(sol.X), Prices: j.Prices(sol),
 	}
-	for _, fd := range j.feeders {
+	for _, fd := range j.Feeders {
 		lmps := make([]map[int]float64, len(fd.Hours))
 		for t := range lmps {
 			lmps[t] = fd.LMPs(sol, t)
@@ -57,7 +58,7 @@ func (c *Search) Holding(p grid.Point) Decisions {
 	c.build()
 	s := Decisions{Commitment: c.joint.CommitmentOf(p.Transmission), Schedules: make(model.Schedules, len(c.sys.Blocks))}
 	for b, block := range c.sys.Blocks {
-		if !c.joint.feeders[block.DSO].Committed() {
+		if !c.joint.Feeders[block.DSO].Committed() {
 			continue
 		}
 		for _, t := range block.Steps {
@@ -128,24 +129,20 @@ func (s *exactSearch) solveHeld(ctx context.Context) error {
 		sol, err = s.solveLocally(ctx, s.accepts)
 	}
 	if err == nil && sol.Objective < s.found.Objective {
-		s.found, s.plan = sol, s.joint.operation(sol)
+		s.found, s.plan = sol, operation(s.joint, sol)
 	}
 	return err
 }
 
 func (s *exactSearch) accepts(x []float64) bool {
-	return s.holds(grid.Point{Transmission: s.joint.State(x), Feeders: s.joint.states(x), Copies: s.sys.Copies})
+	return s.holds(s.joint.Point(x))
 }
 
 // solveLocally solves the program as it stands, but with its exact equations. Ipopt is needed
 // only for the many loops of an AC network, so without one the result never depends on it.
 func (s *exactSearch) solveLocally(ctx context.Context, accept func([]float64) bool) (solver.Solution, error) {
-	p := solver.NewNonconvex(s.joint.p, s.relaxed.X)
-	for _, fd := range s.joint.feeders {
-		fd.Exact(p)
-	}
+	p := s.joint.Nonconvex(s.relaxed.X)
 	if s.sys.Case.Transmission.AC {
-		s.joint.Exact(p)
 		return ipopt.Solve(ctx, p)
 	}
 	gain := max(s.now.Tolerance/10, stepGain*s.sys.Scale)
@@ -183,12 +180,12 @@ func (s *exactSearch) try(ctx context.Context, on transmission.Commitment) bool 
 func (s *exactSearch) commitAround(ctx context.Context) transmission.Commitment {
 	values, prices := s.plan.Values, s.plan.Prices.Links
 	if s.found.X == nil {
-		s.joint.hold(nil, s.now.Schedules)
+		s.joint.HoldAll(nil, s.now.Schedules)
 		sol, err := s.solveLocally(ctx, nil)
 		if err != nil {
 			return nil
 		}
-		values, prices = s.sys.Values(s.joint.links, sol.X), s.joint.LinkPrices(sol)
+		values, prices = s.joint.Values(sol.X), s.joint.LinkPrices(sol)
 	}
 	gap := max(s.now.Tolerance, recommitGain*s.sys.Scale, min(s.excess()/10, recommitGap*s.sys.Scale))
 	operator := tso.New(s.sys, s.engine)
@@ -201,7 +198,7 @@ func (s *exactSearch) commitAround(ctx context.Context) transmission.Commitment 
 // the exact problem with those that are off allowed partly on. It returns nil if even that does
 // not beat the plan so far.
 func (s *exactSearch) startMore(ctx context.Context, share float64) transmission.Commitment {
-	around := s.sys.Around(s.sys.Values(s.joint.links, s.relaxed.X), s.linkPrices)
+	around := s.sys.Around(s.joint.Values(s.relaxed.X), s.linkPrices)
 	s.joint.KeepOn(s.now.Commitment)
 	sol, err := s.solveLocally(ctx, nil)
 	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.sys.Scale) {

@@ -26,10 +26,9 @@ func CheckFeasible(ctx context.Context, s *model.System, e engine.Engine) error 
 	if _, err := dsos.Solve(ctx, methods.Query{Gap: inf}); err != nil {
 		return err
 	}
-	joint := newProgram(s)
-	m := joint.continuous(e)
-	defer m.Close()
-	if _, err = joint.solve(ctx, m, nil, nil); errors.Is(err, solver.ErrInfeasible) {
+	c := New(s, e)
+	defer c.Close()
+	if _, err = c.solve(ctx, nil, nil); errors.Is(err, solver.ErrInfeasible) {
 		return s.Shortfall()
 	}
 	return err

@@ -56,7 +56,8 @@ func (b *block) addLinks(p *solver.Program, fd *feeder.Model, sh shape) links {
 			vars = append(vars, linkVars{link: i + 1, value: down}, linkVars{link: i + 2, value: up})
 		}
 		for _, l := range vars {
-			if l.row = solver.Absent; sh != priced {
+			l.row = solver.Absent
+			if sh != priced {
 				// The bounds never bind. They keep the problem bounded when the
 				// penalty on a link is zero.
 				most := max(3*b.limit, p.Upper[l.value]-p.Lower[l.value])

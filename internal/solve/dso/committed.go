@@ -13,11 +13,20 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
+const (
+	// In prices of the dearest DG. Their sum is what round pays for asking more of the TSO, and their
+	// difference what it gains by asking less.
+	roundingPrice, roundingPull = 1.005, 0.995
+
+	// After a miss, the nearest values are solved to nearestGap of it, and its cut to a cutParts-th.
+	nearestGap, cutParts = 1e-3, 100
+)
+
 // answer minimises the goal. With improve, it first tries its last schedule, and
 // is content if that beats its last answer.
 func (s *search) answer(ctx context.Context, g goal, improve bool) (reply, error) {
 	if improve && s.last.schedule != nil {
-		r, err := s.complete(ctx, g, s.last.schedule)
+		r, err := s.solveFixedSchedule(ctx, g, s.last.schedule)
 		if solver.UnlessInfeasible(err) != nil {
 			return r, err
 		}
@@ -47,7 +56,7 @@ func (s *search) meet(ctx context.Context, values []float64, g goal) (reply, err
 	if !met(r) {
 		// Either the values are out of reach, or missing them was the cheaper.
 		nearest, err := s.minimise(ctx, goal{
-			linkCosts: s.pull(values, 1), gap: model.Deliverable / 4, relativeGap: 1e-3, limited: g.limited, starts: []feeder.Schedule{r.schedule},
+			linkCosts: s.pull(values, 1), gap: model.Deliverable / 4, relativeGap: nearestGap, limited: g.limited, starts: []feeder.Schedule{r.schedule},
 		})
 		if err != nil {
 			return r, err
@@ -66,7 +75,8 @@ func (s *search) meet(ctx context.Context, values []float64, g goal) (reply, err
 		}
 		r.bound = bound
 	}
-	if r.missed = !met(r); !r.missed {
+	r.missed = !met(r)
+	if !r.missed {
 		copy(r.values, values)
 	}
 	return r, nil
@@ -117,17 +127,18 @@ func (b *block) deliverInFull(ctx context.Context, values []float64) (reply, err
 // if about half of it is needed. Asking less is all but free, so that the feeder never
 // burns power to make up for a unit's minimum.
 func (s *search) round(ctx context.Context, values []float64, g goal) (reply, error) {
-	g.linkCosts, g.costWeight = s.pull(values, 0.995*s.price), 1
+	g.linkCosts, g.costWeight = s.pull(values, roundingPull*s.price), 1
 	for _, i := range s.priced {
 		if !s.rigid[i] { // where the TSO could use neither more nor less
-			g.linkCosts[i].Price = math.Copysign(1.005*s.price*s.weightOf(i), s.links[i].TypicalPrice)
+			g.linkCosts[i].Price = math.Copysign(roundingPrice*s.price*s.weightOf(i), s.links[i].TypicalPrice)
 		}
 	}
 	r, err := s.minimise(ctx, g)
 	if err != nil {
 		return r, err
 	}
-	if r.bound, r.missed = -inf, s.distance(r, values) > model.Deliverable; !r.missed {
+	r.bound, r.missed = -inf, s.distance(r, values) > model.Deliverable
+	if !r.missed {
 		copy(r.values, values)
 	}
 	return r, nil
@@ -149,7 +160,7 @@ func (s *search) lagrangianCuts(ctx context.Context, g goal, r reply) (feasibili
 		for _, i := range s.priced {
 			values[i], at = g.linkCosts[i].Target, append(at, g.linkCosts[i].Target)
 		}
-		c, err := s.marginalCut(ctx, goal{linkCosts: s.pull(values, 1), gap: s.distance(r, values) / 100})
+		c, err := s.marginalCut(ctx, goal{linkCosts: s.pull(values, 1), gap: s.distance(r, values) / cutParts})
 		if err != nil {
 			return nil, nil, err
 		}

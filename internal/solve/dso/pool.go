@@ -107,7 +107,8 @@ func structure(p *solver.Program) [sha256.Size]byte {
 	text := make([]byte, 0, 128*(len(p.Rows)+len(p.Cones)))
 	flags := func(set ...bool) {
 		for _, is := range set {
-			if text = append(text, 0); is {
+			text = append(text, 0)
+			if is {
 				text[len(text)-1] = 1
 			}
 		}

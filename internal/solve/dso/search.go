@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -16,7 +15,7 @@ import (
 )
 
 // search solves the mixed-integer conic problem of a block with committed DG, by
-// outer approximation.
+// approximation approximation.
 //
 // The binaries touch the resources alone, and each hour's network is convex. So a
 // MILP over the resources, with tangents in place of the networks, proves a bound
@@ -34,7 +33,7 @@ type search struct {
 	caches   []map[string]*cache // by hour and setting
 	tangents [][]feeder.Tangent  // by hour
 	seeded   bool                // there has been a first try at getting some
-	outers   [shapes]*outer
+	outers   [shapes]*approximation
 
 	passOn func(hour int, tan feeder.Tangent) // if set, it is told of each new tangent
 
@@ -85,121 +84,6 @@ func (s *search) hourCosts(t int, g goal) []model.LinkCost {
 	return scaled
 }
 
-// goal is what a search minimises, and how hard it tries.
-type goal struct {
-	linkCosts  []model.LinkCost
-	costWeight float64 // of the DG's costs: 1, or 0 to measure a distance
-
-	gap, relativeGap float64 // either ends the search
-	limited          bool    // so does a modest effort
-	starts           []feeder.Schedule
-}
-
-// The effort of a limited search.
-const (
-	limitedNodes  = 20
-	limitedRounds = 4
-)
-
-// value returns the goal's objective at a reply.
-func (g goal) value(r reply) float64 {
-	if r.schedule == nil {
-		return inf
-	}
-	sum := r.cost
-	for i, c := range g.linkCosts {
-		sum += c.At(r.values[i])
-	}
-	return sum
-}
-
-// tolerance returns the gap that ends the search, given the best value so far. It
-// is no less than the conic solves can prove.
-func (s *search) tolerance(g goal, best float64) float64 {
-	gap := g.gap
-	if best < inf {
-		gap = max(gap, g.relativeGap*math.Abs(best))
-	}
-	provable := 0.0
-	for _, i := range s.priced {
-		provable += 2 * cacheTolerance * max(g.costWeight*s.price*s.weightOf(i), math.Abs(g.linkCosts[i].Price), g.linkCosts[i].Abs)
-	}
-	return max(gap, provable)
-}
-
-// minimise returns the best reply it finds for a goal, with a proven bound.
-func (s *search) minimise(ctx context.Context, g goal) (reply, error) {
-	var best reply
-	if !s.seeded {
-		// Without tangents the first MILP would be blind to the networks.
-		s.seeded = true
-		if _, err := s.complete(ctx, g, s.guess(g)); solver.UnlessInfeasible(err) != nil {
-			return best, err
-		}
-	}
-	consider := func(r reply, err error) error {
-		if err == nil && g.value(r) < g.value(best) {
-			best = r
-		}
-		return solver.UnlessInfeasible(err)
-	}
-	for _, start := range g.starts {
-		if start == nil {
-			continue
-		}
-		if err := consider(s.complete(ctx, g, start)); err != nil {
-			return best, err
-		}
-	}
-	var tried, resolved []feeder.Schedule
-	bound := -inf
-	closed := func() bool { return best.schedule != nil && g.value(best)-bound <= s.tolerance(g, g.value(best)) }
-	rough := false // the tangents may be far off, and an exact MILP wasted on them
-search:
-	for round := 0; !closed() && (!g.limited || round < limitedRounds || best.schedule == nil); round++ {
-		gap := s.tolerance(g, g.value(best)) / 2
-		if rough {
-			gap = max(gap, min(g.value(best)-bound, 1e3*s.price)/20)
-		}
-		o, sol, err := s.propose(ctx, g, best.schedule, gap)
-		if err != nil {
-			return best, err
-		}
-		if bound = max(bound, sol.Bound); closed() {
-			break
-		}
-		proposal := o.feeder.Schedule(sol.X)
-		o.touch(g.linkCosts, o.links.values(s.block, sol.X))
-
-		var r reply
-		switch {
-		case !slices.ContainsFunc(tried, proposal.SameCommitment):
-			tried, rough = append(tried, proposal), true
-			r, err = s.complete(ctx, g, proposal)
-		case !slices.ContainsFunc(resolved, proposal.SameCommitment):
-			// Its tangents did not decide this commitment: the batteries can do
-			// better, or the answer came from the cache. An exact solve does.
-			resolved, rough = append(resolved, proposal), false
-			if r, err = s.resolveExact(ctx, g, proposal); errors.Is(err, solver.ErrInfeasible) {
-				o.Exclude(sol.X)
-			}
-		case rough:
-			rough = false
-			continue
-		default:
-			break search // the solvers' accuracy is used up
-		}
-		if err == nil {
-			o.touch(g.linkCosts, r.values)
-		}
-		if err := consider(r, err); err != nil {
-			return best, err
-		}
-	}
-	best.bound = min(bound, g.value(best))
-	return best, nil
-}
-
 // guess returns a schedule that ignores the networks and all that ties the hours:
 // a unit runs where the price covers its costs, and nothing is shifted.
 func (s *search) guess(g goal) feeder.Schedule {
@@ -210,30 +94,6 @@ func (s *search) guess(g goal) feeder.Schedule {
 		}
 	}
 	return schedule
-}
-
-// propose solves the MILP to within gap, from a feasible schedule if one is known.
-func (s *search) propose(ctx context.Context, g goal, known feeder.Schedule, gap float64) (*outer, solver.Solution, error) {
-	if s.uncut {
-		s.uncut = false
-		if err := s.checkRelaxed(ctx); err != nil {
-			return nil, solver.Solution{}, err
-		}
-	}
-	o := s.outer(s.shapeOf(g.linkCosts))
-	o.pose(g)
-	opt := solver.Options{AbsGap: gap, Start: o.start(known)}
-	if g.limited {
-		opt.Nodes = limitedNodes
-	}
-	sol, err := o.model.Solve(solver.Quiet(ctx), opt)
-	switch {
-	case err != nil || sol.Status != solver.Infeasible:
-		return o, sol, solver.Check("feeder "+s.feeder.Name, sol, err)
-	case known == nil:
-		return o, sol, s.explain(ctx)
-	}
-	return o, sol, fmt.Errorf("feeder %s: rounding errors cut off a feasible schedule", s.feeder.Name)
 }
 
 // hour returns the block of hour t under a schedule.
@@ -251,9 +111,9 @@ func (s *search) hour(t int, schedule feeder.Schedule) *block {
 	return h
 }
 
-// complete solves each hour under a schedule. The reply has no bound. The error
+// solveFixedSchedule solves each hour under a schedule. The reply has no bound. The error
 // wraps solver.ErrInfeasible if some network cannot carry the schedule.
-func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
+func (s *search) solveFixedSchedule(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
 	whole := reply{cost: g.costWeight * schedule.Cost(s.feeder, s.cond), bound: -inf, schedule: schedule}
 	var refused error
 	for t := range s.hours {
@@ -279,7 +139,7 @@ func (s *search) complete(ctx context.Context, g goal, schedule feeder.Schedule)
 	return whole, refused
 }
 
-// resolveExact is complete with the batteries free.
+// resolveExact is solveFixedSchedule with the batteries free.
 func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Schedule) (reply, error) {
 	if len(s.priced) == 1 || !s.shifts {
 		// The hours are apart already. Without their caches they must solve.
@@ -288,7 +148,7 @@ func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Sched
 				*h.cache = *h.newCache()
 			}
 		}
-		return s.complete(ctx, g, schedule)
+		return s.solveFixedSchedule(ctx, g, schedule)
 	}
 	s.schedule = schedule
 	r, err := s.solve(ctx, g.linkCosts, g.costWeight)

@@ -16,7 +16,8 @@ import (
 func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 	copies, passive := make([]float64, len(c.DSOs)), map[*grid.Feeder]float64{}
 	for j, d := range c.DSOs {
-		if copies[j] = 1; d.ReplacedMW == 0 {
+		copies[j] = 1
+		if d.ReplacedMW == 0 {
 			continue
 		}
 		if _, ok := passive[d.Feeder]; !ok {

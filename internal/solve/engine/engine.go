@@ -12,6 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solve/branch"
 	"github.com/tdbench/tdbench/internal/solve/hourly"
 	"github.com/tdbench/tdbench/internal/solve/outer"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/internal/solver/highs"
@@ -76,13 +77,11 @@ func (e Engine) New(p *solver.Program) solver.Model {
 	if e.Name == Embedded {
 		return &branch.Model{Program: p, Relaxation: lazy.New(p, conic.New)}
 	}
+	nodes, long := strategy.Branching(p)
 	if len(p.Cones) > 0 {
 		// Branching over the conic solver needs no tangents, but its nodes take long.
 		relaxation := conic.New(p)
-		m := &branch.Model{Program: p, Relaxation: relaxation, Fallback: outer.New(p, relaxation, e.New)}
-		if len(p.Rows) < smallRows {
-			m.MaxNodes = conicNodes
-		}
+		m := &branch.Model{Program: p, Relaxation: relaxation, Fallback: outer.New(p, relaxation, e.New), MaxNodes: nodes}
 		if len(p.Hours) > 1 {
 			m.Fallback = &hourly.Model{Program: p, Relaxation: relaxation, Fallback: m.Fallback, New: e.New}
 		}
@@ -92,23 +91,8 @@ func (e Engine) New(p *solver.Program) solver.Model {
 	// small one is solved by branching over warm LPs. On a large one it spends
 	// many seconds on cuts, and does not branch on counts of like units.
 	h := lazy.New(p, highs.New)
-	m := &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h, MaxNodes: smallNodes}
-	if len(p.Rows) >= smallRows {
-		m.MaxNodes, m.Large = largeNodes, true
-	}
-	return m
+	return &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h, MaxNodes: nodes, Large: long}
 }
-
-// A program with fewer than smallRows rows gets smallNodes nodes over warm LPs
-// before HiGHS's own search takes over. A larger one gets at least largeNodes.
-const (
-	smallRows  = 2500
-	smallNodes = 400
-	largeNodes = 256
-
-	// With cones it gets conicNodes, or none, before a search by hours or outer approximation takes over.
-	conicNodes = 100
-)
 
 // secondOpinion hands an LP on which the simplex method has broken down to the
 // interior-point method. Large LPs that are barely infeasible do that to it.

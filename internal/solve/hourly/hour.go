@@ -34,7 +34,8 @@ func (d *day) begin(x []float64) {
 			h.model = d.newModel(h.p)
 		}
 		h.Load(h.p, d.p)
-		if h.points, h.tried, h.last = nil, nil, nil; x != nil {
+		h.points, h.tried, h.last = nil, nil, nil
+		if x != nil {
 			h.last = solver.Pick(x, h.Vars, 1)
 			h.keep(h.last)
 		}

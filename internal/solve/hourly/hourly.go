@@ -80,7 +80,7 @@ func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 	case ctx.Err() != nil:
 		return s.best, ctx.Err()
 	case err == nil && (s.closed() || opt.AllowDualityGap && s.best.X != nil):
-		s.best.Status = solver.Optimal
+		s.best.Status = opt.StatusAt(s.best)
 		return s.best, nil
 	}
 	return s.handOver(ctx) // which also decides a program on which a solver has failed
@@ -101,7 +101,7 @@ func (s *search) closed() bool { return s.open() <= s.opt.AbsGap || s.opt.Conten
 // run searches a program whose objective has terms of the given size in all.
 func (s *search) run(ctx context.Context, size float64) error {
 	d := s.day
-	if err := s.complete(ctx, s.opt.Start); err != nil {
+	if err := s.solveFixedIntegers(ctx, s.opt.Start); err != nil {
 		return err
 	}
 	d.begin(s.best.X)
@@ -118,31 +118,34 @@ func (s *search) run(ctx context.Context, size float64) error {
 				s.prices[i] = b.centre[k]
 			}
 		}
-		if s.best.Bound = max(s.best.Bound, bound); s.closed() {
+		s.best.Bound = max(s.best.Bound, bound)
+		if s.closed() {
 			return nil
 		}
 		if err := d.share(ctx); err != nil {
 			return err
 		}
 		x, err := d.choose(ctx, b.centre, s.best.X, searchShare*s.opt.AbsGap)
-		if err := cmp.Or(err, s.complete(ctx, x)); err != nil {
+		if err := cmp.Or(err, s.solveFixedIntegers(ctx, x)); err != nil {
 			return err
 		}
-		if solver.ProgressOf(ctx)(s.best.Bound, s.best.Objective); s.closed() {
+		solver.ProgressOf(ctx)(s.best.Bound, s.best.Objective)
+		if s.closed() {
 			return nil
 		}
 		if err := b.propose(ctx); err != nil {
 			return err
 		}
-		if idle++; b.promise > leastPromise*min(s.open()-s.opt.AbsGap, b.scale) {
+		idle++
+		if b.promise > leastPromise*min(s.open()-s.opt.AbsGap, b.scale) {
 			idle = 0
 		}
 	}
 	return nil
 }
 
-// complete solves the program with the integers as at x, unless that is nil or has been tried.
-func (s *search) complete(ctx context.Context, x []float64) error {
+// solveFixedIntegers solves the program with the integers as at x, unless that is nil or has been tried.
+func (s *search) solveFixedIntegers(ctx context.Context, x []float64) error {
 	if x == nil || !s.tried.Add(s.Program.Pattern(x)) {
 		return nil
 	}
@@ -168,5 +171,8 @@ func (s *search) handOver(ctx context.Context) (solver.Solution, error) {
 		sol.X, sol.Objective = best.X, best.Objective
 	}
 	sol.Bound = max(sol.Bound, best.Bound)
+	if sol.Status == solver.Feasible {
+		sol.Status = s.opt.StatusAt(sol)
+	}
 	return sol, err
 }

@@ -83,7 +83,8 @@ func TestTheHoursBracketTheOptimum(t *testing.T) {
 		relaxed, want := enumerate(t, p)
 		m := &hourly.Model{Program: p, Relaxation: conic.New(p), Fallback: giveUp{}, New: e.New}
 		sol, err := m.Solve(t.Context(), solver.Options{AbsGap: 1e-3})
-		if m.Close(); err != nil && !errors.Is(err, errGaveUp) || sol.X == nil {
+		m.Close()
+		if err != nil && !errors.Is(err, errGaveUp) || sol.X == nil {
 			t.Fatalf("day %d: no point (%v)", i, err)
 		}
 		if err := errors.Join(solvertest.Feasible(p, sol.X, 1e-7), solvertest.Integral(p, sol.X, 1e-7)); err != nil {

@@ -40,7 +40,8 @@ func (d *day) newMaster(cost func(j int) float64) *master {
 		}
 	}
 	for j := range m.vars {
-		if m.vars[j] = solver.Absent; tied[j] || d.hourOf[j] == solver.Absent || p.Integer[j] {
+		m.vars[j] = solver.Absent
+		if tied[j] || d.hourOf[j] == solver.Absent || p.Integer[j] {
 			m.vars[j] = m.AddVar(p.Lower[j], p.Upper[j], 0)
 		}
 	}
@@ -53,7 +54,8 @@ func (d *day) newMaster(cost func(j int) float64) *master {
 			w := m.AddVar(0, math.Inf(1), 0)
 			for k, j := range h.Vars {
 				v := x[k]
-				if m.Cost[w] += cost(j) * v; p.Integer[j] {
+				m.Cost[w] += cost(j) * v
+				if p.Integer[j] {
 					v = math.Round(v)
 				}
 				if m.vars[j] != solver.Absent && v != 0 {
@@ -97,11 +99,13 @@ func (d *day) choose(ctx context.Context, prices, start []float64, gap float64) 
 		if own == solver.Absent {
 			continue
 		}
-		if m.Integer[own] = p.Integer[j]; start != nil {
+		m.Integer[own] = p.Integer[j]
+		if start != nil {
 			opt.Start[own] = start[j]
 		}
 		if d.hourOf[j] != solver.Absent {
-			if m.Cost[own] = paid[j]; p.Integer[j] {
+			m.Cost[own] = paid[j]
+			if p.Integer[j] {
 				m.average(j)
 			}
 		}
@@ -112,7 +116,7 @@ func (d *day) choose(ctx context.Context, prices, start []float64, gap float64) 
 	model := d.newModel(&m.Program)
 	defer model.Close()
 	sol, err := model.Solve(solver.Quiet(ctx), opt)
-	if err != nil || sol.Status != solver.Optimal {
+	if solver.Check("the choice of the hours' integers", sol, err) != nil {
 		return nil, err
 	}
 	x := make([]float64, len(p.Cost))

@@ -1,13 +1,7 @@
-// Package outer solves mixed-integer conic programs by outer approximation.
-//
-// A MILP with tangents in place of the cones proves a bound and proposes values for the
-// integers. The conic program under those gives a point and more tangents. A cone is
-// first split into one for each of its squares, after Vielma, Dunning, Huchette and
-// Lubin (2017), which takes far fewer tangents. They hold whatever the costs and bounds,
-// so they are kept from one solve to the next.
 package outer
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -23,11 +17,16 @@ const (
 	// The tangents are forgotten once there are mostTangents for each square.
 	mostTangents = 24
 
-	// provable is the least relative gap that tangents allow, as near ones are left out.
-	provable = 1e-7
+	// A MILP is solved to milpShare of the gap that is asked for. While much is open, it is solved to
+	// openShare of that, but at least to roughest of the bound.
+	milpShare, openShare, roughest = 0.7, 0.25, 1e-3
 )
 
 // Model is a model of a program with cones and without quadratic costs.
+//
+// A cone is first split into one for each of its squares, after Vielma, Dunning, Huchette and
+// Lubin (2017), which takes far fewer tangents. They hold whatever the costs and bounds,
+// so they are kept from one solve to the next.
 type Model struct {
 	p         *solver.Program
 	exact     solver.Model
@@ -85,74 +84,85 @@ func (m *Model) sync() {
 
 // Solve implements solver.Model.
 func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution, error) {
-	best := solver.Solution{Objective: math.Inf(1), Bound: math.Inf(-1)}
 	root, err := m.exact.Solve(ctx, solver.Options{Relax: true})
 	if err != nil || opt.Relax || root.Status != solver.Optimal {
 		return root, err
 	}
 	m.sync()
-	best.Bound = root.Bound
+	s := &search{Model: m, opt: opt, best: solver.Solution{Objective: math.Inf(1), Bound: root.Bound}}
 	m.touch(root.X, true)
 	if opt.Start != nil {
-		if _, err := m.complete(ctx, opt.Start, &best); err != nil {
-			return best, err
-		}
+		err = solver.UnlessInfeasible(s.solveFixedIntegers(ctx, opt.Start))
 	}
-	closed := func() bool {
-		return best.X != nil && (best.Objective-best.Bound <= max(opt.AbsGap, provable*(1+math.Abs(best.Objective))) || opt.Content(best.Objective))
+	if err == nil {
+		err = Search(ctx, s)
 	}
-	var tried solver.Patterns
-	var excluded []int
-	defer func() {
-		for _, row := range excluded { // they hold for these costs and bounds only
-			m.linear.Rows[row].Lower = math.Inf(-1)
-		}
-	}()
-	for !closed() {
-		if len(tried) == 0 {
-			if err := m.shape(ctx, shapingRounds); err != nil {
-				return best, err
-			}
-		}
-		sol, err := m.propose(ctx, opt, best)
-		if err == nil && sol.Status == solver.Infeasible {
-			if best.Bound = best.Objective; best.X == nil {
-				return sol, nil
-			}
-			break
-		}
-		if err == nil || ctx.Err() != nil {
-			best.Bound = max(best.Bound, min(sol.Bound, best.Objective))
-		}
-		if err := solver.Check("the outer approximation", sol, err); err != nil {
-			return best, err
-		}
-		if closed() {
-			break
-		}
-		x := slices.Clone(sol.X)
-		feasible, err := m.complete(ctx, x, &best)
-		if err != nil {
-			return best, err
-		}
-		if m.cut(x); !tried.Add(m.p.Pattern(x)) || !feasible {
-			excluded = append(excluded, len(m.linear.Rows))
-			m.linear.Exclude(x)
-		}
-		solver.ProgressOf(ctx)(best.Bound, best.Objective)
+	for _, row := range s.excluded { // they hold for these costs and bounds only
+		m.linear.Rows[row].Lower = math.Inf(-1)
 	}
-	best.Status, best.Bound = solver.Optimal, min(best.Bound, best.Objective)
-	return best, nil
+	switch {
+	case err != nil:
+	case s.best.X == nil:
+		s.best.Status = solver.Infeasible
+	default:
+		s.best.Bound = min(s.best.Bound, s.best.Objective)
+		s.best.Status = opt.StatusAt(s.best)
+	}
+	return s.best, err
 }
 
-// propose solves the MILP, roughly while the gap is far from closed.
-func (m *Model) propose(ctx context.Context, opt solver.Options, best solver.Solution) (solver.Solution, error) {
-	search := solver.Options{AbsGap: 0.7 * opt.AbsGap}
-	if best.X != nil {
-		search.Start = append(slices.Clone(best.X), make([]float64, len(m.linear.Cost)-m.vars)...)
-		search.AbsGap = max(search.AbsGap, min((best.Objective-best.Bound)/4, 1e-3*math.Abs(best.Bound)))
+// search is one solve, as a Problem.
+type search struct {
+	*Model
+	opt      solver.Options
+	best     solver.Solution
+	tried    solver.Patterns
+	excluded []int // rows
+}
+
+func (s *search) Propose(ctx context.Context) (solver.Solution, error) {
+	if len(s.tried) > 0 {
+		solver.ProgressOf(ctx)(s.best.Bound, s.best.Objective)
+	} else if err := s.shape(ctx, shapingRounds); err != nil {
+		return s.best, err
 	}
-	return m.milp.Solve(solver.Quiet(ctx), search)
+	opt := solver.Options{AbsGap: milpShare * s.opt.AbsGap}
+	if best := s.best; best.X != nil {
+		opt.Start = append(slices.Clone(best.X), make([]float64, len(s.linear.Cost)-s.vars)...)
+		opt.AbsGap = max(opt.AbsGap, min(openShare*(best.Objective-best.Bound), roughest*math.Abs(best.Bound)))
+	}
+	sol, err := s.milp.Solve(solver.Quiet(ctx), opt)
+	if err == nil && sol.Status == solver.Infeasible {
+		s.best.Bound = s.best.Objective
+		return sol, ErrExhausted
+	}
+	return sol, solver.Check("the outer approximation", sol, err)
+}
+
+func (s *search) Raise(bound float64) { s.best.Bound = max(s.best.Bound, min(bound, s.best.Objective)) }
+
+func (s *search) Closed() bool {
+	best := s.best
+	return best.X != nil && (best.Objective-best.Bound <= max(s.opt.AbsGap, solver.Provable*(1+math.Abs(best.Objective))) || s.opt.Content(best.Objective))
+}
+
+// Try also excludes integers that are proposed again, since their tangents did not decide them.
+func (s *search) Try(ctx context.Context, x []float64) error {
+	err := s.solveFixedIntegers(ctx, x)
+	if solver.UnlessInfeasible(err) != nil {
+		return err
+	}
+	s.cut(x)
+	if !s.tried.Add(s.p.Pattern(x)) {
+		return s.Exclude(ctx, x)
+	}
+	return err
+}
+
+func (s *search) Exclude(_ context.Context, x []float64) error {
+	s.excluded = append(s.excluded, len(s.linear.Rows))
+	s.linear.Exclude(x)
+	return nil
 }
 
 // shape cuts off the LP's solutions for so many rounds.
@@ -166,20 +176,22 @@ func (m *Model) shape(ctx context.Context, rounds int) error {
 	return nil
 }
 
-// complete solves the conic program with the integers as at x. If it has no solution,
+// solveFixedIntegers solves the conic program with the integers as at x. If it has no solution,
 // the LP under them is cut until it has none either, or for some rounds.
-func (m *Model) complete(ctx context.Context, x []float64, best *solver.Solution) (feasible bool, err error) {
-	release := m.p.Hold(x)
-	sol, err := m.exact.Solve(ctx, solver.Options{Relax: true})
-	if release(); err != nil {
-		return false, err
+func (s *search) solveFixedIntegers(ctx context.Context, x []float64) error {
+	release := s.p.Hold(x)
+	sol, err := s.exact.Solve(ctx, solver.Options{Relax: true})
+	release()
+	if err != nil {
+		return err
 	}
 	if sol.Status != solver.Optimal {
-		defer m.linear.Hold(x)()
-		return false, m.shape(ctx, 2*shapingRounds)
+		defer s.linear.Hold(x)()
+		return cmp.Or(s.shape(ctx, 2*shapingRounds), solver.ErrInfeasible)
 	}
-	if m.touch(sol.X, false); sol.Objective < best.Objective {
-		best.X, best.Objective = slices.Clone(sol.X), sol.Objective
+	s.touch(sol.X, false)
+	if sol.Objective < s.best.Objective {
+		s.best.X, s.best.Objective = slices.Clone(sol.X), sol.Objective
 	}
-	return true, nil
+	return nil
 }

@@ -54,7 +54,8 @@ func (m *Model) touch(x []float64, spread bool) {
 			size = math.Hypot(size, at[i])
 		}
 		for i, t := range at {
-			if m.tangent(c, i, t); first && spread && !c.Lazy {
+			m.tangent(c, i, t)
+			if first && spread && !c.Lazy {
 				m.tangent(c, i, t-firstSpread*size)
 				m.tangent(c, i, t+firstSpread*size)
 			}

@@ -153,10 +153,12 @@ func (f forest) root(j int) int {
 
 // join unites the sets of a, unless it is absent, and b. It returns their root.
 func (f forest) join(a, b int) int {
-	if b = f.root(b); a == solver.Absent {
+	b = f.root(b)
+	if a == solver.Absent {
 		return b
 	}
-	if a = f.root(a); a != b {
+	a = f.root(a)
+	if a != b {
 		f.parent[b], f.size[a] = a, f.size[a]+f.size[b]
 	}
 	return a

@@ -7,6 +7,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -25,7 +26,7 @@ func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.C
 	p := &solver.Program{}
 	links, terms := addLinks(p, sys)
 	weights := addColumns(p, sys, q, links)
-	tr := transmission.Add(p, sys, terms, transmission.Search)
+	tr := transmission.Add(p, sys, terms, strategy.For(sys.Case).Search())
 	m := e.New(p)
 	defer m.Close()
 

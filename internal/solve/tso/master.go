@@ -8,6 +8,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -45,7 +46,7 @@ func NewMaster(sys *model.System, e engine.Engine) *Master {
 	for range sys.Blocks {
 		m.theta = append(m.theta, p.AddVar(0, 0, 1)) // freed by the first cut
 	}
-	m.Part = transmission.Add(p, sys, terms, transmission.Search)
+	m.Part = transmission.Add(p, sys, terms, strategy.For(sys.Case).Search())
 	m.solver = e.New(p)
 	return m
 }

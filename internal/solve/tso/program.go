@@ -47,7 +47,7 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 			terms[i] = append(terms[i], term(left, -1), term(right, 1))
 		}
 	}
-	use := transmission.Search
+	use := t.strategy.Search()
 	if slot == &t.quadratic {
 		use = transmission.Continuous
 	}
@@ -55,7 +55,8 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 	for _, i := range t.sys.Priced {
 		p.bounds[i] = [2]float64{p.row(i).Lower, p.row(i).Upper}
 	}
-	if p.solver = newModel(prog); t.sys.Case.ManyScenarios() {
+	p.solver = newModel(prog)
+	if t.strategy.ScenariosApart {
 		p.apart = split.New(prog, newModel)
 	}
 	*slot = p
@@ -63,7 +64,8 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 }
 
 func (p *program) close() {
-	if p.solver.Close(); p.apart != nil {
+	p.solver.Close()
+	if p.apart != nil {
 		p.apart.Close()
 	}
 }
@@ -105,7 +107,8 @@ func (p *program) solveWithin(ctx context.Context, q methods.Query, on transmiss
 		return d, solver.Solution{}, solver.Check("the TSO's problem", solver.Solution{Status: solver.Infeasible}, nil)
 	}
 	m := p.solver
-	if p.Hold(on); p.kept != nil {
+	p.Hold(on)
+	if p.kept != nil {
 		p.KeepOn(p.kept)
 	} else if on != nil && p.apart != nil {
 		m = p.apart
@@ -181,7 +184,7 @@ func (p *program) setSide(pieces []int, width, slope, quad float64) {
 	}
 	from, contact := 0.0, 0.0
 	for k, j := range pieces {
-		next := width * math.Pow(3, float64(k+2-len(pieces)))
+		next := width * math.Pow(tangentRatio, float64(k+2-len(pieces)))
 		to := min(width, (contact+next)/2)
 		p.p.Upper[j], p.p.Cost[j] = to-from, slope+quad*contact
 		from, contact = to, next

@@ -10,6 +10,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 	"github.com/tdbench/tdbench/methods"
@@ -27,19 +28,16 @@ const (
 	narrowSlackMW = 1e-8
 
 	// tangents is the number of pieces on each side of a quadratic penalty that
-	// a linear solver sees. Their points of contact are a factor of 3 apart.
-	tangents = 9
-
-	// From hugeSystem buses and units, summed over the periods, one search can take
-	// minutes. So many nodes are enough for a dive and a few others.
-	hugeSystem, hugeSystemNodes = 8000, 16
+	// a linear solver sees. Their points of contact are a factor of tangentRatio apart.
+	tangents, tangentRatio = 9, 3
 )
 
 // Operator is the transmission operator. It is best kept to one kind of query, so
 // that each solve starts from a basis near its optimum.
 type Operator struct {
-	sys    *model.System
-	engine engine.Engine
+	sys      *model.System
+	engine   engine.Engine
+	strategy strategy.Strategy
 
 	linear, piecewise, quadratic *program // built when first needed
 }
@@ -55,7 +53,12 @@ type Dispatch struct {
 }
 
 // New returns an operator that solves with the given engine.
-func New(sys *model.System, e engine.Engine) *Operator { return &Operator{sys: sys, engine: e} }
+func New(sys *model.System, e engine.Engine) *Operator {
+	return &Operator{sys: sys, engine: e, strategy: strategy.For(sys.Case)}
+}
+
+// Switched reports whether the case leaves any on/off decision to the TSO.
+func (t *Operator) Switched() bool { return t.exact(methods.Query{}).Switched() }
 
 // Close releases the solvers.
 func (t *Operator) Close() {
@@ -100,11 +103,7 @@ func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on trans
 // that one search could take longer than all else, it ends after a few nodes once it has
 // a commitment.
 func (t *Operator) SolveNodeLimited(ctx context.Context, q methods.Query, start transmission.Commitment, gap float64) (Dispatch, error) {
-	opt := solver.Options{AbsGap: gap, AllowDualityGap: true}
-	if t.sys.Case.TransmissionSize() >= hugeSystem {
-		opt.Nodes = hugeSystemNodes
-	}
-	return t.commit(ctx, q, start, opt)
+	return t.commit(ctx, q, start, solver.Options{AbsGap: gap, AllowDualityGap: true, Nodes: t.strategy.FirstNodes})
 }
 
 // SolveToCutoff is Solve, but stops at the first solution whose objective is below enough.

@@ -72,6 +72,8 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 		sol, err := m.read(in, solver.Optimal)
 		if errors.Is(err, ErrBreakdown) {
 			in.restart()
+		} else if err == nil && in.integer && opt.Enough != nil {
+			sol.Status = opt.StatusAt(sol)
 		}
 		return sol, err
 	case status == modelInfeasible:

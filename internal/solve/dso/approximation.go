@@ -9,6 +9,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -20,8 +21,17 @@ const (
 	spareTangents = 64
 )
 
-// outer is the MILP that approximates a committed block from outside.
-type outer struct {
+const (
+	// A quadratic penalty starts with tangents that are a factor of penaltyRatio apart, down to
+	// its range over penaltyRange.
+	penaltyRatio, penaltyRange = 3, 3000
+
+	// Two tangents say the same if they differ by less than these, in per unit.
+	samePoint, sameSlope, sameLevel = 1e-7, 1e-6, 1e-8
+)
+
+// approximation is the MILP that approximates a committed block from outside.
+type approximation struct {
 	solver.Program
 	feeder *feeder.Outer
 	model  solver.Model
@@ -34,17 +44,16 @@ type outer struct {
 }
 
 // outer returns the approximation of the given shape, with all tangents so far.
-func (s *search) outer(sh shape) *outer {
+func (s *search) outer(sh shape) *approximation {
 	o := s.outers[sh]
 	if o == nil {
-		o = &outer{squares: map[int]*solver.Square{}, known: make([]int, len(s.hours))}
+		o = &approximation{squares: map[int]*solver.Square{}, known: make([]int, len(s.hours))}
 		o.feeder = feeder.AddOuter(&o.Program, s.feeder, s.cond)
 		o.cost = slices.Clone(o.Cost)
 		o.links = s.addLinks(&o.Program, o.feeder.Model, sh)
 		o.fresh = len(o.Rows)
 		e := s.engine
-		if len(s.hours) == 1 {
-			// There can be thousands of these, and each is tiny.
+		if strategy.Tiny(len(s.hours)) {
 			e = engine.Engine{Name: engine.Embedded}
 		}
 		o.model, s.outers[sh] = e.New(&o.Program), o
@@ -59,7 +68,7 @@ func (s *search) outer(sh shape) *outer {
 }
 
 // pose writes a goal into the program.
-func (o *outer) pose(g goal) {
+func (o *approximation) pose(g goal) {
 	p := &o.Program
 	floats.ScaleTo(p.Cost[:len(o.cost)], g.costWeight, o.cost)
 	o.links.pose(p, g.linkCosts)
@@ -70,7 +79,7 @@ func (o *outer) pose(g goal) {
 		for _, j := range []int{l.left, l.right} {
 			if o.squares[j] == nil && p.Quad[j] != 0 {
 				o.squares[j] = solver.AddSquare(p, j, solver.Absent, 0)
-				for v := p.Upper[j] / 3; v > p.Upper[j]/3000; v /= 3 {
+				for v := p.Upper[j] / penaltyRatio; v > p.Upper[j]/penaltyRange; v /= penaltyRatio {
 					o.squares[j].Touch(v)
 					o.fresh++
 				}
@@ -83,7 +92,7 @@ func (o *outer) pose(g goal) {
 }
 
 // touch makes the quadratic penalties exact at the given values of the links.
-func (o *outer) touch(linkCosts []model.LinkCost, values []float64) {
+func (o *approximation) touch(linkCosts []model.LinkCost, values []float64) {
 	for _, l := range o.links {
 		if linkCosts[l.link].Quad == 0 {
 			continue
@@ -97,7 +106,7 @@ func (o *outer) touch(linkCosts []model.LinkCost, values []float64) {
 }
 
 // start returns a schedule as a starting point, or nil if there is none.
-func (o *outer) start(s feeder.Schedule) []float64 {
+func (o *approximation) start(s feeder.Schedule) []float64 {
 	if s == nil {
 		return nil
 	}
@@ -108,7 +117,7 @@ func (o *outer) start(s feeder.Schedule) []float64 {
 
 // price returns what the feeder is paid for a priced link at the margin, in a solution
 // of the relaxation.
-func (o *outer) price(l linkVars, sol solver.Solution) float64 {
+func (o *approximation) price(l linkVars, sol solver.Solution) float64 {
 	price := o.Cost[l.value] - sol.RowDual[l.row]
 	if l.split != solver.Absent {
 		price -= sol.RowDual[l.split]
@@ -119,11 +128,11 @@ func (o *outer) price(l linkVars, sol solver.Solution) float64 {
 // learn keeps a tangent of hour t, unless it has one that says the same.
 func (s *search) learn(t int, tan feeder.Tangent) {
 	known := slices.ContainsFunc(s.tangents[t], func(old feeder.Tangent) bool {
-		same := floats.EqualApprox(old.At, tan.At, 1e-7) || !s.quadratic
+		same := floats.EqualApprox(old.At, tan.At, samePoint) || !s.quadratic
 		if tan.Coef == nil || old.Coef == nil {
 			return same && tan.Coef == nil
 		}
-		return same && floats.EqualApprox(old.Coef, tan.Coef, 1e-6) && math.Abs(floats.Dot(old.Coef, tan.At)-old.Least) < 1e-8
+		return same && floats.EqualApprox(old.Coef, tan.Coef, sameSlope) && math.Abs(floats.Dot(old.Coef, tan.At)-old.Least) < sameLevel
 	})
 	if known {
 		return

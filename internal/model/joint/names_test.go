@@ -1,4 +1,4 @@
-package central_test
+package joint_test
 
 import (
 	"regexp"
@@ -8,7 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -32,7 +32,7 @@ func TestRowsAreWhatTheirNamesSay(t *testing.T) {
 		if network == "ac" {
 			c.Transmission.Lines[0].AngleMinRad, c.Transmission.Lines[0].AngleMaxRad = -0.01, 0.01
 		}
-		p, variables := central.Program(model.Sized(c, []float64{1}))
+		p, variables := joint.Export(model.Sized(c, []float64{1}))
 		check := func(name string, terms []solver.Term) {
 			m := parts.FindStringSubmatch(name)
 			if m == nil || holds[m[1]] == "" {

@@ -3,7 +3,6 @@ package central
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/tdbench/tdbench/internal/solve/dso"
@@ -12,51 +11,56 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// The first rounds of a case with committed DG or many scenarios. Each is run only if
+// The rounds of the opening DSOsFirst. Each is run only if
 // the last has left the gap open, so the cheaper ones come first.
 const (
 	byPrices    = iota // the DSOs answer the LP's prices
 	byExchanges        // and then break ties in favour of its exchanges
 	again              // both, for an LP with all tangents so far
-	relaxedRounds
+	dsoRounds
 )
 
-// relax is one of those rounds.
+const (
+	// The DSOs' first answer may use firstAnswers times a MILP's gap.
+	firstAnswers = 1.5
+
+	// tieBreak is the share of a link's price that draws a later answer to the LP's value.
+	tieBreak = 1e-2
+)
+
+// dsosFirst is one of those rounds.
 //
 // The conic relaxation would give no plan, or tie all scenarios together in its factors. It
 // takes longer than this: an LP over the tangents gives prices, at which the DSOs' own solves
 // give each feeder's commitment and more tangents, hour by hour and in parallel. The units
 // are then committed around those exchanges.
-func (c *Search) relax(ctx context.Context, gap float64) error {
-	round := c.relaxations
-	c.relaxations++
+func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
+	round := c.rounds
 	if round == byPrices {
 		q := methods.Query{Prices: c.sys.Flat(c.sys.PriceScale), Gap: inf}
 		if _, err := c.ask(ctx, q); err != nil { // for the first tangents
 			return err
 		}
-		if c.sys.AnyRigid() {
-			if err := c.spreadTangents(ctx, q.Prices); err != nil {
-				return err
-			}
+		if err := c.spreadTangents(ctx, q.Prices); err != nil {
+			return err
 		}
 	}
 	if round != byExchanges {
-		sol, err := c.milp.Solve(ctx, solver.Options{Relax: true})
+		sol, err := c.outer.milp.Solve(ctx, solver.Options{Relax: true})
 		if err := solver.Check("the outer approximation", sol, err); err != nil {
 			return err
 		}
-		c.best.Bound, c.relaxed = max(c.best.Bound, sol.Bound), c.outer.plan(sol, nil).Plan
+		c.best.Bound, c.relaxed = max(c.best.Bound, sol.Bound), planOf(c.outer.Problem, sol, nil).Plan
 		if c.best.Commitment == nil {
 			c.best.Values, c.best.Prices = c.relaxed.Values, c.relaxed.Prices
 		}
 	}
 
-	q := methods.Query{Prices: c.relaxed.Prices, Gap: 1.5 * gap}
+	q := methods.Query{Prices: c.relaxed.Prices, Gap: firstAnswers * gap}
 	if round != byPrices {
 		q.Target, q.Abs, q.Gap = c.relaxed.Values, make([]float64, len(c.sys.Links)), gap/2
 		for _, i := range c.sys.Priced {
-			q.Abs[i] = 1e-2 * math.Abs(q.Prices[i])
+			q.Abs[i] = tieBreak * math.Abs(q.Prices[i])
 		}
 	}
 	a, err := c.ask(ctx, q)
@@ -68,12 +72,12 @@ func (c *Search) relax(ctx context.Context, gap float64) error {
 	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
 	if d.Commitment != nil && c.sys.AnyRigid() {
 		// The TSO has served other values. If time is up, this may be the only plan.
-		err = cmp.Or(err, c.complete(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
+		err = cmp.Or(err, c.solveFixedIntegers(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
 	} else if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
 		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
 	}
-	if err != nil && !errors.Is(err, solver.ErrInfeasible) {
+	if solver.UnlessInfeasible(err) != nil {
 		return err
 	}
 	if round != byPrices {
@@ -93,11 +97,11 @@ func (c *Search) ask(ctx context.Context, q methods.Query) (methods.Answer, erro
 		c.dsos = dso.New(c.sys, c.engine)
 		c.dsos.KeepTangents()
 	}
-	c.approximate()
+	approximation := c.approximate()
 	a, err := c.dsos.Solve(ctx, q)
 	for b, block := range c.sys.Blocks {
 		for _, tan := range c.dsos.NewTangents(b) {
-			c.approximations[block.DSO].Add(block.Steps[tan.Hour], tan.Tangent)
+			approximation.feeders[block.DSO].Add(block.Steps[tan.Hour], tan.Tangent)
 		}
 	}
 	return a, err

@@ -1,0 +1,101 @@
+package central
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/tso"
+	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// onlySearch is the share of the run's gap that a search may use if no other is to follow.
+const onlySearch = 0.99
+
+// tsoAlone is the only round of a case without DSOs, where the TSO's problem is the whole problem.
+func (c *Search) tsoAlone(ctx context.Context, gap float64) error {
+	operator := tso.New(c.sys, c.engine)
+	defer operator.Close()
+	relaxed, err := operator.SolveRelaxed(ctx, methods.Query{})
+	if err != nil {
+		return err
+	}
+	c.best.Values, c.best.Bound = []float64{}, relaxed.Bound
+	if !operator.Switched() { // nothing is left to search for
+		c.best.Commitment, c.best.Cost, c.best.TSOCost = transmission.Commitment{}, relaxed.Cost, relaxed.Cost
+		return nil
+	}
+	if relaxed.Bound > 0 && c.Target > 0 {
+		gap = onlySearch * c.Target * relaxed.Bound
+	}
+	d, err := operator.Solve(ctx, methods.Query{}, nil, gap)
+	c.best.Bound = max(c.best.Bound, d.Bound)
+	if d.Commitment != nil {
+		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost, d.Cost
+	}
+	return err
+}
+
+// relaxationFirst solves the conic relaxation and commits the units around its exchanges, which
+// is optimal already if the binaries do not matter.
+func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
+	sol, err := c.solve(ctx, nil, nil)
+	if err != nil {
+		return err
+	}
+	c.best, c.feeders = planOf(c.joint, sol, nil), c.joint.FeederStates(sol.X)
+	c.best.Cost, c.best.Bound = inf, sol.Bound
+	if c.sys.AnyRigid() {
+		return c.searchAtOnce(ctx, sol, gap)
+	}
+	dsoCost := sol.Objective - c.best.TSOCost
+
+	operator := tso.New(c.sys, c.engine)
+	defer operator.Close()
+	d, err := operator.Solve(ctx, c.sys.Fixed(c.best.Values), nil, gap)
+	if d.Commitment != nil {
+		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+dsoCost, d.Cost
+	}
+	if solver.UnlessInfeasible(err) != nil {
+		return err
+	}
+	if !c.within(gap) {
+		c.approximate().addTangents(c.joint, sol)
+	}
+	return nil
+}
+
+// searchAtOnce goes from the relaxation to the outer approximation. With rigid links no commitment
+// could serve the relaxation's exchanges.
+func (c *Search) searchAtOnce(ctx context.Context, relaxed solver.Solution, gap float64) error {
+	if !c.joint.Switched() {
+		c.best.Commitment, c.best.Cost, c.prices = transmission.Commitment{}, relaxed.Objective, new(c.joint.Prices(relaxed))
+		return nil
+	}
+	c.approximate().addTangents(c.joint, relaxed)
+	if err := c.spreadTangents(ctx, c.best.Prices); err != nil {
+		return err
+	}
+	return c.refine(ctx, gap)
+}
+
+// spreads are the multiples of their typical prices by which the rigid links' prices are moved.
+var spreads = []float64{-2, -0.4, 0.4, 2}
+
+// spreadTangents adds the tangents at prices around the given ones. With one tangent a
+// feeder would seem to give any value of a rigid link at the same price.
+func (c *Search) spreadTangents(ctx context.Context, prices []float64) error {
+	for i := 0; i < len(spreads) && c.sys.AnyRigid(); i++ {
+		q := methods.Query{Prices: slices.Clone(prices), Gap: inf}
+		for k, l := range c.sys.Links {
+			if c.sys.Rigid(k) {
+				q.Prices[k] += spreads[i] * l.TypicalPrice
+			}
+		}
+		if _, err := c.ask(ctx, q); err != nil {
+			return err
+		}
+	}
+	return nil
+}

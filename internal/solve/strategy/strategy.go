@@ -1,0 +1,107 @@
+// Package strategy holds every threshold of size by which a search or the referee chooses its path.
+// None of them can make a bound false, and none looks at the clock.
+//
+// Sizes are summed over the steps: those of the transmission network in buses and units, and those
+// of the feeders in buses.
+package strategy
+
+import (
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solver"
+)
+
+const (
+	// From this transmission size the LPs of several scenarios take a tenth of a second.
+	manyScenarios = 2000
+
+	// From hugeTransmission one search can take minutes. hugeNodes are enough for a dive and a few others.
+	hugeTransmission, hugeNodes = 8000, 16
+
+	// From either size even the LPs take longer than most methods' iterations.
+	largeTransmission, largeFeeders = 1000, 20_000
+
+	// Up to roomyFeeders, the joint problem and the operators that check a plan take about a gigabyte together.
+	roomyFeeders = 100_000
+
+	// A program with fewer than smallRows rows gets smallNodes nodes over warm LPs before HiGHS's
+	// own search takes over, and a larger one at least largeNodes. With cones it gets conicNodes, or none.
+	smallRows                          = 2500
+	smallNodes, largeNodes, conicNodes = 400, 256, 100
+
+	// A DSO's MILP over at most so many steps is tiny, and there can be thousands.
+	tinySteps = 1
+)
+
+// Opening is how the joint search begins.
+type Opening string
+
+// The openings.
+const (
+	TSOAlone        Opening = "tso-alone"        // there are no DSOs
+	RelaxationFirst Opening = "relaxation-first" // the conic relaxation, and a commitment around it
+	DSOsFirst       Opening = "dsos-first"       // the DSOs' own solves, at the prices of an LP
+)
+
+// Strategy is the choices for one case.
+type Strategy struct {
+	Opening Opening
+
+	// ScenariosApart solves the scenarios one by one under a commitment, and keeps most of their
+	// rows from the simplex method while it searches for one.
+	ScenariosApart bool
+
+	// FirstNodes, if positive, ends a search that a better one will follow after so many nodes.
+	FirstNodes int
+
+	// SparseScoring has the referee score only some of the iterations.
+	SparseScoring bool
+
+	// OverlapPrices lets the settlement solve for its prices while it checks the plan.
+	OverlapPrices bool
+}
+
+// For returns the strategy for a case.
+func For(c *grid.Case) Strategy {
+	size, feeders := c.TransmissionSize(), c.FeederSize()
+	s := Strategy{
+		Opening:        RelaxationFirst,
+		ScenariosApart: len(c.Scenarios) > 1 && size >= manyScenarios,
+		SparseScoring:  size >= largeTransmission || feeders >= largeFeeders,
+	}
+	s.OverlapPrices = feeders <= roomyFeeders && !s.ScenariosApart
+	if size >= hugeTransmission {
+		s.FirstNodes = hugeNodes
+	}
+	if len(c.DSOs) == 0 {
+		s.Opening = TSOAlone
+	} else if !c.Convex() || s.ScenariosApart && !c.AllOn {
+		s.Opening = DSOsFirst
+	}
+	return s
+}
+
+// Search returns the use for which to build the TSO's part of a search.
+func (s Strategy) Search() transmission.Use {
+	if s.ScenariosApart {
+		return transmission.LeanSearch
+	}
+	return transmission.Search
+}
+
+// Branching returns how many nodes our own branch-and-bound gets on a program before another search
+// takes over, and whether those nodes take long.
+func Branching(p *solver.Program) (nodes int, long bool) {
+	switch small, conic := len(p.Rows) < smallRows, len(p.Cones) > 0; {
+	case small && conic:
+		return conicNodes, false
+	case small:
+		return smallNodes, false
+	case conic:
+		return 0, false
+	}
+	return largeNodes, true
+}
+
+// Tiny reports whether a DSO's MILP over so many steps is best left to the embedded solver.
+func Tiny(steps int) bool { return steps <= tinySteps }

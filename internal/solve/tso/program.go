@@ -74,23 +74,27 @@ func (p *program) row(link int) *solver.Row { return &p.p.Rows[p.Entry(link).Row
 
 // solve answers a query. The slack on fixed links is there to make them feasible. Where a link is
 // worth more than the slack's price, as a voltage is that causes imbalance, the TSO would take all
-// of it and report the cost of other values. The query is then solved with next to none.
+// of it and report the cost of other values. The query is then solved with less and less.
 func (p *program) solve(ctx context.Context, q methods.Query, on transmission.Commitment, opt solver.Options) (Dispatch, solver.Solution, error) {
-	d, sol, err := p.solveWithin(ctx, q, on, opt, slackMW)
-	if err != nil || !q.Fixed || !p.slackUsedUp(sol.X) {
-		return d, sol, err
+	slack := slackMW
+	d, sol, err := p.solveWithin(ctx, q, on, opt, slack)
+	for range narrowings {
+		if err != nil || !q.Fixed || !p.slackUsedUp(sol.X, slack) {
+			break
+		}
+		d, sol, err = p.solveWithin(ctx, q, on, opt, slack/narrowing)
+		if err != nil && ctx.Err() == nil {
+			return p.solveWithin(ctx, q, on, opt, slack)
+		}
+		slack /= narrowing
 	}
-	d, sol, err = p.solveWithin(ctx, q, on, opt, narrowSlackMW)
-	if err == nil || ctx.Err() != nil {
-		return d, sol, err
-	}
-	return p.solveWithin(ctx, q, on, opt, slackMW)
+	return d, sol, err
 }
 
 // slackUsedUp reports whether some fixed link has moved about as far as it may.
-func (p *program) slackUsedUp(x []float64) bool {
+func (p *program) slackUsedUp(x []float64, slack float64) bool {
 	return slices.ContainsFunc(p.sys.Priced, func(i int) bool {
-		return math.Abs(p.moved(i, x)) > usedUp*p.sys.Links[i].Weight*slackMW
+		return math.Abs(p.moved(i, x)) > usedUp*p.sys.Links[i].Weight*slack
 	})
 }
 

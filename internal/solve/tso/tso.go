@@ -23,9 +23,10 @@ const (
 	slackMW    = 2e-6
 	slackPrice = 1e4
 
-	// Once a link has taken the share usedUp of its slack, all get narrowSlackMW.
-	usedUp        = 0.9
-	narrowSlackMW = 1e-8
+	// Once a link has taken the share usedUp of its slack, that of all is divided by narrowing.
+	usedUp     = 0.9
+	narrowing  = 200
+	narrowings = 2 // at most
 
 	// tangents is the number of pieces on each side of a quadratic penalty that
 	// a linear solver sees. Their points of contact are a factor of tangentRatio apart.

@@ -21,6 +21,15 @@ func central(t *testing.T, c *grid.Case) result.Outcome {
 
 func converge(t *testing.T, c *grid.Case, solver, method string) result.Outcome {
 	t.Helper()
+	out := run(t, c, solver, method)
+	if out.Status != result.Converged {
+		t.Fatalf("%s: %s %s", c.Name, out.Status, out.Message)
+	}
+	return out
+}
+
+func run(t *testing.T, c *grid.Case, solver, method string) result.Outcome {
+	t.Helper()
 	e, err := engine.Select(solver)
 	if err != nil {
 		t.Fatal(err)
@@ -34,8 +43,8 @@ func converge(t *testing.T, c *grid.Case, solver, method string) result.Outcome 
 		t.Fatal(err)
 	}
 	out, err := harness.New(c, e).Run(t.Context(), m, harness.Limits{Gap: 1e-6, Iterations: 100}, nil)
-	if err != nil || out.Status != result.Converged {
-		t.Fatalf("%s: %s %s %v", c.Name, out.Status, out.Message, err)
+	if err != nil {
+		t.Fatalf("%s: %v", c.Name, err)
 	}
 	return out
 }

@@ -137,11 +137,6 @@ func findBaseStates(log *draft.Log, c *grid.Case) {
 				warn(f, t, "there is no base state, so the voltage limits are strict: %v", err)
 				continue
 			}
-			load := 1.0
-			if t != grid.Nominal {
-				load = c.FeederLoad(f)[t]
-			}
-			f.BaseStates = append(f.BaseStates, grid.BaseState{Load: load, V: flow.V})
 			for i, v := range flow.V {
 				if t == grid.Nominal {
 					f.Buses[i].NominalV = v

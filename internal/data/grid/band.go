@@ -7,25 +7,6 @@ const NoWorseSlack = 5e-5
 // NoWorseAdvice ends a message about a base state that is outside its limits.
 const NoWorseAdvice = "with voltage_limits: no-worse, a voltage that is outside its limits in the base state must only get no worse"
 
-// BaseState is a balanced feeder's power flow without coordination.
-type BaseState struct {
-	Load float64   // the factor on its loads
-	V    []float64 // by bus, pu
-}
-
-// Band returns the voltage limits of a balanced feeder's bus at a load factor.
-func (f *Feeder) Band(bus int, load float64) (lo, hi float64) {
-	if bus == 0 && f.Substation != nil {
-		return f.RootBand()
-	}
-	for _, s := range f.BaseStates {
-		if s.Load == load {
-			return f.BandAround(bus, s.V[bus])
-		}
-	}
-	return f.Buses[bus].VMin, f.Buses[bus].VMax
-}
-
 // BandAt returns the voltage limits of a balanced feeder's bus in a step, which may be Nominal.
 func (f *Feeder) BandAt(bus, step int) (lo, hi float64) {
 	if root := f.RootAt(bus); root >= 0 && f.Substation != nil {

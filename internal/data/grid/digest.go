@@ -169,7 +169,7 @@ func (d *digester) feeder(f *Feeder) {
 	exact(d, "RootReactive", f.RootReactive)
 	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
 	d.numbers("Load", f.Load)
-	exact(d, "NoWorse", f.NoWorse) // from which BaseStates follow
+	exact(d, "NoWorse", f.NoWorse) // from which the base voltages follow
 	optional(d, "Substation", f.Substation, d.substation)
 	list(d, "Flexible", f.Flexible, d.flexible)
 	list(d, "OtherRoots", f.OtherRoots, d.root)

@@ -33,10 +33,9 @@ type Feeder struct {
 	Linear bool
 
 	// NoWorse moves a voltage limit that the base state breaks to the base state's
-	// voltage, step by step. A balanced feeder then has BaseStates, at full load
-	// and at each of its load factors. Read limits through Band or BandAround.
-	NoWorse    bool
-	BaseStates []BaseState
+	// voltage, step by step. A balanced feeder's buses then have those voltages.
+	// Read limits through BandAt or BandAround.
+	NoWorse bool
 
 	// Circuit is set for an OpenDSS feeder, which may have loops. Its Buses then
 	// hold nominal loads and voltage limits, their IDs are their indices, and it

@@ -178,3 +178,11 @@ func (tr *Part) Name(names solver.Names) {
 func term(variable int, coef float64) solver.Term { return solver.Term{Var: variable, Coef: coef} }
 
 var inf = math.Inf(1)
+
+// Searching returns LeanSearch or Search.
+func Searching(lean bool) Use {
+	if lean {
+		return LeanSearch
+	}
+	return Search
+}

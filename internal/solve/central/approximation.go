@@ -7,6 +7,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/model/joint"
+	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/outer"
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -22,7 +23,7 @@ type approximation struct {
 func (c *Search) approximate() *approximation {
 	if c.outer == nil {
 		a := &approximation{}
-		a.Problem = joint.Add(&solver.Program{}, c.sys, c.strategy.Search(), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
+		a.Problem = joint.Add(&solver.Program{}, c.sys, transmission.Searching(c.strategy.ScenariosApart), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
 			o := feeder.AddOuter(p, f, cond)
 			a.feeders = append(a.feeders, o)
 			return o.Model

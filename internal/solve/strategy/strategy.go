@@ -7,7 +7,6 @@ package strategy
 
 import (
 	"github.com/tdbench/tdbench/internal/data/grid"
-	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -79,14 +78,6 @@ func For(c *grid.Case) Strategy {
 		s.Opening = DSOsFirst
 	}
 	return s
-}
-
-// Search returns the use for which to build the TSO's part of a search.
-func (s Strategy) Search() transmission.Use {
-	if s.ScenariosApart {
-		return transmission.LeanSearch
-	}
-	return transmission.Search
 }
 
 // Branching returns how many nodes our own branch-and-bound gets on a program before another search

@@ -47,7 +47,7 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 			terms[i] = append(terms[i], term(left, -1), term(right, 1))
 		}
 	}
-	use := t.strategy.Search()
+	use := transmission.Searching(t.strategy.ScenariosApart)
 	if slot == &t.quadratic {
 		use = transmission.Continuous
 	}

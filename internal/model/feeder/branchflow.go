@@ -28,8 +28,9 @@ type branchVars struct {
 	a    int         // absent if there is no impedance
 	w    solver.Term // squared voltage behind the ratio
 
-	cone   int   // (4), if there is an impedance
-	limits []int // cones
+	cone     int   // (4), if there is an impedance
+	limits   []int // cones
+	currents []int // cones
 }
 
 // injections collects the terms of each bus's active and reactive balance.
@@ -119,6 +120,18 @@ func (fd *Model) addBranch(p *solver.Program, l int, v []int, in injections) bra
 			}})
 		}
 	}
+	if rated := br.CurrentMVA / fd.Base; rated > 0 {
+		p.Label("ampacity", l)
+		for _, end := range []struct {
+			v    int
+			p, q []solver.Term
+		}{{v[br.From], sentP, solver.With(sentQ, vars.w.Var, -halfB*vars.w.Coef)}, {v[br.To], gotP, solver.With(gotQ, v[br.To], halfB)}} {
+			vars.currents = append(vars.currents, len(p.Cones))
+			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Rotated: true, Exprs: []solver.Expr{
+				{Terms: []solver.Term{term(end.v, rated)}}, {Const: rated}, {Terms: end.p}, {Terms: solver.Merge(end.q)},
+			}})
+		}
+	}
 	in.p[br.From] = append(in.p[br.From], term(vars.p, -1))
 	in.q[br.From] = append(in.q[br.From], term(vars.q, -1), term(vars.w.Var, halfB*vars.w.Coef))
 	in.p[br.To] = append(in.p[br.To], gotP...)
@@ -195,6 +208,13 @@ func (h *flows) soften(s *softener) {
 			e[0].Terms = solver.With(nil, s.add(func(x []float64) string {
 				return fmt.Sprintf("branch %d-%d carries %.4g MVA, beyond its limit of %.4g MVA",
 					fd.Buses[br.From].ID, fd.Buses[br.To].ID, math.Hypot(e[1].At(x), e[2].At(x))*fd.Base, br.LimitMVA)
+			}), 1)
+		}
+		for _, k := range h.branches[l].currents {
+			e := p.Cones[k].Exprs
+			e[1].Terms = solver.With(nil, s.add(func(x []float64) string {
+				return fmt.Sprintf("branch %d-%d carries %.4g%% of its rated current", fd.Buses[br.From].ID, fd.Buses[br.To].ID,
+					100*math.Hypot(e[2].At(x), e[3].At(x))/math.Sqrt(e[0].At(x)*e[1].Const))
 			}), 1)
 		}
 	}

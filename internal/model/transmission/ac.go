@@ -61,6 +61,14 @@ func (tr *ac) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 			s.ratings[l] = append(s.ratings[l], len(p.Cones))
 			p.Cones = append(p.Cones, solver.Cone{Lazy: true, Exprs: []solver.Expr{{Const: line.LimitMW / base}, ends[i][0], {Terms: solver.Merge(ends[i][1].Terms)}}})
 		}
+		for i, bus := range [2]int{line.From, line.To} {
+			if rated := line.CurrentMVA / base; rated > 0 {
+				s.ratings[l] = append(s.ratings[l], len(p.Cones))
+				p.Cones = append(p.Cones, solver.Cone{Lazy: true, Rotated: true, Exprs: []solver.Expr{
+					{Const: rated}, {Terms: []solver.Term{term(s.v[bus], rated)}}, ends[i][0], {Terms: solver.Merge(ends[i][1].Terms)},
+				}})
+			}
+		}
 	}
 	balance, imports, reactive := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance)), tr.byBus(tr.linksOf(t, methods.Reactive))
 	for b, bus := range net.Buses {

@@ -53,7 +53,11 @@ func (tr *ac) prices(t int, sol solver.Solution, scale float64, prices *Prices) 
 	lines := make([]float64, len(tr.lines))
 	for l, cones := range tr.steps[t].ratings {
 		for _, k := range cones {
-			lines[l] += scale * sol.ConeDual[k][0] / tr.sys.Case.Transmission.BaseMVA
+			dual := sol.ConeDual[k][0]
+			if cone := tr.p.Cones[k]; cone.Rotated { // a rating of current is in both factors
+				dual += sol.ConeDual[k][1] * sol.X[cone.Exprs[1].Terms[0].Var]
+			}
+			lines[l] += scale * dual / tr.sys.Case.Transmission.BaseMVA
 		}
 	}
 	prices.Lines = append(prices.Lines, lines)

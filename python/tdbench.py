@@ -156,8 +156,8 @@ class Problem:
         self._log: dict[str, float | None] = {}
         start = self._call("start", protocol=PROTOCOL)
         self.params = start["params"]
-        self.convex_dsos = start.get("convex_dsos", True)
-        self.price_scale = start.get("price_scale", 13.0)
+        self.convex_dsos = start["convex_dsos"]
+        self.price_scale = start["price_scale"]
         self.links = [
             Link(
                 dso=link["dso"],
@@ -166,17 +166,17 @@ class Problem:
                 block=link["block"],
                 min=_number(link["min"], -math.inf),
                 max=_number(link["max"], math.inf),
-                unit=link.get("unit", "MW"),
-                priced=link.get("priced", link["kind"] == "balance"),
-                typical_price=float(link.get("typical_price", 0)),
-                scenario=link.get("scenario", 0),
-                probability=float(link.get("probability", 1)),
-                weight=float(link.get("weight", 1)),
+                unit=link["unit"],
+                priced=link["priced"],
+                typical_price=float(link["typical_price"]),
+                scenario=link["scenario"],
+                probability=float(link["probability"]),
+                weight=float(link["weight"]),
                 potential=link.get("potential", False),
             )
             for link in start["links"]
         ]
-        self.start_prices = _floats(start.get("start_prices", [0] * len(self.links)))
+        self.start_prices = _floats(start["start_prices"])
 
     def use_arrays(self) -> None:
         """Make start_prices, and the vectors of all later replies, NumPy arrays."""
@@ -467,10 +467,11 @@ def _scalar(name: str, value: Any) -> float:
 
 
 def _flag(name: str, value: Any) -> bool:
-    try:
-        return bool(value)
-    except ValueError:
-        raise _wrong(name, "True or False", value) from None
+    """Return a switch. A list or a text would count as true, whatever it holds."""
+    plain = value.item() if getattr(value, "shape", None) == () else value
+    if plain is not None and not (isinstance(plain, (int, float)) and plain in (0, 1)):
+        raise _wrong(name, "True or False", value)
+    return bool(plain)
 
 
 def _items(name: str, value: Any, copies: int = 1) -> list[Any]:
@@ -531,8 +532,8 @@ def _answer(reply: dict[str, Any]) -> Answer:
             )
             for cut in reply["cuts"]
         ],
-        prices=_floats(reply.get("prices", [])),
-        ages=reply.get("ages", []),
+        prices=_floats(reply["prices"]),
+        ages=reply["ages"],
     )
 
 

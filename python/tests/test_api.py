@@ -1,5 +1,5 @@
 import functools
-import gzip
+import inspect
 import json
 import pickle
 import re
@@ -315,16 +315,17 @@ assert all(hasattr(tdbench, name) for name in NAMES) and not hasattr(tdbench, "s
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-@pytest.mark.parametrize("release", ["release-1", "release-2"])
-def test_an_earlier_copy_lends_it_too_unless_it_was_edited(release):
-    text = gzip.decompress(
-        (ROOT / f"python/tests/clients/{release}.py.gz").read_bytes()
-    )
-    Path("tdbench.py").write_bytes(text)
-    code = "from tdbench import leaderboard, run, solve; solve(case='illustrative')"
-    subprocess.run([sys.executable, "-c", code], check=True)
-    Path("tdbench.py").write_bytes(text + b"MINE = 1\n")
-    subprocess.run([sys.executable, "-c", "from tdbench import MINE"], check=True)
+@pytest.mark.parametrize("wrong", [[False, False], (), "no", np.zeros(2, bool), 0.5])
+def test_every_switch_is_true_or_false(wrong):
+    with tdbench.open(case="illustrative") as p:
+        calls = p.solve_tso, p.solve_dsos, p.solve_master, p.solve_columns
+        for call in calls:
+            needed = [[]] if call == p.solve_columns else []
+            for name, parameter in inspect.signature(call).parameters.items():
+                if parameter.default is False:
+                    with pytest.raises(TypeError, match=f"{name} must be True or"):
+                        call(*needed, **{name: wrong})
+        assert p.solve_dsos(p.start_prices, cuts=np.True_, fixed=0).cuts
 
 
 def test_settings_may_be_longer_than_a_command_line():

@@ -3,8 +3,10 @@ from pathlib import Path
 
 import pandapower as pp
 import pandapower.networks as pn
+import pandas as pd
 import pytest
 import simbench
+from pandapower.control.util.auxiliary import create_q_capability_characteristics_object
 
 import tdbench
 
@@ -103,11 +105,12 @@ def test_ac_transmission_has_the_cost_of_runopp():
 def test_what_is_left_out_gets_a_warning():
     net = awkward()
     pp.create_dcline(net, 3, 13, 0.1, 1, 0, 1, 1)
+    pp.create_svc(net, 3, 1, -10, 1, 145)
     net.load.loc[0, "const_z_p_percent"] = 50
     with pytest.warns(UserWarning) as caught:
         folder = tdbench.from_pandapower(net, "mine")
     said = " ".join(str(w.message) for w in caught if w.filename == __file__)
-    for part in "dcline0", "load0", "bus6", "max_loading_percent", "storage0", "gen0":
+    for part in "dcline0", "load0", "bus6", "max_loading_percent", "svc0", " gen0":
         assert part in said
     assert tdbench.check(folder).kind == "feeder"
     with pytest.raises(tdbench.Error, match="may hold your edits"):
@@ -122,3 +125,87 @@ def test_what_is_no_feeder_is_refused():
     pp.create_ext_grid(net, 5)
     with pytest.raises(tdbench.Error, match=r"one slack bus.*\[0, 5\]"):
         tdbench.solve(feeder=[net])
+
+
+def two_buses():
+    net = pp.create_empty_network(name="mine")
+    pp.create_buses(net, 2, 20)
+    pp.create_ext_grid(net, 0)
+    cable = "NA2XS2Y 1x95 RM/25 12/20 kV"
+    pp.create_line(net, 0, 1, 3, cable, max_loading_percent=100)
+    pp.create_load(net, 1, 3, 0.2)
+    return net
+
+
+def test_a_rating_is_of_current():
+    net = two_buses()
+    net.ext_grid["vm_pu"], net.load["p_mw"] = 0.95, 12.0
+    pp.create_sgen(net, 1, 0, controllable=True, min_p_mw=0, max_p_mw=12)
+    pp.create_poly_cost(net, 0, "sgen", 900)
+    result = tdbench.solve(feeder=net, attachment="add")
+    net.sgen["p_mw"] = [u.mw[0] for u in result.dispatch if u.kind == "dg"]
+    pp.runpp(net, numba=False)
+    assert net.res_line.loading_percent[0] == pytest.approx(100, abs=0.01)
+
+
+def test_storage_keeps_both_limits_or_its_set_point():
+    net = two_buses()
+    pp.create_storage(net, 1, 0, 8, min_p_mw=-0.2, max_p_mw=2, controllable=True)
+    pp.create_storage(net, 1, 0.5, 4, controllable=False)
+    d = tdbench.data(feeder=net, attachment="add")
+    assert d.batteries[["charge_mw", "discharge_mw"]].values.tolist() == [[2, 0.2]]
+    assert d.feeder_buses.load_mw.sum() == 3.5
+
+
+def test_the_limits_that_create_bus_fills_in_are_not_given():
+    net = two_buses()
+    pp.create_bus(net, 20, min_vm_pu=0.85, max_vm_pu=1.05)
+    joined, alone = pp.create_bus(net, 20), pp.create_bus(net, 20)
+    pp.create_switch(net, 2, joined, "b")
+    for bus in joined, alone:
+        pp.create_line(net, 1, bus, 1, net.line.std_type[0])
+    limits = tdbench.data(feeder=net, attachment="add").feeder_buses.set_index("bus")
+    assert limits.loc[[2, alone], "v_min"].tolist() == [0.85, 0.9]
+    assert limits.loc[[2, alone], "v_max"].tolist() == [1.05, 1.1]
+
+
+def test_a_capability_curve_and_the_limits_of_the_slack():
+    net = two_buses()
+    curve = {"id_q_capability_characteristic": 0, "reactive_capability_curve": True}
+    pp.create_gen(net, 1, 1, curve_style="straightLineYValues", **curve)
+    net["q_capability_curve_table"] = pd.DataFrame(
+        [[0, 0.0, -3.0, 5.0], [0, 2.0, -1.0, 1.0]],
+        columns=["id_q_capability_curve", "p_mw", "q_min_mvar", "q_max_mvar"],
+    )
+    create_q_capability_characteristics_object(net)
+    net.ext_grid["min_p_mw"], net.ext_grid["max_p_mw"] = -4.0, 4.0
+    d = tdbench.data(feeder=net, attachment="add")
+    assert d.dg[["q_min_mvar", "q_max_mvar"]].values.tolist() == [[-2, 3]]
+    assert d.dsos.interface_mw[0] == 4
+
+
+def test_a_dc_line_is_at_its_set_point():
+    net = two_buses()
+    pp.create_dcline(net, 0, 1, 1.5, 2, 0.01, 1, 0.995)
+    agrees_with_runpp(net)
+
+
+def test_messages_name_the_element_and_no_file():
+    net = two_buses()
+    pp.create_sgen(net, 1, 0, controllable=True, min_p_mw=2, max_p_mw=1, index=7)
+    for call in (tdbench.check, lambda net: tdbench.solve(feeder=net)):
+        with pytest.raises(tdbench.Error, match="mine: sgen7: ") as caught:
+            call(net)
+        said = f"{caught.value} {dict(caught.value.result or {}).get('problems')}"
+        assert ".csv" not in said
+        assert "tdbench-" not in said
+    net.line["r_ohm_per_km"] = float("nan")
+    with pytest.raises(tdbench.Error, match="r_ohm_per_km has no value: line0"):
+        tdbench.check(net)
+
+
+def test_an_old_pandapower_is_refused(monkeypatch):
+    net = two_buses()
+    monkeypatch.setattr(pp, "__version__", "2.14.11")
+    with pytest.raises(tdbench.Error, match=r"3\.5 or later is needed, and 2\.14\.11"):
+        tdbench.from_pandapower(net, "grid")

@@ -14,6 +14,7 @@ from typing import Any, BinaryIO, Union, cast
 from ._client import Error, Problem, Stop, _arguments
 from ._data import Tables, check, data, evaluate, export, instances, verify
 from ._pandapower import from_pandapower, with_folders
+from ._places import reword
 from ._process import CALLER, Process, Wire, dumps, scratch, warn
 from ._results import Result, Results
 from ._watch import Watch
@@ -324,10 +325,14 @@ def _result(process: Process) -> Result:
     if not output:
         raise Error(failure)
     result: Result = json.loads(output, object_hook=Result)
-    result.setdefault("message", "")
+    result["message"] = reword(result.get("message", ""))
     result.setdefault("trace", [])
     # The result repeats the case's warnings, without the folders of their files.
     said = tuple(result.setdefault("warnings", []))
+    for whole in (w for w in process.warnings if reword(w) != w):
+        result["warnings"] = [
+            reword(whole) if whole.endswith(w) else w for w in result.warnings
+        ]
     warn([w for w in process.warnings if not w.endswith(said)] + result.warnings)
     if failure:
         raise _error(failure, result)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Union
 
 from ._client import Error
 from ._pandapower import with_folders
+from ._places import reword
 from ._process import Process, dumps, warn
 from ._results import Result, _pandas
 
@@ -95,15 +96,20 @@ def instances(*names: str) -> pandas.DataFrame:
 
 
 def check(
-    what: Any = None, *, params: Mapping[str, object] | None = None, **flags: Any
+    what: Any = None,
+    *,
+    kind: str | None = None,
+    params: Mapping[str, object] | None = None,
+    **flags: Any,
 ) -> Result:
     """Check a network, an experiment or a method, as `tdbench check --json` does.
 
-    what is a path, a built-in name or a pandapower network. For a method give method=
-    or command=. Problems raise Error, whose result has all that was found.
+    what is a path, a built-in name or a pandapower network, whose kind is as for
+    from_pandapower. For a method give method= or command=. Problems raise Error, whose
+    result has all that was found.
     """
     pairs = [f"{key}={dumps(value)}" for key, value in (params or {}).items()]
-    arguments = [] if what is None else [os.fspath(with_folders(what))]
+    arguments = [] if what is None else [os.fspath(with_folders(what, kind=kind))]
     found: Result = _ask("check", {**flags, "param": pairs}, *arguments)
     warn(found.get("warnings", []))
     return found
@@ -134,6 +140,9 @@ def _ask(command: str, flags: Mapping[str, object], *arguments: str) -> Any:
     with Process(command, {**flags, "json": True}, *arguments) as process:
         output, failure = process.wait()
     answer = json.loads(output, object_hook=Result) if output else None
+    for key in ("warnings", "problems"):
+        if isinstance(answer, Result) and answer.get(key):
+            answer[key] = [reword(message) for message in answer[key]]
     warn(process.warnings)
     if failure:
         error = Error(failure)

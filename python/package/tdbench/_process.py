@@ -27,6 +27,7 @@ from typing import IO, Any
 import tdbench_program
 
 from ._client import Error
+from ._places import reword
 
 # The command of a method that lives in this process.
 CALLER = "-"
@@ -75,11 +76,11 @@ def scratch() -> Path:
 
 def warn(messages: list[str]) -> None:
     """Give warnings that point at the first caller outside this package."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+    level, frame, ours = 1, sys._getframe(), f"{__package__}._"
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
         level, frame = level + 1, frame.f_back
     for message in messages:
-        warnings.warn(f"tdbench: {message}", stacklevel=level)
+        warnings.warn(f"tdbench: {reword(message)}", stacklevel=level)
 
 
 class Wire:
@@ -230,7 +231,7 @@ class Process:
             self.end()
         output = b"".join(self._output.get() for _ in range(self._output.qsize()))
         failure = "\n".join(self._failure) or f"tdbench ended with the code {code}"
-        return output.decode(errors="replace"), failure if code else ""
+        return output.decode(errors="replace"), reword(failure) if code else ""
 
     def _relay(self) -> None:
         """Show progress, and set warnings and the error aside."""
@@ -243,7 +244,7 @@ class Process:
             elif line.startswith("warning: "):
                 self.warnings.append(line.removeprefix("warning: "))
             elif not self._quiet:
-                print(line, file=sys.stderr)
+                print(reword(line), file=sys.stderr)
 
 
 def _collect(stream: IO[bytes], lines: queue.SimpleQueue[bytes]) -> None:

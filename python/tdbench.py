@@ -68,11 +68,11 @@ class Link:
 
     dso: int  # counted from 0, as period and block are
     period: int
-    kind: str  # "balance", "down", "up", "reserve", "reactive" or "voltage"
+    kind: str  # "balance", "down", "up", "reserve", "reactive", "voltage" or "angle"
     block: int  # the part of the DSOs' cost that it belongs to
     min: float
     max: float
-    # Of the rest, only the scenario tells links apart.
+    # Of the rest, only the scenario and the root tell links apart.
     # The unit of its value; its price is in $ per unit and hour.
     unit: str = field(default="MW", compare=False)
     # False if zero is an optimal price for it.
@@ -83,8 +83,9 @@ class Link:
     probability: float = field(default=1.0, compare=False)
     # √probability; divide value and price by it for MW and $/MWh.
     weight: float = field(default=1.0, compare=False)
-    # True of a voltage, which the TSO sets and the DSO meets.
+    # True of a voltage or an angle, which the TSO sets and the DSO meets.
     potential: bool = field(default=False, compare=False)
+    root: int = 0  # which of the DSO's connections, in the order of its placement
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ class ColumnPlan(Plan):
 class Problem:
     """One TSO and its DSOs. Any call raises Stop once the run is over."""
 
-    links: list[Link]  # ordered by DSO, period and kind
+    links: list[Link]  # ordered by DSO, period, root and kind
     params: dict[str, Any]  # as the experiment gives them
     convex_dsos: bool  # false if some DSO has committed DG, and so binaries
     price_scale: float  # a typical price in $/MWh, from the TSO's own data
@@ -173,6 +174,7 @@ class Problem:
                 probability=float(link["probability"]),
                 weight=float(link["weight"]),
                 potential=link.get("potential", False),
+                root=link["root"],
             )
             for link in start["links"]
         ]

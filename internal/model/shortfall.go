@@ -5,14 +5,27 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
-// Shortfall words the error for a case that is known to be infeasible. It blames an
-// hour only if that hour's totals prove it.
+// Shortfall words the error for a case that is known to be infeasible.
 func (s *System) Shortfall() error {
+	return fmt.Errorf("the case is %w: %s", solver.ErrInfeasible, s.Unserved(nil))
+}
+
+// Unserved words why the TSO cannot serve some link values or, if they are nil, any that the DSOs
+// could give. It blames an hour only if that hour's totals prove it.
+func (s *System) Unserved(values []float64) string {
+	var imports []float64 // by step
+	if values != nil {
+		imports = make([]float64, s.Case.Steps())
+		for _, i := range methods.BalanceLinks(s.Links) {
+			imports[s.StepOf(i)] += values[i] / s.Links[i].Weight
+		}
+	}
 	var short, over totals
 	for t := range s.Case.Steps() {
-		h := s.totals(t)
+		h := s.totals(t, imports)
 		if t == 0 || h.shortMW() > short.shortMW() {
 			short = h
 		}
@@ -54,7 +67,7 @@ func (s *System) Shortfall() error {
 	default:
 		cause = fmt.Sprintf("%s covers %s, but not within %s", s.rated(short), load, limits)
 	}
-	return fmt.Errorf("the case is %w: %s", solver.ErrInfeasible, cause)
+	return cause
 }
 
 // rated words an hour's capacity as the case's files give it.
@@ -76,7 +89,7 @@ type totals struct {
 func (h totals) shortMW() float64 { return h.load + h.reserve - h.capacity }
 func (h totals) overMW() float64  { return h.least - h.mostLoad }
 
-func (s *System) totals(t int) totals {
+func (s *System) totals(t int, imports []float64) totals {
 	c, h := s.Case, totals{period: t}
 	if c.Transmission.ReserveMW != nil {
 		h.reserve = c.Transmission.ReserveMW[t]
@@ -97,6 +110,11 @@ func (s *System) totals(t int) totals {
 		default:
 			h.capacity, h.least = h.capacity+max(0, hi), h.least+min(0, lo)
 		}
+	}
+	if imports != nil {
+		h.load += imports[t]
+		h.mostLoad = h.load
+		return h
 	}
 	h.mostLoad = h.load
 	for j, d := range c.DSOs {

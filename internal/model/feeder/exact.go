@@ -23,13 +23,6 @@ func ExcessLoss(fd *grid.Feeder, s grid.FeederState) float64 {
 	return sum * fd.BaseMVA / Base(fd)
 }
 
-// Tighten charges a price in $/MWh on the losses of an operation.
-func (fd *Model) Tighten(p *solver.Program, op *Operation, price float64) {
-	losses := op.network.losses()
-	losses.Cost = op.costScale
-	losses.Charge(p, nil, price)
-}
-
 // Exact has the feeder keep the equations that its model relaxes.
 func (fd *Model) Exact(p *solver.Nonconvex) {
 	for t := range fd.Hours {

@@ -116,19 +116,39 @@ func formOf(f *grid.Feeder) form {
 	return branchFlow{}
 }
 
+const (
+	// A feeder's base is at least leastBase of what it can export, since flows of thousands of
+	// per unit would spoil the scaling too.
+	leastBase = 0.05
+
+	// baseSamples is how many steps of a load series say how large it is.
+	baseSamples = 48
+)
+
 // Base returns the MVA that are one per unit in a feeder's model.
 func Base(f *grid.Feeder) float64 {
 	load, supply := 0.0, 0.0
 	for _, b := range f.Buses {
-		load += math.Hypot(b.LoadMW, b.LoadMvar)
-	}
-	if load > 0 {
-		return load
+		load += loadSize(b)
 	}
 	for _, e := range f.Equipment() {
 		supply += math.Abs(e.Range(grid.Nominal).MaxMW)
 	}
-	return min(f.InterfaceMW, max(supply, f.BaseMVA))
+	if load == 0 {
+		return min(f.InterfaceMW, max(supply, f.BaseMVA))
+	}
+	return max(load, leastBase*min(f.InterfaceMW, supply))
+}
+
+// loadSize returns a bus's nominal MVA, or about the peak of its series.
+func loadSize(b grid.FeederBus) (mva float64) {
+	if b.Series == nil {
+		return math.Hypot(b.LoadMW, b.LoadMvar)
+	}
+	for t := 0; t < len(b.Series.MW); t += 1 + len(b.Series.MW)/baseSamples {
+		mva = max(mva, math.Hypot(b.Series.MW[t], b.Series.Mvar[t]))
+	}
+	return mva
 }
 
 // Add adds a feeder to p.

@@ -24,11 +24,9 @@ func (fd *Model) addReserve(p *solver.Program, t int) {
 }
 
 // AddCalled adds a feeder as it can run when its reserve is called in a step, given how it is
-// scheduled. It has no costs.
+// scheduled.
 func AddCalled(p *solver.Program, f *grid.Feeder, step Step, s grid.FeederState) *Model {
 	fd := Add(p, f, Conditions{Steps: []Step{step}, CostScale: 1, Slice: true})
-	clear(p.Cost)
-	clear(p.Quad)
 	setting := Setting{On: s.DGOn, held: map[*quantity][]float64{}}
 	for q := range quantities() {
 		for _, v := range *q.field(&s) {

@@ -32,11 +32,14 @@ func (at site) addSubstation() {
 	}
 }
 
+// heldWithin, in per unit, is by how much a solved state may miss its limits.
+const heldWithin = 1e-6
+
 // holdRoot fixes what the TSO's network sets as a state has it.
 func (at site) holdRoot(s grid.FeederState) {
 	if at.op.voltage != solver.Absent {
 		v := at.op.Ports[at.op.voltage].Var
-		at.p.Lower[v], at.p.Upper[v] = s.BusV*s.BusV, s.BusV*s.BusV
+		at.p.Lower[v], at.p.Upper[v] = s.BusV*s.BusV-heldWithin, s.BusV*s.BusV+heldWithin
 	}
 }
 
@@ -92,4 +95,13 @@ func (p Port) entry() solver.Term { return term(p.Row, p.Coef) }
 // Slope returns the rate at which the feeder's cost grows with the link's value.
 func (l Link) Slope(sol solver.Solution) float64 {
 	return -solver.Expr{Terms: l.entries}.At(sol.RowDual)
+}
+
+// PriceImport puts a price on each hour's import in place of all other costs.
+func (fd *Model) PriceImport(p *solver.Program, price float64) {
+	clear(p.Cost)
+	clear(p.Quad)
+	for _, h := range fd.Hours {
+		p.Cost[h.Imported] = price
+	}
 }

@@ -48,12 +48,12 @@ type Soft struct {
 
 // AddSoft adds such a feeder to p.
 func AddSoft(p *solver.Program, f *grid.Feeder, cond Conditions) Soft {
-	cond.CostScale, cond.Reserve = 0, false
+	cond.CostScale, cond.Reserve = 1, false
 	fd := Add(p, f, cond)
+	fd.PriceImport(p, importCost)
 	s := &softener{p: p}
 	for t, h := range fd.Hours {
 		s.hour = t
-		p.Cost[h.Imported] = importCost
 		s.bounds(h.Imported, func(x []float64) string {
 			return fmt.Sprintf("it must exchange %.4g MW at root bus %s, beyond the interface limit of %.4g MW (see interface_mw)",
 				x[h.Imported]*fd.Base, fd.BusName(0), fd.InterfaceMW)

@@ -42,7 +42,7 @@ func StepOf(c *grid.Case, t int) Step {
 
 // NominalStep returns the state in which a feeder is sized, which is no step of any case.
 func NominalStep() Step {
-	return Step{Step: grid.Step{Index: grid.Nominal, Probability: 1}, Case: &grid.Case{}}
+	return Step{Step: grid.Step{Index: grid.Nominal, Probability: 1}, Case: &grid.Case{}, Weight: 1}
 }
 
 // Hours returns the number of steps in each scenario.

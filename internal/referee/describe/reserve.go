@@ -17,7 +17,7 @@ func Headroom(ctx context.Context, c *grid.Case, p grid.Point, out *result.Point
 		var deliverable, headroom []float64
 		f := c.DSOs[j].Feeder
 		for t, s := range p.Feeders[j] {
-			least, err := dso.NewCall(f, feeder.StepOf(c, t), s).Least(ctx)
+			least, err := dso.LeastCalled(ctx, f, feeder.StepOf(c, t), s)
 			if err != nil {
 				return err
 			}

@@ -39,10 +39,10 @@ type Baseline struct {
 func (b *Baseline) Cost() float64 { return b.TSOCost + b.DGCost }
 
 // errNeedsDSOs words the TSO's infeasibility so that it is not taken for the case's.
-type errNeedsDSOs struct{}
+type errNeedsDSOs string
 
-func (errNeedsDSOs) Error() string { return "the TSO's units are not enough" }
-func (errNeedsDSOs) Unwrap() error { return solver.ErrInfeasible }
+func (e errNeedsDSOs) Error() string { return string(e) }
+func (errNeedsDSOs) Unwrap() error   { return solver.ErrInfeasible }
 
 // Uncoordinated solves the case without coordination. Unless decisions is nil, the TSO's units are
 // switched as in its first hours. The error wraps solver.ErrInfeasible if there is no solution,
@@ -60,7 +60,7 @@ func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, deci
 		base, err = search(ctx, sys, e, decisions)
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
-		return nil, errNeedsDSOs{}
+		return nil, errNeedsDSOs(sys.Unserved(values))
 	}
 	return base, err
 }

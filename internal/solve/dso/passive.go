@@ -40,7 +40,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 		f, t := s.Case.DSOs[l.DSO].Feeder, s.StepOf(i)
 		state, ok := known[key{f, t}]
 		if !ok {
-			if state, err = hours.LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, t)}, Passive: true}); err != nil {
+			if state, err = hours.leastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.StepOf(s.Case, t)}, Passive: true}); err != nil {
 				return fmt.Errorf("%s: %w", s.Case.StepName(t), err)
 			}
 			known[key{f, t}] = state

@@ -9,7 +9,6 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
-	"github.com/tdbench/tdbench/internal/solver/conic"
 )
 
 // NewSystem sizes the feeders of c.
@@ -35,46 +34,30 @@ func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 	return model.Sized(c, copies), nil
 }
 
-// PassiveImport returns the least that one feeder can import at full load, in
-// MW, with DG at its passive output and without PV or batteries. For a circuit it
-// is the import of its base state.
+// PassiveImport returns the least that one feeder can import at full load, in MW, with DG at its
+// passive output and no other equipment. For a circuit it is the import of its base state.
+//
+// That state need be none of the case's, so limits give way where they must. If the feeder has no
+// power flow there at all, its losses are left out.
 func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 	if f.Circuit != nil {
 		return f.Circuit.ImportMW, nil
 	}
-	s, err := LeastImport(ctx, f.Alone(), feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, Passive: true})
-	return s.ImportMW, err
-}
-
-// LeastImport returns the state in which one feeder imports least, in the first hour of
-// the conditions.
-func LeastImport(ctx context.Context, f *grid.Feeder, cond feeder.Conditions) (grid.FeederState, error) {
-	return new(series).LeastImport(ctx, f, cond)
-}
-
-// series solves hour after hour, each from the one before where their programs are alike.
-// The zero value is ready for use.
-type series struct {
-	p     solver.Program
-	model solver.Model
-}
-
-// LeastImport is the function of that name.
-func (s *series) LeastImport(ctx context.Context, f *grid.Feeder, cond feeder.Conditions) (grid.FeederState, error) {
-	var p solver.Program
-	size := s.p.Extent()
-	p.Grow(size.Vars, size.Rows, size.Cones)
-	fd := feeder.Add(&p, f, cond)
-	p.Cost[fd.Hours[0].Imported] = 1
-	if !p.Alike(&s.p) {
-		s.model = conic.New(&s.p)
+	f = f.Alone()
+	cond := feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, Passive: true}
+	s, err := LeastImport(ctx, f, cond)
+	if !errors.Is(err, solver.ErrInfeasible) {
+		return s.ImportMW, err
 	}
-	s.p = p
-	sol, err := s.model.Solve(ctx, solver.Options{})
-	if err := solver.Check("feeder "+f.Name, sol, err); errors.Is(err, solver.ErrInfeasible) {
-		return grid.FeederState{}, explain(ctx, f, cond)
-	} else if err != nil {
-		return grid.FeederState{}, err
+	if fd, x, err := leastBreach(ctx, f, cond); err == nil {
+		return fd.State(x)[0].ImportMW, nil
 	}
-	return fd.State(sol.X)[0], nil
+	mw := 0.0
+	for _, b := range f.Buses {
+		mw += b.LoadMW + b.ShuntMW
+	}
+	for _, e := range f.Equipment() {
+		mw -= e.Range(grid.Nominal).PassiveMW
+	}
+	return mw, ctx.Err()
 }

@@ -51,9 +51,9 @@ func (s *System) Unserved(values []float64) string {
 	}
 	var cause string
 	switch {
-	case s.Case.Scenarios != nil && s.Case.Transmission.AC:
+	case s.Case.ImbalancePrice > 0 && s.Case.Transmission.AC:
 		cause = "the reactive loads and any reserve cannot be met within " + limits
-	case s.Case.Scenarios != nil: // any bus may be short or long
+	case s.Case.ImbalancePrice > 0: // any bus may be short or long
 		cause = fmt.Sprintf("the reserve of %.1f MW%s cannot be held within %s", short.reserve, in(short), limits)
 	case short.shortMW() > 0:
 		cause = fmt.Sprintf("%s%s exceeds the generation capacity of %.1f MW", load, in(short), short.capacity)
@@ -97,8 +97,9 @@ func (s *System) totals(t int, imports []float64) totals {
 	for _, w := range c.Transmission.Renewables {
 		h.capacity, h.least = h.capacity+w.MaxMW[t], h.least+w.MinMW[t]
 	}
-	for _, b := range c.Transmission.Buses {
-		h.load += b.LoadMW*c.Load[t] + b.ShuntMW
+	for b, bus := range c.Transmission.Buses {
+		load, _ := c.BusLoad(b, t)
+		h.load += load + bus.ShuntMW
 	}
 	for i, curve := range c.Curves {
 		u, lo, hi := c.Transmission.Units[i], curve[0].MW, curve[len(curve)-1].MW
@@ -119,14 +120,9 @@ func (s *System) totals(t int, imports []float64) totals {
 	h.mostLoad = h.load
 	for j, d := range c.DSOs {
 		h.mostLoad += d.Feeder.InterfaceMW * s.Copies[j]
-		h.load += d.ReplacedMW * c.FeederLoad(d.Feeder)[t]
-		if d.ReplacedMW == 0 {
-			for _, b := range d.Feeder.Buses {
-				h.load += b.LoadMW * c.FeederLoad(d.Feeder)[t]
-			}
-		}
+		h.load += s.loadMW(j, t)
 		for _, e := range d.Feeder.Equipment() {
-			if r := e.Range(t); !r.Shifts || c.Periods() > 1 {
+			if r := e.Range(t); !r.Shifts || c.Periods() > 1 || r.SpareMWh > 0 {
 				h.capacity += r.MaxMW * s.Copies[j]
 			}
 		}

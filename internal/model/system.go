@@ -30,7 +30,7 @@ type System struct {
 	// Scale is a rough system cost, in $, to turn relative gaps into absolute.
 	Scale float64
 
-	// PriceScale is a rough price, in $/MWh, from the TSO's units and loads alone.
+	// PriceScale is a rough price, in $/MWh, from the TSO's units and the loads alone.
 	PriceScale float64
 
 	PassiveState PassiveState
@@ -58,8 +58,9 @@ func (s *System) Conditions(dso int, steps []int, probability float64) feeder.Co
 
 // Sized returns the system of a case whose DSOs have so many parallel feeders.
 func Sized(c *grid.Case, copies []float64) *System {
-	cost, price := meritOrder(c)
-	s := &System{Case: c, Copies: copies, Scale: cost, PriceScale: priceScale(price)}
+	s := &System{Case: c, Copies: copies}
+	cost, price := s.meritOrder()
+	s.Scale, s.PriceScale = cost, priceScale(price)
 	for j := range c.DSOs {
 		s.addLinks(j)
 	}

@@ -22,6 +22,9 @@ type Range struct {
 
 	// Shifts marks a unit that makes no energy, and only moves it between hours.
 	Shifts bool
+
+	// SpareMWh is what such a unit may give over the horizon beyond what it takes.
+	SpareMWh float64
 }
 
 // peak returns a series' value in a step, or its largest for Nominal.
@@ -58,7 +61,7 @@ func pointers[T any, P interface {
 
 // Range implements Equipment.
 func (g *DG) Range(int) Range {
-	return Range{g.Bus, g.PMinMW, g.PMaxMW, g.QMinMvar, g.QMaxMvar, g.PassiveMW(), false}
+	return Range{g.Bus, g.PMinMW, g.PMaxMW, g.QMinMvar, g.QMaxMvar, g.PassiveMW(), false, 0}
 }
 
 // Limit implements Equipment. A committed unit keeps its maximum, of which its minimum
@@ -73,7 +76,11 @@ func (g *DG) Limit(takeMW, giveMW float64, _ int) {
 // Range implements Equipment. In an hour a battery can at most fill or empty. Only by
 // charging and discharging at once could it draw more, up to ChargeMW.
 func (b *Battery) Range(int) Range {
-	return Range{Bus: b.Bus, MinMW: -min(b.ChargeMW, b.EnergyMWh/b.Efficiency), MaxMW: min(b.DischargeMW, b.EnergyMWh*b.Efficiency), Shifts: true}
+	r := Range{Bus: b.Bus, MinMW: -min(b.ChargeMW, b.EnergyMWh/b.Efficiency), MaxMW: min(b.DischargeMW, b.EnergyMWh*b.Efficiency), Shifts: true}
+	if b.StartMWh != nil && b.EndMWh != nil {
+		r.SpareMWh = max(0, *b.StartMWh-*b.EndMWh) * b.Efficiency
+	}
+	return r
 }
 
 // Limit implements Equipment. It cuts only what is far out of reach, since a battery's

@@ -1,6 +1,8 @@
 package feeder
 
 import (
+	"slices"
+
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -16,30 +18,82 @@ var (
 
 func (batteries) quantities() []*quantity { return []*quantity{chargeMW, dischargeMW, storedMWh} }
 
+// span is a range of MW or MWh.
+type span struct{ lo, hi float64 }
+
 func (batteries) add(at site) {
-	if at.cond.Passive {
-		return
-	}
 	for _, b := range at.Batteries {
-		if at.cond.Hours() == 1 && !at.cond.Slice && !at.op.called {
-			b.ChargeMW, b.DischargeMW = 0, 0 // within one hour it could only burn power
+		charge, discharge, stored := span{0, b.ChargeMW}, span{0, b.DischargeMW}, span{0, b.EnergyMWh}
+		switch {
+		case at.op.called || at.cond.Slice:
+		case at.cond.Passive:
+			charge, discharge, stored = passiveBattery(b, at.step)
+		case at.isLast():
+			stored = lastCharge(b)
+			if !at.cond.canShift() {
+				charge, discharge = withinOneHour(b, stored)
+			}
 		}
-		at.addPort(chargeMW, b.Bus, -1, 0, b.ChargeMW)
-		at.addPort(dischargeMW, b.Bus, 1, 0, b.DischargeMW)
+		at.addPort(chargeMW, b.Bus, -1, charge.lo, charge.hi)
+		at.addPort(dischargeMW, b.Bus, 1, discharge.lo, discharge.hi)
 		if !at.op.called {
-			at.addVar(storedMWh, 0, b.EnergyMWh)
+			at.addVar(storedMWh, stored.lo, stored.hi)
 		}
 	}
 }
 
+// lastCharge returns what a battery may hold after the last hour.
+func lastCharge(b grid.Battery) span {
+	switch {
+	case b.EndMWh != nil:
+		return span{*b.EndMWh, b.EnergyMWh}
+	case b.StartMWh != nil:
+		return span{*b.StartMWh, *b.StartMWh}
+	}
+	return span{0, b.EnergyMWh}
+}
+
+// withinOneHour returns the powers that take a battery from its start to its last charge. If
+// those are one, it could only burn power.
+func withinOneHour(b grid.Battery, last span) (charge, discharge span) {
+	if b.StartMWh == nil {
+		return span{}, span{}
+	}
+	start := *b.StartMWh
+	charge.hi = min(b.ChargeMW, (last.hi-start)/b.Efficiency)
+	charge.lo = min(charge.hi, max(0, last.lo-start)/b.Efficiency)
+	return charge, span{0, min(b.DischargeMW, max(0, start-last.lo)*b.Efficiency)}
+}
+
+// passiveBattery returns how a battery runs without coordination: evenly from its start to its end.
+func passiveBattery(b grid.Battery, step Step) (charge, discharge, stored span) {
+	c, d, level := 0.0, 0.0, lastCharge(b).lo
+	if b.StartMWh != nil && step.Index != grid.Nominal {
+		mw := b.PassiveMW(step.Case.Periods())
+		c, d = max(0, -mw), max(0, mw)
+		level = *b.StartMWh + float64(step.Hour+1)*(b.Efficiency*c-d/b.Efficiency)
+	}
+	return span{c, c}, span{d, d}, span{level, level}
+}
+
+// storedBefore returns the energy that the i-th battery starts the step with.
+func (at site) storedBefore(i int) solver.Expr {
+	if start := at.Batteries[i].StartMWh; start != nil && at.step.Hour == 0 {
+		return solver.Expr{Const: *start / at.Base}
+	}
+	return solver.Expr{Terms: []solver.Term{term(at.before(at.t).vars[storedMWh][i], 1)}}
+}
+
 func (batteries) tie(p *solver.Program, fd *Model) {
-	for t := 0; t < len(fd.Hours) && !fd.cond.Slice; t++ {
-		now := fd.Hours[t].vars
+	for t := 0; t < len(fd.Hours) && fd.cond.tiesSteps(); t++ {
+		at := fd.site(p, &fd.Hours[t].Operation, t)
 		p.Labels.Step(t, "")
-		for i, stored := range now[storedMWh] {
-			eta, before := fd.Batteries[i].Efficiency, fd.before(t).vars[storedMWh][i]
+		for i, b := range fd.Batteries {
+			now := at.op.vars
+			row := solver.Expr{Terms: []solver.Term{term(now[storedMWh][i], 1), term(now[chargeMW][i], -b.Efficiency), term(now[dischargeMW][i], 1/b.Efficiency)}}
+			row.Add(-1, at.storedBefore(i))
 			p.Label("storage", i)
-			p.AddRow(0, 0, term(stored, 1), term(before, -1), term(now[chargeMW][i], -eta), term(now[dischargeMW][i], 1/eta))
+			p.AddRow(-row.Const, -row.Const, row.Terms...)
 		}
 	}
 }
@@ -56,7 +110,9 @@ func (batteries) limitCalled(at site) {
 			p.AddRow(0, inf, term(scheduled, 1), term(called[chargeMW][i], -1))
 		}
 		p.Label("called_energy", i)
-		p.AddRow(0, inf, term(at.before(at.t).vars[storedMWh][i], at.Batteries[i].Efficiency), term(called[dischargeMW][i], -1))
+		spare := solver.Expr{Terms: []solver.Term{term(called[dischargeMW][i], -1)}}
+		spare.Add(at.Batteries[i].Efficiency, at.storedBefore(i))
+		p.AddRow(-spare.Const, inf, spare.Terms...)
 	}
 }
 
@@ -85,4 +141,6 @@ func (batteries) exclusive(at site) (pairs [][2]int) {
 	return pairs
 }
 
-func (batteries) uncoordinate(f *grid.Feeder) { f.Batteries = nil }
+func (batteries) uncoordinate(f *grid.Feeder) {
+	f.Batteries = slices.DeleteFunc(f.Batteries, func(b grid.Battery) bool { return b.PassiveMW(1) == 0 })
+}

@@ -7,7 +7,7 @@ import (
 
 // kinds lists the kinds of equipment, each of which has a file. What a unit can do apart from
 // any network, it says itself as a grid.Equipment.
-var kinds = []kind{generators{}, solar{}, batteries{}}
+var kinds = []kind{generators{}, solar{}, batteries{}, flexibleLoads{}}
 
 // A kind of equipment meets the network at ports, and nowhere else. In a case of one hour its
 // ports must be limited by their bounds alone, on which the DSOs' caches rely.
@@ -80,6 +80,14 @@ func (at site) addPort(q *quantity, bus int, sign, lo, hi float64) int {
 	at.op.Ports = append(at.op.Ports, Port{Term: term(j, sign), Bus: bus})
 	return j
 }
+
+// share gives a called operation the next port of the scheduled one, for what cannot be called.
+func (at site) share() {
+	at.op.Ports = append(at.op.Ports, at.Hours[at.t].Ports[len(at.op.Ports)])
+}
+
+// isLast reports whether the step is the last hour of its scenario.
+func (at site) isLast() bool { return at.step.Hour == at.step.Case.Periods()-1 }
 
 // charge has a port's variable cost price·p + quadratic·p² in an hour, for p in MW. Nothing costs
 // anything in a called operation.

@@ -224,7 +224,7 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
 	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base}
 	for q := range quantities() {
-		if !q.level || !op.called {
+		if len(op.vars[q]) > 0 && (!q.level || !op.called) {
 			*q.field(&s) = solver.Pick(x, op.vars[q], fd.Base)
 		}
 	}

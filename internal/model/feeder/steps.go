@@ -72,3 +72,9 @@ func (c Conditions) Weight() (sum float64) {
 
 // costScale is CostScale for the t-th step.
 func (c Conditions) costScale(t int) float64 { return c.CostScale * c.Steps[t].Weight }
+
+// canShift reports whether there are other hours for energy to move to.
+func (c Conditions) canShift() bool { return c.Slice || c.Hours() > 1 }
+
+// tiesSteps reports whether equipment keeps a balance of energy.
+func (c Conditions) tiesSteps() bool { return !c.Slice && !c.Passive }

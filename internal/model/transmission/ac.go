@@ -71,12 +71,13 @@ func (tr *ac) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 		}
 	}
 	balance, imports, reactive := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance)), tr.byBus(tr.linksOf(t, methods.Reactive))
-	for b, bus := range net.Buses {
-		demand := bus.LoadMW*c.Load[t] - supply[b].Const
+	for b := range net.Buses {
+		loadMW, loadMvar := c.BusLoad(b, t)
+		demand := loadMW - supply[b].Const
 		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b])
 		p.Label("balanceq", b)
-		s.reactive = append(s.reactive, tr.addRow(bus.LoadMvar*c.Load[t], bus.LoadMvar*c.Load[t], mvar[b].Terms, -1, reactive[b]))
+		s.reactive = append(s.reactive, tr.addRow(loadMvar, loadMvar, mvar[b].Terms, -1, reactive[b]))
 	}
 	for _, i := range tr.linksOf(t, methods.Voltage) {
 		p.Label("voltage_d", tr.sys.Links[i].DSO)

@@ -37,7 +37,8 @@ func (tr *dc) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 	}
 	balance, imports := make([]int, len(net.Buses)), tr.byBus(tr.linksOf(t, methods.Balance))
 	for b, bus := range net.Buses {
-		demand := bus.LoadMW*c.Load[t] + bus.ShuntMW - supply[b].Const
+		load, _ := c.BusLoad(b, t)
+		demand := load + bus.ShuntMW - supply[b].Const
 		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
 	}

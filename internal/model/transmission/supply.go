@@ -18,10 +18,10 @@ func (tr *Part) supply(t int) []solver.Expr {
 	return supply
 }
 
-// addImbalances lets every bus be short or long of power, if the case has scenarios.
+// addImbalances lets every bus be short or long of power, if that has a price.
 func (tr *Part) addImbalances() {
 	c := tr.sys.Case
-	for t := 0; t < c.Steps() && c.Scenarios != nil; t++ {
+	for t := 0; t < c.Steps() && c.ImbalancePrice > 0; t++ {
 		short, long := make([]int, len(c.Transmission.Buses)), make([]int, len(c.Transmission.Buses))
 		for b := range short {
 			price := c.Step(t).Probability * c.ImbalancePrice

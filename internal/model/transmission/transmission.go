@@ -40,7 +40,7 @@ type Part struct {
 	entries []Entry
 
 	renewable   [][]int // by step and bus, if the case has renewables
-	short, long [][]int // likewise, if it has scenarios
+	short, long [][]int // likewise, if imbalance has a price
 }
 
 // network is a form of the transmission network. Each has a file.

@@ -44,7 +44,7 @@ func (tr *Part) addUnit(i int) {
 	switched := !u.MustRun && !idles || u.wasOff()
 
 	for t := range u.vars {
-		v := unitVars{on: p.AddVar(1, 1, u.curve[0].Cost), start: solver.Absent, stop: solver.Absent, reserve: solver.Absent}
+		v := unitVars{on: p.AddVar(1, 1, c.Curve(i, t)[0].Cost), start: solver.Absent, stop: solver.Absent, reserve: solver.Absent}
 		switch {
 		case !switched || u.MustRun:
 		case !u.bound(t):
@@ -61,14 +61,14 @@ func (tr *Part) addUnit(i int) {
 			v.start = p.AddVar(0, solver.Bit(u.canStart && !u.bound(t)), u.coldestStart(t))
 			v.stop = p.AddVar(0, solver.Bit(u.canStop || t == 0 && u.canStopAtOnce), u.ShutdownCost)
 		}
-		v.segments = u.addSegments(c.Step(t).Probability)
+		v.segments = u.addSegments(c.Curve(i, t), c.Step(t).Probability)
 		u.vars[t] = v
 	}
 	var steps []unitVars
 	for first := 0; first < c.Steps(); first += len(u.vars) {
 		// Each further scenario has outputs of its own, under the same on/off decisions.
 		for t := 0; t < len(u.vars) && first > 0; t++ {
-			u.vars[t].segments, u.vars[t].reserve, u.vars[t].spare = u.addSegments(c.Step(first).Probability), solver.Absent, nil
+			u.vars[t].segments, u.vars[t].reserve, u.vars[t].spare = u.addSegments(c.Curve(i, first+t), c.Step(first).Probability), solver.Absent, nil
 		}
 		for t, v := range u.vars {
 			p.Labels.Step(first+t, "")
@@ -92,10 +92,10 @@ func (tr *Part) addUnit(i int) {
 }
 
 // addSegments adds the segments of the unit's cost in a step of the given probability.
-func (u *unit) addSegments(probability float64) (segments []int) {
-	for s := 1; s < len(u.curve); s++ {
-		width := u.curve[s].MW - u.curve[s-1].MW
-		segments = append(segments, u.p.AddVar(0, width, probability*(u.curve[s].Cost-u.curve[s-1].Cost)/width))
+func (u *unit) addSegments(curve []grid.CostPoint, probability float64) (segments []int) {
+	for s := 1; s < len(curve); s++ {
+		width := curve[s].MW - curve[s-1].MW
+		segments = append(segments, u.p.AddVar(0, width, probability*(curve[s].Cost-curve[s-1].Cost)/width))
 	}
 	return segments
 }

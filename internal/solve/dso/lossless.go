@@ -46,7 +46,10 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 			}
 		}
 	}
-	var dgMW float64
+	var dgMW, spareMWh float64
+	for _, e := range b.feeder.Equipment() {
+		spareMWh += e.Range(grid.Nominal).SpareMWh
+	}
 	var prices []float64
 	for _, g := range b.feeder.DG {
 		dgMW += g.PMaxMW
@@ -63,9 +66,9 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	for t := 0; t < steps && len(b.priced) > 1; t++ {
 		feasibility = append(feasibility, cut{b.slopes(t, t+1, called), (demand[t] - dgMW - shifted[t]) / base})
 	}
-	// Over a whole scenario, what is shifted adds up to nothing at most.
+	// Over a whole scenario, what is shifted adds up to no more than is spare.
 	for t := 0; t < steps; t += hours {
-		feasibility = append(feasibility, cut{b.slopes(t, t+hours, onImport(-1)), (floats.Sum(demand[t:t+hours]) - float64(hours)*dgMW) / base})
+		feasibility = append(feasibility, cut{b.slopes(t, t+hours, onImport(-1)), (floats.Sum(demand[t:t+hours]) - float64(hours)*dgMW - spareMWh) / base})
 	}
 	for t, step := range b.cond.Steps {
 		demand[t] *= step.Weight
@@ -74,7 +77,8 @@ func (b *block) losslessCuts() (feasibility, optimality []cut) {
 	prices = slices.Compact(prices)
 	n := min(len(prices), losslessPrices)
 	for i := range n {
-		price, profit := prices[i*len(prices)/n], 0.0
+		price := prices[i*len(prices)/n]
+		profit := price * spareMWh / float64(hours)
 		for _, g := range b.feeder.DG {
 			profit += mostProfit(g, price)
 		}

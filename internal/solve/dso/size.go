@@ -1,6 +1,7 @@
 package dso
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,8 +16,8 @@ import (
 func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 	copies, passive := make([]float64, len(c.DSOs)), map[*grid.Feeder]float64{}
 	for j, d := range c.DSOs {
-		copies[j] = 1
-		if d.ReplacedMW == 0 {
+		copies[j] = cmp.Or(d.Copies, 1)
+		if !d.Sized() {
 			continue
 		}
 		if _, ok := passive[d.Feeder]; !ok {
@@ -25,7 +26,7 @@ func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 				return nil, err
 			}
 			if mw <= 1e-9 {
-				return nil, fmt.Errorf("feeder %s cannot stand in for a load: its passive import is %.4g MW; set attachment to add", d.Feeder.Name, mw)
+				return nil, fmt.Errorf("feeder %s cannot stand in for a load: its passive import is %.4g MW; set copies, or attachment to add", d.Feeder.Name, mw)
 			}
 			passive[d.Feeder] = mw
 		}

@@ -57,7 +57,7 @@ func evaluate(cmd *cobra.Command, e engine.Engine, path, scenarios string, asJSO
 	if err := setTest(&settings, scenarios); err != nil {
 		return err
 	}
-	c, err := settings.Build()
+	c, err := settings.BuildContext(cmd.Context())
 	if err != nil {
 		return err
 	} else if c.Trials.Test == nil {

@@ -60,7 +60,7 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 	for step := 0; step < mostSteps && accepted < polishingSteps; step++ {
 		copy(p.Cost, own.Cost)
 		if !charge(p, x, prices, opt) && best.X == nil {
-			break
+			return solver.Solution{}, fmt.Errorf("%w: feeders burn power at any price, as when the units that must run make more than the load", solver.ErrNoLocalSolution)
 		}
 		if len(p.Phases) > 0 {
 			p.Rows = p.Rows[:rows]
@@ -85,7 +85,8 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		}
 		accepted++
 		cost, before := own.Objective(x), best.Objective
-		if cost < before {
+		// Of two that cost alike, the later has the true duals: its tangents touch where it lies.
+		if cost < before+opt.Gain {
 			best = solver.Solution{
 				Status: solver.Optimal, X: x, Objective: cost, Bound: math.Inf(-1),
 				RowDual: slices.Clone(sol.RowDual), VarDual: slices.Clone(sol.VarDual),

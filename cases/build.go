@@ -86,6 +86,9 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 		Channel:        s.channel(),
 		ImbalancePrice: s.imbalancePrice(),
 	}
+	if s.text("baseline") != passive {
+		c.Baseline = s.text("baseline")
+	}
 	if s.costs() == "linear" {
 		for i := range t.Units {
 			linearise(&t.Units[i])

@@ -13,7 +13,7 @@ import (
 var laterSettings = []string{
 	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
 	"reserve", "dso_reserve", "wind", "scenarios", "forecast_error", "imbalance_price", "test_scenarios", "stochastic_values",
-	"network", "substation_tap", "first_hour", "copies", "flexible", "feeder_model",
+	"network", "substation_tap", "first_hour", "copies", "flexible", "feeder_model", "baseline",
 }
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text

@@ -61,7 +61,7 @@ func newFeederCaps(in *grid.Case, f *grid.Feeder) *feederCaps {
 	if f.Circuit != nil { // its losses and its own generators
 		c.fixed += math.Abs(f.Circuit.ImportMW - f.Circuit.LoadMW)
 	}
-	var ranges, passive []grid.Range
+	var ranges, idle []grid.Range
 	var units reach
 	for _, e := range f.Equipment() {
 		r := e.Range(grid.Nominal)
@@ -70,10 +70,10 @@ func newFeederCaps(in *grid.Case, f *grid.Feeder) *feederCaps {
 		units = units.plus(rangeOf(r.MinMW, r.MaxMW))
 		ranges = append(ranges, r)
 		r.MinMW, r.MaxMW = r.PassiveMW, r.PassiveMW
-		passive = append(passive, r)
+		idle = append(idle, r)
 	}
 	c.flows = c.boundFlows(ranges)
-	c.sizedMW = max(margin*c.fixed, c.boundFlows(passive).root.take)
+	c.sizedMW = max(margin*c.fixed, c.boundFlows(idle).root.take)
 	c.needMvar = c.flows.networkMvar + margin*c.fixed
 
 	// The margin also covers the linear model, and keeps an overloaded branch from passing

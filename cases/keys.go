@@ -26,6 +26,9 @@ func Keys() []Key {
 // own is the value of a setting that leaves the matter to the network's data.
 const own = "own"
 
+// passive is the baseline in which the DSOs do not coordinate.
+const passive = "passive"
+
 // Limits on settings.
 const (
 	maxScale    = 1e6
@@ -152,6 +155,8 @@ var definitions = []definition{
 		"whether reactive power may cross a feeder's root"},
 	{"coupling", "paper", words("paper", "net"),
 		"paper: three links for each DSO and period; net: the bus balance alone"},
+	{"baseline", passive, words(passive, "tariff", "market", "tso-managed", "prequalified"),
+		"what savings are measured from: passive DSOs, or a coordination scheme with its default parameters"},
 	{"channel", "perfect", channelKind,
 		"how the DSOs' answers reach the method: perfect, or {delay, loss, noise} in rounds, as a probability and as a relative error"},
 	{"periods", 1, integer(1, draft.MaxHours),

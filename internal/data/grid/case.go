@@ -47,6 +47,10 @@ type Case struct {
 
 	Channel Channel
 
+	// Baseline is the scheme that savings are measured from, or empty for passive DSOs. It
+	// is no part of the problem.
+	Baseline string
+
 	// Warnings names what the sources hold and the model leaves out.
 	Warnings []string
 }

@@ -42,7 +42,7 @@ func TestDigest(t *testing.T) {
 
 // A field that is added to the data must be added to the digest, or listed here.
 func TestDigestCoversEveryField(t *testing.T) {
-	left := map[string]bool{"Name": true, "Warnings": true, "CutMW": true, "Circuit": true, "Trials": true, "BaseV": true, "NominalV": true}
+	left := map[string]bool{"Name": true, "Warnings": true, "CutMW": true, "Circuit": true, "Trials": true, "Baseline": true, "BaseV": true, "NominalV": true}
 	var c grid.Case
 	var visit func(v reflect.Value, path string)
 	visit = func(v reflect.Value, path string) {

@@ -99,6 +99,9 @@ type Outcome struct {
 	FlatPrice    *float64 `json:"flat_price,omitempty"`
 	FlatPriceGap *float64 `json:"flat_price_gap,omitempty"`
 
+	// Scheme is nil unless a scheme has settled the run.
+	Scheme *Scheme `json:"scheme,omitempty"`
+
 	Uncertainty
 
 	// Point is the best feasible point, or nil. Its fields appear at the top

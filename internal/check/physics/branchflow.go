@@ -19,7 +19,7 @@ const (
 
 // branchFlow checks a state's flows, voltages and imports.
 func (at feederStep) branchFlow(s grid.FeederState, eq equations) {
-	mw, mvar := injections(at.Feeder, s)
+	mw, mvar := Injections(at.Feeder, s)
 	supply := make([]complex128, len(at.Buses))
 	for b, bus := range at.Buses {
 		supply[b] = complex(mw[b], mvar[b]) + complex(s.V[b]*s.V[b], 0)*complex(-bus.ShuntMW, bus.ShuntMvar)

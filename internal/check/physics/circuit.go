@@ -11,7 +11,7 @@ import (
 
 // circuitInjections returns a state's set-points, by injection of the circuit.
 func circuitInjections(f *grid.Feeder, s grid.FeederState) []float64 {
-	mw, mvar := injections(f, s)
+	mw, mvar := Injections(f, s)
 	u := make([]float64, len(f.Circuit.Injections))
 	for i, in := range f.Circuit.Injections {
 		u[i] = mw[in.Bus]

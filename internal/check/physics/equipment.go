@@ -78,8 +78,8 @@ func (m Moment) now() *grid.FeederState { return &m.Hours[m.Hour] }
 
 func (m Moment) isLast() bool { return m.Hour == len(m.Hours)-1 }
 
-// injections returns what the equipment gives to each bus.
-func injections(f *grid.Feeder, s grid.FeederState) (mw, mvar []float64) {
+// Injections returns what the equipment gives to each bus.
+func Injections(f *grid.Feeder, s grid.FeederState) (mw, mvar []float64) {
 	mw, mvar = make([]float64, len(f.Buses)), make([]float64, len(f.Buses))
 	for _, kind := range Equipment {
 		for i, u := range kind.Units(f) {

@@ -46,7 +46,9 @@ func (f *Findings) dso(c *grid.Case, p grid.Point, j int) {
 		at.connections(d, s, p.Transmission[t])
 		for _, kind := range Equipment {
 			for i, u := range kind.Units(at.Feeder) {
-				f.pay(&f.DGCost, at.Step, p.Copies[j]*kind.check(at, i))
+				cost := p.Copies[j] * kind.check(at, i)
+				f.pay(&f.DGCost, at.Step, cost)
+				f.DSOCosts[j] += at.Probability * cost
 				if u.Committed {
 					at.firstStage(u.ID, (*kind.On(at.now()))[i], (*kind.On(&p.Feeders[j][at.Hour]))[i])
 				}

@@ -30,6 +30,8 @@ type Findings struct {
 
 	TSOCost, DGCost float64 // expected, in $
 
+	DSOCosts []float64 // DGCost, by DSO
+
 	// Scenarios has one entry for a case without any.
 	Scenarios []Scenario
 
@@ -52,7 +54,9 @@ type Findings struct {
 type Scenario struct{ Cost, ImbalanceMWh float64 }
 
 func newFindings(c *grid.Case) Findings {
-	return Findings{Scenarios: make([]Scenario, max(1, len(c.Scenarios))), sizes: map[*grid.Feeder]float64{}}
+	return Findings{
+		Scenarios: make([]Scenario, max(1, len(c.Scenarios))), DSOCosts: make([]float64, len(c.DSOs)), sizes: map[*grid.Feeder]float64{},
+	}
 }
 
 // pay adds a cost of a step to its scenario's, and to an expected one.

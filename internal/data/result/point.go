@@ -89,6 +89,11 @@ type Exchange struct {
 	UncoordinatedMW []float64 `json:"uncoordinated_mw,omitempty"`
 	Copies          float64   `json:"copies,omitempty"` // of its feeder, in parallel
 
+	// Cost is what the DSO spends on its resources and pays at the settlement prices over the horizon, in $,
+	// and BaselineCost the same in the baseline. Both are expected values, and are absent within a scenario.
+	Cost         *float64 `json:"cost,omitempty"`
+	BaselineCost *float64 `json:"baseline_cost,omitempty"`
+
 	// With AC transmission: the reactive import, the voltages of the bus and of the feeder's
 	// root, and the prices of the three links, in $/MWh, $/Mvarh, and $/h for 1 pu².
 	ImportMvar    []float64 `json:"import_mvar,omitempty"`

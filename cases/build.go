@@ -34,9 +34,6 @@ func (s Settings) BuildContext(ctx context.Context) (*grid.Case, error) {
 	}
 	price := cmp.Or(f.ImbalancePrice, scenarioImbalancePrice)
 	c := f.under(seen, price)
-	if err := pending(c); err != nil {
-		return nil, err
-	}
 	if values {
 		c.Trials.Mean = meanOf(c)
 	}

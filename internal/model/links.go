@@ -4,53 +4,99 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model/feeder"
-	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
 
-// kinds is the one place that says which links a case has. Each DSO has those that
+// kinds is the one place that says which links a case has. Each root of a DSO has those that
 // apply in each step, in this order.
 var kinds = []kind{
-	{name: methods.Balance, unit: "MW", describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		return -s.interfaceMW(dso), s.interfaceMW(dso), 1, true
-	}},
+	{
+		name: methods.Balance, unit: "MW",
+		describe: func(c connection) (lo, hi, price float64, ok bool) { return -c.limitMW(), c.limitMW(), 1, true },
+		read:     func(c connection, s grid.FeederState) float64 { return s.Root(c.root).ImportMW },
+	},
 	{name: methods.Down, unit: "MW", describe: oneWay, follow: func(mw float64) float64 { return max(mw, 0) }},
 	{name: methods.Up, unit: "MW", describe: oneWay, follow: func(mw float64) float64 { return max(-mw, 0) }},
-	{name: methods.Reserve, unit: "MW", describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		return 0, feeder.MostReserveMW(s.Case.DSOs[dso].Feeder) * s.Copies[dso], -reservePrice, s.Case.DSOReserve
-	}},
-	{name: methods.Reactive, unit: "Mvar", rigid: true, describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		return -s.interfaceMW(dso), s.interfaceMW(dso), reactivePrice, s.Case.Transmission.AC
-	}},
-	{name: methods.Voltage, unit: "pu²", rigid: true, potential: true, describe: func(s *System, dso int) (lo, hi, price float64, ok bool) {
-		if !s.Case.Transmission.AC {
-			return 0, 0, 0, false
-		}
-		lo, hi = s.Case.DSOs[dso].Feeder.BusBand()
-		return lo * lo, hi * hi, voltagePrice * s.interfaceMW(dso), true
-	}},
+	{
+		name: methods.Reserve, unit: "MW",
+		describe: func(c connection) (lo, hi, price float64, ok bool) {
+			return 0, feeder.MostReserveMW(c.feeder) * c.copies, -reservePrice, c.of.DSOReserve && c.root == 0
+		},
+		read: func(_ connection, s grid.FeederState) float64 { return s.ReserveMW },
+	},
+	{
+		name: methods.Reactive, unit: "Mvar", rigid: true,
+		describe: func(c connection) (lo, hi, price float64, ok bool) {
+			return -c.limitMW(), c.limitMW(), reactivePrice, c.Substation != nil
+		},
+		read: func(c connection, s grid.FeederState) float64 { return s.Root(c.root).ImportMvar },
+	},
+	{
+		name: methods.Voltage, unit: "pu²", rigid: true,
+		describe: func(c connection) (lo, hi, price float64, ok bool) {
+			if c.Substation == nil {
+				return 0, 0, 0, false
+			}
+			lo, hi = c.feeder.BusBandOf(c.root)
+			return lo * lo, hi * hi, voltagePrice * c.limitMW(), true
+		},
+		potential: func(connection) float64 { return 1 },
+		read:      func(c connection, s grid.FeederState) float64 { return s.V[c.Bus] * s.V[c.Bus] },
+	},
+	{
+		name: methods.Angle, unit: "rad", rigid: true,
+		describe: func(c connection) (lo, hi, price float64, ok bool) {
+			return -math.Pi, math.Pi, anglePrice * c.base * c.copies / c.AngleUnit, c.AngleUnit != 0
+		},
+		potential: func(c connection) float64 { return c.AngleUnit },
+		read:      func(c connection, s grid.FeederState) float64 { return s.AngleRad[c.Bus] },
+	},
 }
 
 type kind struct {
 	name methods.LinkKind
 	unit string
 
-	// describe returns the range of a DSO's link, and its typical price as a multiple
-	// of the price scale. It returns false if the case has no such link.
-	describe func(s *System, dso int) (lo, hi, price float64, ok bool)
+	// describe returns the range of a connection's link, and its typical price as a multiple
+	// of the price scale. It returns false if the connection has no such link.
+	describe func(connection) (lo, hi, price float64, ok bool)
 
-	// follow is set for a link that needs no price. It gives the value that goes
-	// with an import.
+	// read gives a priced link's value in a state of one feeder without its substation. A link
+	// that needs no price has follow instead, which gives the value that goes with an import.
+	read   func(connection, grid.FeederState) float64
 	follow func(mw float64) float64
 
 	// The TSO's units cannot make up for a difference on a rigid link. Its network ties
 	// such values together, so it can seldom serve those that the DSOs choose.
 	rigid bool
 
-	// A potential is the same for all of a DSO's parallel feeders. Other values add up.
-	potential bool
+	// potential is set for a value that is the same for all of a DSO's parallel feeders, where
+	// others add up. It gives the value that is one per unit in the feeder's model.
+	potential func(connection) float64
 }
+
+// connection is one root of a DSO.
+type connection struct {
+	feeder.Root
+	root         int
+	of           *grid.Case
+	feeder       *grid.Feeder
+	base, copies float64
+}
+
+func (c connection) limitMW() float64 { return c.InterfaceMW * c.copies }
+
+// source is what a link is an instance of.
+type source struct {
+	*kind
+	*connection
+}
+
+// anglePrice is the typical difference between the prices at two roots, over the price of energy.
+// An angle is worth that for each MW that it drives through the DSO.
+const anglePrice = 0.3
 
 // Reactive power and voltage are worth the losses that they cause or save. A Mvar
 // typically loses reactivePrice MW. A feeder loses about voltagePrice times its interface
@@ -61,12 +107,8 @@ const reactivePrice, voltagePrice = 0.03, 0.05
 // gives up by holding a MW back, which is a fraction of that price.
 const reservePrice = 0.25
 
-func oneWay(s *System, dso int) (lo, hi, price float64, ok bool) {
-	return 0, s.interfaceMW(dso), 0, !s.Case.NetCoupling
-}
-
-func (s *System) interfaceMW(dso int) float64 {
-	return s.Case.DSOs[dso].Feeder.InterfaceMW * s.Copies[dso]
+func oneWay(c connection) (lo, hi, price float64, ok bool) {
+	return 0, c.limitMW(), 0, !c.of.NetCoupling
 }
 
 // Block is some of one DSO's steps, whose cost does not depend on the rest.
@@ -98,146 +140,68 @@ func (s *System) addLinks(dso int) {
 		}
 		s.Blocks[index[key]].Steps = append(s.Blocks[index[key]].Steps, t)
 	}
+	var connections []*connection
+	for r, root := range feeder.Roots(f) {
+		connections = append(connections, &connection{root, r, c, f, feeder.Base(f), s.Copies[dso]})
+	}
 	for b := first; b < len(s.Blocks); b++ {
 		s.Blocks[b].From = len(s.Links)
 		for _, t := range s.Blocks[b].Steps {
-			step := c.Step(t)
-			w := math.Sqrt(step.Probability)
-			for _, k := range kinds {
-				if lo, hi, price, ok := k.describe(s, dso); ok {
-					s.Links = append(s.Links, methods.Link{
-						DSO: dso, Period: step.Hour, Scenario: step.Scenario, Probability: step.Probability, Weight: w, Block: b,
-						Kind: k.name, Unit: k.unit, Min: w * lo, Max: w * hi, Priced: k.follow == nil, TypicalPrice: w * price * s.PriceScale,
-						Potential: k.potential,
-					})
-					s.rigid = append(s.rigid, k.rigid)
-				}
+			for _, at := range connections {
+				s.addConnection(at, c.Step(t), b)
 			}
 		}
 		s.Blocks[b].To = len(s.Links)
 	}
 }
 
+func (s *System) addConnection(c *connection, step grid.Step, block int) {
+	w := math.Sqrt(step.Probability)
+	for i, k := range kinds {
+		if lo, hi, price, ok := k.describe(*c); ok {
+			s.Links = append(s.Links, methods.Link{
+				DSO: s.Blocks[block].DSO, Root: c.root, Period: step.Hour, Scenario: step.Scenario, Probability: step.Probability, Weight: w, Block: block,
+				Kind: k.name, Unit: k.unit, Min: w * lo, Max: w * hi, Priced: k.follow == nil, TypicalPrice: w * price * s.PriceScale,
+				Potential: k.potential != nil,
+			})
+			s.sources = append(s.sources, source{&kinds[i], c})
+		}
+	}
+}
+
 // StepOf returns the step of link i.
 func (s *System) StepOf(i int) int { return s.Links[i].Scenario*s.Case.Periods() + s.Links[i].Period }
 
-// PerUnit returns the value of link i that is one per unit in its feeder's model, whose
-// base is given.
-func (s *System) PerUnit(i int, base float64) float64 {
-	l := s.Links[i]
-	if l.Potential {
-		return l.Weight
+// PerUnit returns the value of link i that is one per unit in its feeder's model.
+func (s *System) PerUnit(i int) float64 {
+	src := s.sources[i]
+	if src.potential != nil {
+		return s.Links[i].Weight * src.potential(*src.connection)
 	}
-	return l.Weight * base * s.Copies[l.DSO]
+	return s.Links[i].Weight * src.base * src.copies
+}
+
+// ValueAt returns the value of a priced link in a state of its feeder without the substation. A
+// rigid one is brought within its range, as the substation would.
+func (s *System) ValueAt(i int, state grid.FeederState) float64 {
+	src, l := s.sources[i], s.Links[i]
+	if !l.Priced {
+		return 0
+	}
+	value := l.Weight * src.read(*src.connection, state)
+	if !l.Potential {
+		value *= src.copies
+	}
+	if src.rigid {
+		return max(l.Min, min(l.Max, value))
+	}
+	return value
 }
 
 // Rigid reports whether the TSO's network leaves link i no room: see [System.Around].
-func (s *System) Rigid(i int) bool { return s.rigid[i] }
+func (s *System) Rigid(i int) bool { return s.sources[i].rigid }
 
 // AnyRigid reports whether any link is rigid.
-func (s *System) AnyRigid() bool { return slices.Contains(s.rigid, true) }
-
-// Follow sets the values of the links that need no price to those that go with the
-// others. The links must be those of whole steps.
-func Follow(links []methods.Link, values []float64) {
-	imported := 0.0
-	for i, l := range links {
-		if l.Kind == methods.Balance {
-			imported = values[i]
-		}
-		for k := 0; k < len(kinds) && !l.Priced; k++ {
-			if kinds[k].name == l.Kind {
-				values[i] = kinds[k].follow(imported)
-			}
-		}
-	}
-}
-
-// Given reports whether v is a link vector. A method may leave one out, but where
-// there are no links there is nothing to leave out.
-func (s *System) Given(v []float64) bool { return len(v) == len(s.Links) }
-
-// Complete returns a copy of a link vector's priced values, with the others following.
-func (s *System) Complete(values []float64) []float64 {
-	values = append([]float64{}, values...)
-	Follow(s.Links, values)
-	return values
-}
-
-// Values returns the links' values at x, given the term that is each priced link.
-func (s *System) Values(terms []solver.Term, x []float64) []float64 {
-	values := make([]float64, len(s.Links))
-	for _, i := range s.Priced {
-		values[i] = terms[i].Coef * x[terms[i].Var]
-	}
-	Follow(s.Links, values)
-	return values
-}
-
-// Same reports whether two link vectors have the same priced values, to within tol.
-func (s *System) Same(a, b []float64, tol float64) bool {
-	return !slices.ContainsFunc(s.Priced, func(i int) bool { return !(math.Abs(a[i]-b[i]) <= tol) })
-}
-
-// Distance returns the expected sum of |a − b| over the priced links, in the MW that it is
-// worth at the links' typical prices.
-func (s *System) Distance(a, b []float64) float64 {
-	sum := 0.0
-	for _, i := range s.Priced {
-		sum += math.Abs(a[i]-b[i]) * (math.Abs(s.Links[i].TypicalPrice) / s.PriceScale)
-	}
-	return sum
-}
-
-// Flat returns the prices that put one price on every balance link, and none on the others.
-func (s *System) Flat(price float64) []float64 {
-	prices := make([]float64, len(s.Links))
-	for _, i := range methods.BalanceLinks(s.Links) {
-		prices[i] = price * s.Links[i].Weight
-	}
-	return prices
-}
-
-// Fixed returns the query that fixes the priced links at the given values.
-func (s *System) Fixed(values []float64) methods.Query {
-	return methods.Query{Target: s.Complete(values), Fixed: true}
-}
-
-// firm is the penalty, in typical prices, that keeps a link at its value if that can be served.
-const firm = 1e3
-
-// near returns the query that has the TSO serve link values as nearly as it can, for a
-// system with rigid links. It moves one of those where that saves more than
-// its typical price, beyond the given prices, which may be nil.
-func (s *System) near(values, prices []float64) methods.Query {
-	q := methods.Query{Target: s.Complete(values), Prices: make([]float64, len(s.Links)), Abs: make([]float64, len(s.Links))}
-	for _, i := range s.Priced {
-		q.Abs[i] = math.Abs(s.Links[i].TypicalPrice)
-		if !s.rigid[i] {
-			q.Abs[i] *= firm
-		} else if prices != nil {
-			q.Prices[i] = prices[i]
-		}
-	}
-	return q
-}
-
-// Around returns the query that has the TSO serve link values: exactly, unless some are rigid.
-func (s *System) Around(values, prices []float64) methods.Query {
-	if s.AnyRigid() {
-		return s.near(values, prices)
-	}
-	return s.Fixed(values)
-}
-
-// CutTerms returns −Slope·z, given the term that is each priced link.
-func (s *System) CutTerms(cut methods.Cut, links []solver.Term) []solver.Term {
-	var terms []solver.Term
-	b := s.Blocks[cut.Block]
-	for i := b.From; i < b.To; i++ {
-		if s.Links[i].Priced {
-			terms = append(terms, solver.Term{Var: links[i].Var, Coef: -cut.Slope[i-b.From] * links[i].Coef})
-		}
-	}
-	return terms
+func (s *System) AnyRigid() bool {
+	return slices.ContainsFunc(s.sources, func(src source) bool { return src.rigid })
 }

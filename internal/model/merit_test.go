@@ -14,7 +14,7 @@ func TestPriceScale(t *testing.T) {
 				curve[i].Cost *= factor
 			}
 		}
-		_, price := meritOrder(c)
+		_, price := (&System{Case: c}).meritOrder()
 		return priceScale(price)
 	}
 	for _, c := range []struct {

@@ -119,7 +119,9 @@ func (s *System) totals(t int, imports []float64) totals {
 	}
 	h.mostLoad = h.load
 	for j, d := range c.DSOs {
-		h.mostLoad += d.Feeder.InterfaceMW * s.Copies[j]
+		for _, root := range d.Feeder.Roots() {
+			h.mostLoad += root.InterfaceMW * s.Copies[j]
+		}
 		h.load += s.loadMW(j, t)
 		for _, e := range d.Feeder.Equipment() {
 			if r := e.Range(t); !r.Shifts || c.Periods() > 1 || r.SpareMWh > 0 {

@@ -35,7 +35,7 @@ type System struct {
 
 	PassiveState PassiveState
 
-	rigid []bool // by link
+	sources []source // by link
 
 	// Held is set if the DSOs do not coordinate. It has their DG's Mvar, by DSO and step.
 	Held [][][]float64
@@ -78,5 +78,6 @@ type PassiveState struct {
 	sync.Mutex
 	Values []float64     // by link; nil until it is known
 	Cost   float64       // the DSOs'
+	Costs  []float64     // the same, by DSO
 	Mvar   [][][]float64 // of the DG, by DSO and step
 }

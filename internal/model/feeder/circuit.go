@@ -9,6 +9,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // circuit is the form of an OpenDSS circuit: the convex model that was
@@ -17,6 +18,8 @@ type circuit struct{}
 
 // largestLossFactor is the root of a loss, in per unit, that no plan is likely to exceed.
 const largestLossFactor = 0.3
+
+func (circuit) isLinear() bool { return false }
 
 // fitted is one hour of that model.
 type fitted struct {
@@ -28,11 +31,11 @@ type fitted struct {
 }
 
 func (circuit) add(at site) network {
-	p, fd, op, c, ports := at.p, at.Model, at.op, at.Circuit, at.op.Ports
+	p, fd, c, ports := at.p, at.Model, at.Circuit, at.op.Ports
 	h := &fitted{fd: fd, CircuitHour: &c.Hours[at.step.Index]}
 	sums := map[grid.Injection][]solver.Term{}
-	for i, port := range ports {
-		if in := (grid.Injection{Bus: port.Bus}); i > 0 && op.active(i) {
+	for _, port := range ports {
+		if in := (grid.Injection{Bus: port.Bus}); port.Kind == "" {
 			sums[in] = append(sums[in], port.Term)
 		}
 	}
@@ -68,11 +71,11 @@ func (circuit) add(at site) network {
 		p.Label("loss", solver.Absent)
 		h.cone, p.Cones = len(p.Cones), append(p.Cones, cone)
 	}
-	if fd.Substation != nil {
-		drawn := append(h.times(h.MvarSlope, -1), ports[op.reactive].Term, term(h.loss, -h.MvarLoss))
+	if reactive := at.op.port(methods.Reactive, 0); reactive != nil {
+		drawn := append(h.times(h.MvarSlope, -1), reactive.Term, term(h.loss, -h.MvarLoss))
 		p.Label("balanceq", solver.Absent)
-		ports[op.reactive].Row = p.AddRow(h.ImportMvar/fd.Base, h.ImportMvar/fd.Base, drawn...)
-		at.addTap(h.source())
+		reactive.Row = p.AddRow(h.ImportMvar/fd.Base, h.ImportMvar/fd.Base, drawn...)
+		at.addTap(at.op.port(methods.Voltage, 0), h.source())
 	}
 	for _, l := range h.Limits {
 		p.Label("limit", len(h.limits))
@@ -130,7 +133,7 @@ func (h *fitted) state(x []float64, s *grid.FeederState) {
 		loss += math.Pow(floats.Dot(row, u), 2)
 	}
 	if h.MvarSlope != nil {
-		s.ImportMvar = h.ImportMvar + floats.Dot(h.MvarSlope, u) + h.MvarLoss*x[h.loss]*h.fd.Base
+		s.Roots[0].ImportMvar = h.ImportMvar + floats.Dot(h.MvarSlope, u) + h.MvarLoss*x[h.loss]*h.fd.Base
 		s.SourceV = math.Sqrt(h.source().At(x))
 	}
 	s.V = make([]float64, len(h.V))

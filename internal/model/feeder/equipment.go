@@ -118,7 +118,7 @@ func (fd *Model) Cost(x []float64) float64 {
 
 // addEquipment adds a feeder's interface and equipment, without the network between them.
 func addEquipment(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
-	fd := &Model{Feeder: f, Base: Base(f), Hours: make([]Hour, len(cond.Steps)), cond: cond, switches: map[int]int{}}
+	fd := &Model{Feeder: f, Base: Base(f), Hours: make([]Hour, len(cond.Steps)), cond: cond, roots: Roots(f), switches: map[int]int{}}
 	for t := range fd.Hours {
 		fd.Hours[t].costScale = cond.costScale(t)
 		fd.addOperation(p, &fd.Hours[t].Operation, t)
@@ -135,11 +135,11 @@ func addEquipment(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 func (fd *Model) addOperation(p *solver.Program, op *Operation, t int) {
 	op.vars = map[*quantity][]int{}
 	at := fd.site(p, op, t)
-	at.addImport()
+	at.addImports()
 	for _, k := range kinds {
 		k.add(at)
 	}
-	at.addSubstation()
+	at.addOtherLinks()
 }
 
 // Uncoordinated returns the feeder with only what matters under Conditions.Passive.

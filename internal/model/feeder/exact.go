@@ -14,6 +14,9 @@ const LossTolerance = 4e-6
 // ExcessLoss returns the apparent power, in per unit, that a state's branches lose
 // beyond what their flows cause. It is zero where the relaxation is exact.
 func ExcessLoss(fd *grid.Feeder, s grid.FeederState) float64 {
+	if fd.Linear {
+		return 0
+	}
 	sum := 0.0
 	for l, a := range s.CurrentSquared {
 		br := fd.Branches[l]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // Model is one feeder's part of a program over some steps, (2)-(14).
@@ -20,6 +21,7 @@ type Model struct {
 	Hours []Hour  // by step of its conditions
 
 	cond     Conditions
+	roots    []Root
 	switches map[int]int // the binary without which a port's variable is zero, if it has one
 }
 
@@ -47,12 +49,11 @@ func (h *Hour) Operations() []*Operation {
 
 // Operation is one way to run a feeder in one step.
 type Operation struct {
-	// The equipment, which exchanges active power with the network at Ports. The
-	// first port is the import.
-	Imported int
-	Ports    []Port
-	vars     map[*quantity][]int // by unit
-	costs    []cost
+	// The roots and the equipment meet the network at Ports, of which the imports come first.
+	Ports []Port
+	vars  map[*quantity][]int // by unit
+	costs []cost
+	links []int // the ports of the roots
 
 	// mvar is the equipment's reactive power. It has no cost, so it counts as the network's.
 	mvar []Port
@@ -60,21 +61,23 @@ type Operation struct {
 	called    bool
 	costScale float64 // of its step
 
-	// Behind a substation, the ports of the reactive import and of the transmission bus's
-	// squared voltage, as indices into Ports. They are absent otherwise.
-	reactive, voltage int
-
 	// The network, which is all that lies between From and To in the program.
 	network  network
 	From, To solver.Extent
 }
 
-// Port is a variable that injects active power at a bus, or one of a substation's two.
+// Port is a variable that injects active power at a bus, or that of a root's link.
 type Port struct {
 	solver.Term
 	Bus int
-	Row int // the network's balance row that holds the term
+	Row int // the network's row that holds the term
+
+	Kind methods.LinkKind // empty for equipment
+	Root int
 }
+
+// active reports whether the port is one of active power.
+func (p Port) active() bool { return p.Kind == "" || p.Kind == methods.Balance }
 
 // form is a way to model a feeder's network. The DSOs' cuts and caches rely
 // on this: a network is a convex set, its variables have no cost, and it meets
@@ -86,11 +89,14 @@ type form interface {
 	// leastLoad returns a lower bound on the MW that the network takes from its
 	// ports in a step, if it knows one.
 	leastLoad(f *grid.Feeder, step Step) (mw float64, ok bool)
+
+	// isLinear reports whether it adds no cones.
+	isLinear() bool
 }
 
 // network is one hour of a form in a program.
 type network interface {
-	// state enters the network's state at x.
+	// state enters the network's state at x, with each root's reactive import.
 	state(x []float64, s *grid.FeederState)
 
 	// balances returns the rows of the active balances by bus, if each bus has one.
@@ -110,10 +116,13 @@ type network interface {
 }
 
 func formOf(f *grid.Feeder) form {
-	if f.Circuit != nil {
+	switch {
+	case f.Circuit != nil:
 		return circuit{}
+	case f.Linear:
+		return balanced{linear{}}
 	}
-	return branchFlow{}
+	return balanced{conic{}}
 }
 
 const (
@@ -154,15 +163,19 @@ func loadSize(b grid.FeederBus) (mva float64) {
 // Add adds a feeder to p.
 func Add(p *solver.Program, f *grid.Feeder, cond Conditions) *Model {
 	fd := addEquipment(p, f, cond)
+	fd.addNetworks(p)
+	return fd
+}
+
+func (fd *Model) addNetworks(p *solver.Program) {
 	for t := range fd.Hours {
 		for _, op := range fd.Hours[t].Operations() {
 			p.Labels.Step(t, op.suffix())
 			op.From = p.Extent()
-			op.network = formOf(f).add(fd.site(p, op, t))
+			op.network = formOf(fd.Feeder).add(fd.site(p, op, t))
 			op.To = p.Extent()
 		}
 	}
-	return fd
 }
 
 // suffix tells the names of a called state from those of the scheduled one.
@@ -222,16 +235,14 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 }
 
 func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
-	s := grid.FeederState{ImportMW: x[op.Imported] * fd.Base}
+	s := grid.FeederState{Roots: make([]grid.RootState, len(fd.roots))}
 	for q := range quantities() {
 		if len(op.vars[q]) > 0 && (!q.level || !op.called) {
 			*q.field(&s) = solver.Pick(x, op.vars[q], fd.Base)
 		}
 	}
 	op.network.state(x, &s)
-	if op.voltage != solver.Absent {
-		s.BusV = math.Sqrt(x[op.Ports[op.voltage].Var])
-	}
+	fd.rootStates(op, x, &s)
 	return s
 }
 
@@ -252,12 +263,10 @@ func (fd *Model) NameVariables(names solver.Names, dso int) {
 }
 
 func (op *Operation) name(names solver.Names, suffix string) {
-	names.Set(op.Imported, "import%s", suffix)
-	if op.reactive != solver.Absent {
-		names.Set(op.Ports[op.reactive].Var, "importq%s", suffix)
-	}
-	if op.voltage != solver.Absent && !op.called {
-		names.Set(op.Ports[op.voltage].Var, "busv%s", suffix)
+	for _, i := range op.links {
+		if port := op.Ports[i]; names[port.Var] == "" { // or it is the scheduled operation's
+			names.Set(port.Var, "%s%s%s", portNames[port.Kind], rootName(port.Root), suffix)
+		}
 	}
 	for q, vars := range op.vars {
 		nameEach(names, q.name, suffix, vars)

@@ -54,8 +54,9 @@ func (fd *Model) tangent(p *solver.Program, sol solver.Solution, h *Operation) T
 			}
 		}
 	}
-	// At a price of zero the duals are noise, and the network does not bind.
-	if scale < noisePrice*h.costScale {
+	// At a price of zero the duals are noise, and the network does not bind. A linear one
+	// needs no tangents.
+	if scale < noisePrice*h.costScale || formOf(fd.Feeder).isLinear() {
 		return Tangent{At: tan.At}
 	}
 	for i := range tan.Coef {
@@ -94,10 +95,13 @@ type Outer struct {
 	squares [][]*solver.Square // by hour and port; nil if its cost is linear
 }
 
-// AddOuter adds an approximation that knows nothing of the networks yet.
+// AddOuter adds an approximation that knows nothing of the networks yet, unless they are linear.
 func AddOuter(p *solver.Program, f *grid.Feeder, cond Conditions) *Outer {
 	cond.Commit = true
 	o := &Outer{Model: addEquipment(p, f, cond), p: p}
+	if formOf(f).isLinear() {
+		o.addNetworks(p)
+	}
 	for _, h := range o.Hours {
 		squares := make([]*solver.Square, len(h.Ports))
 		for i, port := range h.Ports {

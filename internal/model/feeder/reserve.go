@@ -1,13 +1,21 @@
 package feeder
 
 import (
+	"slices"
+
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
 // MostReserveMW bounds the reserve of one feeder, which is the difference of two imports.
 // The range of its units would not do, since losses and loads move with the voltage too.
-func MostReserveMW(f *grid.Feeder) float64 { return 2 * f.InterfaceMW }
+func MostReserveMW(f *grid.Feeder) float64 {
+	sum := 0.0
+	for _, root := range f.Roots() {
+		sum += 2 * root.InterfaceMW
+	}
+	return sum
+}
 
 // addReserve adds hour t's reserve, and the equipment as it runs when that is called.
 func (fd *Model) addReserve(p *solver.Program, t int) {
@@ -17,7 +25,7 @@ func (fd *Model) addReserve(p *solver.Program, t int) {
 	h.reserve = p.AddVar(0, MostReserveMW(fd.Feeder)/fd.Base, 0)
 	p.Labels.Step(t, "")
 	p.Label("deliver", solver.Absent)
-	h.reserveRow = p.AddRow(0, inf, term(h.Imported, 1), term(h.Called.Imported, -1), term(h.reserve, -1))
+	h.reserveRow = p.AddRow(0, inf, solver.With(slices.Concat(h.imports(1), h.Called.imports(-1)), h.reserve, -1)...)
 	for _, k := range kinds {
 		k.limitCalled(fd.site(p, h.Called, t))
 	}
@@ -36,6 +44,6 @@ func AddCalled(p *solver.Program, f *grid.Feeder, step Step, s grid.FeederState)
 	op := &fd.Hours[0].Operation
 	op.called = true
 	fd.Hold(p, Schedule{setting})
-	fd.site(p, op, 0).holdRoot(s)
+	fd.site(p, op, 0).holdRoots(s)
 	return fd
 }

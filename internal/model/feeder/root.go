@@ -1,55 +1,153 @@
 package feeder
 
 import (
+	"math"
+	"slices"
+	"strconv"
+
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
 
-// addImport adds the port of the import, (13)-(14), which is an operation's first.
-func (at site) addImport() {
-	limit := at.InterfaceMW / at.Base
-	at.op.Imported = at.p.AddVar(-limit, limit, 0)
-	at.op.Ports = append(at.op.Ports, Port{Term: term(at.op.Imported, 1)})
+// Root is one of a feeder's connections to the transmission network.
+type Root struct {
+	grid.Root
+
+	// AngleUnit is zero unless the feeder joins the root to an earlier one. It is then the radians
+	// that are one per unit of its angle link: about those that drive a flow of one per unit.
+	AngleUnit float64
 }
 
-// addSubstation adds the ports of the reactive import and of the voltage, if the feeder has
-// a substation. A called operation has the voltage of the scheduled one.
-func (at site) addSubstation() {
-	op := at.op
-	op.reactive, op.voltage = solver.Absent, solver.Absent
-	if at.Substation == nil {
+// leastImpedance, in per unit, stands for less where that would divide.
+const leastImpedance = 1e-4
+
+// Roots returns a feeder's roots.
+func Roots(f *grid.Feeder) []Root {
+	var roots []Root
+	for r, root := range f.Roots() {
+		roots = append(roots, Root{Root: root})
+		if first := f.FirstRoot(r); first != r {
+			roots[r].AngleUnit = max(leastImpedance, pathImpedance(f, roots[first].Bus, root.Bus)*Base(f)/f.BaseMVA)
+		}
+	}
+	return roots
+}
+
+// pathImpedance returns the least sum of |z| along a path between two buses.
+func pathImpedance(f *grid.Feeder, from, to int) float64 {
+	z := slices.Repeat([]float64{inf}, len(f.Buses))
+	z[from] = 0
+	for shortened := true; shortened; {
+		shortened = false
+		for _, br := range f.Branches {
+			via := min(z[br.From], z[br.To]) + math.Hypot(br.R, br.X)
+			shortened = shortened || via < max(z[br.From], z[br.To])
+			z[br.From], z[br.To] = min(z[br.From], via), min(z[br.To], via)
+		}
+	}
+	return z[to]
+}
+
+// addLinkPort adds the port of a root's link. A called operation shares the potentials of the
+// scheduled one.
+func (at site) addLinkPort(kind methods.LinkKind, r int, coef, lo, hi float64) {
+	at.op.links = append(at.op.links, len(at.op.Ports))
+	if at.op.called && (kind == methods.Voltage || kind == methods.Angle) {
+		at.share()
 		return
 	}
-	op.reactive, op.voltage = len(op.Ports), len(op.Ports)+1
-	limit := at.InterfaceMW / at.Base
-	op.Ports = append(op.Ports, Port{Term: term(at.p.AddVar(-limit, limit, 0), 1)})
-	if op.called {
-		op.Ports = append(op.Ports, at.Hours[at.t].Ports[op.voltage])
-	} else {
-		lo, hi := at.BusBand()
-		op.Ports = append(op.Ports, Port{Term: term(at.p.AddVar(lo*lo, hi*hi, 0), -1)})
+	at.op.Ports = append(at.op.Ports, Port{Term: term(at.p.AddVar(lo, hi, 0), coef), Bus: at.roots[r].Bus, Kind: kind, Root: r})
+}
+
+// addImports adds the ports of the imports, (13)-(14), which are an operation's first.
+func (at site) addImports() {
+	for r, root := range at.roots {
+		at.addLinkPort(methods.Balance, r, 1, -root.InterfaceMW/at.Base, root.InterfaceMW/at.Base)
 	}
+}
+
+// addOtherLinks adds the ports of a substation's reactive import and voltage, and of the angles.
+func (at site) addOtherLinks() {
+	for r, root := range at.roots {
+		if root.Substation != nil {
+			lo, hi := at.BusBandOf(r)
+			at.addLinkPort(methods.Reactive, r, 1, -root.InterfaceMW/at.Base, root.InterfaceMW/at.Base)
+			at.addLinkPort(methods.Voltage, r, -1, lo*lo, hi*hi)
+		}
+		if root.AngleUnit != 0 {
+			at.addLinkPort(methods.Angle, r, -root.AngleUnit, -math.Pi/root.AngleUnit, math.Pi/root.AngleUnit)
+		}
+	}
+}
+
+// port returns that of a root's link, or nil if there is none.
+func (op *Operation) port(kind methods.LinkKind, root int) *Port {
+	for _, i := range op.links {
+		if port := &op.Ports[i]; port.Kind == kind && port.Root == root {
+			return port
+		}
+	}
+	return nil
+}
+
+// imports returns the terms of factor times the import over all roots.
+func (op *Operation) imports(factor float64) (terms []solver.Term) {
+	for _, i := range op.links {
+		if op.Ports[i].Kind == methods.Balance {
+			terms = append(terms, term(op.Ports[i].Var, factor))
+		}
+	}
+	return terms
 }
 
 // heldWithin, in per unit, is by how much a solved state may miss its limits.
 const heldWithin = 1e-6
 
-// holdRoot fixes what the TSO's network sets as a state has it.
-func (at site) holdRoot(s grid.FeederState) {
-	if at.op.voltage != solver.Absent {
-		v := at.op.Ports[at.op.voltage].Var
-		at.p.Lower[v], at.p.Upper[v] = s.BusV*s.BusV-heldWithin, s.BusV*s.BusV+heldWithin
+// holdRoots fixes what the TSO's network sets as a state has it.
+func (at site) holdRoots(s grid.FeederState) {
+	hold := func(port *Port, v float64) { at.p.Lower[port.Var], at.p.Upper[port.Var] = v-heldWithin, v+heldWithin }
+	for r, root := range at.roots {
+		if root.Substation != nil {
+			hold(at.op.port(methods.Voltage, r), s.Root(r).BusV*s.Root(r).BusV)
+		}
+		if root.AngleUnit != 0 {
+			hold(at.op.port(methods.Angle, r), s.AngleRad[root.Bus]/root.AngleUnit)
+		}
 	}
 }
 
-// active reports whether the operation's i-th port is one of active power.
-func (op *Operation) active(i int) bool { return i != op.reactive && i != op.voltage }
+// rootStates enters what the ports say of the roots, and the totals.
+func (fd *Model) rootStates(op *Operation, x []float64, s *grid.FeederState) {
+	for r := range s.Roots {
+		root := &s.Roots[r]
+		root.ImportMW = x[op.port(methods.Balance, r).Var] * fd.Base
+		if port := op.port(methods.Voltage, r); port != nil {
+			root.BusV = math.Sqrt(x[port.Var])
+		}
+		s.ImportMW, s.ImportMvar = s.ImportMW+root.ImportMW, s.ImportMvar+root.ImportMvar
+	}
+	s.BusV = s.Roots[0].BusV
+	if len(s.Roots) == 1 {
+		s.Roots = nil
+	}
+}
 
-// addTap ties the squared voltage of the root to that of the operation's port.
-func (at site) addTap(root solver.Expr) {
-	p, port, tap := at.p, &at.op.Ports[at.op.voltage], at.Substation.Tap
-	p.Label("tap", solver.Absent)
+// portNames has the names of the links' variables in an export.
+var portNames = map[methods.LinkKind]string{methods.Balance: "import", methods.Reactive: "importq", methods.Voltage: "busv", methods.Angle: "rootangle"}
+
+// rootName tells a root's variables from those of the first.
+func rootName(r int) string {
+	if r == 0 {
+		return ""
+	}
+	return strconv.Itoa(r + 1)
+}
+
+// addTap ties the squared voltage of a root to that of its port.
+func (at site) addTap(port *Port, root solver.Expr) {
+	p, tap := at.p, at.roots[port.Root].Substation.Tap
+	p.Label("tap"+rootName(port.Root), solver.Absent)
 	if tap == 0 {
 		port.Row = p.AddRow(-root.Const, -root.Const, solver.With(root.Terms, port.Var, port.Coef)...)
 		return
@@ -68,29 +166,22 @@ type Link struct {
 	entries []solver.Term
 }
 
-// Link returns the link of the given kind. It is all that the packages above know of
-// a link's kind.
-func (h *Hour) Link(kind methods.LinkKind) Link {
-	switch {
-	case kind == methods.Balance && h.Called == nil:
-		return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1)}}
-	case kind == methods.Balance:
-		return Link{h.Imported, []solver.Term{term(h.Ports[0].Row, 1), term(h.reserveRow, 1)}}
-	case kind == methods.Reserve:
+// Link returns the feeder's side of a link. It is all that the searches know of a link's kind.
+func (h *Hour) Link(link methods.Link) Link {
+	if link.Kind == methods.Reserve {
 		return Link{h.reserve, []solver.Term{term(h.reserveRow, -1)}}
-	case kind == methods.Reactive:
-		return Link{h.Ports[h.reactive].Var, []solver.Term{h.Ports[h.reactive].entry()}}
-	case kind == methods.Voltage:
-		l := Link{Var: h.Ports[h.voltage].Var}
-		for _, op := range h.Operations() {
-			l.entries = append(l.entries, op.Ports[op.voltage].entry())
-		}
-		return l
 	}
-	panic("feeder: no link of kind " + kind)
+	port := h.port(link.Kind, link.Root)
+	l := Link{port.Var, []solver.Term{term(port.Row, port.Coef)}}
+	switch {
+	case h.Called == nil:
+	case link.Potential:
+		l.entries = append(l.entries, term(h.Called.port(link.Kind, link.Root).Row, port.Coef))
+	case link.Kind == methods.Balance:
+		l.entries = append(l.entries, term(h.reserveRow, 1))
+	}
+	return l
 }
-
-func (p Port) entry() solver.Term { return term(p.Row, p.Coef) }
 
 // Slope returns the rate at which the feeder's cost grows with the link's value.
 func (l Link) Slope(sol solver.Solution) float64 {
@@ -102,6 +193,8 @@ func (fd *Model) PriceImport(p *solver.Program, price float64) {
 	clear(p.Cost)
 	clear(p.Quad)
 	for _, h := range fd.Hours {
-		p.Cost[h.Imported] = price
+		for _, t := range h.imports(price) {
+			p.Cost[t.Var] = t.Coef
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/methods"
 )
 
 // importCost, beside 1 for an excess, keeps invented losses out of the figures.
@@ -54,10 +55,13 @@ func AddSoft(p *solver.Program, f *grid.Feeder, cond Conditions) Soft {
 	s := &softener{p: p}
 	for t, h := range fd.Hours {
 		s.hour = t
-		s.bounds(h.Imported, func(x []float64) string {
-			return fmt.Sprintf("it must exchange %.4g MW at root bus %s, beyond the interface limit of %.4g MW (see interface_mw)",
-				x[h.Imported]*fd.Base, fd.BusName(0), fd.InterfaceMW)
-		})
+		for r, root := range fd.roots {
+			imported := h.port(methods.Balance, r).Var
+			s.bounds(imported, func(x []float64) string {
+				return fmt.Sprintf("it must exchange %.4g MW at root bus %s, beyond the interface limit of %.4g MW (see interface_mw)",
+					x[imported]*fd.Base, fd.BusName(root.Bus), root.InterfaceMW)
+			})
+		}
 		h.network.soften(s)
 	}
 	return Soft{fd, s.limits}

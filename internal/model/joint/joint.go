@@ -2,6 +2,7 @@
 package joint
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -56,7 +57,7 @@ func Add(p *solver.Program, sys *model.System, use transmission.Use, add AddFeed
 	for _, i := range sys.Priced {
 		l := sys.Links[i]
 		fd := j.Feeders[l.DSO]
-		j.Links[i] = solver.Term{Var: fd.Hours[sys.StepOf(i)].Link(l.Kind).Var, Coef: sys.PerUnit(i, fd.Base)}
+		j.Links[i] = solver.Term{Var: fd.Hours[sys.StepOf(i)].Link(l).Var, Coef: sys.PerUnit(i)}
 		terms[i] = j.Links[i : i+1]
 	}
 	j.Part = transmission.Add(p, sys, terms, use)
@@ -149,12 +150,12 @@ func (j *Problem) Nonconvex(start []float64) *solver.Nonconvex {
 func Export(s *model.System) (*solver.Program, []string) {
 	j := Add(&solver.Program{Labels: &solver.Labels{}}, s, transmission.Continuous, feeder.Add)
 	names := make(solver.Names, len(j.Program.Cost))
-	for i := range names {
-		names[i] = fmt.Sprintf("aux%d", i+1)
-	}
 	j.Name(names)
 	for d, fd := range j.Feeders {
 		fd.NameVariables(names, d)
+	}
+	for i, name := range names {
+		names[i] = cmp.Or(name, fmt.Sprintf("aux%d", i+1))
 	}
 	return j.Program, names
 }

@@ -81,7 +81,7 @@ func (tr *ac) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 	}
 	for _, i := range tr.linksOf(t, methods.Voltage) {
 		p.Label("voltage_d", tr.sys.Links[i].DSO)
-		tr.addRow(0, 0, []solver.Term{term(s.v[c.DSOs[tr.sys.Links[i].DSO].Bus], 1)}, -1, []int{i})
+		tr.addRow(0, 0, []solver.Term{term(s.v[tr.busOf(i)], 1)}, -1, []int{i})
 	}
 	tr.steps = append(tr.steps, s)
 	return flow, balance

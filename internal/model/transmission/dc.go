@@ -42,6 +42,13 @@ func (tr *dc) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 		p.Label("balance", b)
 		balance[b] = tr.addRow(demand, demand, supply[b].Terms, -1, imports[b]) // (19)-(20)
 	}
+	for _, i := range tr.linksOf(t, methods.Angle) {
+		l := tr.sys.Links[i]
+		d := c.DSOs[l.DSO]
+		first := d.Buses()[d.Feeder.FirstRoot(l.Root)]
+		p.Label("angle_d", l.DSO)
+		tr.addRow(0, 0, []solver.Term{term(angle[tr.busOf(i)], 1), term(angle[first], -1)}, -net.BaseMVA, []int{i})
+	}
 	if tr.lean {
 		var n solver.Network
 		for b, bus := range net.Buses {

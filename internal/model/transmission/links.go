@@ -32,11 +32,17 @@ func (tr *Part) linksOf(t int, kind methods.LinkKind) []int {
 	return slices.DeleteFunc(slices.Clone(tr.priced[t]), func(i int) bool { return tr.sys.Links[i].Kind != kind })
 }
 
-// byBus sorts links by the bus of their DSO.
+// busOf returns the bus of a link's root.
+func (tr *Part) busOf(link int) int {
+	l := tr.sys.Links[link]
+	return tr.sys.Case.DSOs[l.DSO].Buses()[l.Root]
+}
+
+// byBus sorts links by that.
 func (tr *Part) byBus(links []int) map[int][]int {
 	byBus := map[int][]int{}
 	for _, i := range links {
-		bus := tr.sys.Case.DSOs[tr.sys.Links[i].DSO].Bus
+		bus := tr.busOf(i)
 		byBus[bus] = append(byBus[bus], i)
 	}
 	return byBus

@@ -46,7 +46,7 @@ func BenchmarkAnswer(b *testing.B) {
 			fd := feeder.Add(p, c.DSOs[0].Feeder, feeder.Conditions{Steps: steps(c), CostScale: 1})
 			m, random := conic.New(p), rand.New(rand.NewPCG(1, 1))
 			for b.Loop() {
-				p.Cost[fd.Hours[0].Imported] = 10 + 15*random.Float64()
+				p.Cost[fd.Hours[0].Ports[0].Var] = 10 + 15*random.Float64()
 				sol, err := m.Solve(b.Context(), solver.Options{})
 				if err := solver.Check("the feeder", sol, err); err != nil {
 					b.Fatal(err)

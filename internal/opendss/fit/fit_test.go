@@ -41,7 +41,7 @@ func plan(t *testing.T, c *grid.Case, prices ...float64) (float64, *physics.Repl
 	p, f := &solver.Program{}, c.DSOs[0].Feeder
 	fd := feeder.Add(p, f, feeder.Conditions{Steps: steps(c), CostScale: 1})
 	for hour, h := range fd.Hours {
-		p.Cost[h.Imported] = prices[hour]
+		p.Cost[h.Ports[0].Var] = prices[hour]
 	}
 	sol, err := conic.New(p).Solve(t.Context(), solver.Options{})
 	if err := solver.Check("the feeder", sol, err); err != nil {

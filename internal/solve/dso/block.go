@@ -46,7 +46,7 @@ type block struct {
 	units   []float64
 	rigid   []bool // by link
 
-	limit    float64 // of the interface
+	limit    float64 // of the first root's interface
 	price    float64 // of the dearest DG at full output, at least 1
 	cheapest float64 // a bound on the cost
 
@@ -118,7 +118,7 @@ func newBlock(sys *model.System, sp model.Block, programs *shared) *block {
 	}
 	b.priced = methods.PricedLinks(b.links)
 	for i := sp.From; i < sp.To; i++ {
-		b.units, b.rigid = append(b.units, sys.PerUnit(i, base)), append(b.rigid, sys.Rigid(i))
+		b.units, b.rigid = append(b.units, sys.PerUnit(i)), append(b.rigid, sys.Rigid(i))
 	}
 	b.layouts = programs.layoutsOf(f, b.cond)
 	for _, g := range f.DG {
@@ -259,7 +259,7 @@ func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeigh
 	r := reply{values: l.links.values(b, sol.X), cost: costWeight * l.feeder.Cost(sol.X), bound: sol.Bound, feeder: l.feeder, x: sol.X}
 	at := make([]float64, len(b.priced))
 	for n, i := range b.priced {
-		link := l.feeder.Hours[b.stepOf(i)].Link(b.links[i].Kind)
+		link := l.feeder.Hours[b.stepOf(i)].Link(b.links[i])
 		at[n], r.slope = r.values[i], append(r.slope, link.Slope(sol))
 	}
 	r.intercept = r.cost - max(0, sol.Objective-sol.Bound) - floats.Dot(r.slope, at)

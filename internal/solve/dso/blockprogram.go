@@ -48,10 +48,10 @@ type linkVars struct {
 func (b *block) addLinks(p *solver.Program, fd *feeder.Model, sh shape) links {
 	var all links
 	for _, i := range b.priced {
-		value := fd.Hours[b.stepOf(i)].Link(b.links[i].Kind).Var
+		value := fd.Hours[b.stepOf(i)].Link(b.links[i]).Var
 		vars := []linkVars{{link: i, value: value, split: solver.Absent}}
 		if sh == allLinks && b.links[i].Kind == methods.Balance { // p↓ and p↑ come next
-			down, up := p.AddVar(0, b.limit, 0), p.AddVar(0, b.limit, 0)
+			down, up := p.AddVar(0, p.Upper[value], 0), p.AddVar(0, p.Upper[value], 0)
 			vars[0].split = p.AddRow(0, 0, term(value, 1), term(down, -1), term(up, 1))
 			vars = append(vars, linkVars{link: i + 1, value: down}, linkVars{link: i + 2, value: up})
 		}

@@ -139,7 +139,7 @@ func (m *cache) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution) 
 		}
 		return t
 	}
-	m.addPoint(point{sol.X[h.Imported], fd.Cost(sol.X)})
+	m.addPoint(point{sol.X[h.Ports[0].Var], fd.Cost(sol.X)})
 	m.addTangent(at(1, 1))
 	if math.Abs(price) < 1e-3 {
 		return // the duals are noise

@@ -32,6 +32,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 	}
 	known, dgCost := map[key]grid.FeederState{}, 0.0
 	values, mvar := make([]float64, len(s.Links)), make([][][]float64, len(s.Case.DSOs))
+	costs := make([]float64, len(s.Case.DSOs))
 	var hours series
 	for i, l := range s.Links {
 		if i > 0 && l.DSO != s.Links[i-1].DSO {
@@ -45,15 +46,11 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 			}
 			known[key{f, t}] = state
 		}
-		switch l.Kind {
-		case methods.Reactive:
-			values[i] = max(l.Min, min(l.Max, l.Weight*state.ImportMvar*s.Copies[l.DSO]))
-		case methods.Voltage:
-			values[i] = max(l.Min, min(l.Max, l.Weight*state.V[0]*state.V[0]))
-		case methods.Balance:
-			values[i] = l.Weight * state.ImportMW * s.Copies[l.DSO]
+		values[i] = s.ValueAt(i, state)
+		if l.Kind == methods.Balance && l.Root == 0 {
 			for _, g := range f.DG {
-				dgCost += l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
+				cost := l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
+				dgCost, costs[l.DSO] = dgCost+cost, costs[l.DSO]+cost
 			}
 			if mvar[l.DSO] == nil {
 				mvar[l.DSO] = make([][]float64, s.Case.Steps())
@@ -62,11 +59,12 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 		}
 	}
 	s.PassiveState.Values, s.PassiveState.Cost, s.PassiveState.Mvar = s.Complete(values), dgCost, mvar
+	s.PassiveState.Costs = costs
 	return nil
 }
 
 // Uncoordinated returns the system in which the DSOs hold their units at the set-points of
-// their passive states. It is for an AC network, on whose voltage their imports still depend.
+// their passive states. It is for rigid links: their imports still depend on the TSO's voltages and angles.
 // Each of its plans is one of s, with no reserve from the DSOs.
 func Uncoordinated(ctx context.Context, s *model.System) (*model.System, error) {
 	if _, _, err := Passive(ctx, s); err != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// NewSystem sizes the feeders of c.
+// NewSystem sizes the feeders of c, and finds the ranges of their angles.
 func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 	copies, passive := make([]float64, len(c.DSOs)), map[*grid.Feeder]float64{}
 	for j, d := range c.DSOs {
@@ -32,7 +32,8 @@ func NewSystem(ctx context.Context, c *grid.Case) (*model.System, error) {
 		}
 		copies[j] = d.ReplacedMW / passive[d.Feeder]
 	}
-	return model.Sized(c, copies), nil
+	sys := model.Sized(c, copies)
+	return sys, narrowAngles(ctx, sys)
 }
 
 // PassiveImport returns the least that one feeder can import at full load, in MW, with DG at its

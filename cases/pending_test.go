@@ -1,3 +1,0 @@
-package cases
-
-func init() { refusePending = false }

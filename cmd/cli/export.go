@@ -55,7 +55,7 @@ func (f *exportFlags) export(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	built, err := c.Build()
+	built, err := c.BuildContext(cmd.Context())
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,11 +26,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 	dollars := func(p *float64) cell.Cell {
 		return cell.Number(cell.Value(p), inDollars)
 	}
-	percent := func(p *float64) cell.Cell {
-		return cell.Number(cell.Value(p), func(v float64) string {
-			return strings.Replace(strconv.FormatFloat(v, 'f', 4, 64), "-0.0000", "0.0000", 1) + "%"
-		})
-	}
+	percent := func(p *float64) cell.Cell { return cell.Number(cell.Value(p), inPercent) }
 	line("Method", "%s", method)
 	line("Solver", "%s", o.Solver)
 	line("Status", "%s", o.Status)
@@ -39,7 +34,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		cause, _, _ := strings.Cut(o.Message, "\n") // a traceback follows on standard error
 		line("Cause", "%s", cause)
 	}
-	if study.Finished(&result.Record{Outcome: o}) || o.SystemCost != nil {
+	if study.Finished(&result.Record{Outcome: o}) && o.Periods > 0 || o.SystemCost != nil {
 		line("Case", "%s, %s", cell.Plural(o.DSOs, "DSO"), cell.Plural(o.Periods, "period"))
 		line("System cost", "%s", dollars(o.SystemCost))
 		line("Lower bound", "%s", dollars(o.LowerBound))
@@ -57,6 +52,13 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		}
 		line("Uncoordinated cost", "%s", dollars(o.UncoordinatedCost))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
+		if o.SystemSavingsPct != nil && o.DSOs > 0 {
+			line.withoutPenalty(*o.SystemSavingsPct, o.ImbalanceSavingsPct)
+			low, high := o.SystemSavingsLowPct, o.SystemSavingsHighPct
+			if (low == nil) != (high == nil) || cell.Value(high)-cell.Value(low) >= 10*lastDigit {
+				line("", "the two gaps leave the system's between %s and %s", percent(low), percent(high))
+			}
+		}
 		if d := o.OpenDSS; d != nil {
 			line("Model", "convex, fitted to OpenDSS; the system cost, the bound and the gap are the model's")
 			if !d.WithinTolerance && d.ImportErrorPct <= 100*grid.ImportTolerance && d.VoltageExcessPU <= grid.VoltageTolerance {

@@ -3,6 +3,9 @@ package report
 import (
 	"fmt"
 	"io"
+	"math"
+	"strconv"
+	"strings"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
@@ -37,16 +40,41 @@ func (line lineFunc) uncertainty(u result.Uncertainty) {
 		line("Scenarios", "%d, which cost %s; the costs above are expected ones", len(costs), seq.SpreadOf(costs).Between(inDollars))
 	}
 	if u.ImbalanceMWh != nil {
-		line("Imbalance", "%s MWh%s", cell.TwoDecimals(*u.ImbalanceMWh), seq.If(u.Scenarios != nil, " expected", ""))
+		line("Imbalance", "%s MWh%s%s", cell.TwoDecimals(*u.ImbalanceMWh), seq.If(u.Scenarios != nil, " expected", ""), penalties(u))
 	}
 	if v := u.StochasticValues; v != nil {
-		const dime = 0.1
-		accuracy := seq.If(v.Accuracy >= dime, ", to within "+inDollars(v.Accuracy), "")
+		accuracy := seq.If(v.Accuracy >= 10*cent, ", to within "+inDollars(v.Accuracy), "")
 		line("VSS", "%s, the value of the stochastic solution%s", cell.Number(cell.Value(v.VSS), inDollars), accuracy)
 		line("EVPI", "%s, the value of perfect information%s", inDollars(v.EVPI), accuracy)
 	}
 	if u.OutOfSample != nil {
 		line.outOfSample(u.OutOfSample)
+	}
+}
+
+// penalties words the cost of imbalance, if there is any.
+func penalties(u result.Uncertainty) string {
+	with, without := cell.Value(u.ImbalanceCost), cell.Value(u.UncoordinatedImbalanceCost)
+	switch {
+	case u.UncoordinatedImbalanceCost != nil && max(with, without) >= cent:
+		return fmt.Sprintf(", at a penalty of %s, and of %s without coordination", inDollars(with), inDollars(without))
+	case with >= cent:
+		return ", at a penalty of " + inDollars(with)
+	}
+	return ""
+}
+
+// The least $, and the least points of a percentage, that are printed.
+const cent, lastDigit = 0.01, 1e-4
+
+func inPercent(v float64) string {
+	return strings.Replace(strconv.FormatFloat(v, 'f', 4, 64), "-0.0000", "0.0000", 1) + "%"
+}
+
+// withoutPenalty says what is left of a saving without the points that are a penalty on imbalance.
+func (line lineFunc) withoutPenalty(saving float64, points *float64) {
+	if points != nil && math.Abs(*points) >= lastDigit {
+		line("", "%s is only the change in the penalty on imbalance, and %s is in the cost of supply", inPercent(*points), inPercent(saving-*points))
 	}
 }
 
@@ -60,7 +88,8 @@ func (line lineFunc) outOfSample(o *result.OutOfSample) {
 	}
 	line("Out of sample", "%s on %s, with %s MWh of imbalance", withInterval(o.Cost, inDollars), cell.Plural(o.Scenarios, "scenario"), cell.TwoDecimals(o.ImbalanceMWh.Mean))
 	if o.SavingsPct != nil {
-		line("Saving on those", "%s", withInterval(o.SavingsPct, func(v float64) string { return fmt.Sprintf("%.4f%%", v) }))
+		line("Saving on those", "%s", withInterval(o.SavingsPct, inPercent))
+		line.withoutPenalty(o.SavingsPct.Mean, o.ImbalanceSavingsPct)
 	}
 }
 

@@ -38,6 +38,11 @@ type Outcome struct {
 	TSOSavingsPct     *float64 `json:"tso_savings_pct"`
 	DSOSavingsPct     *float64 `json:"dso_savings_pct"`
 
+	// The system's saving would lie between these, if the run and its baseline were solved to a gap
+	// of zero. Each is nil without a bound.
+	SystemSavingsLowPct  *float64 `json:"system_savings_low_pct,omitempty"`
+	SystemSavingsHighPct *float64 `json:"system_savings_high_pct,omitempty"`
+
 	// RelaxationExact reports whether an AC power flow reproduces every feeder,
 	// and for a circuit whether the plan is within OpenDSS's tolerances.
 	RelaxationExact *bool `json:"relaxation_exact"`

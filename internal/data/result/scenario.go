@@ -7,6 +7,12 @@ type Uncertainty struct {
 	ImbalanceMWh *float64   `json:"imbalance_mwh,omitempty"`
 	Scenarios    []Scenario `json:"scenarios,omitempty"`
 
+	// The penalty on that energy, with and without coordination. It is part of the TSO's cost.
+	// ImbalanceSavingsPct is the points of the system's saving that are only a lower penalty.
+	ImbalanceCost              *float64 `json:"imbalance_cost,omitempty"`
+	UncoordinatedImbalanceCost *float64 `json:"uncoordinated_imbalance_cost,omitempty"`
+	ImbalanceSavingsPct        *float64 `json:"imbalance_savings_pct,omitempty"`
+
 	// These are there if the case asks for them.
 	OutOfSample      *OutOfSample      `json:"out_of_sample,omitempty"`
 	StochasticValues *StochasticValues `json:"stochastic_values,omitempty"`
@@ -54,6 +60,9 @@ type OutOfSample struct {
 	// how many percent of that cost the plan is cheaper.
 	UncoordinatedCost *Estimate `json:"uncoordinated_cost,omitempty"`
 	SavingsPct        *Estimate `json:"savings_pct,omitempty"`
+
+	// ImbalanceSavingsPct is the points of that mean which are only a lower penalty on imbalance.
+	ImbalanceSavingsPct *float64 `json:"imbalance_savings_pct,omitempty"`
 }
 
 // StochasticValues says what it is worth to plan for the scenarios, and to know which

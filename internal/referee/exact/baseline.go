@@ -3,11 +3,15 @@ package exact
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"time"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/transmission"
+	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solve/tso"
@@ -15,13 +19,34 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// The uncoordinated commitment is searched for to these gaps, in one period and in several. They
-// are no run's own, so that all methods are measured from one cost. Under AC nothing tighter would
-// help, since the cost is that of a local optimum.
+// The uncoordinated commitment is searched for to these gaps at the finest, in one period and in
+// several. Under AC nothing tighter would help, since the cost is that of a local optimum.
 const (
 	dcGap, dcGapOverHours = 1e-8, 1e-5
 	acGap, acGapOverHours = 1e-4, 1e-3
 )
+
+// A saving is no surer than its run's gap, so the baseline need reach only a share of that. One hour
+// under DC is quick to solve, and gets a far smaller share.
+const shareOfGap, shareOfGapInOneHour = 0.5, 0.01
+
+// searchTime is the share of the time left that the search for a commitment may take. The rest is
+// for working out the best that it has found.
+const searchTime = 0.75
+
+// BaselineGap returns the relative gap to which a case is solved without coordination, for a run
+// that is to reach the given one.
+func BaselineGap(c *grid.Case, runGap float64) float64 {
+	switch {
+	case c.Transmission.AC && c.Periods() > 1:
+		return max(acGapOverHours, shareOfGap*runGap)
+	case c.Transmission.AC:
+		return max(acGap, shareOfGap*runGap)
+	case c.Periods() > 1:
+		return max(dcGapOverHours, shareOfGap*runGap)
+	}
+	return max(dcGap, shareOfGapInOneHour*runGap)
+}
 
 // Baseline is the case without coordination: the DSOs' resources are passive, and the TSO runs
 // its units around what the feeders then draw.
@@ -31,8 +56,9 @@ type Baseline struct {
 	Prices          transmission.Prices
 	Transmission    []grid.TransmissionState
 
-	// OpenGap is the relative gap of its commitment, if that is well above the one it was to reach.
-	OpenGap float64
+	// Doubt is the $ by which a better commitment could lower the model's cost. It is infinite if
+	// time ran out before there was a bound.
+	Doubt float64
 }
 
 // Cost returns the system cost.
@@ -44,10 +70,26 @@ type errNeedsDSOs string
 func (e errNeedsDSOs) Error() string { return string(e) }
 func (errNeedsDSOs) Unwrap() error   { return solver.ErrInfeasible }
 
-// Uncoordinated solves the case without coordination. Unless decisions is nil, the TSO's units are
-// switched as in its first hours. The error wraps solver.ErrInfeasible if there is no solution,
-// and otherwise ErrNoPlan if none was found.
-func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, decisions []grid.TransmissionState) (*Baseline, error) {
+// Uncoordinated solves the case without coordination, to a relative gap or as near as ctx allows.
+// The error wraps solver.ErrInfeasible if there is no solution, and otherwise ErrNoPlan if none was
+// found.
+func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, gap float64) (*Baseline, error) {
+	defer stage.Begin(ctx, "solving the case without coordination", 1).End()
+	return uncoordinated(solver.Quiet(stage.Hide(ctx)), sys, e, commit{gap: gap})
+}
+
+// UncoordinatedUnder is Uncoordinated with the TSO's units switched as in the first hours of some steps.
+func UncoordinatedUnder(ctx context.Context, sys *model.System, e engine.Engine, decisions []grid.TransmissionState) (*Baseline, error) {
+	return uncoordinated(ctx, sys, e, commit{decisions: decisions})
+}
+
+// commit says how the TSO's units are switched: as in decisions, or if that is nil by a search to a gap.
+type commit struct {
+	decisions []grid.TransmissionState
+	gap       float64
+}
+
+func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how commit) (*Baseline, error) {
 	sys = withLosses(sys)
 	values, dgCost, err := dso.Passive(ctx, sys)
 	if err != nil {
@@ -55,9 +97,9 @@ func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, deci
 	}
 	var base *Baseline
 	if passiveIsExact(sys.Case) {
-		base, err = serve(solver.Quiet(ctx), sys, e, values, dgCost, decisions)
+		base, err = serve(ctx, sys, e, values, dgCost, how)
 	} else {
-		base, err = search(ctx, sys, e, decisions)
+		base, err = search(ctx, sys, e, how)
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
 		return nil, errNeedsDSOs(sys.Unserved(values))
@@ -77,60 +119,69 @@ func passiveIsExact(c *grid.Case) bool {
 	})
 }
 
-func baselineGap(c *grid.Case) float64 {
-	switch {
-	case c.Transmission.AC && c.Periods() > 1:
-		return acGapOverHours
-	case c.Transmission.AC:
-		return acGap
-	case c.Periods() > 1:
-		return dcGapOverHours
+// searching returns the context for the search for a commitment.
+func searching(ctx context.Context) (context.Context, context.CancelFunc) {
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		return context.WithCancel(ctx)
 	}
-	return dcGap
+	return context.WithTimeout(ctx, time.Duration(searchTime*float64(time.Until(deadline))))
 }
 
 // serve has the TSO serve the passive values.
-func serve(ctx context.Context, sys *model.System, e engine.Engine, values []float64, dgCost float64, decisions []grid.TransmissionState) (*Baseline, error) {
+func serve(ctx context.Context, sys *model.System, e engine.Engine, values []float64, dgCost float64, how commit) (*Baseline, error) {
 	operator := tso.New(sys, e)
 	defer operator.Close()
+	early, cancel := searching(ctx)
+	defer cancel()
 	var d tso.Dispatch
 	var err error
-	if decisions == nil {
-		d, err = operator.Solve(ctx, sys.Fixed(values), nil, baselineGap(sys.Case)*sys.Scale)
+	if how.decisions == nil {
+		d, err = operator.Solve(early, sys.Fixed(values), nil, how.gap*sys.Scale)
 	} else {
-		d, err = operator.SolveFixedCommitment(ctx, sys.Fixed(values), operator.CommitmentOf(decisions))
+		d, err = operator.SolveFixedCommitment(ctx, sys.Fixed(values), operator.CommitmentOf(how.decisions))
+	}
+	if err != nil && early.Err() != nil && d.Commitment != nil {
+		// The dispatch of a search that was cut short may not be the best for its commitment.
+		bound := d.Bound
+		d, err = operator.SolveFixedCommitment(ctx, sys.Fixed(values), d.Commitment)
+		d.Bound = bound
 	}
 	if err != nil {
 		return nil, err
 	}
-	base := &Baseline{TSOCost: d.Cost, DGCost: dgCost, Values: values}
+	base := &Baseline{TSOCost: d.Cost, DGCost: dgCost, Values: values, Doubt: max(0, d.Objective-d.Bound)}
 	base.Transmission, base.Prices, err = operator.Operate(ctx, values, d.Commitment)
 	return base, err
 }
 
 // search finds a plan of the system whose DSOs hold their units at their passive set-points.
-func search(ctx context.Context, sys *model.System, e engine.Engine, decisions []grid.TransmissionState) (*Baseline, error) {
+func search(ctx context.Context, sys *model.System, e engine.Engine, how commit) (*Baseline, error) {
 	held, err := dso.Uncoordinated(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
-	p, gap := New(held, e), baselineGap(sys.Case)
+	p, base := New(held, e), new(Baseline)
 	defer p.Close()
-	var plan Plan
-	if decisions == nil {
+	var from central.Decisions
+	if how.decisions == nil {
+		early, cancel := searching(ctx)
+		defer cancel()
 		p.AllowDualityGap = sys.Case.Transmission.AC && sys.Case.Periods() > 1
-		plan, err = p.Solve(ctx, gap)
+		on, err := p.Converge(early, how.gap)
+		if err != nil && (early.Err() == nil || on == nil) {
+			return nil, fmt.Errorf("%w: %w", ErrNoPlan, err)
+		}
+		from, base.Doubt = central.Decisions{Commitment: on, Recommit: true, Tolerance: how.gap * sys.Scale / 2}, p.Doubt()
 	} else {
-		plan, err = p.Find(ctx, p.Holding(grid.Point{Transmission: decisions}))
+		from = p.Holding(grid.Point{Transmission: how.decisions})
 	}
+	plan, err := p.Find(ctx, from)
 	if err != nil {
 		return nil, err
 	}
-	base := &Baseline{TSOCost: plan.TSOCost, DGCost: plan.DGCost, Prices: plan.Prices, Transmission: plan.Point.Transmission}
+	base.TSOCost, base.DGCost, base.Prices, base.Transmission = plan.TSOCost, plan.DGCost, plan.Prices, plan.Point.Transmission
 	base.Values, base.Prices.Links = onLinksOf(sys, held, plan.Values), onLinksOf(sys, held, plan.Prices.Links)
-	if p.AllowDualityGap && p.Gap() > 2*gap {
-		base.OpenGap = p.Gap()
-	}
 	return base, nil
 }
 
@@ -138,16 +189,16 @@ func search(ctx context.Context, sys *model.System, e engine.Engine, decisions [
 // The links that the first lacks get zero.
 func onLinksOf(to, from *model.System, v []float64) []float64 {
 	type key struct {
-		dso, step int
-		kind      methods.LinkKind
+		dso, root, step int
+		kind            methods.LinkKind
 	}
 	known := map[key]float64{}
 	for i, l := range from.Links {
-		known[key{l.DSO, from.StepOf(i), l.Kind}] = v[i]
+		known[key{l.DSO, l.Root, from.StepOf(i), l.Kind}] = v[i]
 	}
 	out := make([]float64, len(to.Links))
 	for i, l := range to.Links {
-		out[i] = known[key{l.DSO, to.StepOf(i), l.Kind}]
+		out[i] = known[key{l.DSO, l.Root, to.StepOf(i), l.Kind}]
 	}
 	return out
 }

@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
@@ -39,6 +41,14 @@ type Plan struct {
 
 // Cost returns the system cost.
 func (p Plan) Cost() float64 { return p.TSOCost + p.DGCost }
+
+// ImbalanceMWh returns the expected energy by which buses are short or long.
+func ImbalanceMWh(c *grid.Case, steps []grid.TransmissionState) (sum float64) {
+	for t, state := range steps {
+		sum += c.Step(t).Probability * floats.Norm(state.ImbalanceMW, 1)
+	}
+	return sum
+}
 
 // Problem is the joint problem of a system.
 type Problem struct {

@@ -18,9 +18,6 @@ import (
 	"github.com/tdbench/tdbench/internal/solve/central"
 )
 
-// Baseline is what savings are measured from.
-type Baseline = exact.Baseline
-
 // shown is the plan that an outcome describes.
 type shown struct {
 	point           grid.Point
@@ -147,18 +144,22 @@ func sameDecisions(a, b grid.Point) bool {
 func (s *Settlement) enterSavings(plan shown, out *result.Outcome) *describe.Uncoordinated {
 	base := s.base
 	if len(s.sys.Case.DSOs) == 0 { // a TSO that is alone is its own baseline
-		base = &Baseline{TSOCost: plan.tsoCost, Values: plan.values, Prices: plan.prices}
+		base = &exact.Baseline{TSOCost: plan.tsoCost, Values: plan.values, Prices: plan.prices}
 	}
 	if base == nil {
 		return nil
-	}
-	if base.OpenGap > 0 {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the uncoordinated commitment is proven only to a gap of %.1e, so the savings may be too high by as much", base.OpenGap))
 	}
 	out.UncoordinatedCost = new(base.Cost())
 	out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), plan.tsoCost+plan.dgCost), saving(base.TSOCost, plan.tsoCost)
 	out.DSOSavingsPct = saving(dsoCost(s.sys, base.DGCost, base.Values, base.Prices), dsoCost(s.sys, plan.dgCost, plan.values, plan.prices))
 	out.ACFeasibleSavingsPct = out.SystemSavingsPct
+	if cost := plan.tsoCost + plan.dgCost; out.SystemSavingsPct != nil && base == s.base {
+		out.SystemSavingsLowPct, out.SystemSavingsHighPct = saving(base.Cost()-base.Doubt, cost), saving(base.Cost(), cost-(s.best.Cost-s.lower()))
+	}
+	if out.ImbalanceCost != nil && base == s.base {
+		out.UncoordinatedImbalanceCost = new(s.sys.Case.ImbalancePrice * exact.ImbalanceMWh(s.sys.Case, base.Transmission))
+		out.ImbalanceSavingsPct = saving(base.Cost(), base.Cost()-(*out.UncoordinatedImbalanceCost-*out.ImbalanceCost))
+	}
 	return &describe.Uncoordinated{Values: base.Values, Prices: base.Prices}
 }
 
@@ -176,9 +177,9 @@ func dsoCost(sys *model.System, dgCost float64, values []float64, prices transmi
 // noCost is the $ below which there is nothing to save on.
 const noCost = 1e-6
 
-// saving returns a percentage, or nil if there was no cost to save on.
+// saving returns a percentage, or nil if there was no cost to save on or either is infinite.
 func saving(before, after float64) *float64 {
-	if math.Abs(before) < noCost {
+	if math.Abs(before) < noCost || math.IsInf(before, 0) || math.IsInf(after, 0) {
 		return nil
 	}
 	return new(100 * (before - after) / math.Abs(before))

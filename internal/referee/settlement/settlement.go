@@ -13,7 +13,6 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -54,7 +53,7 @@ type Settlement struct {
 	caveats []string
 
 	prices transmission.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
-	base   *Baseline           // after Settle, if one was solved
+	base   *exact.Baseline     // after Settle, if one was solved
 	own    *central.Search     // if the method has none
 
 	// scenarioCosts are those of the plan that is shown, if it holds in the exact equations.
@@ -157,16 +156,9 @@ func (s *Settlement) enter(p grid.Point, found physics.Findings, out *result.Out
 		out.Scenarios = append(out.Scenarios, result.Scenario{Name: scenario.Name, Probability: scenario.Probability, Cost: f.Cost, ImbalanceMWh: f.ImbalanceMWh})
 	}
 	if s.sys.Case.ImbalancePrice > 0 || s.sys.Case.Scenarios != nil {
-		out.ImbalanceMWh = new(imbalanceMWh(s.sys.Case, p.Transmission))
+		out.ImbalanceMWh = new(exact.ImbalanceMWh(s.sys.Case, p.Transmission))
+		out.ImbalanceCost = new(s.sys.Case.ImbalancePrice * *out.ImbalanceMWh)
 	}
-}
-
-// imbalanceMWh returns the expected energy by which buses are short or long.
-func imbalanceMWh(c *grid.Case, steps []grid.TransmissionState) (sum float64) {
-	for t, state := range steps {
-		sum += c.Step(t).Probability * floats.Norm(state.ImbalanceMW, 1)
-	}
-	return sum
 }
 
 func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err error) {
@@ -219,7 +211,7 @@ func (s *Settlement) Describe(out *result.Outcome) {
 //
 // It calls baseline, which may return nil, at most once, and maybe on another thread, which it
 // waits for.
-func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *Baseline, out *result.Outcome) error {
+func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *exact.Baseline, out *result.Outcome) error {
 	if len(s.sys.Case.DSOs) == 0 { // a TSO that is alone has the joint prices already
 		return s.Check(ctx, limited, out)
 	}

@@ -29,9 +29,9 @@ func after(t *testing.T, c *grid.Case, price float64) (*model.System, *Settlemen
 	return sys, s
 }
 
-func settle(limited context.Context, t *testing.T, s *Settlement, base *Baseline) (out result.Outcome) {
+func settle(limited context.Context, t *testing.T, s *Settlement, base *exact.Baseline) (out result.Outcome) {
 	t.Helper()
-	if err := s.Settle(t.Context(), limited, func() *Baseline { return base }, &out); err != nil {
+	if err := s.Settle(t.Context(), limited, func() *exact.Baseline { return base }, &out); err != nil {
 		t.Fatal(err)
 	}
 	if err := s.Present(t.Context(), limited, false, &out); err != nil || out.Point == nil {
@@ -72,7 +72,7 @@ func TestShadowPricesAddUpToTheCongestionRent(t *testing.T) {
 
 func TestSavingsAreAgainstTheBaseline(t *testing.T) {
 	sys, s := after(t, fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": 4}), 12.8875)
-	base := fixture.Must(exact.Uncoordinated(t.Context(), sys, s.engine, nil))
+	base := fixture.Must(exact.Uncoordinated(t.Context(), sys, s.engine, 1e-8))
 	out := settle(t.Context(), t, s, base)
 	// Without coordination a DSO draws the load that it replaces.
 	if got, want := out.Exchanges[0].UncoordinatedMW[0], sys.Case.DSOs[0].ReplacedMW; math.Abs(got-want) > 1e-4 {

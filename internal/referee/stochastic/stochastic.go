@@ -29,6 +29,7 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 	test := sys.Case.Trials.Test
 	out := &result.OutOfSample{Scenarios: len(test.Scenarios)}
 	costs, imbalances, passive := make([]float64, out.Scenarios), make([]float64, out.Scenarios), make([]float64, out.Scenarios)
+	avoided := make([]float64, out.Scenarios) // $ of imbalance
 	unsolved, err := each(ctx, "testing out of sample", test, sys.Copies, func(ctx context.Context, s int, sys *model.System) error {
 		dispatched, err := exact.Dispatch(ctx, sys, e, plan)
 		if err != nil {
@@ -38,9 +39,9 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 		if uncoordinated == nil {
 			return nil
 		}
-		base, err := exact.Uncoordinated(ctx, sys, e, uncoordinated)
+		base, err := exact.UncoordinatedUnder(ctx, sys, e, uncoordinated)
 		if err == nil {
-			passive[s] = base.Cost()
+			passive[s], avoided[s] = base.Cost(), test.ImbalancePrice*(exact.ImbalanceMWh(sys.Case, base.Transmission)-imbalances[s])
 		} else if !hasNoPlan(err) {
 			return err
 		}
@@ -71,6 +72,7 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 		floats.Sub(passive, costs)
 		floats.Scale(100/math.Abs(out.UncoordinatedCost.Mean), passive)
 		out.SavingsPct = estimate(test, passive)
+		out.ImbalanceSavingsPct = new(100 * estimate(test, avoided).Mean / math.Abs(out.UncoordinatedCost.Mean))
 	}
 	return out, nil
 }

@@ -10,6 +10,10 @@ import (
 	"github.com/tdbench/tdbench/internal/referee/settlement"
 )
 
+// The last extension ends early by 1/wrapUpShare of the time limit, or by leastWrapUp, which is
+// for stopping the solvers and describing the plan.
+const wrapUpShare, leastWrapUp = 40, 250 * time.Millisecond
+
 // conclude has the referee finish and settle a run whose method has stopped. Past the
 // time limit it has three extensions: one for the last searches, one for the recovery,
 // the baseline and the prices, and one for a plan that holds in the exact equations and the
@@ -33,7 +37,7 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	out.Effort = s.effort(ref.Replay(extended, s.dsos, s.tso))
 	err = errors.Join(err, b.settle(ctx, extended, s))
 
-	extended, cancel = lim.until(ctx, begun, 3)
+	extended, cancel = lim.until(ctx, begun.Add(-max(lim.Time/wrapUpShare, leastWrapUp)), 3)
 	defer cancel()
 	if err == nil && !b.NoSettlement {
 		err = s.settlement.Present(ctx, extended, b.Detail, out)
@@ -67,22 +71,20 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	if b.NoSettlement {
 		return plan.Check(ctx, limited, out)
 	}
-	var base *settlement.Baseline
+	var base *exact.Baseline
 	var baseErr error
-	err := plan.Settle(ctx, limited, func() *settlement.Baseline {
+	err := plan.Settle(ctx, limited, func() *exact.Baseline {
 		if !b.NoSavings {
-			base, baseErr = b.baseline.get(limited, func(ctx context.Context) (*settlement.Baseline, error) {
-				return exact.Uncoordinated(ctx, s.sys, b.engine, nil)
-			})
+			base, baseErr = b.uncoordinated(limited, s)
 		}
 		return base
 	}, out)
 
 	switch {
+	case errors.Is(baseErr, errTime), errors.Is(baseErr, context.DeadlineExceeded):
+		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
 	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, exact.ErrNoPlan):
 		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
-	case errors.Is(baseErr, errTime):
-		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
 	case baseErr != nil:
 		err = errors.Join(err, baseErr)
 	case base != nil:
@@ -95,6 +97,15 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 		out.Warnings = append(out.Warnings, "a flat price could not be tried: "+err.Error())
 	}
 	return nil
+}
+
+// uncoordinated returns the baseline for a run. Runs to the same gap share it.
+func (b *Bench) uncoordinated(ctx context.Context, s *session) (*exact.Baseline, error) {
+	gap := exact.BaselineGap(b.c, s.limits.Gap)
+	shared, _ := b.baselines.LoadOrStore(gap, new(cached[*exact.Baseline]))
+	return shared.(*cached[*exact.Baseline]).get(ctx, func(ctx context.Context) (*exact.Baseline, error) {
+		return exact.Uncoordinated(ctx, s.sys, b.engine, gap)
+	})
 }
 
 // SalvageTime is how long the best plan of an interrupted run may take to work out.

@@ -78,3 +78,28 @@ func TestStochasticValuesAreTheCases(t *testing.T) {
 		t.Errorf("the VSS is %v and the EVPI %v", *v.VSS, v.EVPI)
 	}
 }
+
+// Without coordination the TSO is 1 MW and the losses short, at $1,000/MWh. The DG gives that for $40/MWh.
+func TestAPenaltyIsShownApartFromTheSaving(t *testing.T) {
+	c := lineCase([3]float64{0, 100, 30})
+	c.Scenarios = []grid.Scenario{{Name: "only", Probability: 1}}
+	c.ImbalancePrice, c.DSOs[0].Feeder.DG = 1000, []grid.DG{{Bus: 1, PMaxMW: 2, Price: 40}}
+	o := converge(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", 1e-6, 10)
+	short, _ := lineFlow(1)
+	before := 3000 + 1000*short
+	near(t, "the penalty", *o.ImbalanceCost, 0, 1e-2)
+	near(t, "the penalty without coordination", *o.UncoordinatedImbalanceCost, 1000*short, 1e-2)
+	near(t, "its points", *o.ImbalanceSavingsPct, 100*1000*short/before, 1e-3)
+	near(t, "the rest", *o.SystemSavingsPct-*o.ImbalanceSavingsPct, -100*40/before, 1e-3)
+}
+
+func TestTheIntervalOfASavingHoldsTheTrueOne(t *testing.T) {
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{"transmission": "synthetic-12", "feeder": "radial-4", "dsos": 2, "costs": "full", "periods": 12, "dg": map[string]any{"share": 0.5, "prices": 3}})
+	b := harness.New(c, fixture.Engine(t, engine.Auto))
+	rough, fine := converge(t, b, "central", 5e-2, 50), converge(t, b, "central", 1e-6, 50)
+	low, high := *rough.SystemSavingsLowPct, *rough.SystemSavingsHighPct
+	if saving := *fine.SystemSavingsPct; saving < low || saving > high || high-low < 0.01 {
+		t.Errorf("the saving is %v%%, and the rough run has it between %v%% and %v%%", saving, low, high)
+	}
+	near(t, "the fine run's interval", *fine.SystemSavingsHighPct, *fine.SystemSavingsLowPct, 2e-3)
+}

@@ -17,7 +17,6 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
-	"github.com/tdbench/tdbench/internal/referee/settlement"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
@@ -85,7 +84,8 @@ type Bench struct {
 
 	system   cached[*model.System]
 	feasible cached[struct{}]
-	baseline cached[*settlement.Baseline]
+
+	baselines sync.Map // by gap, each a *cached[*exact.Baseline]
 }
 
 // New returns a bench for the case. It solves nothing yet.

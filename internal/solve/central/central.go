@@ -116,13 +116,13 @@ func (c *Search) Round(ctx context.Context, gap float64) (tso.Plan, error) {
 }
 
 // Converge does rounds until the relative gap is reached, or as near as the solvers get. It
-// returns the TSO's commitment in the best plan.
+// returns the TSO's commitment in the best plan, also with an error if there is one.
 func (c *Search) Converge(ctx context.Context, gap float64) (transmission.Commitment, error) {
 	c.Target = gap
 	for final := false; !final && !c.within(gap*c.sys.Scale); {
 		plan, err := c.Round(ctx, gap*c.sys.Scale/2)
 		if err != nil {
-			return nil, err
+			return c.best.Commitment, err
 		}
 		final = plan.Final
 	}
@@ -135,8 +135,8 @@ func (c *Search) Converge(ctx context.Context, gap float64) (transmission.Commit
 // within reports whether the best plan is proven to be within gap dollars of the optimum.
 func (c *Search) within(gap float64) bool { return c.best.Cost-c.best.Bound <= gap }
 
-// Gap returns the relative gap of the best plan.
-func (c *Search) Gap() float64 { return (c.best.Cost - c.best.Bound) / max(math.Abs(c.best.Cost), 1) }
+// Doubt returns the $ from the bound to the best plan.
+func (c *Search) Doubt() float64 { return max(0, c.best.Cost-c.best.Bound) }
 
 // Feeders returns the feeders' states in the best plan, by DSO and period, or nil.
 func (c *Search) Feeders() [][]grid.FeederState { return c.feeders }

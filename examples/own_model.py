@@ -5,8 +5,8 @@
 
 tso and dso each write one operator's problem, as docs/model.md states it. Start from
 them to write subproblems of your own. They share no code with tdbench, so they also
-check it. Reserve, scenarios, AC transmission, circuits and PGLib-UC's rules are left
-out, and a case that has any is refused.
+check it. Reserve, scenarios, AC transmission, circuits, PGLib-UC's rules, and feeders that
+are linear or not radial are left out, and a case that has any is refused.
 """
 
 from __future__ import annotations
@@ -44,6 +44,14 @@ def within(x: Any, low: Any, high: Any) -> list[Any]:
     return [s * x[i] >= s * b[i] for s, (i, b) in zip((1, -1), rows) if len(i)]
 
 
+def hourly_load(buses: Any, factor: Any, series: Any, column: str) -> Any:
+    """Return each bus's load by hour: its own series, or else its load times a factor."""
+    load = np.outer(buses[column], factor).astype(float)
+    for bus, steps in series.groupby("bus"):
+        load[buses.bus == bus] = steps[column]
+    return load
+
+
 def switching(unit: Any, hours: int, before: int) -> tuple[Any, Any, Any, list[Any]]:
     """Return a unit's on, start and stop variables, with its minimum times."""
     on = cp.Variable(hours, boolean=True)
@@ -72,6 +80,8 @@ def tso(d: tdbench.Tables) -> Side:
         for mw, dollars, slope in zip(curve.mw, curve.cost, slopes):
             rules.append(hourly >= dollars * on + slope * (p - mw * on))
         cost += cp.sum(hourly) + unit.startup_cost * cp.sum(start)
+        if len(added := d.unit_steps.added_price[d.unit_steps.id == unit.id]):
+            cost += added.to_numpy() @ p
         if hours > 1:  # a stop in hour 1 is free
             cost += unit.shutdown_cost * cp.sum(stop[1:])
         if hours > 1 and np.isfinite(unit.ramp_mw):
@@ -90,7 +100,11 @@ def tso(d: tdbench.Tables) -> Side:
         p = cp.Variable((1, hours))
         rules += within(p.T, plant.p_min_mw, plant.p_max_mw)
         supply += at(buses, plant.bus[:1]) @ p
-    load = np.outer(d.buses.load_mw, d.steps.load_factor) + col(d.buses.shunt_mw)
+    if (price := d.system.imbalance_price[0]) > 0:
+        short = cp.Variable(angle.shape)
+        supply, cost = supply + short, cost + price * cp.sum(cp.abs(short))
+    load = hourly_load(d.buses, d.steps.load_factor, d.bus_steps, "load_mw")
+    load += col(d.buses.shunt_mw)
     rules += [
         supply == load + leaves @ flow + at(buses, d.dsos.bus) @ imports,
         cp.multiply(col(lines.x_pu), flow) == base * (across - col(lines.shift_rad)),
@@ -131,13 +145,27 @@ def dso(d: tdbench.Tables, number: int) -> Side:
         p = cp.Variable(hours, nonneg=True)
         rules.append(p <= plant.p_max_mw.to_numpy())
         mw += place(plant.bus.iloc[0], p)
-    for battery in own["batteries"].itertuples() if hours > 1 else ():
-        charge = cp.Variable(hours, bounds=[0, battery.power_mw])
-        discharge = cp.Variable(hours, bounds=[0, battery.power_mw])
-        stored = cp.Variable(hours, bounds=[0, battery.energy_mwh])
+    for battery in own["batteries"].itertuples():
+        charge = cp.Variable(hours, bounds=[0, battery.charge_mw])
+        discharge = cp.Variable(hours, bounds=[0, battery.discharge_mw])
+        stored = cp.Variable(hours + 1, bounds=[0, battery.energy_mwh])
         gain = battery.efficiency * charge - discharge / battery.efficiency
-        rules.append(stored == np.roll(np.eye(hours), 1, axis=0) @ stored + gain)
+        rules.append(cp.diff(stored) == gain)
+        if np.isfinite(battery.start_mwh):
+            rules.append(stored[0] == battery.start_mwh)
+        if np.isfinite(battery.end_mwh):
+            rules.append(stored[-1] >= battery.end_mwh)
+        else:
+            rules.append(stored[-1] == stored[0])
         mw += place(battery.bus, discharge - charge)
+    for _, load in own["flexible"].groupby("id"):
+        up = cp.Variable(hours, bounds=[0, load.up_mw.to_numpy()])
+        down = cp.Variable(hours, bounds=[0, load.down_mw.to_numpy()])
+        ahead = cp.cumsum(up - down)
+        rules += [ahead <= load.ahead_mwh.to_numpy(), ahead[-1] == 0]
+        rules.append(-ahead <= load.behind_mwh.to_numpy())
+        cost += load.price.iloc[0] * cp.sum(down)
+        mw += place(load.bus.iloc[0], down - up)
 
     rules += branch_flow(own, mw, mvar, this.base_mva)
     return Side(this.copies * cost, rules, this.copies * imported)
@@ -155,8 +183,12 @@ def branch_flow(own: dict[str, Any], mw: Any, mvar: Any, base: float) -> list[An
     r, x, half = col(lines.r_pu), col(lines.x_pu), col(lines.b_pu) / 2
     times = cp.multiply
     got_p, got_q = p - times(r, a), q - times(x, a)
-    drawn_p = np.outer(buses.load_mw, factor) + times(col(buses.shunt_mw), v)
-    drawn_q = np.outer(buses.load_mvar, factor) - times(col(buses.shunt_mvar), v)
+    load_p, load_q = (
+        hourly_load(buses, factor, own["feeder_bus_steps"], column)
+        for column in ("load_mw", "load_mvar")
+    )
+    drawn_p = load_p + times(col(buses.shunt_mw), v)
+    drawn_q = load_q - times(col(buses.shunt_mvar), v)
     charging = start @ times(half, w) + times(end @ half, v)
 
     def cone(radius: Any, *parts: Any) -> Any:
@@ -176,6 +208,13 @@ def branch_flow(own: dict[str, Any], mw: Any, mvar: Any, base: float) -> list[An
         most = np.tile(col(lines.limit_mva)[rated] / base, len(factor))
         rules += [cone(most, p[rated], q[rated])]
         rules += [cone(most, got_p[rated], got_q[rated])]
+    if len(rated := np.flatnonzero(lines.current_limit_mva > 0)):
+        most = (col(lines.current_limit_mva)[rated] / base) ** 2
+        sent = start.T @ v, p, q - times(half, w)
+        received = end.T @ v, got_p, got_q + times(half, end.T @ v)
+        for squared, mw_end, mvar_end in (sent, received):  # |S|² ≤ most·v
+            u = squared[rated]
+            rules += [cone(most + u, 2 * mw_end[rated], 2 * mvar_end[rated], most - u)]
     return rules
 
 
@@ -186,6 +225,9 @@ def optimum(d: tdbench.Tables) -> float:
         "scenarios": d.system.scenarios[0] > 0,
         "AC transmission": "v_min" in d.buses,
         "circuits": d.dsos.circuit.any(),
+        "linear feeders": d.dsos.linear.any(),
+        "loops and several roots": len(d.roots) > len(d.dsos)
+        or len(d.feeder_branches) > len(d.feeder_buses) - len(d.dsos),
         "voltage limits that move": len(d.feeder_bands),
         "PGLib-UC's rules": len(d.cold_starts)
         or d.units[["ramp_up_mw", "on_before"]].notna().any(axis=None),

@@ -220,14 +220,22 @@ def test_compare_writes_the_report_and_never_reuses_a_function(capsys):
 
 
 def test_leaderboard_puts_a_function_beside_the_stored_results(capsys):
-    results = tdbench.leaderboard(ascent, instances="congested-8")
-    assert "1 of the 16 instances" in capsys.readouterr().out
+    results = tdbench.leaderboard(ascent, instances="pockets-21a")
+    assert "1 of the 21 instances" in capsys.readouterr().out
     board = results.leaderboard.set_index("label")
     assert board.stored["slr"] and not board.stored["ascent"]
     assert board.total_s.count() == 1 and board.time_rank.isna()["ascent"]
     assert "ascent" in (results.folder / "leaderboard.tex").read_text()
     with pytest.raises(tdbench.Error, match="no keyword gap"):
         tdbench.leaderboard(ascent, gap=0.1)
+
+
+def test_the_recovery_can_be_chosen():
+    case = {"case": "illustrative", "iterations": 3}
+    assert tdbench.solve(method=ascent, **case).recovery == "common"
+    assert tdbench.solve(method=ascent, recovery="own", **case).recovery == "own"
+    results = tdbench.compare("slr", ascent, recovery="own", reports=[], **case)
+    assert {record.outcome.recovery for record in results.records} == {"own"}
 
 
 def test_tune_finds_the_step_that_moves_the_prices():

@@ -113,8 +113,27 @@ def cvxpy_optimum(case):
             "pv": {"share": 0.2, "count": 1, "availability": [0.9, 0.5, 0]},
             "batteries": {"share": 0.2, "count": 1},
         },
+        {
+            **SMALL,
+            "profile": [0.4, 1, 0.7],
+            "periods": 3,
+            "commitment": "on",
+            "imbalance_price": 25,
+            "copies": 20,
+            "batteries": pd.DataFrame(
+                {
+                    "bus": [2, 3],
+                    "charge_mw": 0.1,
+                    "discharge_mw": 0.05,
+                    "energy_mwh": 0.3,
+                    "start_mwh": [0.2, None],
+                    "end_mwh": [0.1, None],
+                }
+            ),
+            "flexible": {"share": 0.2},
+        },
     ],
-    ids=["instance", "regulators", "hours"],
+    ids=["instance", "regulators", "hours", "flexible"],
 )
 def test_cvxpy_finds_the_same_cost(case):
     ours = tdbench.solve(**case, gap=1e-7).system_cost

@@ -117,14 +117,31 @@ def test_what_is_left_out_gets_a_warning():
         tdbench.from_pandapower(net, folder)
 
 
-def test_what_is_no_feeder_is_refused():
-    net = pn.create_cigre_network_mv()
+def closed_cigre():
+    net = pn.create_cigre_network_mv(with_der="pv_wind")
     net.switch["closed"] = True
-    with pytest.raises(tdbench.Error, match="must be radial"):
-        tdbench.solve(feeder=net)
-    pp.create_ext_grid(net, 5)
-    with pytest.raises(tdbench.Error, match=r"one slack bus.*\[0, 5\]"):
-        tdbench.solve(feeder=[net])
+    return net
+
+
+MESHED = {
+    "mv_oberrhein": pn.mv_oberrhein,
+    "cigre": closed_cigre,
+    "mixed": lambda: simbench.get_simbench_net("1-HV-mixed--2-sw"),
+    "urban": lambda: simbench.get_simbench_net("1-HV-urban--2-sw"),
+}
+
+
+@pytest.mark.parametrize("name", MESHED)
+def test_loops_and_several_roots(name):
+    net = MESHED[name]()
+    agrees_with_runpp(net)
+
+
+def test_a_loop_whose_phase_shifts_do_not_cancel_is_refused():
+    net = closed_cigre()
+    net.trafo.loc[1, "shift_degree"] = 150
+    with pytest.raises(tdbench.Error, match=r"pandapower: (line|trafo)\d+: .*shift"):
+        tdbench.check(net)
 
 
 def two_buses():

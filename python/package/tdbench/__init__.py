@@ -10,11 +10,12 @@ data         a case, as pandas tables
 instances    the library, as a pandas table
 run          the end of a script that is a method of an experiment file
 
-check, export, verify and evaluate do what those commands do, and from_pandapower writes
-a pandapower network as a CSV folder.
+check, export, verify and evaluate do what those commands do. from_pandapower writes a
+pandapower network as a CSV folder, and split and from_simbench as a whole case.
 """
 
 from ._api import (
+    SIMBENCH_COSTS,
     Result,
     Results,
     Session,
@@ -25,11 +26,13 @@ from ._api import (
     evaluate,
     export,
     from_pandapower,
+    from_simbench,
     instances,
     leaderboard,
     open,
     read,
     solve,
+    split,
     tune,
     verify,
 )
@@ -49,6 +52,7 @@ from ._client import (
 
 __all__ = [
     "PROTOCOL",
+    "SIMBENCH_COSTS",
     "Answer",
     "Column",
     "ColumnPlan",
@@ -68,12 +72,14 @@ __all__ = [
     "evaluate",
     "export",
     "from_pandapower",
+    "from_simbench",
     "instances",
     "leaderboard",
     "open",
     "read",
     "run",
     "solve",
+    "split",
     "tune",
     "verify",
 ]

@@ -13,13 +13,20 @@ from typing import Any, BinaryIO, Union, cast
 
 from ._client import Error, Problem, Stop, _arguments
 from ._data import Tables, check, data, evaluate, export, instances, verify
-from ._pandapower import from_pandapower, with_folders
+from ._pandapower import (
+    SIMBENCH_COSTS,
+    from_pandapower,
+    from_simbench,
+    split,
+    with_folders,
+)
 from ._places import reword
 from ._process import CALLER, Process, Wire, dumps, scratch, warn
 from ._results import Result, Results
 from ._watch import Watch
 
 __all__ = [
+    "SIMBENCH_COSTS",
     "Result",
     "Results",
     "Session",
@@ -30,11 +37,13 @@ __all__ = [
     "evaluate",
     "export",
     "from_pandapower",
+    "from_simbench",
     "instances",
     "leaderboard",
     "open",
     "read",
     "solve",
+    "split",
     "tune",
     "verify",
 ]
@@ -191,17 +200,17 @@ def compare(
 
 def leaderboard(
     *methods: Method | tuple[Method, Params],
-    instances: str | Iterable[str] = "quick",
+    instances: str | Iterable[str] = "core",
     name: str | None = None,
     out: str | os.PathLike[str] = "results",
     **flags: Any,
 ) -> Results:
     """Rank methods beside the stored results of the built-in ones, and print that.
 
-    The methods are as for compare, and instances is a tier or names within one. Give
-    instances="core": on the default tier, quick, guessing does well. The keywords are
-    the flags of `tdbench leaderboard`, such as local=True, draw=1 and time="10m". The
-    tier's limits hold for functions too, time included. The result's attribute
+    The methods are as for compare, and instances is a tier or names within one. The
+    keywords are the flags of `tdbench leaderboard`, such as local=True, draw="random"
+    and recovery="own". The tier's limits hold for functions too, time included.
+    The result's attribute
     leaderboard is the table, and its folder has the LaTeX and the page.
     """
     names = [instances] if isinstance(instances, str) else list(instances)

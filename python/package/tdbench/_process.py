@@ -52,6 +52,8 @@ def _plain(value: Any) -> object:
         return os.fspath(value)
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
+    if hasattr(value, "columns") and hasattr(value, "notna"):
+        return _records(value)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -59,6 +61,13 @@ def _plain(value: Any) -> object:
     if isinstance(value, Iterable) and not isinstance(value, (bytes, set, frozenset)):
         return list(value)
     raise Error(f"{value!r} is not a number, text, list or dict")
+
+
+def _records(frame: Any) -> list[dict[str, object]]:
+    """Return a pandas table as a list of its rows, without their blank cells."""
+    frame = frame.reset_index() if all(frame.index.names) else frame
+    rows = zip(frame.to_dict("records"), frame.notna().to_dict("records"))
+    return [{c: v for c, v in row.items() if given[c]} for row, given in rows]
 
 
 @functools.cache

@@ -3,7 +3,8 @@
 The converter starts from what runpp, rundcopp and runopp read, which inputs lists. Each
 value is converted, or else a warning names its element. network has the buses and
 branches, units what an OPF may dispatch, and feeder and transmission lay them out as the
-tables that folder writes.
+tables that folder writes. splitting cuts one network into a whole case, with the hourly
+tables of series.
 """
 
 from __future__ import annotations
@@ -19,8 +20,18 @@ from . import folder as folders
 from .feeder import feeder_tables
 from .inputs import Tables, is_network
 from .network import Network
+from .simbench_grids import SIMBENCH_COSTS, from_simbench
+from .splitting import split
 from .transmission import transmission_tables
 from .units import read_units
+
+__all__ = [
+    "SIMBENCH_COSTS",
+    "from_pandapower",
+    "from_simbench",
+    "split",
+    "with_folders",
+]
 
 KINDS = ("feeder", "transmission")
 
@@ -30,8 +41,9 @@ def from_pandapower(
 ) -> Path:
     """Write a pandapower network as a new CSV folder, and return its path.
 
-    The kind is "feeder" or "transmission". By default a radial network with one slack
-    bus is a feeder. What the folder cannot hold gets a warning.
+    The kind is "feeder" or "transmission". By default a network is a feeder if it is
+    radial with one slack, or has no gen and no cost for an ext_grid. What the
+    folder cannot hold gets a warning.
     """
     folders.refuse_existing(folder)
     folders.write(folders.files(_tables(net, kind)), Path(folder))

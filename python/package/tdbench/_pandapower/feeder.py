@@ -32,12 +32,15 @@ def feeder_tables(network: Network, units: list[Unit]) -> Tables:
             unit.bus.load -= fixed
         else:  # The power flow and the OPF give it different values.
             _add_dg(network, tables, unit)
-    tables["system"] = system(base_mva=network.base_mva, **_root(network, units))
+    _add_roots(network, tables, [unit for unit in units if unit.slack])
     tables["buses"] = [
         bus.row() | {"base_kv": bus.base_kv, "shunt_mw": bus.shunt.real + bus.branch_mw}
         for bus in network.buses
     ]
-    tables["branches"] = _branches(network)
+    tables["branches"] = [
+        b.row() | {"ratio_min": 1 / b.tap, "ratio_max": 1 / b.tap}
+        for b in network.branches
+    ]
     return {name: rows for name, rows in tables.items() if rows}
 
 
@@ -73,43 +76,47 @@ def _settle_setpoints(network: Network, units: list[Unit]) -> None:
             unit.v_pu = result.vm_pu
 
 
-def _root(network: Network, units: list[Unit]) -> Row:
-    """Return the keys of system.csv that describe the substation."""
-    if len(network.slacks) != 1:
-        buses = [bus.id for bus in network.slacks]
-        raise network.notes.error(f"a feeder has one slack bus, and this has {buses}")
-    sources = [unit for unit in units if unit.slack]
-    names = [unit.name for unit in sources]
-    keys = {"root_bus": network.slacks[0].id, "root_v_pu": sources[0].v_pu}
+def _add_roots(network: Network, tables: Tables, sources: list[Unit]) -> None:
+    """Make a root of each bus with a slack, in the order of the slacks."""
+    by_bus = defaultdict(list)
+    for unit in sources:
+        by_bus[unit.bus.id].append(unit)
+    roots = [_root(network, units) for units in by_bus.values()]
+    keys: Row = {}
+    limited = [unit.name for unit in sources if unit.mvar != UNLIMITED]
+    if len(roots) > 1:
+        tables["roots"] = roots
+    else:
+        keys = {"root_bus": roots[0]["bus"], "root_v_pu": roots[0]["v_pu"]}
+        if roots[0]["interface_mw"]:
+            keys["interface_mw"] = roots[0]["interface_mw"]
+        if all(unit.mvar == (0, 0) for unit in sources):
+            keys["root_reactive"], limited = "none", []
+    network.notes.add("a root's limits of Mvar are left out", *limited)
+    tables["system"] = system(base_mva=network.base_mva, **keys)
+
+
+def _root(network: Network, sources: list[Unit]) -> Row:
     low, high = _total([unit.mw for unit in sources])
-    if finite := [mw for mw in (high, -low) if 0 < mw < math.inf]:
-        keys["interface_mw"] = finite[0]
+    limit = next((mw for mw in (high, -low) if 0 < mw < math.inf), None)
     if low != -high or not high:
-        what = f"{keys.get('interface_mw', 'unlimited')} MW either way"
-        network.notes.add(f"the exchange has one limit, so it is {what}", *names)
-    mvar = _total([unit.mvar for unit in sources])
-    if mvar == (0, 0):
-        return keys | {"root_reactive": "none"}
-    if mvar != UNLIMITED:
-        network.notes.add("the root's limits of Mvar are left out", *names)
-    return keys
+        what = (
+            f"an exchange has one limit, so it is {limit or 'unlimited'} MW either way"
+        )
+        network.notes.add(what, *(unit.name for unit in sources))
+    first = sources[0]
+    with_angles = network.options["calculate_voltage_angles"]
+    return {
+        ELEMENT: first.name,
+        "bus": first.bus.id,
+        "interface_mw": limit,
+        "v_pu": first.v_pu,
+        "angle_deg": first.cells.get("va_degree", 0) if with_angles else 0,
+    }
 
 
 def _total(ranges: list[Range]) -> Range:
     return sum(low for low, _ in ranges), sum(high for _, high in ranges)
-
-
-def _branches(network: Network) -> list[Row]:
-    rows = []
-    parallel: dict[tuple[int, int], tuple[str, float]] = {}
-    for b in network.branches:
-        ends = min(b.start.id, b.end.id), max(b.start.id, b.end.id)
-        shift = b.shift_deg if b.start.id < b.end.id else -b.shift_deg
-        other, expected = parallel.setdefault(ends, (b.name, shift))
-        if shift != expected:
-            raise network.notes.error(f"{other} and {b.name} differ in phase shift")
-        rows.append(b.row() | {"ratio_min": 1 / b.tap, "ratio_max": 1 / b.tap})
-    return rows
 
 
 def _add_setpoint(tables: Tables, unit: Unit, power: complex) -> None:
@@ -205,6 +212,9 @@ def _add_battery(network: Network, tables: Tables, unit: Unit) -> None:
         # SimBench writes a share in that column.
         "efficiency": efficiency / 100 if efficiency > 1 else efficiency,
     }
+    if "soc_percent" in cells:
+        stored = cells["soc_percent"] / 100 * cells.get("max_e_mwh", 0.0)
+        battery["start_mwh"] = max(0.0, stored - cells.get("min_e_mwh", 0.0))
     tables["batteries"].append(battery)
     _add_setpoint(tables, unit, unit.setpoint)
     network.notes.add("a battery ends with the energy that it starts with", name)

@@ -19,7 +19,8 @@ from .inputs import ELEMENT, Notes, Row
 BAND = (0.9, 1.1)
 
 # What create_bus and create_gen write for a limit that was not given.
-_UNSET = (0.0, 2.0)
+HIGHEST_PU = 2.0
+_UNSET = (0.0, HIGHEST_PU)
 
 # The limits of a point that is no bus of the user's, such as the open end of a line.
 _INNER_BAND = (0.5, 1.5)
@@ -84,6 +85,7 @@ class Branch:
             "r_pu": self.r,
             "x_pu": self.x,
             "b_pu": self.b,
+            "shift_deg": self.shift_deg,
             "current_limit_mva": self.current_mva or None,
         }
 
@@ -105,6 +107,11 @@ class Network:
         self.bus: dict[int, Bus] = {}  # by pandapower's index
         self.inner: dict[str, Bus] = {}  # by the element that it is a point of
         self._read_buses(ppc, bare._pd2ppc_lookups["bus"])
+        self.loads = [  # those that are part of their bus's load
+            (index, row)
+            for index, row in inputs.rows(net, "load")
+            if row["bus"] in self.bus and not row.get("controllable")
+        ]
         names = _branch_names(bare)
         live = ppc["internal"]["branch_is"].nonzero()[0]
         for position, row in zip(live, ppc["branch"].real.tolist()):
@@ -115,9 +122,16 @@ class Network:
             self._share_limits(f"xward{index}", row["bus"])
 
     def is_feeder(self) -> bool:
-        """Report whether the network is a feeder, for a user who has not said."""
+        """Report whether the network is a feeder, for a user who has not said.
+
+        One with loops or several slacks is, unless it has power stations or a slack
+        with a cost, which only an OPF of its own would have.
+        """
         pairs = {frozenset((b.start.id, b.end.id)) for b in self.branches}
-        return len(self.slacks) == 1 and len(pairs) == len(self.buses) - 1
+        if len(self.slacks) == 1 and len(pairs) == len(self.buses) - 1:
+            return True
+        priced = {*self.net.poly_cost.et, *self.net.pwl_cost.et}
+        return inputs.live(self.net.gen).empty and "ext_grid" not in priced
 
     def copy(self) -> Any:
         """Return a copy that pandapower may change, without what is left out."""

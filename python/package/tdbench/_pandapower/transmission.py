@@ -69,6 +69,5 @@ def _line(branch: Branch) -> Row:
         "x_pu": branch.x * factor,
         "x_ac_pu": branch.x,
         "tap": branch.tap,
-        "shift_deg": branch.shift_deg,
         "limit_mw": None,
     }

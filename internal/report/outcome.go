@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,7 +51,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 			}
 			line("Model's error", "%s; its own plan would break %s", dollars(e.Cost), broken)
 		}
-		line("Uncoordinated cost", "%s", dollars(o.UncoordinatedCost))
+		line("Uncoordinated cost", "%s%s", dollars(o.UncoordinatedCost), seq.If(o.Baseline != "", ", under the scheme "+o.Baseline, ""))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
 		if o.SystemSavingsPct != nil && o.DSOs > 0 {
 			line.withoutPenalty(*o.SystemSavingsPct, o.ImbalanceSavingsPct)
@@ -59,6 +60,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 				line("", "the two gaps leave the system's between %s and %s", percent(low), percent(high))
 			}
 		}
+		line.whoGains(o)
 		if d := o.OpenDSS; d != nil {
 			line("Model", "convex, fitted to OpenDSS; the system cost, the bound and the gap are the model's")
 			if !d.WithinTolerance && d.ImportErrorPct <= 100*grid.ImportTolerance && d.VoltageExcessPU <= grid.VoltageTolerance {
@@ -124,6 +126,25 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 	}
 	_, err := b.WriteTo(w)
 	return err
+}
+
+// whoGains prints by how much each party is better off than in the baseline.
+func (line lineFunc) whoGains(o result.Outcome) {
+	now, before := o.Payments, o.BaselinePayments
+	if before == nil {
+		return
+	}
+	dsos := 0.0
+	for _, e := range o.Exchanges {
+		dsos += *e.BaselineCost - *e.Cost
+	}
+	losers := ""
+	if o.LosingDSOs != nil {
+		const mostNamed = 8
+		losers = fmt.Sprintf("; %s %s", seq.If(len(o.LosingDSOs) == 1, "this DSO loses:", "these DSOs lose:"), cell.List(seq.Map(o.LosingDSOs, strconv.Itoa), mostNamed))
+	}
+	line("Who gains", "consumers %s, generators %s, congestion rent %s, DSOs %s%s", inDollars(before.Consumers-now.Consumers),
+		inDollars(now.GeneratorProfit-before.GeneratorProfit), inDollars(now.CongestionRent-before.CongestionRent), inDollars(dsos), losers)
 }
 
 // mostListed is the size of an operating point that still fits a screen.

@@ -43,6 +43,16 @@ type Outcome struct {
 	SystemSavingsLowPct  *float64 `json:"system_savings_low_pct,omitempty"`
 	SystemSavingsHighPct *float64 `json:"system_savings_high_pct,omitempty"`
 
+	// Baseline names the scheme that stands for the uncoordinated case in all figures. It is empty if
+	// the DSOs are passive there.
+	Baseline string `json:"baseline,omitempty"`
+
+	// Payments and BaselinePayments say who else pays what. LosingDSOs lists, from 1, those whose
+	// cost is higher than in the baseline.
+	Payments         *Payments `json:"payments,omitempty"`
+	BaselinePayments *Payments `json:"baseline_payments,omitempty"`
+	LosingDSOs       []int     `json:"losing_dsos,omitempty"`
+
 	// RelaxationExact reports whether an AC power flow reproduces every feeder,
 	// and for a circuit whether the plan is within OpenDSS's tolerances.
 	RelaxationExact *bool `json:"relaxation_exact"`
@@ -96,6 +106,9 @@ type Outcome struct {
 	// Access is the most that the method saw. Records of release 0.1 lack it.
 	Access Access `json:"access,omitempty"`
 
+	// AgentsIsolated is set if the method had agents, and each ran in a process of its own.
+	AgentsIsolated bool `json:"agents_isolated,omitempty"`
+
 	// Recovery says what the referee made plans of. Records before release 0.4 lack it, and had RecoveryOwn.
 	Recovery Recovery `json:"recovery,omitempty"`
 
@@ -122,6 +135,20 @@ type Outcome struct {
 	Progress *Progress `json:"progress,omitempty"`
 }
 
+// Payments is the settlement of the transmission market at its LMPs, in expected $. The system's
+// cost is Consumers plus the DSOs' costs, less GeneratorProfit and CongestionRent.
+type Payments struct {
+	// Consumers is what the loads outside the DSOs pay for their power. They also bear all the
+	// reserve, and the penalty on imbalance.
+	Consumers float64 `json:"consumers"`
+
+	// GeneratorProfit is what the TSO's units and renewables earn, less their costs.
+	GeneratorProfit float64 `json:"generator_profit"`
+
+	// CongestionRent is what the network keeps. Under AC that includes the surplus on its losses.
+	CongestionRent float64 `json:"congestion_rent"`
+}
+
 // ModelError is what comes of planning with a model that only approximates the feeders.
 type ModelError struct {
 	// Cost is ACFeasibleCost less SystemCost, in $. It is nil without the first.
@@ -141,6 +168,11 @@ const MaxListedLimits = 20
 type Effort struct {
 	// Rounds counts the exchanges between the TSO and the DSOs, the recovery's too.
 	Rounds *int `json:"rounds"`
+
+	// RoundTrips is Rounds without what long replies add: the exchanges one after another.
+	// NumbersDisclosed counts those that the DSOs sent. Records before release 0.4 lack both.
+	RoundTrips       *int `json:"round_trips,omitempty"`
+	NumbersDisclosed *int `json:"numbers_disclosed,omitempty"`
 
 	// RecoveryS is the time taken to turn what the method reported into the plan
 	// that is scored. The totals are the method's own work plus the recovery's.
@@ -165,12 +197,13 @@ type Access string
 const (
 	AccessPrices Access = "prices" // quantities and costs, in answer to prices or targets
 	AccessCuts   Access = "cuts"
-	AccessData   Access = "data" // the lossless cuts, which give loads and DG prices away
+	AccessAgents Access = "agents" // whatever its own code at the DSOs replies
+	AccessData   Access = "data"   // the lossless cuts, which give loads and DG prices away
 	AccessJoint  Access = "joint"
 )
 
 // Accesses lists the classes from the least to the most.
-var Accesses = []Access{AccessPrices, AccessCuts, AccessData, AccessJoint}
+var Accesses = []Access{AccessPrices, AccessCuts, AccessAgents, AccessData, AccessJoint}
 
 // Step is the score after one iteration. Bounds are the best so far, and
 // counts and times are totals so far.

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/model"
@@ -48,27 +50,33 @@ func BaselineGap(c *grid.Case, runGap float64) float64 {
 	return max(dcGap, shareOfGapInOneHour*runGap)
 }
 
-// Baseline is the case without coordination: the DSOs' resources are passive, and the TSO runs
-// its units around what the feeders then draw.
+// Account is what a settlement needs of a plan.
+type Account struct {
+	TSOCost      float64
+	DSOCosts     []float64 // of their resources
+	Values       []float64
+	Prices       transmission.Prices
+	Transmission []grid.TransmissionState
+}
+
+// Cost returns the system cost.
+func (a Account) Cost() float64 { return a.TSOCost + floats.Sum(a.DSOCosts) }
+
+// Baseline is what savings are measured from. Without coordination the DSOs' resources are passive,
+// and the TSO runs its units around what the feeders then draw.
 type Baseline struct {
-	TSOCost, DGCost float64
-	Values          []float64
-	Prices          transmission.Prices
-	Transmission    []grid.TransmissionState
+	Account
 
 	// Doubt is the $ by which a better commitment could lower the model's cost. It is infinite if
 	// time ran out before there was a bound.
 	Doubt float64
 }
 
-// Cost returns the system cost.
-func (b *Baseline) Cost() float64 { return b.TSOCost + b.DGCost }
+// unserved is the cause why the TSO cannot serve passive DSOs. It does not say that the case is infeasible.
+type unserved string
 
-// errNeedsDSOs words the TSO's infeasibility so that it is not taken for the case's.
-type errNeedsDSOs string
-
-func (e errNeedsDSOs) Error() string { return string(e) }
-func (errNeedsDSOs) Unwrap() error   { return solver.ErrInfeasible }
+func (u unserved) Error() string { return string(u) }
+func (unserved) Unwrap() error   { return solver.ErrInfeasible }
 
 // Uncoordinated solves the case without coordination, to a relative gap or as near as ctx allows.
 // The error wraps solver.ErrInfeasible if there is no solution, and otherwise ErrNoPlan if none was
@@ -91,18 +99,18 @@ type commit struct {
 
 func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how commit) (*Baseline, error) {
 	sys = withLosses(sys)
-	values, dgCost, err := dso.Passive(ctx, sys)
+	values, _, err := dso.Passive(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
 	var base *Baseline
 	if passiveIsExact(sys.Case) {
-		base, err = serve(ctx, sys, e, values, dgCost, how)
+		base, err = serve(ctx, sys, e, values, how)
 	} else {
 		base, err = search(ctx, sys, e, how)
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
-		return nil, errNeedsDSOs(sys.Unserved(values))
+		return nil, unserved(sys.Unserved(values))
 	}
 	return base, err
 }
@@ -129,7 +137,7 @@ func searching(ctx context.Context) (context.Context, context.CancelFunc) {
 }
 
 // serve has the TSO serve the passive values.
-func serve(ctx context.Context, sys *model.System, e engine.Engine, values []float64, dgCost float64, how commit) (*Baseline, error) {
+func serve(ctx context.Context, sys *model.System, e engine.Engine, values []float64, how commit) (*Baseline, error) {
 	operator := tso.New(sys, e)
 	defer operator.Close()
 	early, cancel := searching(ctx)
@@ -150,7 +158,7 @@ func serve(ctx context.Context, sys *model.System, e engine.Engine, values []flo
 	if err != nil {
 		return nil, err
 	}
-	base := &Baseline{TSOCost: d.Cost, DGCost: dgCost, Values: values, Doubt: max(0, d.Objective-d.Bound)}
+	base := &Baseline{Account: Account{TSOCost: d.Cost, DSOCosts: sys.PassiveState.Costs, Values: values}, Doubt: max(0, d.Objective-d.Bound)}
 	base.Transmission, base.Prices, err = operator.Operate(ctx, values, d.Commitment)
 	return base, err
 }
@@ -180,7 +188,7 @@ func search(ctx context.Context, sys *model.System, e engine.Engine, how commit)
 	if err != nil {
 		return nil, err
 	}
-	base.TSOCost, base.DGCost, base.Prices, base.Transmission = plan.TSOCost, plan.DGCost, plan.Prices, plan.Point.Transmission
+	base.Account = plan.Account()
 	base.Values, base.Prices.Links = onLinksOf(sys, held, plan.Values), onLinksOf(sys, held, plan.Prices.Links)
 	return base, nil
 }

@@ -42,6 +42,11 @@ type Plan struct {
 // Cost returns the system cost.
 func (p Plan) Cost() float64 { return p.TSOCost + p.DGCost }
 
+// Account returns the plan's account.
+func (p Plan) Account() Account {
+	return Account{p.TSOCost, p.DSOCosts, p.Values, p.Prices, p.Point.Transmission}
+}
+
 // ImbalanceMWh returns the expected energy by which buses are short or long.
 func ImbalanceMWh(c *grid.Case, steps []grid.TransmissionState) (sum float64) {
 	for t, state := range steps {

@@ -10,8 +10,6 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/data/stage"
-	"github.com/tdbench/tdbench/internal/model"
-	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/referee/describe"
 	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/referee/stochastic"
@@ -20,12 +18,10 @@ import (
 
 // shown is the plan that an outcome describes.
 type shown struct {
-	point           grid.Point
-	tsoCost, dgCost float64
-	values          []float64
-	prices          transmission.Prices
-	lmps            [][]map[int]float64 // the feeders', if they are known
-	holds           bool                // in the exact equations
+	exact.Account
+	point grid.Point
+	lmps  [][]map[int]float64 // the feeders', if they are known
+	holds bool                // in the exact equations
 }
 
 // Present enters in out a plan that holds in the exact equations, with its prices and savings,
@@ -40,17 +36,30 @@ func (s *Settlement) Present(ctx, limited context.Context, detail bool, out *res
 		return err
 	}
 	c := s.sys.Case
-	out.TSOCost = &plan.tsoCost
-	if len(c.DSOs) > 0 {
-		out.DSOCost = new(dsoCost(s.sys, plan.dgCost, plan.values, plan.prices))
+	base := s.base
+	if !plan.holds {
+		base = nil
+	} else if len(c.DSOs) == 0 { // a TSO that is alone is its own baseline
+		base = &exact.Baseline{Account: plan.Account}
 	}
 	var uncoordinated *describe.Uncoordinated
-	if plan.holds {
-		uncoordinated = s.enterSavings(plan, out)
+	if base != nil {
+		uncoordinated = &describe.Uncoordinated{Values: base.Values, Prices: base.Prices}
 	}
-	out.Point = describe.Point(s.sys, plan.point, plan.prices, uncoordinated)
-	defer describe.ByScenario(c, out)
-	judgeChords(c, plan.point.Transmission, plan.prices.LMP, plan.tsoCost+plan.dgCost, out)
+	out.Point = describe.Point(s.sys, plan.point, plan.Prices, uncoordinated)
+	err = s.enterFeeders(limited, plan, detail, out)
+	describe.ByScenario(c, out)
+	judgeChords(c, plan.Transmission, plan.Prices.LMP, plan.Cost(), out)
+	s.enterCosts(plan.Account, out)
+	if base != nil {
+		s.enterSavings(plan.Account, base, out)
+	}
+	return err
+}
+
+// enterFeeders adds the DSOs' headroom to a point's description, and with detail their networks.
+func (s *Settlement) enterFeeders(limited context.Context, plan shown, detail bool, out *result.Outcome) (err error) {
+	c := s.sys.Case
 	if err := describe.Headroom(limited, c, plan.point, out.Point); err != nil {
 		out.Warnings = append(out.Warnings, "the DSOs' headroom is left out"+because(limited, err))
 	}
@@ -58,7 +67,7 @@ func (s *Settlement) Present(ctx, limited context.Context, detail bool, out *res
 		return nil
 	}
 	if plan.lmps == nil {
-		plan.lmps, err = s.dsos.LMPs(limited, plan.prices.Links, s.best.Schedules)
+		plan.lmps, err = s.dsos.LMPs(limited, plan.Prices.Links, s.best.Schedules)
 	}
 	if err == nil {
 		err = describe.Feeders(limited, c, plan.point, plan.lmps, out.Point)
@@ -82,7 +91,9 @@ func because(limited context.Context, err error) string {
 // exactPlan returns the plan to show, and enters its cost. That is the best plan if it holds, but
 // for an AC network, where the search gives the prices too.
 func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown, error) {
-	best := shown{s.point, s.best.Cost - s.best.DGCost, s.best.DGCost, s.best.Values, s.prices, nil, s.holds}
+	best := shown{point: s.point, holds: s.holds, Account: exact.Account{
+		TSOCost: s.best.Cost - s.best.DGCost, DSOCosts: s.dsoCosts, Values: s.best.Values, Prices: s.prices, Transmission: s.point.Transmission,
+	}}
 	if s.holds && !s.sys.Case.Transmission.AC {
 		return best, nil
 	}
@@ -123,7 +134,7 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 		out.Warnings = append(out.Warnings, "the AC-feasible plan runs other units than the best plan of the model")
 	}
 	s.enter(found.Point, found.Findings, out)
-	return shown{found.Point, found.TSOCost, found.DGCost, found.Values, found.Prices, found.LMPs, true}, nil
+	return shown{found.Account(), found.Point, found.LMPs, true}, nil
 }
 
 func (s *Settlement) enterGap(out *result.Outcome) {
@@ -137,50 +148,4 @@ func sameDecisions(a, b grid.Point) bool {
 	sameDG := func(a, b grid.FeederState) bool { return slices.Equal(a.DGOn, b.DGOn) }
 	return slices.EqualFunc(a.Transmission, b.Transmission, func(a, b grid.TransmissionState) bool { return slices.Equal(a.On, b.On) }) &&
 		slices.EqualFunc(a.Feeders, b.Feeders, func(a, b []grid.FeederState) bool { return slices.EqualFunc(a, b, sameDG) })
-}
-
-// enterSavings enters a plan's savings, and returns the baseline to show beside it. Without a
-// baseline it does nothing.
-func (s *Settlement) enterSavings(plan shown, out *result.Outcome) *describe.Uncoordinated {
-	base := s.base
-	if len(s.sys.Case.DSOs) == 0 { // a TSO that is alone is its own baseline
-		base = &exact.Baseline{TSOCost: plan.tsoCost, Values: plan.values, Prices: plan.prices}
-	}
-	if base == nil {
-		return nil
-	}
-	out.UncoordinatedCost = new(base.Cost())
-	out.SystemSavingsPct, out.TSOSavingsPct = saving(base.Cost(), plan.tsoCost+plan.dgCost), saving(base.TSOCost, plan.tsoCost)
-	out.DSOSavingsPct = saving(dsoCost(s.sys, base.DGCost, base.Values, base.Prices), dsoCost(s.sys, plan.dgCost, plan.values, plan.prices))
-	out.ACFeasibleSavingsPct = out.SystemSavingsPct
-	if cost := plan.tsoCost + plan.dgCost; out.SystemSavingsPct != nil && base == s.base {
-		out.SystemSavingsLowPct, out.SystemSavingsHighPct = saving(base.Cost()-base.Doubt, cost), saving(base.Cost(), cost-(s.best.Cost-s.lower()))
-	}
-	if out.ImbalanceCost != nil && base == s.base {
-		out.UncoordinatedImbalanceCost = new(s.sys.Case.ImbalancePrice * exact.ImbalanceMWh(s.sys.Case, base.Transmission))
-		out.ImbalanceSavingsPct = saving(base.Cost(), base.Cost()-(*out.UncoordinatedImbalanceCost-*out.ImbalanceCost))
-	}
-	return &describe.Uncoordinated{Values: base.Values, Prices: base.Prices}
-}
-
-// dsoCost returns the cost of the DSOs' resources plus what they pay on the links. A potential has
-// a price, but is nothing that they buy.
-func dsoCost(sys *model.System, dgCost float64, values []float64, prices transmission.Prices) float64 {
-	for i, v := range values {
-		if !sys.Links[i].Potential {
-			dgCost += prices.Links[i] * v
-		}
-	}
-	return dgCost
-}
-
-// noCost is the $ below which there is nothing to save on.
-const noCost = 1e-6
-
-// saving returns a percentage, or nil if there was no cost to save on or either is infinite.
-func saving(before, after float64) *float64 {
-	if math.Abs(before) < noCost || math.IsInf(before, 0) || math.IsInf(after, 0) {
-		return nil
-	}
-	return new(100 * (before - after) / math.Abs(before))
 }

@@ -48,9 +48,10 @@ type Settlement struct {
 
 	// After Check: the best plan in full, whether it holds in the exact equations, and the warnings
 	// that are only about it.
-	point   grid.Point
-	holds   bool
-	caveats []string
+	point    grid.Point
+	dsoCosts []float64 // of their resources
+	holds    bool
+	caveats  []string
 
 	prices transmission.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
 	base   *exact.Baseline     // after Settle, if one was solved
@@ -140,6 +141,7 @@ func (s *Settlement) Check(ctx, limited context.Context, out *result.Outcome) er
 	}
 	s.caveats = slices.Clone(out.Warnings[before:])
 	s.holds = out.RelaxationExact != nil && *out.RelaxationExact && len(found.Cycling) == 0
+	s.dsoCosts = found.DSOCosts
 	s.enter(s.point, found, out)
 	if s.holds {
 		s.scenarioCosts = stochastic.Costs(found)
@@ -213,6 +215,10 @@ func (s *Settlement) Describe(out *result.Outcome) {
 // waits for.
 func (s *Settlement) Settle(ctx, limited context.Context, baseline func() *exact.Baseline, out *result.Outcome) error {
 	if len(s.sys.Case.DSOs) == 0 { // a TSO that is alone has the joint prices already
+		return s.Check(ctx, limited, out)
+	}
+	if out.Scheme != nil { // whose exchanges do not answer the joint problem's prices
+		s.base = baseline()
 		return s.Check(ctx, limited, out)
 	}
 	pricing := ctx

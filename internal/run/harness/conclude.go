@@ -84,7 +84,8 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	case errors.Is(baseErr, errTime), errors.Is(baseErr, context.DeadlineExceeded):
 		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
 	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, exact.ErrNoPlan):
-		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error())
+		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error()+
+			"; the setting baseline measures them from a scheme, such as tso-managed")
 	case baseErr != nil:
 		err = errors.Join(err, baseErr)
 	case base != nil:

@@ -15,7 +15,7 @@ import (
 func TestPaymentsAddUp(t *testing.T) {
 	for name, set := range map[string]fixture.Settings{
 		"congested": {"line_limit_scale": 0.6, "periods": 2, "batteries": map[string]any{"share": 0.2}, "imbalance_price": 200},
-		"uncertain": {"scenarios": map[string]any{"count": 2}, "wind": map[string]any{"share": 0.3}, "reserve": 1.3, "dso_reserve": true, "costs": "full", "imbalance_price": 60},
+		"uncertain": {"scenarios": map[string]any{"count": 2}, "wind": map[string]any{"share": 0.3}, "reserve": 0.92, "dso_reserve": true, "costs": "full", "imbalance_price": 60},
 		"ac":        {"network": "ac", "line_limit_scale": 0.7},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -4,16 +4,20 @@ package random_test
 
 import (
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tdbench/tdbench/internal/check/plan"
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/run/harness"
@@ -25,6 +29,7 @@ var (
 	firstSeed = flag.Int("first", 0, "the seed of the first random case")
 	caseCount = flag.Int("cases", 12, "the number of random cases, each of which gets four runs")
 	timeLimit = flag.Duration("limit", 2*time.Second, "the time limit of a run on a random case, which it is no fault to reach")
+	keep      = flag.String("keep", "", "a folder in which the files of the random cases stay")
 )
 
 const (
@@ -37,6 +42,7 @@ const (
 // A run is an outcome, and the flags of `tdbench solve` that give it.
 type run struct {
 	flags string
+	c     *grid.Case
 	result.Outcome
 }
 
@@ -44,7 +50,7 @@ func TestRandomCases(t *testing.T) {
 	statuses := map[result.Status]int{}
 	for seed := *firstSeed; seed < *firstSeed+*caseCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			set := drawSettings(seed, t.TempDir())
+			set := drawSettings(seed, caseDir(t))
 			defer func() {
 				if t.Failed() {
 					describe(t, set)
@@ -63,6 +69,18 @@ func TestRandomCases(t *testing.T) {
 	}
 }
 
+// caseDir returns the folder for the files of a test's case.
+func caseDir(t *testing.T) string {
+	if *keep == "" {
+		return t.TempDir()
+	}
+	dir := fixture.Must(filepath.Abs(filepath.Join(*keep, t.Name())))
+	if err := errors.Join(os.RemoveAll(dir), os.MkdirAll(dir, 0o777)); err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
 // runAll runs central, whose bound and cost are the sharpest, and then any methods.
 func runAll(t *testing.T, seed int, set fields) (runs []run) {
 	c, all := fixture.Case(t, "ieee118-34", set), methods.All()
@@ -79,7 +97,7 @@ func runAll(t *testing.T, seed int, set fields) (runs []run) {
 			t.Fatal(err)
 		}
 		flags := fmt.Sprintf("--method %s%s --solver %s --gap %g --iterations %d", def.Name, asFlags("param", params), solver, limits.Gap, limits.Iterations)
-		runs = append(runs, run{flags, out})
+		runs = append(runs, run{flags, c, out})
 	}
 	return runs
 }
@@ -121,24 +139,49 @@ func check(t *testing.T, r run, all []run) {
 	if r.Status == result.Failed {
 		t.Errorf("%s failed: %s", r.flags, r.Message)
 	}
+	if r.State != nil {
+		checkPlanFile(t, r)
+	}
 	for _, other := range all {
-		for name, cost := range map[string]*float64{"cost": other.SystemCost, "AC-feasible cost": other.ACFeasibleCost} {
+		costs := map[string]*float64{"cost": other.SystemCost}
+		if isRelaxation(r.c) {
+			costs["AC-feasible cost"] = other.ACFeasibleCost
+		}
+		for name, cost := range costs {
 			switch {
 			case cost == nil:
 			case r.Status == result.Infeasible:
 				t.Errorf("%s finds that %s, but %s has the %s %v", r.flags, r.Message, other.flags, name, *cost)
-			case r.LowerBound != nil && *r.LowerBound > *cost+tolerance*max(100, math.Abs(*cost)):
+			case above(r.LowerBound, cost):
 				t.Errorf("%s has the bound %v, above the %s %v of %s", r.flags, *r.LowerBound, name, *cost, other.flags)
 			}
 		}
 	}
 }
 
+// checkPlanFile writes a run's plan, in full and in brief, and verifies it. If the run has an
+// AC-feasible cost, the plan must exist and cost that.
+func checkPlanFile(t *testing.T, r run) {
+	path := filepath.Join(t.TempDir(), "plan.json")
+	for _, brief := range []bool{false, true} {
+		must(plan.Write(path, plan.Header{Case: fields{"seed": 1}}, r.c, *r.State, brief))
+		v, err := fixture.Must(plan.Read(path)).Verify(t.Context(), r.c, r.State.Copies)
+		if err != nil || v.Violations != nil || r.ACFeasibleCost != nil && (v.Inexact != nil || above(r.ACFeasibleCost, new(v.Cost())) || above(new(v.Cost()), r.ACFeasibleCost)) {
+			t.Errorf("%s has a plan (brief: %v) that costs %v: %v %.600s", r.flags, brief, v.Cost(), err, fmt.Sprint(v.Violations, v.Inexact))
+		}
+	}
+}
+
+// isRelaxation reports whether a case's model holds every plan that exists.
+func isRelaxation(c *grid.Case) bool {
+	return !slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return d.Feeder.Linear || d.Feeder.HasAngles() })
+}
+
 // describe logs how to repeat a case from the command line.
 func describe(t *testing.T, set fields) {
 	t.Logf("tdbench solve%s", asFlags("set", set))
-	if path, ok := set["units"].(string); ok {
-		t.Logf("units.json: %s", fixture.Must(os.ReadFile(path)))
+	if *keep == "" {
+		t.Log("-keep DIR keeps the files that this names")
 	}
 }
 

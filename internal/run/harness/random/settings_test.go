@@ -23,17 +23,20 @@ var settings = []struct {
 	share float64
 	draw  func(d dice) any
 }{
-	{"transmission", 1, func(d dice) any { return fmt.Sprintf("synthetic-%d-%d", pick(d, 4, 6, 8, 12), d.IntN(100)) }},
 	{"periods", 1, oneOf(1, 1, 2, 3, 4)},
-	{"units", 0.2, units},
-	{"network", 0.3, func(d dice) any { return unless(d.set["units"] != nil, "ac") }},
+	{"first_hour", 0.15, oneOf(1, 2, 3)},
+	{"transmission", 1, transmission},
+	{"units", 0.2, func(d dice) any { return unless(!isBuiltIn(d.set["transmission"]), units(d)) }},
+	{"network", 0.4, func(d dice) any { return unless(d.set["units"] != nil, "ac") }},
 	{"substation_tap", 0.5, oneOf(0, 0.02)},
 	{"profile", 0.7, func(d dice) any { return unless(d.set["units"] != nil, d.hourly(0.5, 1)) }},
-	{"feeder", 0.95, func(d dice) any { return pick(d, feeder(d), feeder(d), any([]any{feeder(d), feeder(d)})) }},
 	{"dsos", 1, oneOf(0, 1, 1, 2, 2, 2, 3, 3)},
-	{"placement", 0.3, oneOf("random")},
+	{"placement", 0.45, placement},
+	{"feeder", 1, feeders},
+	{"feeder_model", 0.25, oneOf("linear")},
 	{"seed", 1, func(d dice) any { return d.IntN(100) }},
 	{"attachment", 0.15, oneOf("add")},
+	{"copies", 0.2, func(d dice) any { return unless(d.set["dsos"] == 0, pick(d, 1, 2.5, 8)) }},
 	{"load_scale", 0.3, oneOf(0.5, 0.8, 1.1)},
 	{"line_limit_scale", 0.3, oneOf(0.8, 0.9, 2)},
 	{"costs", 0.5, oneOf("linear", "full")},
@@ -42,7 +45,7 @@ var settings = []struct {
 	{"commitment", 0.2, oneOf("on")},
 	{"reserve", 0.35, oneOf(0, 0.05, 0.15, 0.3)},
 	{"dso_reserve", 0.7, oneOf(true)},
-	{"dg", 0.5, func(d dice) any {
+	{"dg", 0.3, func(d dice) any {
 		return fields{"share": pick(d, 0.1, 0.3), "prices": []any{pick(d, -20, -1, 0, 10), pick(d, 5, 14), 25}}
 	}},
 	{"dg_capacity_scale", 0.5, oneOf(0.5, 2, 6)},
@@ -55,19 +58,23 @@ var settings = []struct {
 	}},
 	{"batteries", 0.3, func(d dice) any { return fields{"share": 0.1, "hours": 2, "count": 1, "efficiency": pick(d, 0.8, 1)} }},
 	{"pv", 0.3, func(d dice) any { return fields{"share": pick(d, 0.3, 1), "count": 2, "availability": d.hourly(0, 1)} }},
+	{"flexible", 0.2, func(d dice) any {
+		return fields{"share": pick(d, 0.1, 0.5), "hours": pick(d, 1, 3), "price": pick(d, 0, 2), "count": 2}
+	}},
 	{"variety", 0.4, oneOf(0.5, 1)},
 	{"v_min", 0.15, oneOf(0.9, 0.97)},
 	{"v_max", 0.15, oneOf(1.04, 1.1)},
 	{"voltage_limits", 0.15, oneOf("no-worse")},
 	{"interface_mw", 0.15, oneOf(5.5, 8)},
-	{"root_reactive", 0.1, oneOf("none", "free")},
+	{"root_reactive", 0.1, func(d dice) any { return unless(d.roots() > 1, pick(d, "none", "free")) }},
 	{"coupling", 0.4, oneOf("net")},
 	{"wind", 0.3, func(d dice) any { return fields{"share": pick(d, 0.2, 1), "count": 2, "availability": d.hourly(0, 1)} }},
 	{"scenarios", 0.3, func(d dice) any { return fields{"count": pick(d, 1, 2, 3), "local": pick(d, 0, 0.5)} }},
 	{"forecast_error", 0.3, oneOf(0, 2)},
-	{"imbalance_price", 0.4, oneOf(15, 100)},
+	{"imbalance_price", 0.3, oneOf(15, 100)},
 	{"test_scenarios", 0.05, oneOf(fields{"count": 2})},
 	{"stochastic_values", 0.1, func(d dice) any { return unless(d.set["scenarios"] == nil, true) }},
+	{"baseline", 0.15, oneOf("tariff", "market", "tso-managed", "prequalified")},
 	{"channel", 0.25, func(d dice) any {
 		return fields{"delay": pick(d, 0, 2), "loss": pick(d, 0, 0.3), "noise": pick(d, 0, 0.2)}
 	}},
@@ -128,15 +135,64 @@ func unless(excluded bool, v any) any {
 	return v
 }
 
-// hourly returns a number with two decimals for each hour of the case.
+// hourly returns a number with two decimals for each hour up to the case's last.
 func (d dice) hourly(lo, hi float64) (series []any) {
-	for range d.set["periods"].(int) {
+	first, _ := d.set["first_hour"].(int)
+	for range max(1, first) - 1 + d.set["periods"].(int) {
 		series = append(series, math.Round(100*(lo+(hi-lo)*d.Float64()))/100)
 	}
 	return series
 }
 
-func feeder(d dice) any { return fmt.Sprintf("radial-%d-%d", pick(d, 4, 6, 10), d.IntN(100)) }
+// Half of the networks are built in, and half are folders with what those lack.
+
+func transmission(d dice) any {
+	if d.IntN(2) == 0 {
+		return d.transmissionFolder().write(d.dir)
+	}
+	return fmt.Sprintf("synthetic-%d-%d", pick(d, 4, 6, 8, 12), d.IntN(100))
+}
+
+// placement is random, or gives each DSO two of the first three buses, which all networks have.
+func placement(d dice) any {
+	if d.IntN(2) == 0 || d.set["dsos"] == 0 {
+		return "random"
+	}
+	var buses []any
+	for range d.set["dsos"].(int) {
+		order := d.Perm(3)
+		buses = append(buses, []any{1 + order[0], 1 + order[1]})
+	}
+	return buses
+}
+
+// roots returns how many the placement needs each feeder to have.
+func (d dice) roots() int {
+	if buses, ok := d.set["placement"].([]any); ok {
+		return len(buses[0].([]any))
+	}
+	return 1
+}
+
+// feeders is one for all DSOs, or two in turn, or seldom the preset's.
+func feeders(d dice) any {
+	switch n := d.IntN(20); {
+	case n == 0 && d.roots() == 1:
+		return nil
+	case n < 7:
+		return []any{feeder(d), feeder(d)}
+	}
+	return feeder(d)
+}
+
+func feeder(d dice) any {
+	if d.IntN(2) == 0 || d.roots() > 1 {
+		return d.feederFolder().write(d.dir)
+	}
+	return fmt.Sprintf("radial-%d-%d", pick(d, 4, 6, 10), d.IntN(100))
+}
+
+func isBuiltIn(network any) bool { return !filepath.IsAbs(network.(string)) }
 
 // units writes a PGLib-UC instance for the first four buses, and returns its path.
 func units(d dice) any {
@@ -156,11 +212,9 @@ func units(d dice) any {
 	wind := fields{"power_output_minimum": d.hourly(0, 2), "power_output_maximum": d.hourly(2, 80)}
 	path := filepath.Join(d.dir, "units.json")
 	text := fixture.Must(json.Marshal(fields{
-		"time_periods": d.set["periods"], "demand": d.hourly(50, 100), "reserves": d.hourly(0, 10),
+		"time_periods": len(d.hourly(0, 0)), "demand": d.hourly(50, 100), "reserves": d.hourly(0, 10),
 		"thermal_generators": thermal, "renewable_generators": fields{"2_wind": wind},
 	}))
-	if err := os.WriteFile(path, text, 0o666); err != nil {
-		panic(err)
-	}
+	must(os.WriteFile(path, text, 0o666))
 	return path
 }

@@ -123,9 +123,13 @@ func (s Series) drawTile(c draw.Canvas, at, size vg.Point, i int) {
 	}
 }
 
-// drawLabel writes a text above and to the right of a point, on white.
+// drawLabel writes a text above and to the right of a point, on white. Where the panel
+// ends there, it goes to the left.
 func drawLabel(c draw.Canvas, at vg.Point, text string) {
 	corner := at.Add(vg.Point{X: 1.6 * symbolRadius, Y: symbolRadius + tickStyle.Font.Size})
+	if corner.X+tickStyle.Width(text) > c.Max.X {
+		corner.X = 2*at.X - corner.X - tickStyle.Width(text)
+	}
 	c.SetColor(color.White)
 	c.Fill(vg.Rectangle{Min: corner.Sub(vg.Point{X: 0.4, Y: tickStyle.Font.Size + 0.4}), Max: corner.Add(vg.Point{X: tickStyle.Width(text) + 0.4, Y: -1})}.Path())
 	drawLines(c, []string{text}, tickStyle, corner)

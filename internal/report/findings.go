@@ -114,7 +114,7 @@ func weakBoundFindings(s *study.Study) []string {
 		}).Max
 		for _, r := range in.Runs {
 			cost := cell.Value(r.Outcome.SystemCost)
-			if study.Finished(r.Record) && r.TargetGap > 0 && r.Outcome.Progress == nil && !r.Reached(r.TargetGap) && cost-bound <= r.TargetGap*math.Abs(cost) {
+			if study.Finished(r.Record) && r.Outcome.Scheme == nil && r.TargetGap > 0 && r.Outcome.Progress == nil && !r.Reached(r.TargetGap) && cost-bound <= r.TargetGap*math.Abs(cost) {
 				weak = append(weak, fmt.Sprintf("%s (gap %s, primal gap %s)", r,
 					cell.Number(cell.Value(r.Outcome.Gap), cell.Scientific), cell.Scientific(in.PrimalGap(r.Record))))
 			}

@@ -111,7 +111,7 @@ func TestWriteIsReproducible(t *testing.T) {
 		dispatch.csv league-exchanged.png league-solves.png league-time.png
 		league.csv league.md league.tex network-2.png network.csv network.md network.png network.tex prices.csv prices.png profile.csv profile.png report.html runs.csv savings.csv savings.md savings.png
 		savings.tex scaling.csv scaling.png schedule-exchanges.csv schedule-exchanges.png schedule-lmps.csv schedule-lmps.png schedule.csv
-		schedule.png sensitivity-variants.csv sensitivity.csv sensitivity.md sensitivity.png table1-savings.png table1.csv table1.md table1.png
+		schedule.png schemes.csv schemes.md schemes.png schemes.tex sensitivity-variants.csv sensitivity.csv sensitivity.md sensitivity.png table1-savings.png table1.csv table1.md table1.png
 		table1.tex tuning.csv tuning.md tuning.png tuning.tex`)
 	if got := slices.Sorted(maps.Keys(a)); !slices.Equal(got, want) {
 		t.Errorf("wrote %v, want %v", got, want)

@@ -51,7 +51,7 @@ func TestSeveralRoots(t *testing.T) {
 
 	pictures := fixture.Must(kinds.Sections(study.New(manifest("feeders"), []result.Record{run})))[0].Pictures
 	feeder := pictures[1].Pages[0].(plots.Figure).Panels[0]
-	wantText(t, texts(feeder), "15.00 MW from bus 1; -5.00 MW from bus 2")
+	wantText(t, texts(feeder), " 15.00 MW from bus 1", " 5.00 MW to bus 2")
 	const perBranch = 3 // two ends and a break
 	if n := len(named(feeder.Series, "branch on a loop").X); n != 2*perBranch {
 		t.Errorf("%d branches are between the roots, want 2", n/perBranch)

@@ -159,6 +159,9 @@ func TwoDecimals(v float64) string {
 	return "0.00"
 }
 
+// ThreeDecimals suits small percentages.
+func ThreeDecimals(v float64) string { return strings.Replace(write(v, 'f', 3), "-0.000", "0.000", 1) }
+
 // FourDecimals suits voltages in per unit.
 func FourDecimals(v float64) string { return write(v, 'f', 4) }
 

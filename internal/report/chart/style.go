@@ -38,6 +38,12 @@ var builtinStyles = map[string]Style{
 	"bids":          {RGB(0x6A3D9A), []float64{6, 4}, 10},
 	"curves":        {RGB(0x005A52), []float64{12, 1.5, 3, 1.5}, 1},
 
+	// Schemes are seldom drawn beside the decompositions, so their colours are near the first ones.
+	"tariff":       {RGB(0xEE7733), []float64{1, 1}, 2},
+	"market":       {RGB(0xAA3377), []float64{8, 3}, 1},
+	"tso-managed":  {RGB(0x4477AA), []float64{3, 3}, 4},
+	"prequalified": {RGB(0x228833), []float64{6, 1, 2, 1}, 0},
+
 	// The baseline that coordinates nothing stays in the background.
 	"blind": {RGB(0xAAAAAA), []float64{2, 2}, 3},
 }

@@ -148,7 +148,7 @@ func ablationPanels(s *study.Study, labels []string, rows plots.Axis, group []*s
 		for _, in := range group {
 			i := slices.Index(sizes, in.DSOs)
 			series := plots.Series{Name: cell.Plural(in.DSOs, "DSO"), Mark: plots.Points, Color: chart.Ramp(i, len(sizes)), Symbol: i}
-			shift := 0.6 * ((float64(i)+0.5)/float64(len(sizes)) - 0.5) // keeps equal values from hiding each other
+			shift := dodge(i, len(sizes))
 			for row, label := range labels {
 				if r := in.Find(label); r != nil && study.Finished(r.Record) {
 					chart.Add(&series, x(r), float64(row)+shift, !r.Reached(target))

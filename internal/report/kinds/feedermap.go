@@ -2,6 +2,7 @@ package kinds
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -61,7 +62,8 @@ func (f feederOfRun) mapPanels() []plots.Panel {
 	imports := plots.Series{Mark: plots.Labels}
 	for _, c := range f.connections() {
 		drawNode(&imports, g.place(strconv.Itoa(c.Root)), false)
-		imports.Texts = append(imports.Texts, fmt.Sprintf("%s MW from bus %d", cell.TwoDecimals(study.At(c.ImportMW, t)/f.Copies), c.Bus))
+		mw := study.At(c.ImportMW, t) / f.Copies
+		imports.Texts = append(imports.Texts, fmt.Sprintf(" %s MW %s bus %d ", cell.TwoDecimals(math.Abs(mw)), seq.If(mw < 0, "to", "from"), c.Bus))
 	}
 	voltage := func(bus string) float64 { return study.At(f.Buses[g.index[bus]].VoltagePU, t) }
 	return []plots.Panel{mapPanel(f.title(t), slices.Concat(

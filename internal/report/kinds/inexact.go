@@ -16,7 +16,7 @@ var acShare = share{key: "ac_feasible", name: "AC-feasible", of: func(r *study.R
 // as they could up to release 0.3.
 func inventsLosses(r *study.Run) bool {
 	o := r.Outcome
-	return o.Network == "" && o.ACGap == nil && o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
+	return o.Network == "" && o.Payments == nil && o.RelaxationExact != nil && !*o.RelaxationExact && HasSavings(r) && (o.OpenDSS == nil || o.ACFeasibleCost != nil)
 }
 
 // hasTwoCosts reports whether the plan behind a run's savings may not be the one that is scored.

@@ -60,6 +60,13 @@ func tableSection(title, name string, t table.Table, findings []string, pictures
 	return Section{title, findings, []table.Table{t}, append([]File{{name + ".csv", t.CSV}}, readerFiles(name, t)...), pictures}
 }
 
+// and returns sec with the contents of another section after its own.
+func (sec Section) and(more Section) Section {
+	return Section{
+		sec.Title, append(sec.Findings, more.Findings...), append(sec.Tables, more.Tables...), append(sec.Files, more.Files...), append(sec.Pictures, more.Pictures...),
+	}
+}
+
 type kind struct {
 	name string
 	make func(*study.Study) Section
@@ -84,6 +91,7 @@ var kinds = []kind{
 	{"reserve", reserve},
 	{"uncertainty", uncertainty},
 	{"models", models},
+	{"schemes", schemes},
 	{Feeders, feeders},
 	{Leaderboard, leaderboardSection},
 }

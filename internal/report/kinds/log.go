@@ -66,7 +66,7 @@ func logPictures(s *study.Study) []chart.Picture {
 			}
 			for _, t := range r.Outcome.Trace {
 				if v := logValue(t, l.name); cell.Exists(v) {
-					chart.Add(&series, float64(t.Iteration), v, !r.Converged())
+					chart.Add(&series, float64(t.Iteration), v, r.Open())
 				}
 			}
 			if len(series.X) > 0 {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
@@ -61,6 +62,13 @@ func (p modelPair) largestChange(prices func(*study.Run) []float64) float64 {
 	return floats.Distance(conic, linear, math.Inf(1))
 }
 
+// resized reports whether the DSOs have other numbers of feeders under the two models.
+func (p modelPair) resized() bool {
+	return !slices.EqualFunc(p.conic.Outcome.Exchanges, p.linear.Outcome.Exchanges, func(a, b result.Exchange) bool {
+		return scalar.EqualWithinRel(a.Copies, b.Copies, 1e-6)
+	})
+}
+
 func transmissionLMPs(r *study.Run) []float64 {
 	return seq.FlatMap(r.Outcome.LMPs, func(l result.LMP) []float64 { return l.Price })
 }
@@ -79,6 +87,9 @@ func models(s *study.Study) Section {
 		return Section{Title: title, Findings: []string{"No case has a plan under both feeder models; sweep feeder_model over conic and linear."}}
 	}
 	costs := modelCosts(s, pairs)
+	resized := cell.Listing("Each model has sized the DSOs by its own losses, so these compare two systems; set copies to compare one: ",
+		seq.Filter(pairs, modelPair.resized), 4, func(p modelPair) string { return p.name })
+	costs.Notes = append(costs.Notes, resized...)
 	ranks, rankFinding := modelRanks(s, pairs)
 	span := func(format string, write func(float64) string, of func(modelPair) float64) []string {
 		v := seq.SpreadBy(pairs, of)
@@ -90,7 +101,7 @@ func models(s *study.Study) Section {
 		span("The linear model's own cost differs by %s%% from that of the conic model's exact plan.", cell.Signed, modelPair.claimedPct),
 		span("Once it is made to hold in the exact equations, its plan differs by %s%%.", cell.Signed, modelPair.exactPct),
 		span("The largest change of a transmission LMP is %s $/MWh.", cell.TwoDecimals, atBuses),
-		span("The largest change of an LMP inside a feeder is %s $/MWh.", cell.TwoDecimals, inFeeders), rankFinding)
+		span("The largest change of an LMP inside a feeder is %s $/MWh.", cell.TwoDecimals, inFeeders), rankFinding, resized)
 
 	bars := func(label string, of func(modelPair) float64) plots.Panel {
 		return chart.Bars(plots.Axis{Label: label, Include: []float64{0}}, pairs,
@@ -102,8 +113,7 @@ func models(s *study.Study) Section {
 		Panels: []plots.Panel{bars("Model's own cost (%)", modelPair.claimedPct), bars("Exact plan's cost (%)", modelPair.exactPct), lmps},
 	}))
 	if len(rankFinding) > 0 {
-		more := tableSection(title, "models-ranks", ranks, nil)
-		sec.Tables, sec.Files = append(sec.Tables, ranks), append(sec.Files, more.Files...)
+		return sec.and(tableSection("", "models-ranks", ranks, nil))
 	}
 	return sec
 }

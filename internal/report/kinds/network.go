@@ -59,12 +59,13 @@ func snapshots(r *study.Run) []snapshot {
 }
 
 // mostCongested returns the period with the highest congestion rent or, failing
-// that, the most binding lines.
+// that, the most binding lines, or the LMPs that are most cents apart, as limits within DSOs can set them.
 func mostCongested(r *study.Run) snapshot {
 	all := snapshots(r)
 	seq.Rank(all, func(n snapshot) []float64 {
 		rent := seq.SumBy(n.binding(), func(f result.Flow) float64 { return math.Abs(n.shadowPrice(f)) * limit(f) })
-		return []float64{-rent, -float64(len(n.binding()))}
+		lmps := seq.SpreadBy(n.Outcome.LMPs, n.lmp)
+		return []float64{-rent, -float64(len(n.binding())), math.Round(100 * (lmps.Min - lmps.Max))}
 	})
 	return all[0]
 }
@@ -112,8 +113,7 @@ func network(s *study.Study) Section {
 		Files:    append([]File{csvFile("network.csv", line(snapshot{Run: study.NoRun()}, result.Flow{}), rows)}, readerFiles("network", t)...),
 	}
 	if connections := connectionsTable(s, worst); len(connections.Rows) > 0 {
-		more := tableSection("", "network-connections", connections, throughFindings(runs))
-		sec.Findings, sec.Tables, sec.Files = append(sec.Findings, more.Findings...), append(sec.Tables, connections), append(sec.Files, more.Files...)
+		sec = sec.and(tableSection("", "network-connections", connections, throughFindings(runs)))
 	}
 	drawn := seq.Filter(worst, func(n snapshot) bool { return len(n.Outcome.LMPs) <= layout.MostNodes })
 	if len(drawn) < len(worst) {

@@ -3,6 +3,7 @@ package kinds
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -23,10 +24,32 @@ func openNotes(runs []*study.Run) []string {
 	})
 }
 
+// SavingsColumns names the output fields that say how sure a saving is, and how much of it is a penalty.
+const SavingsColumns = "system_savings_low_pct system_savings_high_pct imbalance_savings_pct imbalance_cost uncoordinated_imbalance_cost baseline"
+
+// savesPenalty reports whether a visible part of a run's saving is only a lower penalty on imbalance.
+func savesPenalty(r *study.Run) bool {
+	return math.Abs(cell.Value(r.Outcome.ImbalanceSavingsPct)) >= printedPrecision
+}
+
+// savingsNotes qualifies the savings of some runs.
+func savingsNotes(runs []*study.Run) []string {
+	penalty := seq.SpreadBy(seq.Filter(runs, savesPenalty), func(r *study.Run) float64 { return *r.Outcome.ImbalanceSavingsPct })
+	baselines := seq.Filter(seq.Distinct(runs, func(r *study.Run) string { return r.Outcome.Baseline }), func(name string) bool { return name != "" })
+	return slices.Concat(inexactNotes(runs),
+		cell.Listing("Where a case sets it, a scheme stands for operation without coordination: ", baselines, 4, cell.OneLine),
+		seq.When(cell.Exists(penalty.Median), fmt.Sprintf("In %s, %s points of the system's saving are only a lower penalty on imbalance.",
+			cell.Plural(seq.Count(runs, savesPenalty), "run"), penalty.Between(cell.TwoDecimals))))
+}
+
 // savings shows the savings of every run.
 func savings(s *study.Study) Section {
-	t := table.Table{Title: "Cost savings and computing times", Notes: slices.Concat([]string{savingsNote}, inexactNotes(s.Runs), acNotes(s.Runs), openNotes(s.Runs), s.Notes(), s.TimingNotes(s.Runs))}
+	t := table.Table{Title: "Cost savings and computing times", Notes: slices.Concat([]string{savingsNote}, savingsNotes(s.Runs), acNotes(s.Runs), openNotes(s.Runs), s.Notes(), s.TimingNotes(s.Runs))}
 	shares, ac := sharesOf(s.Runs), slices.ContainsFunc(s.Runs, hasTwoCosts)
+	unsure := slices.ContainsFunc(s.Runs, func(r *study.Run) bool {
+		return cell.Value(r.Outcome.SystemSavingsHighPct)-cell.Value(r.Outcome.SystemSavingsLowPct) >= printedPrecision
+	})
+	penalised := slices.ContainsFunc(s.Runs, savesPenalty)
 	for _, r := range s.Runs {
 		line := append(s.RunFields(r), s.AccessField(r.Label),
 			table.Col("system_cost", "System\ncost ($)", cell.Number(cell.Value(r.Outcome.SystemCost), cell.TwoDecimals).Marked(r.OpenMark())),
@@ -40,8 +63,14 @@ func savings(s *study.Study) Section {
 		for _, sh := range shares {
 			line = append(line, table.Col(sh.key+"_savings_pct", sh.name+"\nsaving (%)", cell.Number(sh.of(r), cell.TwoDecimals).Marked(r.OpenMark())))
 		}
+		o := &r.Outcome
+		interval := func(low float64) string {
+			return cell.TwoDecimals(low) + " to " + cell.TwoDecimals(cell.Value(o.SystemSavingsHighPct))
+		}
+		line = append(line, table.Number("", seq.If(unsure, "System saving\nlies in (%)", ""), cell.Value(o.SystemSavingsLowPct), interval),
+			table.Number("", seq.If(penalised, "Of it, less\npenalty (points)", ""), cell.Value(o.ImbalanceSavingsPct), cell.TwoDecimals))
 		t.Rows = append(t.Rows, slices.Concat(line, table.Row{s.TimeField(s.Time.Head, r.Spent(0, s.Time), r.OpenMark()+study.TimingMarks(r))}, study.SpreadFields("cpu", r.CPU),
-			table.Of(&r.Outcome, "status gap"), r.TimingFields(), r.ScoreFields(0)))
+			table.Of(&r.Outcome, "status gap"), r.TimingFields(), r.ScoreFields(0), table.Of(o, SavingsColumns)))
 	}
 	return tableSection("Savings", "savings", t, SavingsFindings(s), savingsPicture(s))
 }
@@ -63,7 +92,7 @@ func SavingsFindings(s *study.Study) []string {
 	if open := seq.Count(best, (*study.Run).Open); open > 0 {
 		finding += fmt.Sprintf(" %d of those runs did not converge.", open)
 	}
-	return append([]string{finding}, inexactNotes(best)...)
+	return append([]string{finding}, savingsNotes(best)...)
 }
 
 // numericKey returns a swept key with several values, all of them numbers. It
@@ -83,7 +112,7 @@ func numericKey(s *study.Study) string {
 func savingsPicture(s *study.Study) chart.Picture {
 	const caption = "Savings from coordination"
 	note := savingsNote + seq.If(len(s.Labels) > 1, " Methods that agree lie on top of one another.", "") + study.HollowNote(s.Runs)
-	note = strings.Join(append([]string{note}, inexactNotes(s.Runs)...), " ")
+	note = strings.Join(append([]string{note}, savingsNotes(s.Runs)...), " ")
 	shares := sharesOf(s.Runs)
 	if key := numericKey(s); key != "" {
 		x := func(r *study.Run) float64 { v, _ := cell.ParseNumber(r.Case.Swept[key]); return v }
@@ -99,8 +128,10 @@ func savingsPicture(s *study.Study) chart.Picture {
 			return savingsLines(s, runs, key, axis, x)
 		})
 	}
-	return chart.Paged("savings", caption, note, slices.Collect(slices.Chunk(s.Cases, 40)), 1, func(cases []*study.Case) []plots.Panel {
-		return seq.Map(shares, func(sh share) plots.Panel { return savingsRows(s, cases, sh) })
+	return chart.Paged("savings", caption, note, slices.Collect(slices.Chunk(s.Cases, mostRows)), 1, func(cases []*study.Case) []plots.Panel {
+		return seq.Map(shares, func(sh share) plots.Panel {
+			return caseRows(s, cases, sh.axis(), sh.of, func(*study.Run) float64 { return 0 })
+		})
 	})
 }
 
@@ -125,11 +156,20 @@ func savingsLines(s *study.Study, runs []*study.Run, key string, axis plots.Axis
 	})
 }
 
-// savingsRows returns a panel with a row for each case and a symbol for each run.
-func savingsRows(s *study.Study, cases []*study.Case, sh share) plots.Panel {
+// mostRows is how many named rows fit a page.
+const mostRows = 40
+
+// caseRows returns a panel with a row for each case and a symbol for each run, shifted within its row.
+func caseRows(s *study.Study, cases []*study.Case, x plots.Axis, of, shift func(*study.Run) float64) plots.Panel {
 	runs := seq.FlatMap(cases, func(in *study.Case) []*study.Run { return in.Runs })
 	return plots.Panel{
-		X: sh.axis(), Y: plots.Axis{Names: seq.Map(cases, func(in *study.Case) string { return seq.If(in.Name == "", s.Name, in.Name) })},
-		Series: s.ByLabel(plots.Points, runs, sh.of, func(r *study.Run) float64 { return float64(slices.Index(cases, r.Case)) }),
+		X: x, Y: plots.Axis{Names: seq.Map(cases, func(in *study.Case) string { return cmp.Or(in.Name, s.Name) })},
+		Series: s.ByLabel(plots.Points, runs, of, func(r *study.Run) float64 { return float64(slices.Index(cases, r.Case)) + shift(r) }),
 	}
+}
+
+// dodge shifts the i-th of n symbols in a row, so that equal values do not hide each other.
+func dodge(i, n int) float64 {
+	const share = 0.6 // of the row's height
+	return share * ((float64(i)+0.5)/float64(n) - 0.5)
 }

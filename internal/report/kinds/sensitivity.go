@@ -72,7 +72,7 @@ func sensitivity(s *study.Study) Section {
 		note := fmt.Sprintf("The ranges leave out %d of %s, in which no run converged.", left, cell.Plural(len(s.Cases), "case"))
 		ranges.Notes, sec.Findings = append(ranges.Notes, note), append(sec.Findings, note)
 	}
-	inexact := inexactNotes(runs)
+	inexact := savingsNotes(runs)
 	ranges.Notes, moves.Notes, sec.Findings = append(ranges.Notes, inexact...), append(moves.Notes, inexact...), append(sec.Findings, inexact...)
 	figure := plots.Figure{Columns: 2, Note: strings.Join(slices.Concat(ranges.Notes[:1], ranges.Notes[2:]), " ")}
 	var closeUps, lower []plots.Panel

@@ -47,14 +47,14 @@ func table1(s *study.Study) Section {
 				table.Number("published_cpu_s", "CPU\ntime (s)\npublished", paper.cpuS, cell.Whole),
 			}, table.Of(&r.Outcome, "status gap"), r.TimingFields(), r.ScoreFields(0)))
 	}
-	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, inexactNotes(runs), openNotes(runs), s.TimingNotes(runs), seq.If(who == "slr", nil, s.MethodNotes()))
+	t.Notes = slices.Concat(paperNotes(s), []string{savingsNote + " They belong to the optimum, so every method that converges finds the same."}, savingsNotes(runs), openNotes(runs), s.TimingNotes(runs), seq.If(who == "slr", nil, s.MethodNotes()))
 	t.Notes[0] += " Its times are from another machine."
 	t.Notes = append(t.Notes, seq.When(s.Counted, "CPU time is the method's own. Total time is its wall time plus the recovery of the plan that is scored.")...)
 	if missing := len(s.Cases) - len(seq.GroupBy(runs, func(r *study.Run) *study.Case { return r.Case })); missing > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("There is no run of %s for %s.", who, cell.Plural(missing, "case")))
 	}
 
-	note := strings.Join(append([]string{paperNote + study.HollowNote(runs)}, inexactNotes(runs)...), " ")
+	note := strings.Join(append([]string{paperNote + study.HollowNote(runs)}, savingsNotes(runs)...), " ")
 	savings := chart.Paged("table1-savings", "Savings against the number of DSOs", note, s.Along("dsos", runs), chart.PanelsPerPage/len(shares), func(runs []*study.Run) []plots.Panel {
 		panels := savingsLines(s, runs, "dsos", s.DSOAxis(), dsosOf)
 		for i, sh := range shares {
@@ -84,5 +84,5 @@ func table1Findings(runs []*study.Run, who string) []string {
 	if v := seq.SpreadBy(seq.Filter(runs, (*study.Run).Converged), shares[2].of); cell.Exists(v.Min) {
 		out = append(out, fmt.Sprintf("The system as a whole saves %s%%. The TSO's saving also counts generation that moved to the DSOs.", v.Between(cell.TwoDecimals)))
 	}
-	return append(out, inexactNotes(runs)...)
+	return append(out, savingsNotes(runs)...)
 }

@@ -50,7 +50,6 @@ func (m *summary) best() bool { return m.rank == 1 && len(m.runs) > 0 }
 func tuningPanels(s *study.Study, grid, all []*summary) []plots.Panel {
 	method := s.MethodOf[grid[0].label]
 	title := method
-	const mostRows = 40
 	if len(grid) > mostRows {
 		title, grid = fmt.Sprintf("%s, the best %d of %d", method, mostRows, len(grid)), grid[:mostRows]
 	}

@@ -59,6 +59,10 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 	if n := seq.Count(runs, func(r *study.Run) bool { return testOf(r).Inexact > 0 && testOf(r).Cost != nil }); n > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("In %s some test scenarios have losses that do not exist, so the true cost is higher.", cell.Plural(n, "case")))
 	}
+	penalty := seq.SpreadBy(runs, func(r *study.Run) float64 { return cell.Value(testOf(r).ImbalanceSavingsPct) })
+	if max(penalty.Max, -penalty.Min) >= printedPrecision {
+		t.Notes = append(t.Notes, "Of the saving, "+penalty.Between(cell.TwoDecimals)+" points are only a lower penalty on imbalance.")
+	}
 	valued := slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.StochasticValues != nil })
 	for _, r := range runs {
 		o, test := r.Outcome, testOf(r)
@@ -74,7 +78,7 @@ func uncertaintyTable(s *study.Study, runs []*study.Run) table.Table {
 		add("test_imbalance_mwh", "Imbalance\n(MWh)", test.ImbalanceMWh, cell.OneDecimal)
 		add("test_savings_pct", "Saving\n(%)", test.SavingsPct, cell.TwoDecimals)
 		v := cmp.Or(o.StochasticValues, &result.StochasticValues{EVPI: cell.Absent})
-		t.Rows = append(t.Rows, append(row,
+		t.Rows = append(t.Rows, append(row, table.Exact("test_imbalance_savings_pct", cell.Value(test.ImbalanceSavingsPct)),
 			table.Number("vss", seq.If(valued, "VSS\n($)", ""), cell.Value(v.VSS), cell.Whole),
 			table.Number("evpi", seq.If(valued, "EVPI\n($)", ""), v.EVPI, cell.Whole)))
 	}
@@ -94,7 +98,7 @@ func againstError(s *study.Study, runs []*study.Run, label string, of func(resul
 			x, _ := cell.ParseNumber(r.Case.Swept[errorKey])
 			swept = append(swept, x)
 			mean, low, high := estimated(of(testOf(r)))
-			chart.Add(&line, x, mean, !r.Converged())
+			chart.Add(&line, x, mean, r.Open())
 			chart.Span(&band, x, low, x, high)
 		}
 		bands, lines = append(bands, band), append(lines, line)
@@ -123,7 +127,7 @@ func fanPicture(runs []*study.Run) chart.Picture {
 			return []plots.Panel{fan(r, imports, scenarioImports), fan(r, lmps, scenarioLMPs)}
 		})
 	}
-	return chart.Paged("fan", caption, note, slices.Collect(slices.Chunk(runs, 40)), 1, func(runs []*study.Run) []plots.Panel {
+	return chart.Paged("fan", caption, note, slices.Collect(slices.Chunk(runs, mostRows)), 1, func(runs []*study.Run) []plots.Panel {
 		return []plots.Panel{fanRows(runs, imports, scenarioImports), fanRows(runs, lmps, scenarioLMPs)}
 	})
 }

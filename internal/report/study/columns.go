@@ -109,7 +109,7 @@ const (
 )
 
 // OpenMark returns MarkOpen if r did not converge.
-func (r *Run) OpenMark() string { return seq.If(r.Converged(), "", MarkOpen) }
+func (r *Run) OpenMark() string { return seq.If(r.Open(), MarkOpen, "") }
 
 // reused reports whether some time of r is from an earlier invocation.
 func (r *Run) reused() bool {

@@ -26,7 +26,10 @@ func (s *Study) compareCases(a, b map[string]string) int {
 }
 
 // BuiltinMethods come first in every table and legend, in this order.
-var BuiltinMethods = []string{"central", "slr", "subgradient", "slr-level", "admm", "atc", "hgd", "bundle", "dantzig-wolfe", "curves", "bids", "benders", "blind"}
+var BuiltinMethods = []string{
+	"central", "slr", "subgradient", "slr-level", "admm", "atc", "hgd", "bundle", "dantzig-wolfe", "curves", "bids", "benders", "blind",
+	"tariff", "market", "tso-managed", "prequalified",
+}
 
 func (s *Study) compareLabels(a, b string) int {
 	if a == b {

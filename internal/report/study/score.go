@@ -50,6 +50,9 @@ func idleness(own []result.Record, access result.Access) string {
 	var reports, solves, rounds, guesses int
 	for _, r := range own {
 		o := r.Outcome
+		if o.Scheme != nil {
+			continue // it makes no guesses, since no recovery tries them
+		}
 		reports, solves = reports+o.Iterations, solves+o.SubproblemSolves
 		switch {
 		case o.Rounds == nil || o.DSOs == 0:

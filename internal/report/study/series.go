@@ -26,7 +26,7 @@ func (s *Study) ByLabel(mark plots.Mark, runs []*Run, x, y func(*Run) float64) (
 		series := s.Series(label, mark)
 		for _, r := range runs {
 			if r.Label == label {
-				chart.Add(&series, x(r), seq.If(Finished(r.Record), y(r), cell.Absent), !r.Converged())
+				chart.Add(&series, x(r), seq.If(Finished(r.Record), y(r), cell.Absent), r.Open())
 			}
 		}
 		if len(series.X) > 0 {

@@ -144,8 +144,8 @@ func Finished(r *result.Record) bool {
 	return r.Outcome.Status != result.Failed && r.Outcome.Status != result.Infeasible
 }
 
-// Open is the opposite of Converged.
-func (r *Run) Open() bool { return !r.Converged() }
+// Open reports whether r stopped short. A scheme that has settled has not, though it has no gap.
+func (r *Run) Open() bool { return !r.Converged() && r.Outcome.Status != result.Settled }
 
 // Converged reports whether every repeat of r reached its own target gap.
 func (r *Run) Converged() bool { return r.Outcome.Status == result.Converged }

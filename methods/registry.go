@@ -17,6 +17,9 @@ type Definition struct {
 	Summary string
 	Params  []Param
 
+	// Scheme marks one that does not iterate toward the optimum: see [Market].
+	Scheme bool
+
 	construct func(*Params) Method
 }
 
@@ -49,13 +52,15 @@ func Register(name, summary string, construct func(*Params) Method) {
 	registry[name] = Definition{Name: name, Summary: summary, Params: p.declared, construct: construct}
 }
 
-// All returns the registered methods in order of name.
+// All returns the registered methods in order of name, without the [Schemes].
 func All() []Definition {
 	registryMu.RLock()
 	defer registryMu.RUnlock()
 	var all []Definition
 	for _, name := range slices.Sorted(maps.Keys(registry)) {
-		all = append(all, registry[name])
+		if !registry[name].Scheme {
+			all = append(all, registry[name])
+		}
 	}
 	return all
 }

@@ -12,16 +12,7 @@ import (
 // circuitInjections returns a state's set-points, by injection of the circuit.
 func circuitInjections(f *grid.Feeder, s grid.FeederState) []float64 {
 	mw, mvar := Injections(f, s)
-	u := make([]float64, len(f.Circuit.Injections))
-	for i, in := range f.Circuit.Injections {
-		u[i] = mw[in.Bus]
-		if in.Reactive {
-			u[i] = mvar[in.Bus]
-		} else if in.Source {
-			u[i] = s.SourceV*s.SourceV - f.Circuit.SourcePU*f.Circuit.SourcePU
-		}
-	}
-	return u
+	return f.Circuit.Inject(mw, mvar, s.SourceV)
 }
 
 // circuit checks a state against its circuit's convex model in hour t.

@@ -83,21 +83,33 @@ func (at feederStep) network(s grid.FeederState) (ownFlows bool) {
 // modelOrExact checks a state against a model that is no relaxation. A state that exists need
 // not keep that, so it may keep the exact equations instead. The nearer of the two counts.
 func (at feederStep) modelOrExact(s grid.FeederState, model equations) {
-	try := func(eq equations) *Findings {
-		trial := at
-		trial.findings = new(Findings)
-		trial.branchFlow(s, eq)
-		return trial.findings
-	}
-	found := try(model)
+	found := at.try(func(trial feederStep) { trial.branchFlow(s, model) })
 	if found.misses != nil {
-		if inFact := try(exact); inFact.worst() < found.worst() {
+		inFact := at.try(func(trial feederStep) { trial.branchFlow(s, exact) })
+		if inFact.worst() < found.worst() {
 			at.findings.offModel = append(at.findings.offModel, found.misses...)
 			found = inFact
 		}
 	}
-	at.findings.misses = append(at.findings.misses, found.misses...)
-	at.findings.ToleratedMWh += found.ToleratedMWh
+	at.adopt(found)
+}
+
+// approximate reports whether the feeder's model is no relaxation of the exact equations.
+func (m Moment) approximate() bool { return m.Linear || m.HasAngles() }
+
+// try returns the findings of a check, and keeps them out of the point's.
+func (at feederStep) try(check func(trial feederStep)) *Findings {
+	at.findings = new(Findings)
+	check(at)
+	return at.findings
+}
+
+// adopt makes what a trial found of a state the point's findings.
+func (at feederStep) adopt(trial *Findings) {
+	f := at.findings
+	f.misses, f.Inexact = append(f.misses, trial.misses...), append(f.Inexact, trial.Inexact...)
+	f.ToleratedMWh += trial.ToleratedMWh
+	f.offCircuit += trial.offCircuit
 }
 
 // connections checks a state's roots against the transmission buses that they hang on.

@@ -62,7 +62,7 @@ func (at feederStep) setPoints(s grid.FeederState) {
 		at.power(s.ImportMW, flow.ImportMW, flow.ImportMW, "the import, by an AC power flow,")
 	}
 	at.branchFlow(flow, exact)
-	if at.Linear || at.HasAngles() {
+	if at.approximate() {
 		at.findings.offModel = append(at.findings.offModel, miss{at.name + ": it has no flows of the model", inf})
 	}
 }
@@ -91,26 +91,16 @@ func (at feederStep) powerFlow(s grid.FeederState) {
 		at.findings.Inexact = append(at.findings.Inexact, fmt.Sprintf(
 			"%s: each feeder imports %.6g MW and %.4g Mvar%s, but an AC power flow draws %.6g MW and %.4g Mvar, with voltages up to %.2g pu apart",
 			at.name, planned.ImportMW, planned.ImportMvar, at.atRoot(worst), drawn.ImportMW, drawn.ImportMvar, voltage))
-	} else if at.Linear || at.HasAngles() {
+	} else if at.approximate() {
 		// The model's ratings and its flows round a loop are not the true ones.
-		at.confirmLimits(flow)
+		at.slack = exactness / tolerance
+		at.noteInexact(at.try(func(trial feederStep) { trial.branchFlow(flow, exact) }))
 	}
 }
 
-// confirmLimits notes a power flow as inexact if it breaks a limit of its network.
-func (at feederStep) confirmLimits(flow grid.FeederState) {
-	at.noteInexact(func(trial feederStep) {
-		trial.slack = exactness / tolerance
-		trial.branchFlow(flow, exact)
-	})
-}
-
-// noteInexact enters the worst violation of a check, if it has any, as a difference from the power flow.
-func (at feederStep) noteInexact(check func(trial feederStep)) {
-	trial := at
-	trial.findings = new(Findings)
-	check(trial)
-	if broken := trial.findings.ranked().Violations; broken != nil {
+// noteInexact enters the worst violation of a power flow, if it has any, as its difference from the state.
+func (at feederStep) noteInexact(flow *Findings) {
+	if broken := flow.ranked().Violations; broken != nil {
 		at.findings.Inexact = append(at.findings.Inexact, broken[0]+", in an AC power flow")
 	}
 }

@@ -34,35 +34,37 @@ func (at feederStep) called(d grid.DSO, net grid.TransmissionState) {
 	}
 	at.connections(d, called, net)
 
-	// Its flows cost nothing, so they need not be true ones, and may be the model's in any point.
-	offModel := at.findings.offModel
-	if at.network(called) {
-		at.confirm(called, most)
+	// Its flows cost nothing, so they need not be true ones. Where the model is no relaxation they
+	// need not be the model's either, if a power flow at its set-points delivers the reserve.
+	ownFlows := false
+	model := at.try(func(trial feederStep) { ownFlows = trial.network(called) })
+	offModel := model.misses != nil && at.approximate()
+	if ownFlows && (offModel || !at.reproduces(called)) {
+		inFact := at.try(func(trial feederStep) { trial.delivers(called, most) })
+		if offModel && inFact.misses == nil {
+			model = inFact
+		}
+		at.noteInexact(inFact)
 	}
-	at.findings.offModel = offModel
+	at.adopt(model)
 }
 
-// confirm notes a called state as inexact unless a power flow at its set-points keeps
-// every limit and imports at most so much.
-func (at feederStep) confirm(called grid.FeederState, most float64) {
-	same := at
-	same.findings = new(Findings)
-	same.powerFlow(called)
-	if same.findings.Inexact == nil {
+func (at feederStep) reproduces(s grid.FeederState) bool {
+	return at.try(func(trial feederStep) { trial.powerFlow(s) }).Inexact == nil
+}
+
+// delivers checks that a power flow at a called state's set-points keeps every limit, and imports at most so much.
+func (at feederStep) delivers(called grid.FeederState, most float64) {
+	flow, err := at.realised(called)
+	if err != nil {
+		at.fail(inf, "%v", err)
 		return
 	}
-	at.noteInexact(func(trial feederStep) {
-		flow, err := at.realised(called)
-		if err != nil {
-			trial.fail(inf, "%v", err)
-			return
+	for r, root := range at.Roots() {
+		if root.Substation != nil {
+			at.power(flow.Root(r).ImportMvar, -root.InterfaceMW, root.InterfaceMW, "the reactive import%s", at.atRoot(r))
 		}
-		for r, root := range at.Roots() {
-			if root.Substation != nil {
-				trial.power(flow.Root(r).ImportMvar, -root.InterfaceMW, root.InterfaceMW, "the reactive import%s", at.atRoot(r))
-			}
-		}
-		trial.power(flow.ImportMW, -inf, most, "the import")
-		trial.branchFlow(flow, exact)
-	})
+	}
+	at.power(flow.ImportMW, -inf, most, "the import")
+	at.branchFlow(flow, exact)
 }

@@ -27,6 +27,10 @@ type MasterQuery struct {
 	// a method's copy of it.
 	Cuts []int `json:"cuts,omitempty"`
 
+	// OwnCuts adds cuts that the method has made itself, whose IDs are ignored. They stay too,
+	// and from then on the referee takes no bound from the master.
+	OwnCuts []Cut `json:"own_cuts,omitempty"`
+
 	// Lossless also adds, once, the cuts that the DSOs can give without solving:
 	// those of their feeders without losses or network limits.
 	Lossless bool `json:"lossless,omitempty"`
@@ -44,12 +48,20 @@ type MasterQuery struct {
 	Gap float64 `json:"gap,omitempty"`
 }
 
-// Joint is a Problem that can be solved whole, with all operators' data in one
+// Joint is a Problem that can be solved with all operators' data in one
 // place.
 type Joint interface {
 	// SolveJoint does one more round of outer approximation of the joint
-	// problem. The referee takes the solver's bound as a lower bound.
+	// problem. With committed DG or many scenarios, the first rounds solve the DSOs'
+	// problems apart, which counts among the run's solves. The referee takes the solver's bound as a lower bound.
 	SolveJoint(ctx context.Context) (Plan, error)
+}
+
+// Whole is a Problem that can give its joint problem to one solver.
+type Whole interface {
+	// SolveWhole is SolveJoint, but never solves a DSO, a scenario or an hour on its own. A run
+	// may use only one of the two.
+	SolveWhole(ctx context.Context) (Plan, error)
 }
 
 // Plan is a solution of the master or the joint problem.

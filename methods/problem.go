@@ -27,7 +27,7 @@ var ErrStop = errors.New("the run is over")
 // is given and hands out fresh ones. It offers further calls through optional
 // interfaces, which [As] finds also behind a wrapper that embeds it.
 type Problem interface {
-	// Links describes the links, ordered by DSO, block, scenario, period and kind.
+	// Links describes the links, ordered by DSO, block, scenario, period, root and kind.
 	Links() []Link
 
 	// SolveTSO puts a query to the TSO.
@@ -57,6 +57,20 @@ type Query struct {
 	Target []float64 `json:"target,omitempty"`
 	Abs    []float64 `json:"abs,omitempty"`  // in the unit of a price; not negative
 	Quad   []float64 `json:"quad,omitempty"` // a price per unit of the link; not negative
+
+	// QuadMatrix adds ½·dᵀQd for each block, with a symmetric, positive semidefinite matrix Q over
+	// the block's links, or nil. Its entries for links that need no price are ignored.
+	QuadMatrix [][][]float64 `json:"quad_matrix,omitempty"`
+
+	// Lower and Upper, unless nil, bound the priced links' values, and Rows are further constraints
+	// on them. For the DSOs a row must lie within one block. The answer is Infeasible if they cannot
+	// be met. The referee takes no bound from a query that has any.
+	Lower []float64 `json:"lower,omitempty"`
+	Upper []float64 `json:"upper,omitempty"`
+	Rows  []Row     `json:"rows,omitempty"`
+
+	// Sensitivity asks the DSOs how their values move with the prices. It excludes Fixed.
+	Sensitivity bool `json:"sensitivity,omitempty"`
 
 	// Fixed asks for the cost of meeting Target exactly. It excludes prices
 	// and penalties.
@@ -99,6 +113,21 @@ type Query struct {
 	Wait float64 `json:"wait,omitempty"`
 }
 
+// Row is the constraint Min ≤ Σ Coefs[k]·v[Links[k]] ≤ Max on the values v of priced links. A side
+// that is missing is infinite.
+type Row struct {
+	Links    []int
+	Coefs    []float64
+	Min, Max float64
+}
+
+// Confined reports whether the query has constraints of the method's own.
+func (q Query) Confined() bool { return q.Lower != nil || q.Upper != nil || len(q.Rows) > 0 }
+
+// Extended reports whether it has those or a matrix. Such a query excludes Fixed, and for the
+// DSOs also Cuts and Marginal.
+func (q Query) Extended() bool { return q.Confined() || q.QuadMatrix != nil }
+
 // Answer is the reply to a Query.
 type Answer struct {
 	// Values holds the links' values on the side that answered.
@@ -113,8 +142,18 @@ type Answer struct {
 	// Costs splits the DSOs' Cost by block. It is nil in the TSO's answers.
 	Costs []float64
 
-	// Infeasible reports that a Fixed query cannot be met. The DSOs then give
-	// the nearest values they can deliver; the TSO gives none.
+	// Exact says, by block, whether the DSO's answer holds no invented losses, and no battery that
+	// charges and discharges at once. It is nil in the TSO's answers.
+	Exact []bool
+
+	// Sensitivity holds, if the query asked for it, a matrix for each block that was solved: how
+	// each of its values moves with each of its prices, under the same penalties and on/off
+	// decisions. It is symmetric and negative semidefinite, and zero for links that need no price.
+	Sensitivity [][][]float64
+
+	// Infeasible reports that a Fixed or Confined query cannot be met. The DSOs then give
+	// the nearest values they can deliver or, if Confined, their answer without those
+	// constraints; the TSO gives none.
 	Infeasible bool
 
 	// Cuts holds the cuts that the query asked for. Over an imperfect channel it

@@ -89,3 +89,16 @@ func (s *Patterns) Add(pattern []float64) bool {
 	*s = append(*s, pattern)
 	return true
 }
+
+// SquaresAsCones replaces each quadratic cost by a variable and a cone, for solvers that take
+// integers with cones but not with quadratic costs.
+func (p *Program) SquaresAsCones() {
+	for j, quad := range p.Quad {
+		if quad == 0 {
+			continue
+		}
+		square := p.AddVar(0, math.Inf(1), 1)
+		p.Quad[j] = 0
+		p.Cones = append(p.Cones, Cone{Rotated: true, Exprs: []Expr{{Terms: []Term{{square, 1}}}, {Const: 1}, {Terms: []Term{{j, math.Sqrt(quad / 2)}}}}})
+	}
+}

@@ -30,6 +30,7 @@ type problem interface {
 	methods.Problem
 	methods.Master
 	methods.Joint
+	methods.Whole
 	methods.ColumnMaster
 	methods.Convexity
 	methods.Scaled
@@ -186,6 +187,10 @@ func (w *spy) SolveColumns(ctx context.Context, q methods.ColumnQuery) (methods.
 
 func (w *spy) SolveJoint(ctx context.Context) (methods.Plan, error) {
 	return relay(w, "SolveJoint", nil, func() (methods.Plan, error) { return w.problem.SolveJoint(ctx) })
+}
+
+func (w *spy) SolveWhole(ctx context.Context) (methods.Plan, error) {
+	return relay(w, "SolveWhole", nil, func() (methods.Plan, error) { return w.problem.SolveWhole(ctx) })
 }
 
 func (w *spy) Report(ctx context.Context, prices, values []float64) error {

@@ -23,7 +23,11 @@ const (
 // whole horizon. A nil figure does not exist, which is not the same as zero.
 // No figure is NaN or infinite.
 type Outcome struct {
-	Solver   string   `json:"solver"` // "highs" or "embedded"
+	Solver string `json:"solver"` // "highs" or "embedded"
+
+	// Strategy names the paths that the searches took for a case of this size and kind.
+	Strategy string `json:"strategy,omitempty"`
+
 	Status   Status   `json:"status"`
 	Message  string   `json:"message,omitempty"` // the cause of a status other than converged
 	Warnings []string `json:"warnings,omitempty"`

@@ -40,3 +40,24 @@ func (fd *Model) Exact(p *solver.Nonconvex) {
 		}
 	}
 }
+
+// visibleLoss is the power, in per unit, from which an answer that burns it is not exact. A solver
+// leaves less than that where losses cost next to nothing.
+const visibleLoss = 1e-4
+
+// Burns reports whether a solution has the scheduled operations lose power that no feeder would.
+func (fd *Model) Burns(p *solver.Program, x []float64) bool {
+	for t := range fd.Hours {
+		op := &fd.Hours[t].Operation
+		burnt := op.network.losses().ExcessLoss(p, x)
+		for _, k := range kinds {
+			for _, pair := range k.exclusive(fd.site(p, op, t)) {
+				burnt += min(x[pair[0]], x[pair[1]])
+			}
+		}
+		if burnt > visibleLoss {
+			return true
+		}
+	}
+	return false
+}

@@ -151,7 +151,7 @@ func (fd *Model) Loosen(p *solver.Program) {
 		for _, op := range h.Operations() {
 			for _, port := range op.Ports {
 				row := &p.Rows[port.Row]
-				row.Terms = append(solver.With(row.Terms, p.AddVar(0, inf, 1), 1), term(p.AddVar(0, inf, 1), -1))
+				row.Terms = append(solver.With(row.Terms, p.AddVar(0, inf, op.costScale), 1), term(p.AddVar(0, inf, op.costScale), -1))
 			}
 		}
 	}

@@ -198,3 +198,18 @@ func (fd *Model) PriceImport(p *solver.Program, price float64) {
 		}
 	}
 }
+
+// Imports returns the variables of each root's active and reactive import. A reactive one is Absent
+// where the model has none.
+func (op *Operation) Imports() (mw, mvar []int) {
+	for _, t := range op.imports(1) {
+		mw = append(mw, t.Var)
+	}
+	if h, ok := op.network.(*flows); ok {
+		return mw, h.importedQ
+	}
+	if port := op.port(methods.Reactive, 0); port != nil {
+		return mw, []int{port.Var}
+	}
+	return mw, []int{solver.Absent}
+}

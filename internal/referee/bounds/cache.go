@@ -99,7 +99,7 @@ func keep[T any](s []T, v T) []T { return append(s[max(0, len(s)+1-policy.answer
 // lagrangian returns what an answer says of the plain Lagrangian.
 func (r *Referee) lagrangian(q methods.Query, a methods.Answer) lagrangian {
 	penalty := func(weight float64) bool { return weight != 0 }
-	if q.Fixed || a.Bound == -inf || slices.ContainsFunc(q.Abs, penalty) || slices.ContainsFunc(q.Quad, penalty) {
+	if q.Fixed || q.Extended() || a.Bound == -inf || slices.ContainsFunc(q.Abs, penalty) || slices.ContainsFunc(q.Quad, penalty) {
 		return lagrangian{}
 	}
 	prices := make([]float64, len(r.sys.Links))

@@ -66,6 +66,7 @@ func newChannel(sys *model.System) *channel {
 	c.first = append(c.first, len(sys.Blocks))
 	c.received = methods.Answer{
 		Values: make([]float64, len(sys.Links)), Prices: make([]float64, len(sys.Links)), Costs: make([]float64, len(sys.Blocks)),
+		Exact: make([]bool, len(sys.Blocks)), Sensitivity: make([][][]float64, len(sys.Blocks)),
 	}
 	return c
 }
@@ -169,6 +170,10 @@ func (c *channel) open(m message) (cuts []methods.Cut) {
 		for i := from; i < to && m.Prices != nil; i++ {
 			c.received.Prices[i] = noisy(m.Prices[i])
 		}
+		c.received.Exact[b] = m.Exact[b]
+		if m.Sensitivity != nil {
+			c.received.Sensitivity[b] = scaled(m.Sensitivity[b], math.Abs(noisy(1))) // which keeps it semidefinite
+		}
 		if m.schedules != nil {
 			if c.schedules == nil {
 				c.schedules = make(model.Schedules, len(m.schedules))
@@ -184,13 +189,16 @@ func (c *channel) open(m message) (cuts []methods.Cut) {
 func (c *channel) answer(r *reply) methods.Answer {
 	a := methods.Answer{
 		Values: slices.Clone(c.received.Values), Costs: slices.Clone(c.received.Costs), Cost: floats.Sum(c.received.Costs),
-		Bound: math.Inf(-1), Ages: make([]int, len(c.heard)),
+		Bound: math.Inf(-1), Ages: make([]int, len(c.heard)), Exact: slices.Clone(c.received.Exact),
 	}
 	for j, number := range c.heard {
 		a.Ages[j] = r.number - number
 	}
 	if r.query.Marginal {
 		a.Prices = slices.Clone(c.received.Prices)
+	}
+	for b := 0; b < len(c.sys.Blocks) && r.query.Sensitivity; b++ {
+		a.Sensitivity = append(a.Sensitivity, scaled(c.received.Sensitivity[b], 1))
 	}
 	if a.Fresh() {
 		shift := a.Cost - r.Cost
@@ -201,9 +209,17 @@ func (c *channel) answer(r *reply) methods.Answer {
 	}
 	// A DSO that meets a fixed query gives its target back to the last bit.
 	a.Infeasible = r.Infeasible && slices.ContainsFunc(c.sys.Priced, func(i int) bool {
-		return a.Ages[c.sys.Links[i].DSO] == 0 && r.Values[i] != model.LinkCostOf(r.query, i).Target
+		return a.Ages[c.sys.Links[i].DSO] == 0 && (r.query.Confined() || r.Values[i] != model.LinkCostOf(r.query, i).Target)
 	})
 	return a
+}
+
+// scaled returns a copy of a matrix times a factor.
+func scaled(matrix [][]float64, factor float64) (out [][]float64) {
+	for _, row := range matrix {
+		out = append(out, floats.ScaleTo(make([]float64, len(row)), factor, row))
+	}
+	return out
 }
 
 // The streams of random numbers.

@@ -12,11 +12,17 @@ import (
 
 // huge is beyond any sensible price or power, and far below where the solvers'
 // arithmetic fails.
-const huge = 1e9
+const huge, hugeCost = 1e9, 1e12
 
 func (s *session) checkQuery(q methods.Query) error {
 	if q.Fixed && (len(q.Prices) > 0 || len(q.Abs) > 0 || len(q.Quad) > 0) {
 		return errors.New("a fixed query cannot have prices or penalties")
+	}
+	if q.Fixed && (q.Extended() || q.Sensitivity) {
+		return errors.New("a fixed query cannot have matrices, bounds or rows, and has no sensitivity")
+	}
+	if q.Extended() && q.Cuts {
+		return errors.New("a query with matrices, bounds or rows gives no cuts")
 	}
 	if q.Marginal && !q.Fixed && q.Abs == nil {
 		return errors.New("marginal prices need a fixed query, or one with absolute penalties")
@@ -31,7 +37,21 @@ func (s *session) checkQuery(q methods.Query) error {
 	}
 	return errors.Join(checkGap(q.Gap),
 		checkVector(s.sys, "prices", q.Prices, -huge), checkVector(s.sys, "target", q.Target, -huge),
-		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0))
+		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0),
+		checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge))
+}
+
+func (s *session) checkCut(cut methods.Cut) error {
+	if cut.Block < 0 || cut.Block >= len(s.sys.Blocks) {
+		return fmt.Errorf("there is no block %d; they count from 0 to %d", cut.Block, len(s.sys.Blocks)-1)
+	}
+	if b := s.sys.Blocks[cut.Block]; len(cut.Slope) != b.To-b.From {
+		return fmt.Errorf("it has %d slopes, but block %d has %d links", len(cut.Slope), cut.Block, b.To-b.From)
+	}
+	if !(math.Abs(cut.Intercept) <= hugeCost) {
+		return fmt.Errorf("its intercept is %g, which is out of range", cut.Intercept)
+	}
+	return checkRange("slope", cut.Slope, -huge)
 }
 
 func checkGap(gap float64) error {
@@ -83,7 +103,7 @@ func (s *session) checkColumns(q methods.ColumnQuery) error {
 		if err := checkRange(fmt.Sprintf("columns[%d].values", k), c.Values, -huge); err != nil {
 			return err
 		}
-		if !(math.Abs(c.Cost) <= 1e3*huge) {
+		if !(math.Abs(c.Cost) <= hugeCost) {
 			return fmt.Errorf("columns[%d] has the cost %g, which is out of range", k, c.Cost)
 		}
 		offered[c.Block] = true

@@ -20,6 +20,7 @@ import (
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -97,6 +98,7 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 	begun := time.Now()
 	out := result.Outcome{Solver: b.engine.Name, DSOs: len(b.c.DSOs), Periods: b.c.Periods(), Warnings: caveats(b.c), DSOAnswers: new(0)}
 	out.Recovery = cmp.Or(lim.Recovery, result.RecoveryCommon)
+	out.Strategy = strategy.For(b.c).Name(false)
 	if b.c.Transmission.AC {
 		out.Network = "ac"
 	}

@@ -7,9 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
-	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/methods"
 )
@@ -18,6 +16,7 @@ var (
 	_ methods.Problem = (*session)(nil)
 	_ methods.Master  = (*session)(nil)
 	_ methods.Joint   = (*session)(nil)
+	_ methods.Whole   = (*session)(nil)
 
 	_ methods.Convexity = (*session)(nil)
 	_ methods.Scaled    = (*session)(nil)
@@ -45,10 +44,15 @@ func (s *session) SolveTSO(ctx context.Context, q methods.Query) (ans methods.An
 		if err := s.checkQuery(q); err != nil {
 			return err
 		}
+		forms, err := s.sys.Forms(q)
+		if err != nil {
+			return err
+		}
+		operator := s.tso.With(forms)
 		s.countTSO()
-		d, err := s.answerTSO(ctx, q)
+		d, err := s.answerTSO(ctx, operator, q)
 		switch infeasible := errors.Is(err, ErrInfeasible); {
-		case infeasible && q.Fixed:
+		case infeasible && (q.Fixed || q.Confined()):
 			ans = methods.Answer{Infeasible: true, Bound: math.Inf(-1)}
 			return nil
 		case infeasible: // whatever the DSOs do
@@ -61,7 +65,7 @@ func (s *session) SolveTSO(ctx context.Context, q methods.Query) (ans methods.An
 		ans = d.Answer
 		ans.Values = slices.Clone(ans.Values)
 		if q.Marginal {
-			held, err := s.tso.SolveFixedCommitment(ctx, q, d.Commitment)
+			held, err := operator.SolveFixedCommitment(ctx, q, d.Commitment)
 			ans.Prices = held.Prices
 			return err
 		}
@@ -70,34 +74,34 @@ func (s *session) SolveTSO(ctx context.Context, q methods.Query) (ans methods.An
 	return ans, err
 }
 
-func (s *session) answerTSO(ctx context.Context, q methods.Query) (tso.Dispatch, error) {
+func (s *session) answerTSO(ctx context.Context, operator *tso.Operator, q methods.Query) (tso.Dispatch, error) {
 	on, gap := s.previous.Commitment, max(q.Gap, s.referee.Tolerance()/4)
-	if !q.Improve || on == nil || q.Fixed {
+	if !q.Improve || on == nil || q.Fixed || q.Confined() {
 		s.out.TSOMIPSolves++
-		return s.tso.Solve(ctx, q, on, gap)
+		return operator.Solve(ctx, q, on, gap)
 	}
 	// (32) is strict, and a gain within rounding is no gain.
 	const rounding = 1e-12
-	enough := s.tso.Value(q, s.previous) - rounding*s.sys.Scale
+	enough := operator.Value(q, s.previous) - rounding*s.sys.Scale
 	if q.Incumbent {
 		// Starting from the last commitment would make this the other reading.
 		s.out.TSOMIPSolves++
-		d, err := s.tso.SolveToCutoff(ctx, q, nil, gap, enough)
-		if err != nil || s.tso.Value(q, d) < enough {
+		d, err := operator.SolveToCutoff(ctx, q, nil, gap, enough)
+		if err != nil || operator.Value(q, d) < enough {
 			return d, err
 		}
 		// Nothing within the gap beats the last answer, which is thus as good.
-		held, err := s.tso.SolveFixedCommitment(ctx, q, on)
+		held, err := operator.SolveFixedCommitment(ctx, q, on)
 		held.Bound = d.Bound
 		return held, err
 	}
-	d, err := s.tso.SolveFixedCommitment(ctx, q, on)
-	if err != nil || s.tso.Value(q, d) < enough {
+	d, err := operator.SolveFixedCommitment(ctx, q, on)
+	if err != nil || operator.Value(q, d) < enough {
 		d.Bound = math.Inf(-1)
 		return d, err
 	}
 	s.out.TSOMIPSolves++
-	return s.tso.Solve(ctx, q, on, gap)
+	return operator.Solve(ctx, q, on, gap)
 }
 
 func (s *session) countTSO() {
@@ -121,6 +125,13 @@ func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan 
 			}
 			s.master.Add(s.cuts[id])
 		}
+		for n, cut := range q.OwnCuts {
+			if err := s.checkCut(cut); err != nil {
+				return fmt.Errorf("own_cuts[%d]: %w", n, err)
+			}
+			cut.Slope, s.master.Unproven = slices.Clone(cut.Slope), true
+			s.master.Add(cut)
+		}
 		if q.Lossless && !s.lossless {
 			s.lossless = true
 			s.see(result.AccessData)
@@ -141,31 +152,6 @@ func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan 
 	return plan, err
 }
 
-// SolveJoint implements methods.Joint.
-func (s *session) SolveJoint(ctx context.Context) (plan methods.Plan, err error) {
-	err = s.call(ctx, "SolveJoint", func(ctx context.Context) error {
-		s.see(result.AccessJoint)
-		if s.central == nil {
-			s.central = central.New(s.sys, s.engine)
-			s.central.Target = s.limits.Gap
-			// Each DSO hands over its data, once.
-			for _, d := range s.sys.Case.DSOs {
-				s.out.NumbersExchanged += dataSize(d.Feeder)
-			}
-		}
-		s.countTSO()
-		s.out.TSOMIPSolves++
-		p, err := s.central.Round(ctx, s.referee.Tolerance())
-		s.referee.SawJoint(p, s.central.Feeders(), s.central.Schedules())
-		plan = s.adopt(p)
-		if p.Values != nil {
-			s.ledger.dsos = s.ledger.tso
-		}
-		return err
-	})
-	return plan, err
-}
-
 // adopt takes a plan as the TSO's last answer.
 func (s *session) adopt(p tso.Plan) methods.Plan {
 	if p.Values != nil {
@@ -175,36 +161,4 @@ func (s *session) adopt(p tso.Plan) methods.Plan {
 		s.planned = slices.Clone(p.Values)
 	}
 	return p.Plan
-}
-
-// dataSize counts the numbers that describe a feeder.
-func dataSize(f *grid.Feeder) int {
-	n := 2*len(f.Roots()) + 6*len(f.DG) + 4*len(f.Batteries) + len(f.Load)
-	if c := f.Circuit; c == nil {
-		n += 6*len(f.Buses) + 7*len(f.Branches)
-	} else {
-		for _, h := range c.Hours {
-			n += 2 + len(h.Limits) + len(c.Injections)*(1+len(h.Curvature)+len(h.Limits))
-		}
-	}
-	for _, g := range f.DG {
-		if g.QuadraticCost != 0 {
-			n++
-		}
-		if g.Commitment != nil {
-			n += 5
-		}
-	}
-	for _, pv := range f.PV {
-		n += 2 + len(pv.Availability)
-	}
-	for _, load := range f.Flexible {
-		n += 2 + 4*len(load.UpMW)
-	}
-	for _, bus := range f.Buses {
-		if bus.Series != nil {
-			n += 2 * len(bus.Series.MW)
-		}
-	}
-	return n
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/outer"
 	"github.com/tdbench/tdbench/internal/solver"
+	"github.com/tdbench/tdbench/internal/solver/conic"
 )
 
 // approximation is the joint problem with tangents in place of the feeders' networks.
@@ -23,11 +24,14 @@ type approximation struct {
 func (c *Search) approximate() *approximation {
 	if c.outer == nil {
 		a := &approximation{}
-		a.Problem = joint.Add(&solver.Program{}, c.sys, transmission.Searching(c.strategy.ScenariosApart), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
+		a.Problem = joint.Add(&solver.Program{}, c.sys, transmission.Searching(c.Strategy.ScenariosApart), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
 			o := feeder.AddOuter(p, f, cond)
 			a.feeders = append(a.feeders, o)
 			return o.Model
 		})
+		if c.whole() {
+			a.Program.Hours = nil // which a solver would search apart
+		}
 		a.milp, c.outer = c.engine.New(a.Program), a
 	}
 	return c.outer
@@ -69,6 +73,7 @@ func (r refinement) Propose(ctx context.Context) (solver.Solution, error) {
 	if first {
 		opt.AbsGap = max(r.gap, firstSearch*r.Target*r.best.Bound)
 	}
+	r.Effort.countMIP()
 	sol, err := r.outer.milp.Solve(ctx, opt)
 	r.short = r.AllowDualityGap && sol.Status == solver.Feasible
 	if first && ctx.Err() != nil && sol.X != nil { // time is up, and this plan is the only one
@@ -90,6 +95,9 @@ func (r refinement) Exclude(ctx context.Context, x []float64) error {
 	q, p := r.sys.Fixed(r.outer.Values(x)), r.outer.Program
 	q.Cuts, q.Gap = true, inf
 	p.Exclude(x)
+	if r.whole() {
+		return r.separate(ctx, x)
+	}
 	ans, err := r.ask(ctx, q)
 	for _, cut := range ans.Cuts {
 		if cut.Feasibility {
@@ -97,4 +105,25 @@ func (r refinement) Exclude(ctx context.Context, x []float64) error {
 		}
 	}
 	return err
+}
+
+// separate adds tangents that cut off the commitments at x, from the joint problem in which the
+// feeders' ports may give way.
+func (r refinement) separate(ctx context.Context, x []float64) error {
+	loose := joint.New(r.sys)
+	clear(loose.Program.Cost)
+	clear(loose.Program.Quad)
+	for _, fd := range loose.Feeders {
+		fd.Loosen(loose.Program)
+	}
+	loose.HoldAll(r.outer.Commitment(x), r.outer.Schedules(x))
+	m := conic.New(loose.Program)
+	defer m.Close()
+	r.Effort.TSO++
+	sol, err := m.Solve(ctx, solver.Options{Relax: true})
+	if err := solver.Check("the loosened joint problem", sol, err); err != nil {
+		return solver.UnlessInfeasible(err)
+	}
+	r.outer.addTangents(loose, sol)
+	return nil
 }

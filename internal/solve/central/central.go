@@ -38,9 +38,14 @@ type Search struct {
 	// AllowDualityGap lets the search end short of its gap, where closing that could take hours.
 	AllowDualityGap bool
 
-	sys      *model.System
-	engine   engine.Engine
-	strategy strategy.Strategy
+	// Strategy may be given the opening Whole before the first round.
+	Strategy strategy.Strategy
+
+	// Effort counts the solves, until the caller clears it.
+	Effort Effort
+
+	sys    *model.System
+	engine engine.Engine
 
 	// These are built when first needed.
 	joint *joint.Problem
@@ -59,9 +64,21 @@ type Search struct {
 	prices    *transmission.Prices // under its commitment, or nil
 }
 
+// Effort is a count of solves.
+type Effort struct {
+	TSO  int // of programs that hold the TSO's network, alone or with the DSOs
+	MIPs int // those of them that branch
+	DSOs int // of one DSO's own problem
+}
+
+func (e *Effort) countMIP() {
+	e.TSO++
+	e.MIPs++
+}
+
 // New returns the search before its first round.
 func New(sys *model.System, e engine.Engine) *Search {
-	c := &Search{sys: sys, engine: e, strategy: strategy.For(sys.Case)}
+	c := &Search{sys: sys, engine: e, Strategy: strategy.For(sys.Case)}
 	c.best.Cost, c.best.Bound = inf, -inf
 	return c
 }
@@ -91,7 +108,7 @@ func (c *Search) EndSearch() {
 func (c *Search) Round(ctx context.Context, gap float64) (tso.Plan, error) {
 	before := c.best.Plan
 	var err error
-	switch opening := c.strategy.Opening; {
+	switch opening := c.Strategy.Opening; {
 	case opening == strategy.TSOAlone && c.rounds == 0:
 		err = c.tsoAlone(ctx, gap)
 	case opening == strategy.DSOsFirst && c.rounds < dsoRounds:
@@ -132,6 +149,8 @@ func (c *Search) Converge(ctx context.Context, gap float64) (transmission.Commit
 	return c.best.Commitment, nil
 }
 
+func (c *Search) whole() bool { return c.Strategy.Opening == strategy.Whole }
+
 // within reports whether the best plan is proven to be within gap dollars of the optimum.
 func (c *Search) within(gap float64) bool { return c.best.Cost-c.best.Bound <= gap }
 
@@ -166,9 +185,10 @@ func (c *Search) solve(ctx context.Context, on transmission.Commitment, schedule
 // solveTo is solve to an accuracy, as in Prices.
 func (c *Search) solveTo(ctx context.Context, on transmission.Commitment, schedules model.Schedules, accuracy float64) (solver.Solution, error) {
 	c.build()
+	c.Effort.TSO++
 	m := c.conic
 	c.joint.HoldAll(on, schedules)
-	if c.strategy.ScenariosApart && (on != nil || !c.joint.Switched()) {
+	if c.Strategy.ScenariosApart && !c.whole() && (on != nil || !c.joint.Switched()) {
 		m = c.apart
 		defer c.joint.HoldApart(on)()
 	}

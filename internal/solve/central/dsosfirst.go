@@ -46,6 +46,7 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 		}
 	}
 	if round != byExchanges {
+		c.Effort.TSO++
 		sol, err := c.outer.milp.Solve(ctx, solver.Options{Relax: true})
 		if err := solver.Check("the outer approximation", sol, err); err != nil {
 			return err
@@ -69,6 +70,7 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
+	c.Effort.countMIP()
 	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
 	if d.Commitment != nil && c.sys.AnyRigid() {
 		// The TSO has served other values. If time is up, this may be the only plan.
@@ -85,7 +87,9 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	}
 	// The Lagrangian at the LP's prices has the benefit of the new tangents, and is
 	// far cheaper than that LP again.
-	if d, err = operator.SolveRelaxed(ctx, q); err == nil {
+	c.Effort.TSO++
+	d, err = operator.SolveRelaxed(ctx, q)
+	if err == nil {
 		c.best.Bound = max(c.best.Bound, a.Bound+d.Bound)
 	}
 	return err
@@ -98,6 +102,7 @@ func (c *Search) ask(ctx context.Context, q methods.Query) (methods.Answer, erro
 		c.dsos.KeepTangents()
 	}
 	approximation := c.approximate()
+	c.Effort.DSOs += len(c.sys.Case.DSOs)
 	a, err := c.dsos.Solve(ctx, q)
 	for b, block := range c.sys.Blocks {
 		for _, tan := range c.dsos.NewTangents(b) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
@@ -17,6 +19,7 @@ const onlySearch = 0.99
 func (c *Search) tsoAlone(ctx context.Context, gap float64) error {
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
+	c.Effort.TSO++
 	relaxed, err := operator.SolveRelaxed(ctx, methods.Query{})
 	if err != nil {
 		return err
@@ -29,6 +32,7 @@ func (c *Search) tsoAlone(ctx context.Context, gap float64) error {
 	if relaxed.Bound > 0 && c.Target > 0 {
 		gap = onlySearch * c.Target * relaxed.Bound
 	}
+	c.Effort.countMIP()
 	d, err := operator.Solve(ctx, methods.Query{}, nil, gap)
 	c.best.Bound = max(c.best.Bound, d.Bound)
 	if d.Commitment != nil {
@@ -46,13 +50,14 @@ func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
 	}
 	c.best, c.feeders = planOf(c.joint, sol, nil), c.joint.FeederStates(sol.X)
 	c.best.Cost, c.best.Bound = inf, sol.Bound
-	if c.sys.AnyRigid() {
+	if c.sys.AnyRigid() || !c.sys.Case.Convex() || !c.joint.Switched() && c.whole() {
 		return c.searchAtOnce(ctx, sol, gap)
 	}
 	dsoCost := sol.Objective - c.best.TSOCost
 
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
+	c.Effort.countMIP()
 	d, err := operator.Solve(ctx, c.sys.Fixed(c.best.Values), nil, gap)
 	if d.Commitment != nil {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+dsoCost, d.Cost
@@ -67,9 +72,9 @@ func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
 }
 
 // searchAtOnce goes from the relaxation to the outer approximation. With rigid links no commitment
-// could serve the relaxation's exchanges.
+// could serve the relaxation's exchanges, and committed DG could not deliver them.
 func (c *Search) searchAtOnce(ctx context.Context, relaxed solver.Solution, gap float64) error {
-	if !c.joint.Switched() {
+	if !c.joint.Switched() && c.sys.Case.Convex() {
 		c.best.Commitment, c.best.Cost, c.prices = transmission.Commitment{}, relaxed.Objective, new(c.joint.Prices(relaxed))
 		return nil
 	}
@@ -87,15 +92,35 @@ var spreads = []float64{-2, -0.4, 0.4, 2}
 // feeder would seem to give any value of a rigid link at the same price.
 func (c *Search) spreadTangents(ctx context.Context, prices []float64) error {
 	for i := 0; i < len(spreads) && c.sys.AnyRigid(); i++ {
-		q := methods.Query{Prices: slices.Clone(prices), Gap: inf}
+		moves := make([]float64, len(prices))
 		for k, l := range c.sys.Links {
 			if c.sys.Rigid(k) {
-				q.Prices[k] += spreads[i] * l.TypicalPrice
+				moves[k] = spreads[i] * l.TypicalPrice
 			}
 		}
-		if _, err := c.ask(ctx, q); err != nil {
+		var err error
+		if c.whole() {
+			err = c.relaxUnder(ctx, moves)
+		} else {
+			_, err = c.ask(ctx, methods.Query{Prices: floats.AddTo(moves, moves, prices), Gap: inf})
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// relaxUnder adds the tangents of the relaxation in which the links have costs of their own.
+func (c *Search) relaxUnder(ctx context.Context, costs []float64) error {
+	p := c.joint.Program
+	defer copy(p.Cost, slices.Clone(p.Cost))
+	for _, i := range c.sys.Priced {
+		p.Cost[c.joint.Links[i].Var] += costs[i] * c.joint.Links[i].Coef
+	}
+	sol, err := c.solve(ctx, nil, nil)
+	if err == nil {
+		c.outer.addTangents(c.joint, sol)
+	}
+	return err
 }

@@ -67,6 +67,7 @@ type block struct {
 type reply struct {
 	values      []float64 // by link
 	cost, bound float64
+	burns       bool // it is not exact
 	missed      bool // the fixed values cannot be met
 	cut              // from the last solve, if there was one; a feasibility cut if missed
 
@@ -76,6 +77,11 @@ type reply struct {
 	schedule feeder.Schedule // with committed DG
 
 	feasibility, optimality []cut // if the query asked for cuts
+}
+
+// extend appends the reply of a further step, whose cost has the given weight.
+func (r *reply) extend(step reply, weight float64) {
+	r.cost, r.values, r.burns = r.cost+weight*step.cost, append(r.values, step.values...), r.burns || step.burns
 }
 
 // cut says that cost ≥ intercept + slope·values, with a slope for each priced link. A
@@ -161,7 +167,7 @@ func (b *block) respond(ctx context.Context, linkCosts []model.LinkCost) (reply,
 		values := make([]float64, len(b.links))
 		values[0] = s.z
 		model.Follow(b.links, values)
-		return reply{values: values, cost: s.cost, bound: bound}, nil
+		return reply{values: values, cost: s.cost, bound: bound, burns: s.burns}, nil
 	}
 	// On one side of its target an absolute penalty is only a price, and the
 	// program for prices is the fastest. The cache says which side to try.
@@ -257,6 +263,7 @@ func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeigh
 	}
 
 	r := reply{values: l.links.values(b, sol.X), cost: costWeight * l.feeder.Cost(sol.X), bound: sol.Bound, feeder: l.feeder, x: sol.X}
+	r.burns = l.feeder.Burns(&p.Program, sol.X)
 	at := make([]float64, len(b.priced))
 	for n, i := range b.priced {
 		link := l.feeder.Hours[b.stepOf(i)].Link(b.links[i])
@@ -264,7 +271,7 @@ func (b *block) solve(ctx context.Context, linkCosts []model.LinkCost, costWeigh
 	}
 	r.intercept = r.cost - max(0, sol.Objective-sol.Bound) - floats.Dot(r.slope, at)
 	if b.cache != nil && costWeight == 1 {
-		b.cache.learn(&p.Program, l.feeder, sol)
+		b.cache.learn(&p.Program, l.feeder, sol, r.burns)
 	} else if b.cache != nil {
 		b.cache.confine(tangent{r.slope[0], r.intercept})
 	}

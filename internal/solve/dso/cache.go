@@ -22,7 +22,10 @@ type cache struct {
 }
 
 // point says that V(z) ≤ cost.
-type point struct{ z, cost float64 }
+type point struct {
+	z, cost float64
+	burns   bool
+}
 
 // tangent says that V(z) ≥ intercept + slope·z for all z.
 type tangent struct{ slope, intercept float64 }
@@ -69,7 +72,7 @@ func (m *cache) best(c model.LinkCost) point {
 		if next := m.points[min(i+1, len(m.points)-1)]; next.z > p.z {
 			chord := (next.cost - p.cost) / (next.z - p.z)
 			z := c.Argmin(chord, p.z, next.z)
-			p = point{z, p.cost + chord*(z-p.z)}
+			p = point{z, p.cost + chord*(z-p.z), p.burns && z < next.z || next.burns && z > p.z}
 		}
 		if value := p.cost + c.At(p.z); value < least {
 			best, least = p, value
@@ -123,7 +126,7 @@ func (m *cache) touching(z float64) []tangent {
 // injections at its ports, whatever the price, and with it a tangent to V for every
 // multiple of the price. The useful ones are where a generator becomes worth
 // switching: up to there, the solution stays optimal.
-func (m *cache) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution) {
+func (m *cache) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution, burns bool) {
 	h := fd.Hours[0]
 	dual := func(q feeder.Port) float64 { return sol.RowDual[q.Row] * q.Coef }
 	price, least := dual(h.Ports[0]), -max(0, sol.Objective-sol.Bound)
@@ -139,7 +142,7 @@ func (m *cache) learn(p *solver.Program, fd *feeder.Model, sol solver.Solution) 
 		}
 		return t
 	}
-	m.addPoint(point{sol.X[h.Ports[0].Var], fd.Cost(sol.X)})
+	m.addPoint(point{sol.X[h.Ports[0].Var], fd.Cost(sol.X), burns})
 	m.addTangent(at(1, 1))
 	if math.Abs(price) < 1e-3 {
 		return // the duals are noise

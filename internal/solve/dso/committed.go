@@ -102,7 +102,7 @@ func (s *search) follow(ctx context.Context, values []float64, schedule feeder.S
 			states[t] = r.feeder.State(r.x)[0]
 			states[t].DGOn = schedule[t].On
 		}
-		whole.cost, whole.values = whole.cost+s.cond.Steps[t].Weight*r.cost, append(whole.values, r.values...)
+		whole.extend(r, s.cond.Steps[t].Weight)
 	}
 	return whole, nil
 }

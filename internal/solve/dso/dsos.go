@@ -4,12 +4,8 @@ package dso
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,6 +23,7 @@ type Operators struct {
 	BusyThreads int
 
 	sys      *model.System
+	engine   engine.Engine
 	blocks   []*block
 	searches []*search // by block; nil where it is convex
 
@@ -37,6 +34,7 @@ type Operators struct {
 	// The last answers, for the DSOs that a query leaves out.
 	answered      []bool // by DSO
 	values, costs []float64
+	exact         []bool // by block
 
 	spared   time.Duration
 	tangents [][]Tangent // by block, if they are kept
@@ -46,7 +44,7 @@ type Operators struct {
 // MILPs of those with committed DG.
 func New(sys *model.System, e engine.Engine) *Operators {
 	d := &Operators{
-		sys: sys, searches: make([]*search, len(sys.Blocks)), answered: make([]bool, len(sys.Case.DSOs)),
+		sys: sys, engine: e, exact: make([]bool, len(sys.Blocks)), searches: make([]*search, len(sys.Blocks)), answered: make([]bool, len(sys.Case.DSOs)),
 		values: make([]float64, len(sys.Links)), costs: make([]float64, len(sys.Blocks)),
 	}
 	programs := newShared()
@@ -137,13 +135,19 @@ func (d *Operators) solveLimited(ctx context.Context, values []float64, gap floa
 
 // solve puts a query to the convex blocks, and has committed answer for the others.
 func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*search, goal, []float64) (reply, error)) (methods.Answer, error) {
+	forms, err := d.forms(q)
+	if err != nil {
+		return methods.Answer{}, err
+	}
 	asked := d.Asked(q)
 	replies := make([]reply, len(d.blocks))
-	err := d.each(ctx, func(i int, b *block) (err error) {
+	err = d.each(ctx, func(i int, b *block) (err error) {
 		r := &replies[i]
 		switch s := d.searches[i]; {
 		case !asked[d.sys.Blocks[i].DSO]:
 			return nil
+		case len(forms[i]) > 0:
+			*r, err = d.respondWithin(ctx, i, d.linkCosts(q, i), forms[i], q.Gap)
 		case s != nil:
 			s.tidy()
 			g := goal{linkCosts: d.linkCosts(q, i), costWeight: 1, gap: q.Gap * s.cond.Weight() / d.searched}
@@ -178,6 +182,15 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 			return err
 		})
 	}
+	if err == nil && q.Sensitivity {
+		ans.Sensitivity = make([][][]float64, len(d.blocks))
+		err = d.each(ctx, func(i int, b *block) (err error) {
+			if asked[d.sys.Blocks[i].DSO] {
+				ans.Sensitivity[i], err = b.sensitivity(ctx, replies[i], d.linkCosts(q, i), forms[i])
+			}
+			return err
+		})
+	}
 	if err != nil {
 		return methods.Answer{}, err
 	}
@@ -192,7 +205,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 		if q.Fixed && !r.missed && q.Target != nil {
 			copy(d.values[from:to], q.Target[from:to]) // spares them the round trip through per unit
 		}
-		d.costs[i], d.answered[dso] = dollars*r.cost, true
+		d.costs[i], d.exact[i], d.answered[dso] = dollars*r.cost, !r.burns, true
 		ans.Infeasible = ans.Infeasible || r.missed
 		if !r.missed {
 			ans.Bound += dollars * r.bound
@@ -203,6 +216,7 @@ func (d *Operators) solve(ctx context.Context, q methods.Query, committed func(*
 		ans.Bound = -inf
 	}
 	ans.Values, ans.Costs, ans.Cost = slices.Clone(d.values), slices.Clone(d.costs), floats.Sum(d.costs)
+	ans.Exact = slices.Clone(d.exact)
 	return ans, nil
 }
 
@@ -276,54 +290,4 @@ func (d *Operators) targets(q methods.Query, block int) []float64 {
 		targets = append(targets, c.Target)
 	}
 	return targets
-}
-
-// each calls f on every block, on all threads. It returns the error of the first
-// block that has one, so that the outcome does not depend on the scheduling.
-func (d *Operators) each(ctx context.Context, f func(int, *block) error) error {
-	errs, taken, begun := make([]error, len(d.blocks)), make([]time.Duration, len(d.blocks)), time.Now()
-	var next atomic.Int64
-	var failed atomic.Bool
-	call := func(i int) (err error) {
-		defer func() {
-			if r := recover(); r != nil {
-				err = fmt.Errorf("panic: %v", r)
-			}
-		}()
-		return f(i, d.blocks[i])
-	}
-	// The wait is for the blocks and not the workers, since cached answers
-	// are all given before a sleeping thread has woken.
-	var pending sync.WaitGroup
-	pending.Add(len(errs))
-	work := func() {
-		for {
-			stop := failed.Load() || ctx.Err() != nil
-			i := int(next.Add(1)) - 1
-			if i >= len(errs) {
-				return
-			}
-			if !stop {
-				from := time.Since(begun)
-				errs[i] = call(i)
-				taken[i] = time.Since(begun) - from
-			}
-			if errs[i] != nil {
-				failed.Store(true)
-			}
-			pending.Done()
-		}
-	}
-	for range min(runtime.GOMAXPROCS(0)-d.BusyThreads, len(errs)) - 1 {
-		go work()
-	}
-	work()
-	pending.Wait()
-	d.spare(time.Since(begun), taken)
-	for i, err := range errs {
-		if err != nil {
-			return fmt.Errorf("DSO %d: %w", d.sys.Blocks[i].DSO+1, err)
-		}
-	}
-	return ctx.Err()
 }

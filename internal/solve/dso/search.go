@@ -134,7 +134,7 @@ func (s *search) solveFixedSchedule(ctx context.Context, g goal, schedule feeder
 		if err != nil {
 			return reply{}, err
 		}
-		whole.cost, whole.values = whole.cost+s.cond.Steps[t].Weight*r.cost, append(whole.values, r.values...)
+		whole.extend(r, s.cond.Steps[t].Weight)
 	}
 	return whole, refused
 }
@@ -155,7 +155,7 @@ func (s *search) resolveExact(ctx context.Context, g goal, schedule feeder.Sched
 	if err != nil {
 		return r, err
 	}
-	return reply{values: r.values, cost: r.cost + g.costWeight*schedule.Cost(s.feeder, s.cond), schedule: r.feeder.WithShifts(schedule, r.x)}, nil
+	return reply{values: r.values, burns: r.burns, cost: r.cost + g.costWeight*schedule.Cost(s.feeder, s.cond), schedule: r.feeder.WithShifts(schedule, r.x)}, nil
 }
 
 // checkRelaxed returns the error for a block that cannot run even with units partly on.

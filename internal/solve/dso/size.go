@@ -46,6 +46,7 @@ func PassiveImport(ctx context.Context, f *grid.Feeder) (float64, error) {
 		return f.Circuit.ImportMW, nil
 	}
 	f = f.Alone()
+	f.Linear = false // so that the copies, and with them the true load, are the same under both models
 	cond := feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, Passive: true}
 	s, err := LeastImport(ctx, f, cond)
 	if !errors.Is(err, solver.ErrInfeasible) {

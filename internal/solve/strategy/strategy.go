@@ -6,6 +6,9 @@
 package strategy
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -40,6 +43,7 @@ const (
 	TSOAlone        Opening = "tso-alone"        // there are no DSOs
 	RelaxationFirst Opening = "relaxation-first" // the conic relaxation, and a commitment around it
 	DSOsFirst       Opening = "dsos-first"       // the DSOs' own solves, at the prices of an LP
+	Whole           Opening = "whole"            // the conic relaxation, and no part of the problem on its own
 )
 
 // Strategy is the choices for one case.
@@ -78,6 +82,22 @@ func For(c *grid.Case) Strategy {
 		s.Opening = DSOsFirst
 	}
 	return s
+}
+
+// Name words the choices that can change a run's figures. The opening is among them only if the
+// run has searched the joint problem.
+func (s Strategy) Name(joint bool) string {
+	var words []string
+	add := func(made bool, word string) {
+		if made {
+			words = append(words, word)
+		}
+	}
+	add(joint, string(s.Opening))
+	add(s.ScenariosApart && s.Opening != Whole, "scenarios-apart")
+	add(s.FirstNodes > 0, "few-nodes")
+	add(s.SparseScoring, "sparse-scoring")
+	return cmp.Or(strings.Join(words, " "), "plain")
 }
 
 // Branching returns how many nodes our own branch-and-bound gets on a program before another search

@@ -35,6 +35,9 @@ type Master struct {
 	cuts    [][]methods.Cut // by block
 	unknown int             // blocks without an optimality cut
 	last    transmission.Commitment
+
+	// Unproven says that it has cuts which no DSO gave, so that its bounds prove nothing.
+	Unproven bool
 }
 
 // NewMaster returns a master problem without cuts.
@@ -95,8 +98,14 @@ func (m *Master) Solve(ctx context.Context, q methods.MasterQuery, gap float64) 
 		}
 	}
 	plan, err := m.solve(ctx, methods.MasterQuery{Relax: q.Relax}, gap)
-	if errors.Is(err, solver.ErrInfeasible) {
+	switch infeasible := errors.Is(err, solver.ErrInfeasible); {
+	case infeasible && m.Unproven:
+		err = errors.New("the method's own cuts leave the master no solution")
+	case infeasible:
 		err = m.sys.Shortfall()
+	}
+	if m.Unproven {
+		plan.Proven = -inf
 	}
 	return plan, err
 }

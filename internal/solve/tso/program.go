@@ -30,6 +30,8 @@ type program struct {
 	left, right [][]int
 	centre      []float64
 	bounds      [][2]float64 // of its row, without any centre
+
+	forms []form
 }
 
 func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Program) solver.Model) *program {
@@ -54,6 +56,9 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 	p.Part = transmission.Add(prog, t.sys, terms, use)
 	for _, i := range t.sys.Priced {
 		p.bounds[i] = [2]float64{p.row(i).Lower, p.row(i).Upper}
+	}
+	for _, f := range t.forms {
+		p.addForm(f, terms, pieces)
 	}
 	p.solver = newModel(prog)
 	if t.strategy.ScenariosApart {
@@ -174,6 +179,9 @@ func (p *program) pose(q methods.Query, slack float64) (values []float64, ok boo
 		p.row(i).Upper -= p.Entry(i).Coef * centre
 		p.setSide(p.left[i], centre-l.Min, left, c.Quad)
 		p.setSide(p.right[i], l.Max-centre, right, c.Quad)
+	}
+	for _, f := range p.forms {
+		p.poseForm(f)
 	}
 	return values, true
 }

@@ -5,6 +5,7 @@ package tso
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/model"
@@ -41,6 +42,9 @@ type Operator struct {
 	strategy strategy.Strategy
 
 	linear, piecewise, quadratic *program // built when first needed
+
+	forms    []model.Form // that all its queries have
+	extended *Operator    // for the last query that had any
 }
 
 // Dispatch is a solution of the TSO's problem.
@@ -68,6 +72,22 @@ func (t *Operator) Close() {
 			p.close()
 		}
 	}
+	if t.extended != nil {
+		t.extended.Close()
+	}
+}
+
+// With returns the operator for a query that has the given forms, which lasts until the next call.
+// They are rows of its programs, so it has programs of its own.
+func (t *Operator) With(forms []model.Form) *Operator {
+	if len(forms) == 0 {
+		return t
+	}
+	if t.extended != nil {
+		t.extended.Close()
+	}
+	t.extended = &Operator{sys: t.sys, engine: t.engine, strategy: t.strategy, forms: forms}
+	return t.extended
 }
 
 // SolveRelaxed solves the query with units partly on. Like the other solves, it
@@ -152,6 +172,9 @@ func (t *Operator) Value(q methods.Query, d Dispatch) float64 {
 	for i, v := range d.Values {
 		sum += linkCostOf(q, i).At(v)
 	}
+	for _, f := range t.forms {
+		sum += f.Cost.At(f.At(d.Values))
+	}
 	return sum
 }
 
@@ -163,10 +186,9 @@ func linkCostOf(q methods.Query, i int) model.LinkCost {
 
 // exact returns the program that expresses the query without approximation.
 func (t *Operator) exact(q methods.Query) *program {
-	for _, i := range t.sys.Priced {
-		if q.Quad != nil && q.Quad[i] != 0 {
-			return t.program(&t.quadratic, 1, conic.New)
-		}
+	if slices.ContainsFunc(t.sys.Priced, func(i int) bool { return q.Quad != nil && q.Quad[i] != 0 }) ||
+		slices.ContainsFunc(t.forms, func(f model.Form) bool { return f.Cost.Quad != 0 }) {
+		return t.program(&t.quadratic, 1, conic.New)
 	}
 	return t.program(&t.linear, 1, t.engine.New)
 }

@@ -1,0 +1,85 @@
+package harness
+
+import (
+	"context"
+	"errors"
+
+	"github.com/tdbench/tdbench/internal/data/grid"
+	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/solve/central"
+	"github.com/tdbench/tdbench/internal/solve/strategy"
+	"github.com/tdbench/tdbench/methods"
+)
+
+// SolveJoint implements methods.Joint.
+func (s *session) SolveJoint(ctx context.Context) (methods.Plan, error) {
+	return s.solveJoint(ctx, "SolveJoint", strategy.For(s.sys.Case).Opening)
+}
+
+// SolveWhole implements methods.Whole.
+func (s *session) SolveWhole(ctx context.Context) (methods.Plan, error) {
+	return s.solveJoint(ctx, "SolveWhole", strategy.Whole)
+}
+
+func (s *session) solveJoint(ctx context.Context, name string, opening strategy.Opening) (plan methods.Plan, err error) {
+	err = s.call(ctx, name, func(ctx context.Context) error {
+		s.see(result.AccessJoint)
+		if s.central == nil {
+			s.central = central.New(s.sys, s.engine)
+			s.central.Target, s.central.Strategy.Opening = s.limits.Gap, opening
+			s.out.Strategy = s.central.Strategy.Name(true)
+			// Each DSO hands over its data, once.
+			for _, d := range s.sys.Case.DSOs {
+				s.out.NumbersExchanged += dataSize(d.Feeder)
+			}
+		}
+		if opening != s.central.Strategy.Opening {
+			return errors.New("a run solves the joint problem either whole or by its parts, not both")
+		}
+		s.central.Effort = central.Effort{}
+		p, err := s.central.Round(ctx, s.referee.Tolerance())
+		effort := s.central.Effort
+		s.out.SubproblemSolves += effort.TSO + effort.DSOs
+		s.out.TSOSolves += effort.TSO
+		s.out.TSOMIPSolves += effort.MIPs
+		s.referee.SawJoint(p, s.central.Feeders(), s.central.Schedules())
+		plan = s.adopt(p)
+		if p.Values != nil {
+			s.ledger.dsos = s.ledger.tso
+		}
+		return err
+	})
+	return plan, err
+}
+
+// dataSize counts the numbers that describe a feeder.
+func dataSize(f *grid.Feeder) int {
+	n := 2*len(f.Roots()) + 6*len(f.DG) + 4*len(f.Batteries) + len(f.Load)
+	if c := f.Circuit; c == nil {
+		n += 6*len(f.Buses) + 7*len(f.Branches)
+	} else {
+		for _, h := range c.Hours {
+			n += 2 + len(h.Limits) + len(c.Injections)*(1+len(h.Curvature)+len(h.Limits))
+		}
+	}
+	for _, g := range f.DG {
+		if g.QuadraticCost != 0 {
+			n++
+		}
+		if g.Commitment != nil {
+			n += 5
+		}
+	}
+	for _, pv := range f.PV {
+		n += 2 + len(pv.Availability)
+	}
+	for _, load := range f.Flexible {
+		n += 2 + 4*len(load.UpMW)
+	}
+	for _, bus := range f.Buses {
+		if bus.Series != nil {
+			n += 2 * len(bus.Series.MW)
+		}
+	}
+	return n
+}

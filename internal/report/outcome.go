@@ -40,7 +40,8 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 		line("System cost", "%s", dollars(o.SystemCost))
 		line("Lower bound", "%s", dollars(o.LowerBound))
 		line("Gap", "%s", cell.Number(cell.Value(o.Gap), cell.Scientific))
-		if o.Network != "" || o.ACGap != nil || o.ACFeasibleCost == nil && o.Point != nil {
+		exact := o.RelaxationExact != nil && *o.RelaxationExact
+		if o.Network != "" || o.ACGap != nil || !exact && o.Point != nil {
 			line("AC-feasible cost", "%s%s", dollars(o.ACFeasibleCost), seq.If(o.ACFeasibleCost != nil, ", for the plan that is shown below; the three figures above are the model's", ""))
 			line("AC gap", "%s", cell.Number(cell.Value(o.ACGap), cell.Scientific))
 		}
@@ -69,7 +70,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 				line("Plan in OpenDSS", "%s: the import is off by %.2g%% and voltages by %.2g pu, and they pass their limits by %.2g pu",
 					seq.If(d.WithinTolerance, "holds", "does NOT hold"), d.ImportErrorPct, d.VoltageErrorPU, d.VoltageExcessPU)
 			}
-		} else if o.RelaxationExact != nil && o.ModelError == nil && (o.ACGap == nil || o.ACFeasibleCost == nil) {
+		} else if o.RelaxationExact != nil && o.ModelError == nil && (exact && o.Network == "" || o.ACFeasibleCost == nil) {
 			line("Cone relaxation", "%s", seq.If(*o.RelaxationExact, "exact", "NOT exact: an AC power flow does not reproduce the result"))
 		}
 		if o.FlatPrice != nil {

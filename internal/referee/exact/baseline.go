@@ -70,25 +70,34 @@ type Baseline struct {
 	// Doubt is the $ by which a better commitment could lower the model's cost. It is infinite if
 	// time ran out before there was a bound.
 	Doubt float64
+
+	// Under returns the baseline of a system with other scenarios, in which the units are switched as here.
+	Under func(context.Context, *model.System) (Account, error)
 }
 
-// unserved is the cause why the TSO cannot serve passive DSOs. It does not say that the case is infeasible.
-type unserved string
+// Unserved is the cause why the TSO cannot serve a baseline's exchanges. It does not say that the case is infeasible.
+type Unserved string
 
-func (u unserved) Error() string { return string(u) }
-func (unserved) Unwrap() error   { return solver.ErrInfeasible }
+func (u Unserved) Error() string { return string(u) }
+func (Unserved) Unwrap() error   { return solver.ErrInfeasible }
 
 // Uncoordinated solves the case without coordination, to a relative gap or as near as ctx allows.
 // The error wraps solver.ErrInfeasible if there is no solution, and otherwise ErrNoPlan if none was
 // found.
 func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, gap float64) (*Baseline, error) {
 	defer stage.Begin(ctx, "solving the case without coordination", 1).End()
-	return uncoordinated(solver.Quiet(stage.Hide(ctx)), sys, e, commit{gap: gap})
-}
-
-// UncoordinatedUnder is Uncoordinated with the TSO's units switched as in the first hours of some steps.
-func UncoordinatedUnder(ctx context.Context, sys *model.System, e engine.Engine, decisions []grid.TransmissionState) (*Baseline, error) {
-	return uncoordinated(ctx, sys, e, commit{decisions: decisions})
+	base, err := uncoordinated(solver.Quiet(stage.Hide(ctx)), sys, e, commit{gap: gap})
+	if err != nil {
+		return nil, err
+	}
+	base.Under = func(ctx context.Context, sys *model.System) (Account, error) {
+		there, err := uncoordinated(ctx, sys, e, commit{decisions: base.Transmission})
+		if err != nil {
+			return Account{}, err
+		}
+		return there.Account, nil
+	}
+	return base, nil
 }
 
 // commit says how the TSO's units are switched: as in decisions, or if that is nil by a search to a gap.
@@ -110,7 +119,7 @@ func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how 
 		base, err = search(ctx, sys, e, how)
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
-		return nil, unserved(sys.Unserved(values))
+		return nil, Unserved(sys.Unserved(values))
 	}
 	return base, err
 }

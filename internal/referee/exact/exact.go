@@ -7,6 +7,7 @@
 package exact
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,6 +61,7 @@ type Problem struct {
 	*central.Search
 	sys    *model.System
 	engine engine.Engine
+	kept   *grid.Point // unless it is nil, its plans keep these set-points
 }
 
 // New returns the problem of a system, which must be closed.
@@ -67,7 +69,27 @@ func New(sys *model.System, e engine.Engine) Problem { return Of(central.New(sys
 
 // Of is New for a joint problem that is there already.
 func Of(search *central.Search, sys *model.System, e engine.Engine) Problem {
-	return Problem{search, sys, e}
+	return Problem{search, sys, e, nil}
+}
+
+// Keeping is New for plans in which the DSOs' equipment gives the MW that it does at a point, as far
+// as the exact equations allow. So a scheme's plan is mended, and not made into the optimum.
+func Keeping(sys *model.System, e engine.Engine, setPoints grid.Point) Problem {
+	p := New(withLosses(sys), e)
+	p.kept = &setPoints
+	p.Pin(func(dso, step int) []float64 {
+		mw, _ := physics.Injections(sys.Case.DSOs[dso].Feeder, setPoints.Feeders[dso][step])
+		return mw
+	})
+	return p
+}
+
+// on returns a new problem like p for another system.
+func (p Problem) on(sys *model.System) Problem {
+	if p.kept != nil {
+		return Keeping(sys, p.engine, *p.kept)
+	}
+	return New(sys, p.engine)
 }
 
 // Dispatch returns the best plan that it finds with all units switched as in the first hours of a
@@ -91,6 +113,7 @@ func (p Problem) Solve(ctx context.Context, gap float64) (Plan, error) {
 // Find returns the best plan that a search finds.
 func (p Problem) Find(ctx context.Context, s central.Decisions) (Plan, error) {
 	ctx, c := solver.Quiet(ctx), p.sys.Case
+	s.Pinned = p.kept != nil
 	if sys := withLosses(p.sys); sys != p.sys {
 		p = New(sys, p.engine)
 		defer p.Close()
@@ -176,7 +199,7 @@ func (p Problem) find(ctx context.Context, s central.Decisions) (Plan, error) {
 	corrected := plan.Replay.Corrected(own, plan.Point)
 	for range mostCorrections {
 		s.Commitment, s.Schedules = plan.Commitment, p.Holding(plan.Point).Schedules
-		next, before := New(p.sys.With(corrected), p.engine), plan.Replay.Faults
+		next, before := p.on(p.sys.With(corrected)), plan.Replay.Faults
 		plan, err = next.confirm(ctx, own, s)
 		next.Close()
 		if errors.Is(err, solver.ErrInfeasible) { // which proves nothing of the circuits
@@ -199,7 +222,16 @@ func (p Problem) confirm(ctx context.Context, c *grid.Case, s central.Decisions)
 		plan.Findings = physics.Check(p.sys.Case, point)
 		return slices.Concat(plan.Violations, plan.Inexact, plan.Cycling)
 	}
-	plan.Operation, err = p.Exact(ctx, s, func(point grid.Point) bool { return faults(point) == nil })
+	var first *grid.Point // the model's own
+	plan.Operation, err = p.Exact(ctx, s, func(point grid.Point) bool {
+		first = cmp.Or(first, &point)
+		return faults(point) == nil
+	})
+	if errors.Is(err, solver.ErrNoLocalSolution) && first != nil && !c.Transmission.AC {
+		if breaches := physics.Breaches(p.sys.Case, *first); breaches != nil {
+			return plan, nearest(breaches)
+		}
+	}
 	if err != nil {
 		return plan, err
 	}

@@ -36,6 +36,9 @@ func (s *Settlement) Present(ctx, limited context.Context, detail bool, out *res
 		return err
 	}
 	c := s.sys.Case
+	if plan.holds {
+		s.shown = &exact.Baseline{Account: plan.Account, Doubt: s.doubt(out)}
+	}
 	base := s.base
 	if !plan.holds {
 		base = nil
@@ -97,13 +100,7 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 	if s.holds && !s.sys.Case.Transmission.AC {
 		return best, nil
 	}
-	if s.central == nil && s.own == nil {
-		s.own = central.New(s.sys, s.engine)
-	}
-	defer stage.Begin(ctx, "searching for a plan that holds in the exact equations", 1).End()
-	found, err := exact.Of(cmp.Or(s.central, s.own), s.sys, s.engine).Near(ctx, central.Decisions{
-		Commitment: s.best.Commitment, Schedules: s.best.Schedules, Recommit: true, Tolerance: s.referee.Tolerance(),
-	}, s.best.Cost, s.base)
+	found, err := s.search(ctx, out.Scheme != nil)
 	if ctx.Err() != nil && err != nil {
 		err = fmt.Errorf("%w in the time that was left", exact.ErrNoPlan)
 	}
@@ -136,6 +133,25 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 	s.enter(found.Point, found.Findings, out)
 	return shown{found.Account(), found.Point, found.LMPs, true}, nil
 }
+
+// search looks for a plan near the best one. That of a scheme keeps its DSOs' set-points.
+func (s *Settlement) search(ctx context.Context, scheme bool) (exact.Plan, error) {
+	defer stage.Begin(ctx, "searching for a plan that holds in the exact equations", 1).End()
+	from := central.Decisions{Commitment: s.best.Commitment, Schedules: s.best.Schedules, Recommit: true, Tolerance: s.referee.Tolerance()}
+	if scheme {
+		p := exact.Keeping(s.sys, s.engine, s.point)
+		defer p.Close()
+		return p.Find(ctx, from)
+	}
+	if s.central == nil && s.own == nil {
+		s.own = central.New(s.sys, s.engine)
+	}
+	return exact.Of(cmp.Or(s.central, s.own), s.sys, s.engine).Near(ctx, from, s.best.Cost, s.base)
+}
+
+// Shown returns the plan that Present has entered, as a baseline for other runs, or nil if there
+// is none that holds in the exact equations.
+func (s *Settlement) Shown() *exact.Baseline { return s.shown }
 
 func (s *Settlement) enterGap(out *result.Outcome) {
 	if lower := s.lower(); !math.IsInf(lower, -1) {

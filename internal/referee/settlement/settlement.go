@@ -55,6 +55,7 @@ type Settlement struct {
 
 	prices transmission.Prices // the TSO's at that plan after Check, and the joint problem's after Settle
 	base   *exact.Baseline     // after Settle, if one was solved
+	shown  *exact.Baseline     // after Present, if its plan holds
 	own    *central.Search     // if the method has none
 
 	// scenarioCosts are those of the plan that is shown, if it holds in the exact equations.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/referee/stochastic"
 )
@@ -29,11 +28,7 @@ func (s *Settlement) RunTrials(ctx, limited context.Context, out *result.Outcome
 		}
 	}
 	if trials.Test != nil {
-		var uncoordinated []grid.TransmissionState
-		if s.base != nil {
-			uncoordinated = s.base.Transmission
-		}
-		out.OutOfSample, err = stochastic.OutOfSample(ctx, s.sys, s.engine, *out.State, uncoordinated)
+		out.OutOfSample, err = stochastic.OutOfSample(ctx, s.sys, s.engine, *out.State, s.base)
 		if err != nil {
 			out.Warnings = append(out.Warnings, "there is no cost out of sample: "+err.Error())
 		}

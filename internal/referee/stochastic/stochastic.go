@@ -23,9 +23,9 @@ import (
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
-// OutOfSample returns how a plan's decisions fare on the system's test scenarios. Unless
-// it is nil, uncoordinated has the TSO's decisions without coordination, to compare with.
-func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan grid.Point, uncoordinated []grid.TransmissionState) (*result.OutOfSample, error) {
+// OutOfSample returns how a plan's decisions fare on the system's test scenarios. It compares them
+// with the baseline's, unless that is nil.
+func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan grid.Point, baseline *exact.Baseline) (*result.OutOfSample, error) {
 	test := sys.Case.Trials.Test
 	out := &result.OutOfSample{Scenarios: len(test.Scenarios)}
 	costs, imbalances, passive := make([]float64, out.Scenarios), make([]float64, out.Scenarios), make([]float64, out.Scenarios)
@@ -36,10 +36,10 @@ func OutOfSample(ctx context.Context, sys *model.System, e engine.Engine, plan g
 			return err
 		}
 		costs[s], imbalances[s], passive[s] = dispatched.Cost(), dispatched.Scenarios[0].ImbalanceMWh, math.NaN()
-		if uncoordinated == nil {
+		if baseline == nil {
 			return nil
 		}
-		base, err := exact.UncoordinatedUnder(ctx, sys, e, uncoordinated)
+		base, err := baseline.Under(ctx, sys)
 		if err == nil {
 			passive[s], avoided[s] = base.Cost(), test.ImbalancePrice*(exact.ImbalanceMWh(sys.Case, base.Transmission)-imbalances[s])
 		} else if !hasNoPlan(err) {

@@ -48,7 +48,11 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 		}
 		return
 	}
-	s.settlement.RunTrials(ctx, extended, out)
+	if b.shown != nil {
+		b.shown(s.settlement.Shown())
+	} else {
+		s.settlement.RunTrials(ctx, extended, out)
+	}
 	s.finishTrace()
 	if ref.Converged() && out.Status != result.Failed {
 		out.Status, out.Message = result.Converged, ""
@@ -71,42 +75,32 @@ func (b *Bench) settle(ctx, limited context.Context, s *session) error {
 	if b.NoSettlement {
 		return plan.Check(ctx, limited, out)
 	}
+	out.Baseline = b.c.Baseline
 	var base *exact.Baseline
 	var baseErr error
 	err := plan.Settle(ctx, limited, func() *exact.Baseline {
 		if !b.NoSavings {
-			base, baseErr = b.uncoordinated(limited, s)
+			base, baseErr = b.baseline(limited, s)
 		}
 		return base
 	}, out)
 
-	switch {
-	case errors.Is(baseErr, errTime), errors.Is(baseErr, context.DeadlineExceeded):
-		out.Warnings = append(out.Warnings, "there are no savings, because the uncoordinated case was not solved in time"+b.advice())
-	case errors.Is(baseErr, ErrInfeasible), errors.Is(baseErr, exact.ErrNoPlan):
-		out.Warnings = append(out.Warnings, "there are no savings, because without coordination "+baseErr.Error()+
-			"; the setting baseline measures them from a scheme, such as tso-managed")
-	case baseErr != nil:
-		err = errors.Join(err, baseErr)
-	case base != nil:
+	if baseErr != nil {
+		warning, breakdown := b.noSavings(baseErr)
+		if breakdown != nil {
+			return errors.Join(err, breakdown)
+		}
+		out.Warnings = append(out.Warnings, warning)
+	} else if base != nil {
 		out.UncoordinatedCost = new(base.Cost())
 	}
-	if err != nil {
+	if err != nil || out.Scheme != nil {
 		return err
 	}
 	if err := plan.TryFlatPrice(limited, out); err != nil && limited.Err() == nil {
 		out.Warnings = append(out.Warnings, "a flat price could not be tried: "+err.Error())
 	}
 	return nil
-}
-
-// uncoordinated returns the baseline for a run. Runs to the same gap share it.
-func (b *Bench) uncoordinated(ctx context.Context, s *session) (*exact.Baseline, error) {
-	gap := exact.BaselineGap(b.c, s.limits.Gap)
-	shared, _ := b.baselines.LoadOrStore(gap, new(cached[*exact.Baseline]))
-	return shared.(*cached[*exact.Baseline]).get(ctx, func(ctx context.Context) (*exact.Baseline, error) {
-		return exact.Uncoordinated(ctx, s.sys, b.engine, gap)
-	})
 }
 
 // SalvageTime is how long the best plan of an interrupted run may take to work out.

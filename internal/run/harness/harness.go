@@ -17,6 +17,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
+	"github.com/tdbench/tdbench/internal/referee/exact"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
@@ -85,6 +86,9 @@ type Bench struct {
 
 	system   cached[*model.System]
 	feasible cached[struct{}]
+
+	// shown is set if the bench's one run is another's baseline. It gets that run's plan, or nil.
+	shown func(*exact.Baseline)
 
 	baselines sync.Map // by gap, each a *cached[*exact.Baseline]
 }

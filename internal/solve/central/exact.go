@@ -48,6 +48,9 @@ type Decisions struct {
 	// Recommit lets the TSO's commitment change, if it has no such plan or that costs more.
 	Recommit bool
 
+	// Pinned says that they were made for other imports than the set-points of Pin bring.
+	Pinned bool
+
 	// Tolerance is the $ that are not worth more work.
 	Tolerance float64
 }
@@ -70,6 +73,22 @@ func (c *Search) Holding(p grid.Point) Decisions {
 		}
 	}
 	return s
+}
+
+// A set-point is pinned at so many times the price scale, or times the price of imbalance if that
+// is more, so that only a limit moves it.
+const pinPrice, pinOverImbalance = 50, 2
+
+// Pin has Exact keep what the DSOs' equipment injects, by bus, as far as it can. It must come before
+// any solve, and no round may follow it.
+func (c *Search) Pin(mw func(dso, step int) []float64) {
+	c.build()
+	price := max(pinPrice*c.sys.PriceScale, pinOverImbalance*c.sys.Case.ImbalancePrice)
+	for d, fd := range c.joint.Feeders {
+		for t := range fd.Hours {
+			fd.Pin(c.joint.Program, t, mw(d, t), price)
+		}
+	}
 }
 
 // As shares of the system's cost: a step of the local search must gain stepGain. Under DC the
@@ -106,7 +125,14 @@ type exactSearch struct {
 func (c *Search) Exact(ctx context.Context, from Decisions, holds func(grid.Point) bool) (Operation, error) {
 	s := exactSearch{Search: c, now: from, holds: holds, found: solver.Solution{Objective: inf}}
 	err := s.solveHeld(ctx)
-	if s.now.Recommit && (err == nil || errors.Is(err, solver.ErrNoLocalSolution)) {
+	infeasible := errors.Is(err, solver.ErrInfeasible)
+	switch {
+	case !s.now.Recommit || len(s.now.Commitment) == 0:
+	case s.now.Pinned && (infeasible || !c.sys.Case.Transmission.AC):
+		if _, err := s.solveModel(ctx, nil); err == nil {
+			s.try(ctx, s.commitAround(ctx, true))
+		}
+	case err == nil || errors.Is(err, solver.ErrNoLocalSolution):
 		s.recommit(ctx)
 	}
 	switch {
@@ -120,11 +146,10 @@ func (c *Search) Exact(ctx context.Context, from Decisions, holds func(grid.Poin
 
 // solveHeld looks for a solution under the decisions as they stand.
 func (s *exactSearch) solveHeld(ctx context.Context) error {
-	sol, err := s.solve(ctx, s.now.Commitment, s.now.Schedules)
+	sol, err := s.solveModel(ctx, s.now.Commitment)
 	if err != nil {
 		return err
 	}
-	s.relaxed, s.linkPrices = solver.Solution{X: slices.Clone(sol.X), Objective: sol.Objective}, s.joint.LinkPrices(sol)
 	if !s.accepts(sol.X) {
 		sol, err = s.solveLocally(ctx, s.accepts)
 	}
@@ -132,6 +157,15 @@ func (s *exactSearch) solveHeld(ctx context.Context) error {
 		s.found, s.plan = sol, operation(s.joint, sol)
 	}
 	return err
+}
+
+// solveModel solves the model under a commitment, or with units partly on if that is nil.
+func (s *exactSearch) solveModel(ctx context.Context, on transmission.Commitment) (solver.Solution, error) {
+	sol, err := s.solve(ctx, on, s.now.Schedules)
+	if err == nil {
+		s.relaxed, s.linkPrices = solver.Solution{X: slices.Clone(sol.X), Objective: sol.Objective}, s.joint.LinkPrices(sol)
+	}
+	return sol, err
 }
 
 func (s *exactSearch) accepts(x []float64) bool {
@@ -157,8 +191,8 @@ func (s *exactSearch) recommit(ctx context.Context) {
 				break
 			}
 		}
-	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.sys.Scale) && len(s.now.Commitment) > 0 {
-		s.try(ctx, s.commitAround(ctx))
+	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.sys.Scale) {
+		s.try(ctx, s.commitAround(ctx, s.found.X == nil))
 	}
 }
 
@@ -176,10 +210,11 @@ func (s *exactSearch) try(ctx context.Context, on transmission.Commitment) bool 
 }
 
 // commitAround returns the TSO's best commitment for exchanges that the feeders can deliver, or
-// nil. The first was chosen for the model's exchanges, and may even depend on invented load.
-func (s *exactSearch) commitAround(ctx context.Context) transmission.Commitment {
+// nil. The first was chosen for the model's exchanges, and may even depend on invented load. The
+// exchanges are those of the plan so far, or if anew is set those with units partly on.
+func (s *exactSearch) commitAround(ctx context.Context, anew bool) transmission.Commitment {
 	values, prices := s.plan.Values, s.plan.Prices.Links
-	if s.found.X == nil {
+	if anew {
 		s.joint.HoldAll(nil, s.now.Schedules)
 		sol, err := s.solveLocally(ctx, nil)
 		if err != nil {

@@ -37,6 +37,9 @@ type System struct {
 
 	sources []source // by link
 
+	// Band, unless it is nil, confines the exchanges in the joint problem.
+	Band *Band
+
 	// Held is set if the DSOs do not coordinate. It has their DG's Mvar, by DSO and step.
 	Held [][][]float64
 }

@@ -61,6 +61,7 @@ func Add(p *solver.Program, sys *model.System, use transmission.Use, add AddFeed
 		terms[i] = j.Links[i : i+1]
 	}
 	j.Part = transmission.Add(p, sys, terms, use)
+	j.addBand()
 	return j
 }
 

@@ -72,7 +72,7 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	defer operator.Close()
 	c.Effort.countMIP()
 	d, err := operator.SolveNodeLimited(ctx, c.sys.Around(a.Values, q.Prices), c.best.Commitment, gap)
-	if d.Commitment != nil && c.sys.AnyRigid() {
+	if d.Commitment != nil && (c.sys.AnyRigid() || c.sys.Band != nil) {
 		// The TSO has served other values. If time is up, this may be the only plan.
 		err = cmp.Or(err, c.solveFixedIntegers(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
 	} else if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {

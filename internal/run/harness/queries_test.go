@@ -116,7 +116,7 @@ func TestSensitivityMatchesFiniteDifferences(t *testing.T) {
 		a := fixture.Must(p.SolveDSOs(ctx, q))
 		q.Sensitivity = false
 		for k := range q.Prices {
-			const step = 0.02
+			const step = 0.005 // short of the next kink
 			q.Prices[k] += step
 			moved := fixture.Must(p.SolveDSOs(ctx, q))
 			q.Prices[k] -= step

@@ -18,14 +18,15 @@ SHIPPED := README.md CONTRIBUTING.md LICENSE CITATION.cff docs examples cases/da
 	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
 
 INSTANCES := all
-TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders
+TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders curves
 BUDGET    := 12
 TUNE_ON   := core
-TIERS     := core day ac uncertain quick standard
+TIERS     := core day ac uncertain
 CASES     := 2000
 FUZZTIME  := 10m
+SEED      := 1
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret bench-interfaces crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -105,6 +106,10 @@ bench-scenarios: setup ## time days with many scenarios, and HiGHS on the same p
 bench-egret: setup $(VENV)/egret ## time the RTS-GMLC days in $TDBENCH_PGLIB_UC_DIR beside Egret
 	$(VENV)/bin/python scripts/compare_egret.py $(TDBENCH) "$${TDBENCH_PGLIB_UC_DIR:?}"/2020-*.json
 
+bench-interfaces: build wheel $(PYTEST)/requirements ## time each feature through the command, Python, the protocol and a sweep, on cases drawn from SEED
+	$(PYTEST)/bin/pip install --quiet dist/*.whl
+	$(PYTEST)/bin/python scripts/interfaces.py $(TDBENCH) --seed $(SEED)
+
 crosscheck: setup $(VENV)/solvers ## have SCIP solve an exported case, and compare
 	$(VENV)/bin/python scripts/crosscheck.py $(TDBENCH)
 
@@ -135,6 +140,7 @@ submission: setup ## run the outside method library/submissions/NAME, and add it
 	@test -f "$(SUBMITTED)/experiment.yaml" || { echo "There is no $(SUBMITTED)/experiment.yaml; see CONTRIBUTING.md." >&2; exit 2; }
 	$(if $(IN_GO),$(BUILD) -o $(TDBENCH)-$(NAME) ./$(SUBMITTED))
 	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission --threads 1 --force
+	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission-draw --draw random --threads 1 --force
 	go run ./scripts/library submit results/submission
 	$(MAKE) --no-print-directory leaderboard-pages manual
 

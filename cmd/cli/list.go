@@ -39,7 +39,7 @@ func listCommand() *cobra.Command {
 		ValidArgs: topics,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if schema {
-				data, err := spec.Schema(methods.All())
+				data, err := spec.Schema(append(methods.All(), methods.Schemes()...))
 				if err == nil {
 					_, err = cmd.OutOrStdout().Write(data)
 				}
@@ -94,7 +94,7 @@ func printEntries(w *table.Screen, entries []entry) {
 }
 
 func listMethods() (out []entry) {
-	for _, m := range methods.All() {
+	for _, m := range append(methods.All(), methods.Schemes()...) {
 		out = append(out, entry{m.Name, m.Summary})
 		for _, p := range m.Params {
 			values := fmt.Sprintf("%g to %g", p.Min, p.Max)

@@ -8,6 +8,9 @@ type Equipment interface {
 	// hold in every step.
 	Range(step int) Range
 
+	// MoveTo puts the unit at another bus.
+	MoveTo(bus int)
+
 	// Limit lowers the unit's limits to what it can use over so many hours, if it never
 	// draws more than takeMW nor gives more than giveMW.
 	Limit(takeMW, giveMW float64, hours int)
@@ -105,3 +108,12 @@ func (p *PV) Range(step int) Range {
 
 // Limit implements Equipment. A plant's capacity is a fact, and no limit to be lowered.
 func (*PV) Limit(_, _ float64, _ int) {}
+
+// MoveTo implements Equipment.
+func (g *DG) MoveTo(bus int) { g.Bus = bus }
+
+// MoveTo implements Equipment.
+func (b *Battery) MoveTo(bus int) { b.Bus = bus }
+
+// MoveTo implements Equipment.
+func (p *PV) MoveTo(bus int) { p.Bus = bus }

@@ -30,6 +30,9 @@ func (x *Flexible) Range(step int) Range {
 	return Range{Bus: x.Bus, MinMW: -min(peak(x.UpMW, step), span), MaxMW: min(peak(x.DownMW, step), span), Shifts: true}
 }
 
+// MoveTo implements Equipment.
+func (x *Flexible) MoveTo(bus int) { x.Bus = bus }
+
 // Limit implements Equipment. Since Price is not negative, nothing is gained by u and d
 // in one hour.
 func (x *Flexible) Limit(takeMW, giveMW float64, hours int) {

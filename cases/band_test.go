@@ -42,3 +42,20 @@ func TestNoWorseOnABalancedFeeder(t *testing.T) {
 		t.Error("the digest must change with no-worse, and only then")
 	}
 }
+
+// LinDistFlow has v = 1 + 2·0.02·2 at the bus that exports 2 MW, which is above the exact voltage.
+func TestNoWorseHoldsInTheModelToo(t *testing.T) {
+	of := func(branches, load string) string {
+		return folder(t, "system", "key,value\nbase_mva,1\n", "branches", "from,to,r_pu,x_pu\n1,2,0.02,0.03\n"+branches,
+			"buses", "bus,load_mw,load_mvar,v_min,v_max\n1,0,0,1,1\n2,"+load+",0.99,1.01\n3,0,0,0.9,1.1\n")
+	}
+	settings := list{"attachment", "add", "transmission", "mesh.m", "voltage_limits", "no-worse"}
+	c := build(t, append(settings, "feeder", of("2,3,0.01,0.01\n", "-2,0"), "feeder_model", "linear")...)
+	near(t, "the base voltage", c.DSOs[0].Feeder.Buses[1].BaseV[0], math.Sqrt(1.08), 1e-7)
+	central(t, c)
+	for _, load := range []string{"-4,1", "4,1"} {
+		if out := central(t, build(t, append(settings, "feeder", of("2,3,0.1,0.01\n1,3,0.01,0.1\n", load))...)); out.ACFeasibleCost == nil {
+			t.Errorf("no plan holds in a loop with the load %s: %q", load, out.Warnings)
+		}
+	}
+}

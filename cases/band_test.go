@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 )
 
@@ -26,7 +27,7 @@ func TestNoWorseOnABalancedFeeder(t *testing.T) {
 		"feeder", writeText(t, filepath.Join(t.TempDir(), "sag.m"), sagging), "attachment", "add", "transmission", "mesh.m", "periods", 2, "profile", list{1, 0.5},
 		"dg", list{map[string]any{"id": "pump", "bus": 2, "p_min_mw": -1, "p_max_mw": 0.1, "price": 1000}},
 	}
-	_, err := dso.PassiveImport(t.Context(), feederOf(t, settings...))
+	_, err := dso.LeastImport(t.Context(), feederOf(t, settings...), feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, Passive: true})
 	wantError(t, err, "voltage_limits: no-worse")
 
 	// The pump draws all that it may: nothing at full load, where the bus is already

@@ -42,7 +42,7 @@ func recordRow(s *study.Study, in *study.Case, r *result.Record) table.Row {
 		table.Of(o, "flat_price flat_price_gap chord_error chord_excess"),
 		under("opendss", table.Of(o.OpenDSS, "within_tolerance import_error_pct voltage_error_pu voltage_excess_pu")),
 		table.Of(o, "ac_feasible_cost ac_feasible_savings_pct imbalance_mwh ac_gap recovery"),
-		under("model_error", table.Of(o.ModelError, "cost limits_broken")), table.Of(o, kinds.SavingsColumns),
+		under("model_error", table.Of(o.ModelError, "cost limits_broken")), table.Of(o, kinds.SavingsColumns+" round_trips numbers_disclosed strategy"),
 	) {
 		// A swept key such as dsos has its column already.
 		switch i := slices.IndexFunc(row, func(swept table.Field) bool { return swept.Key == f.Key }); {

@@ -37,6 +37,9 @@ var builtinStyles = map[string]Style{
 	"dantzig-wolfe": {RGB(0x7A4F01), []float64{4, 1, 1, 1}, 9},
 	"bids":          {RGB(0x6A3D9A), []float64{6, 4}, 10},
 	"curves":        {RGB(0x005A52), []float64{12, 1.5, 3, 1.5}, 1},
+	"aladin":        {RGB(0x8E0152), []float64{9, 1.5, 1, 1.5, 1, 1.5}, 2},
+	"app":           {RGB(0x7F7F00), []float64{3, 1, 3, 3}, 5},
+	"projection":    {RGB(0x08306B), []float64{2, 1, 6, 1}, 6},
 
 	// Schemes are seldom drawn beside the decompositions, so their colours are near the first ones.
 	"tariff":       {RGB(0xEE7733), []float64{1, 1}, 2},

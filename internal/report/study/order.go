@@ -27,7 +27,7 @@ func (s *Study) compareCases(a, b map[string]string) int {
 
 // BuiltinMethods come first in every table and legend, in this order.
 var BuiltinMethods = []string{
-	"central", "slr", "subgradient", "slr-level", "admm", "atc", "hgd", "bundle", "dantzig-wolfe", "curves", "bids", "benders", "blind",
+	"central", "slr", "subgradient", "slr-level", "admm", "atc", "app", "aladin", "hgd", "bundle", "dantzig-wolfe", "curves", "bids", "projection", "benders", "blind",
 	"tariff", "market", "tso-managed", "prequalified",
 }
 

@@ -33,6 +33,8 @@ func submit(_ context.Context, dir string) error {
 			return fmt.Errorf("%s must hold one run of one method on each instance, with no grid and no repeats", dir)
 		case r.Outcome.Status == result.Failed:
 			return fmt.Errorf("%s failed on %s: %s", name, on, r.Outcome.Message)
+		case r.Outcome.Access == result.AccessAgents && !r.Outcome.AgentsIsolated:
+			return fmt.Errorf("the agents of %s shared its process; run it with --set isolate_agents=true", name)
 		case r.Concurrent:
 			return fmt.Errorf("%s shared the machine on %s; run it without --jobs", name, on)
 		}

@@ -24,15 +24,18 @@ type Progress struct {
 }
 
 // Bounds are a run's best cost and lower bound by some round, in $. One that
-// does not exist yet is infinite. In JSON they are [round, cost, bound].
+// does not exist yet is infinite. In JSON they are [round, cost, bound, round trips, disclosed].
 type Bounds struct {
 	Round       int
 	Cost, Lower float64
+
+	// The round trips and the numbers disclosed by then. Records before release 0.4 lack them.
+	RoundTrips, Disclosed int
 }
 
 // NewBounds takes nil for a figure that does not exist.
 func NewBounds(round int, cost, lower *float64) Bounds {
-	b := Bounds{round, math.Inf(1), math.Inf(-1)}
+	b := Bounds{Round: round, Cost: math.Inf(1), Lower: math.Inf(-1)}
 	if cost != nil {
 		b.Cost = *cost
 	}
@@ -50,6 +53,9 @@ func (b Bounds) MarshalJSON() ([]byte, error) {
 			row[i+1] = nil
 		}
 	}
+	if b.RoundTrips > 0 {
+		row = append(row, b.RoundTrips, b.Disclosed)
+	}
 	return json.Marshal(row)
 }
 
@@ -59,9 +65,15 @@ func (b *Bounds) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, &row); err != nil {
 		return err
 	}
-	if len(row) != 3 || row[0] == nil || *row[0] < 0 || *row[0] > math.MaxInt32 || *row[0] != math.Trunc(*row[0]) {
-		return fmt.Errorf("a point of a curve is [round, cost, bound], not %.60s", data)
+	count := func(i int) bool {
+		return row[i] != nil && *row[i] >= 0 && *row[i] <= math.MaxInt32 && *row[i] == math.Trunc(*row[i])
+	}
+	if len(row) != 3 && (len(row) != 5 || !count(3) || !count(4)) || !count(0) {
+		return fmt.Errorf("a point of a curve is [round, cost, bound], with or without two more counts, not %.60s", data)
 	}
 	*b = NewBounds(int(*row[0]), row[1], row[2])
+	if len(row) == 5 {
+		b.RoundTrips, b.Disclosed = int(*row[3]), int(*row[4])
+	}
 	return nil
 }

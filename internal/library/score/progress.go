@@ -21,6 +21,7 @@ func Follow(o *result.Outcome, steps []result.Step, limit time.Duration) *result
 	last, exchanged := result.NewBounds(0, nil, nil), 0
 	for _, step := range steps {
 		now := result.NewBounds(*step.Rounds, step.FeasibleCost, step.LowerBound)
+		now.RoundTrips, now.Disclosed = counts(step.Effort)
 		if o.Access == result.AccessJoint {
 			// A joint solve asks no DSO, so any number of them would be one round.
 			now.Round = max(now.Round, min(step.SubproblemSolves, o.TSOSolves))
@@ -36,6 +37,14 @@ func Follow(o *result.Outcome, steps []result.Step, limit time.Duration) *result
 		}
 	}
 	return p
+}
+
+// counts returns the round trips and the numbers disclosed, or zeros if a record lacks them.
+func counts(e result.Effort) (trips, disclosed int) {
+	if e.RoundTrips == nil || e.NumbersDisclosed == nil {
+		return 0, 0
+	}
+	return *e.RoundTrips, *e.NumbersDisclosed
 }
 
 // visibleFall is the least fall of an error that shows on a logarithmic axis.

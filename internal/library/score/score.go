@@ -56,6 +56,7 @@ func Curve(o *result.Outcome) []result.Bounds {
 		return nil
 	}
 	end := result.NewBounds(Rounds, o.SystemCost, o.LowerBound)
+	end.RoundTrips, end.Disclosed = counts(o.Effort)
 	if o.Rounds != nil {
 		end.Round = max(end.Round, *o.Rounds)
 	}

@@ -37,7 +37,7 @@ func (r *Referee) Heard(a methods.Answer, schedules model.Schedules) {
 // those of each side's last answer. So it matters little which side a method reports.
 func (r *Referee) proposals(reported []float64) (all [][]float64) {
 	offered := [][]float64{reported}
-	if !r.goal.OwnRecovery && r.pace.bothSides() && r.common.dsos != nil {
+	if !r.goal.OwnRecovery && r.pace.bothSides() {
 		offered = append(offered, r.common.dsos, r.common.tso)
 	}
 	for _, values := range offered {

@@ -41,7 +41,13 @@ func findCaller() (address, secret string, err error) {
 type callerMethod struct {
 	Config
 	cpu atomic.Int64
+
+	// During Solve.
+	conn  io.Writer
+	lines *bufio.Scanner
 }
+
+func (m *callerMethod) NewAgent() methods.Agent { return &programAgent{exchange: m.exchange} }
 
 // OutsideCPU returns the CPU time that the caller has spent on the run. The
 // system counts it for neither this process nor its children.
@@ -71,28 +77,45 @@ func (m *callerMethod) Solve(ctx context.Context, p methods.Problem) error {
 	return err
 }
 
-// serve answers calls until the caller hangs up. Each line starts with the
-// caller's CPU seconds so far, and a line may hold those alone.
+// serve answers calls until the caller has no more.
 func (m *callerMethod) serve(ctx context.Context, conn io.ReadWriter, s *session) error {
-	lines := bufio.NewScanner(conn)
-	lines.Buffer(make([]byte, 64<<10), maxLine)
-	for lines.Scan() {
-		clock, call, _ := strings.Cut(lines.Text(), " ")
-		seconds, err := strconv.ParseFloat(clock, 64)
-		if err != nil || !(seconds >= 0 && seconds < 1e9) {
-			return fmt.Errorf("the line %q does not start with a CPU time", clip(lines.Text()))
-		}
-		m.cpu.Store(int64(seconds * float64(time.Second)))
-		if call == "" {
-			return nil
-		}
-		reply, err := s.answer(ctx, []byte(call))
-		if err == nil {
-			_, err = conn.Write(reply)
-		}
-		if err != nil {
+	m.conn, m.lines = conn, bufio.NewScanner(conn)
+	m.lines.Buffer(make([]byte, 64<<10), maxLine)
+	call, err := m.receive()
+	for err == nil {
+		var reply []byte
+		if reply, err = s.answer(ctx, call); err != nil {
 			return err
 		}
+		call, err = m.exchange(ctx, reply)
 	}
-	return cmp.Or(lines.Err(), errors.New("the program that started tdbench hung up"))
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}
+
+func (m *callerMethod) exchange(_ context.Context, reply []byte) ([]byte, error) {
+	if _, err := m.conn.Write(reply); err != nil {
+		return nil, err
+	}
+	return m.receive()
+}
+
+// receive returns the next call. Each line starts with the caller's CPU seconds so far, and the
+// last holds those alone, for which receive returns io.EOF.
+func (m *callerMethod) receive() ([]byte, error) {
+	if !m.lines.Scan() {
+		return nil, cmp.Or(m.lines.Err(), errors.New("the program that started tdbench hung up"))
+	}
+	clock, call, _ := strings.Cut(m.lines.Text(), " ")
+	seconds, err := strconv.ParseFloat(clock, 64)
+	if err != nil || !(seconds >= 0 && seconds < 1e9) {
+		return nil, fmt.Errorf("the line %q does not start with a CPU time", clip(m.lines.Text()))
+	}
+	m.cpu.Store(int64(seconds * float64(time.Second)))
+	if call == "" {
+		return nil, io.EOF
+	}
+	return []byte(call), nil
 }

@@ -35,6 +35,9 @@ type Config struct {
 	// Timeout is how long the program may take to make its next call, or to
 	// read a reply. The default is one minute.
 	Timeout time.Duration
+
+	// IsolateAgents starts the program once more for each agent. A caller's are never isolated.
+	IsolateAgents bool
 }
 
 const (
@@ -54,20 +57,31 @@ func New(c Config) methods.Method {
 		return &callerMethod{Config: c}
 	}
 	c.Timeout = cmp.Or(c.Timeout, defaultTimeout)
-	return method(c)
+	return &method{Config: c}
 }
 
-type method Config
+type method struct {
+	Config
+	coordinator *child // during Solve
+}
 
-func (m method) Solve(ctx context.Context, p methods.Problem) error {
+func (m *method) NewAgent() methods.Agent {
+	if m.IsolateAgents {
+		return &childAgent{config: m.Config}
+	}
+	return &programAgent{exchange: m.coordinator.exchange}
+}
+
+func (m *method) Solve(ctx context.Context, p methods.Problem) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	c, err := startChild(Config(m))
+	c, err := startChild(m.Config)
 	if err != nil {
 		return err
 	}
 	defer c.kill() // in case a call on p panics
+	m.coordinator = c
 
 	s := &session{problem: p, params: m.Params}
 	err = serve(ctx, c, s)

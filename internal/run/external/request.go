@@ -83,15 +83,31 @@ func (r *request) flag(name string) bool {
 
 // numbers reads an array of finite numbers. A bare number is an array of one,
 // which MATLAB's jsonencode cannot tell from it.
-func (r *request) numbers(name string) []float64 {
-	raw := r.field(name)
+func (r *request) numbers(name string) []float64 { return r.numbersIn(name, r.field(name)) }
+
+// lists reads an array of such arrays.
+func (r *request) lists(name string) (all [][]float64) {
+	if raw := r.field(name); raw != nil {
+		for i, item := range itemsOf(raw) {
+			all = append(all, r.numbersIn(fmt.Sprintf("%s[%d]", name, i), item))
+		}
+	}
+	return all
+}
+
+// itemsOf returns the items of an array, or else the value itself.
+func itemsOf(raw json.RawMessage) (items []json.RawMessage) {
+	if json.Unmarshal(raw, &items) != nil || items == nil {
+		return []json.RawMessage{raw}
+	}
+	return items
+}
+
+func (r *request) numbersIn(name string, raw json.RawMessage) []float64 {
 	if raw == nil {
 		return nil
 	}
-	var items []json.RawMessage
-	if json.Unmarshal(raw, &items) != nil || items == nil {
-		items = []json.RawMessage{raw}
-	}
+	items := itemsOf(raw)
 	v := make([]float64, len(items))
 	for i, item := range items {
 		var err error

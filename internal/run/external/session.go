@@ -17,7 +17,7 @@ import (
 // version is that of the protocol. New calls and new fields leave it as it is.
 const version = 1
 
-var calls = []string{"start", "solve_tso", "solve_dsos", "report", "solve_master", "solve_columns", "solve_joint", "stall"}
+var calls = []string{"start", "solve_tso", "solve_dsos", "report", "solve_master", "solve_columns", "solve_joint", "ask_agents", "stall"}
 
 // session turns a program's calls into calls on a problem.
 type session struct {
@@ -55,6 +55,8 @@ func (s *session) answer(ctx context.Context, line []byte) ([]byte, error) {
 		reply, err = s.solveColumns(ctx, r)
 	case "solve_joint":
 		reply, err = s.solveJoint(ctx, r)
+	case "ask_agents":
+		reply, err = s.askAgents(ctx, r)
 	case "stall":
 		return nil, stall(r)
 	default:
@@ -82,17 +84,44 @@ func (s *session) start(r *request) (object, error) {
 	if s.started {
 		return nil, errors.New("called twice")
 	}
-	// The version comes first, since another one may have other fields.
-	if v := r.numbers("protocol"); len(v) != 1 {
-		return nil, fmt.Errorf(`"protocol" must be the number %d`, version)
-	} else if v[0] != version {
-		return nil, fmt.Errorf("the method speaks protocol %g, and this tdbench speaks %d", v[0], version)
-	}
-	if err := r.check(); err != nil {
+	if err := checkVersion(r); err != nil {
 		return nil, err
 	}
+	start, err := methods.StartAuto.Prices(s.problem, methods.StartZero)
+	if err != nil {
+		return nil, err
+	}
+	links := s.problem.Links()
+	s.started, s.links = true, len(links)
+	reply := greeting(s.params)
+	reply["links"], reply["start_prices"] = linkObjects(links), list(start)
+	reply["convex_dsos"], reply["price_scale"] = methods.ConvexDSOs(s.problem), methods.PriceScale(s.problem)
+	return reply, nil
+}
+
+// checkVersion checks a start call. The version comes first, since another one may have other fields.
+func checkVersion(r *request) error {
+	v := r.numbers("protocol")
+	if len(v) != 1 {
+		return fmt.Errorf(`"protocol" must be the number %d`, version)
+	}
+	if v[0] != version {
+		return fmt.Errorf("the method speaks protocol %g, and this tdbench speaks %d", v[0], version)
+	}
+	return r.check()
+}
+
+// greeting is what every reply to a start call has.
+func greeting(params map[string]any) object {
+	if params == nil {
+		params = object{}
+	}
+	return object{"protocol": version, "params": params}
+}
+
+func linkObjects(all []methods.Link) []object {
 	links := []object{}
-	for _, l := range s.problem.Links() {
+	for _, l := range all {
 		links = append(links, object{
 			"dso": l.DSO, "root": l.Root, "period": l.Period, "kind": l.Kind, "block": l.Block,
 			"min": finite(l.Min), "max": finite(l.Max), "unit": l.Unit, "priced": l.Priced, "typical_price": l.TypicalPrice,
@@ -102,19 +131,7 @@ func (s *session) start(r *request) (object, error) {
 			links[len(links)-1]["potential"] = true
 		}
 	}
-	start, err := methods.StartAuto.Prices(s.problem, methods.StartZero)
-	if err != nil {
-		return nil, err
-	}
-	s.started, s.links = true, len(links)
-	params := s.params
-	if params == nil {
-		params = object{}
-	}
-	return object{
-		"protocol": version, "params": params, "links": links,
-		"convex_dsos": methods.ConvexDSOs(s.problem), "price_scale": methods.PriceScale(s.problem), "start_prices": list(start),
-	}, nil
+	return links
 }
 
 func (s *session) solve(ctx context.Context, r *request, operator func(context.Context, methods.Query) (methods.Answer, error)) (object, error) {

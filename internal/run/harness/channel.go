@@ -17,7 +17,7 @@ import (
 const errSilence stopRule = "the channel loses every answer"
 
 // channel carries the DSOs' answers to the method. Its clock is the ledger's
-// rounds. See docs/cases.md.
+// round trips. See docs/cases.md.
 type channel struct {
 	grid.Channel
 	sys   *model.System
@@ -30,6 +30,7 @@ type channel struct {
 	heard     []int // the number of its query, by DSO; 0 for none
 	received  methods.Answer
 	schedules model.Schedules
+	replies   [][]float64 // of the agents
 }
 
 // reply is the true answer of the DSOs that one query went to.
@@ -38,6 +39,7 @@ type reply struct {
 	query     methods.Query
 	asked     []bool
 	schedules model.Schedules
+	replies   [][]float64 // by DSO, if their agents answered in place of them
 
 	number, round int // of the query
 }
@@ -63,7 +65,7 @@ func newChannel(sys *model.System) *channel {
 			c.first = append(c.first, b)
 		}
 	}
-	c.first = append(c.first, len(sys.Blocks))
+	c.first, c.replies = append(c.first, len(sys.Blocks)), make([][]float64, len(c.heard))
 	c.received = methods.Answer{
 		Values: make([]float64, len(sys.Links)), Prices: make([]float64, len(sys.Links)), Costs: make([]float64, len(sys.Blocks)),
 		Exact: make([]bool, len(sys.Blocks)), Sensitivity: make([][][]float64, len(sys.Blocks)),
@@ -73,7 +75,16 @@ func newChannel(sys *model.System) *channel {
 
 // carry sends a reply, and returns what has come once the query has waited for its
 // share of it. Each round of waiting is a call of next, which returns the new round.
-func (c *channel) carry(ctx context.Context, r *reply, next func() (int, error)) (d delivery, err error) {
+func (c *channel) carry(ctx context.Context, r *reply, next func() (int, error)) (delivery, error) {
+	d, err := c.await(ctx, r, next)
+	if err == nil {
+		d.Answer = c.answer(r)
+	}
+	return d, err
+}
+
+// await is carry without the answer.
+func (c *channel) await(ctx context.Context, r *reply, next func() (int, error)) (d delivery, err error) {
 	c.queries++
 	r.number = c.queries
 	for round := r.round; ; {
@@ -89,7 +100,6 @@ func (c *channel) carry(ctx context.Context, r *reply, next func() (int, error))
 		d.cuts = append(d.cuts, c.receive(round)...)
 		switch {
 		case c.suffices(r):
-			d.Answer = c.answer(r)
 			return d, nil
 		case c.Loss == 1:
 			return d, errSilence
@@ -113,11 +123,14 @@ func (c *channel) send(r *reply, j, round int) {
 	c.transit = append(c.transit, message{r, j, round})
 }
 
-// suffices reports whether the query need wait no longer. Every DSO must have been
-// heard once, or there would be nothing to give in its place.
+// suffices reports whether the query need wait no longer. Every DSO that it asks must have
+// been heard once, or there would be nothing to give in its place.
 func (c *channel) suffices(r *reply) bool {
 	asked, answered := 0.0, 0.0
 	for j, number := range c.heard {
+		if r.asked[j] && number == 0 {
+			return false
+		}
 		if r.asked[j] {
 			asked++
 		}
@@ -125,7 +138,7 @@ func (c *channel) suffices(r *reply) bool {
 			answered++
 		}
 	}
-	return answered >= r.query.Wait*asked-1e-9 && !slices.Contains(c.heard, 0)
+	return answered >= r.query.Wait*asked-1e-9
 }
 
 // receive takes in the messages that are due, and returns their cuts.
@@ -133,6 +146,7 @@ func (c *channel) receive(round int) (cuts []methods.Cut) {
 	c.transit = slices.DeleteFunc(c.transit, func(m message) bool {
 		if m.due <= round {
 			cuts = append(cuts, c.open(m)...)
+			c.heard[m.dso] = max(c.heard[m.dso], m.number)
 		}
 		return m.due <= round
 	})
@@ -142,6 +156,12 @@ func (c *channel) receive(round int) (cuts []methods.Cut) {
 // open reads a message. One that a newer has overtaken still has its cuts.
 func (c *channel) open(m message) (cuts []methods.Cut) {
 	newest, noisy := m.number > c.heard[m.dso], c.noise(m)
+	if m.replies != nil {
+		if newest {
+			c.replies[m.dso] = m.replies[m.dso]
+		}
+		return nil
+	}
 	for b := c.first[m.dso]; b < c.first[m.dso+1]; b++ {
 		from, to := c.sys.Blocks[b].From, c.sys.Blocks[b].To
 		values, cost := m.Values[from:to], m.Costs[b]
@@ -181,7 +201,6 @@ func (c *channel) open(m message) (cuts []methods.Cut) {
 			c.schedules[b] = m.schedules[b]
 		}
 	}
-	c.heard[m.dso] = max(c.heard[m.dso], m.number)
 	return cuts
 }
 

@@ -64,7 +64,7 @@ func (s *session) nextRound() (int, error) {
 		return 0, errRounds
 	}
 	s.ledger.query()
-	return s.ledger.rounds, nil
+	return s.ledger.trips, nil
 }
 
 // countDSOs counts the solves and the numbers of a reply. A DSO is sent its part of
@@ -83,9 +83,15 @@ func (s *session) countDSOs(r *reply, repeats []int) {
 	}
 	for j, solved := range r.asked {
 		if solved {
+			s.ledger.disclosed += s.plain[j] + numbers[j]
 			numbers[j] += vectors*len(s.sys.Links)/len(r.asked) + 1
 			s.out.SubproblemSolves++
 			s.out.NumbersExchanged += numbers[j]
+		}
+	}
+	for _, i := range s.sys.Priced {
+		if r.Prices != nil && r.asked[s.sys.Links[i].DSO] {
+			s.ledger.disclosed++
 		}
 	}
 	for _, j := range repeats {

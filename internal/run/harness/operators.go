@@ -137,7 +137,7 @@ func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan 
 			s.see(result.AccessData)
 			for _, cut := range s.dsos.LosslessCuts() {
 				s.master.Add(cut)
-				s.out.NumbersExchanged += len(cut.Slope) + 1
+				s.handOverData(len(cut.Slope) + 1)
 			}
 		}
 		s.countTSO()
@@ -161,4 +161,10 @@ func (s *session) adopt(p tso.Plan) methods.Plan {
 		s.planned = slices.Clone(p.Values)
 	}
 	return p.Plan
+}
+
+// handOverData counts numbers that the DSOs give away outside any round.
+func (s *session) handOverData(numbers int) {
+	s.out.NumbersExchanged += numbers
+	s.ledger.disclosed += numbers
 }

@@ -55,6 +55,8 @@ type session struct {
 	tso     *tso.Operator
 	dsos    *dso.Operators
 	channel *channel
+	plain   []int // the length of each DSO's plain answer
+	agents  agents
 	master  *tso.Master
 	central *central.Search
 
@@ -68,7 +70,7 @@ type session struct {
 func newSession(sys *model.System, e engine.Engine, lim Limits, out *result.Outcome, progress func(result.Step)) *session {
 	return &session{
 		sys: sys, engine: e, limits: lim, referee: bounds.New(sys, e, lim.goal()), progress: progress,
-		over: make(chan struct{}), out: out, tso: tso.New(sys, e), dsos: dso.New(sys, e), channel: newChannel(sys),
+		over: make(chan struct{}), out: out, tso: tso.New(sys, e), dsos: dso.New(sys, e), channel: newChannel(sys), plain: plainLengths(sys),
 	}
 }
 
@@ -101,6 +103,7 @@ func (s *session) drive(ctx context.Context, m methods.Method) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	s.ctx = ctx
+	s.agents.maker, _ = m.(methods.AgentMaker)
 	s.watch.start()
 	returned := make(chan error, 1)
 	go func() {
@@ -135,6 +138,7 @@ func (s *session) drive(ctx context.Context, m methods.Method) error {
 	cancel() // ends any call that the method left running
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.agents.dismiss() // the system counts a process's time once it has ended
 	s.watch.stop()
 	s.out.WallS, s.out.CPUS = s.watch.wall.Seconds(), s.watch.cpu.Seconds()
 	if remote, ok := m.(interface{ OutsideCPU() time.Duration }); ok { // it runs in the process that started us

@@ -22,8 +22,8 @@ const (
 // RandomDraw stands for a draw that is chosen when the experiment is read. The results have its number.
 const RandomDraw = "random"
 
-// channelKey is the one setting that changes nothing of a case's data.
-const channelKey = "channel"
+// instanceSettings are the settings that change nothing of a case's data.
+var instanceSettings = []string{"channel", "baseline"}
 
 // selection is the instances of an experiment. Draw 0 is an instance itself.
 type selection struct {
@@ -98,8 +98,8 @@ func (d *decoder) onInstances(s selection, plain []Case) (all []Case) {
 				maps.Copy(swept, c.Swept)
 				c.Settings, c.Instance, c.Draw, c.Swept, c.name = settings, in, draw, swept, strings.TrimSpace(name+" "+c.name)
 				for _, f := range c.given {
-					if f.Key != channelKey {
-						d.errorf(f.Value.Pos, "an instance never changes, so it takes no setting but %s; to change %s, copy its case from `tdbench list instances --json`", channelKey, f.Key)
+					if !slices.Contains(instanceSettings, f.Key) {
+						d.errorf(f.Value.Pos, "an instance never changes, so it takes no setting but %s; to change %s, copy its case from `tdbench list instances --json`", strings.Join(instanceSettings, " and "), f.Key)
 					} else if err := c.Settings.Set(f.Key, f.Value.Value(), ""); err != nil {
 						d.errorf(f.Value.Pos, "%w", err)
 					}

@@ -15,6 +15,9 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
+// IsolateKey has every agent run in a process of its own.
+const IsolateKey = "isolate_agents"
+
 // reserved are the keys of a method entry that are not parameters.
 var reserved = []string{"label", "stop", "command", "timeout"}
 
@@ -28,6 +31,9 @@ type Method struct {
 
 	Detail    bool // its runs keep the detail of their feeders
 	Unsettled bool // its runs work out no LMPs and no savings
+
+	// IsolateAgents runs each of its agents in a process of its own.
+	IsolateAgents bool
 
 	// Command is nil for a registered method. Timeout and Dir go with it.
 	Command []string
@@ -53,20 +59,27 @@ func (m Method) New() (methods.Method, error) {
 		return nil, err
 	}
 	method, _, err := def.New(m.Params)
-	return method, err
+	if err != nil || !m.IsolateAgents {
+		return method, err
+	}
+	description, err := json.Marshal(Method{Name: m.Name, Params: m.Params})
+	return external.IsolateAgents(method, string(description)), err
 }
 
 // Code returns a digest of the method's code outside this program, or "" if it
-// has none.
-func (m Method) Code() (string, error) {
-	if m.Command == nil {
-		return "", nil
+// has none. Isolated agents are outside it too.
+func (m Method) Code() (digest string, err error) {
+	if m.Command != nil {
+		digest, err = external.Digest(m.config())
 	}
-	return external.Digest(m.config())
+	if m.IsolateAgents {
+		digest += " " + IsolateKey
+	}
+	return digest, err
 }
 
 func (m Method) config() external.Config {
-	return external.Config{Name: m.Name, Command: m.Command, Dir: m.Dir, Params: m.Params, Timeout: m.Timeout}
+	return external.Config{Name: m.Name, Command: m.Command, Dir: m.Dir, Params: m.Params, Timeout: m.Timeout, IsolateAgents: m.IsolateAgents}
 }
 
 // entry is an item of the methods list before its grid is expanded.

@@ -135,7 +135,7 @@ func (d *decoder) override(root *yamltree.Node, o Override) {
 	}
 }
 
-var overridable = []string{"name", "description", InstancesKey, DrawKey, "methods", StartKey, RecoveryKey, "solver", "repeats", "reports", ShowKey}
+var overridable = []string{"name", "description", InstancesKey, DrawKey, "methods", StartKey, RecoveryKey, IsolateKey, "solver", "repeats", "reports", ShowKey}
 
 // chooseMethods returns the methods of an override. A name or label that the file
 // defines stands for its entries there, with their commands and parameters.

@@ -47,6 +47,9 @@ func (d *decoder) resolved(e *Experiment, g design, entries []entry, stop harnes
 		root.Put(StartKey, yamltree.From(PortableStart(e.Start, d.dir)))
 	}
 	root.Put(RecoveryKey, yamltree.From(string(e.Recovery)))
+	if e.IsolateAgents {
+		root.Put(IsolateKey, yamltree.From(true))
+	}
 	root.Put("stop", stopNode(stop, DefaultStop))
 	root.Put("solver", yamltree.From(e.Solver))
 	root.Put("repeats", yamltree.From(e.Repeats))

@@ -42,6 +42,7 @@ func Schema(known []methods.Definition) ([]byte, error) {
 		"methods":   described(oneOrList(methodSchema(known)), "the methods to run on every case"),
 		StartKey:    object{"description": "the first prices that every method is offered: zero, scale, a number, or a file of prices", "type": []string{"string", "number"}},
 		RecoveryKey: object{"description": "what the referee makes plans of: all that a method has seen, or its own reports alone", "enum": recoveries},
+		IsolateKey:  object{"description": "run each of a method's agents in a process of its own", "type": "boolean"},
 		"stop":      ref("stop"),
 		"solver":    object{"description": "solver for the linear and mixed-integer programs", "enum": solvers},
 		"repeats":   object{"description": "how often each run is timed", "type": "integer", "minimum": 1, "maximum": MaxRepeats},

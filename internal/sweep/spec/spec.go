@@ -37,7 +37,7 @@ const (
 var (
 	topKeys = []string{
 		"format", "name", "description", InstancesKey, DrawKey, "case", "sweep", "variants",
-		"methods", StartKey, RecoveryKey, "stop", "solver", "repeats", "reports", ShowKey,
+		"methods", StartKey, RecoveryKey, IsolateKey, "stop", "solver", "repeats", "reports", ShowKey,
 	}
 	solvers        = []string{engine.Auto, engine.HiGHS, engine.Embedded}
 	defaultReports = []string{"savings", "convergence"}
@@ -46,14 +46,15 @@ var (
 // Experiment is a checked and expanded experiment. It runs every method on
 // every case, Repeats times.
 type Experiment struct {
-	Name        string
-	Description string
-	Solver      string
-	Repeats     int
-	Reports     []string
-	Show        []result.Shown
-	Start       methods.Start // offered to every method, unless it is empty
-	Recovery    result.Recovery
+	Name          string
+	Description   string
+	Solver        string
+	Repeats       int
+	Reports       []string
+	Show          []result.Shown
+	Start         methods.Start // offered to every method, unless it is empty
+	Recovery      result.Recovery
+	IsolateAgents bool
 
 	Cases     []Case
 	SweptKeys []string
@@ -213,6 +214,12 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 	if n := root.Get("repeats"); !n.IsNull() {
 		e.Repeats = d.whole(n, "repeats", 1, MaxRepeats)
 	}
+	if n := root.Get(IsolateKey); !n.IsNull() {
+		e.IsolateAgents = n.Scalar == true
+		if _, ok := n.Scalar.(bool); !ok {
+			d.errorf(n.Pos, "%s must be true or false, not %s", IsolateKey, brief(n))
+		}
+	}
 	if n := root.Get("reports"); !n.IsNull() {
 		e.Reports = []string{}
 		for _, item := range items(n) {
@@ -254,7 +261,7 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 		labels = append(labels, e.Methods[i].Label)
 		e.Methods[i].Detail = slices.Contains(e.Reports, report.DetailKind)
 		e.Methods[i].Start = cmp.Or(e.Methods[i].Start, e.Start)
-		e.Methods[i].Stop.Recovery = e.Recovery
+		e.Methods[i].Stop.Recovery, e.Methods[i].IsolateAgents = e.Recovery, e.IsolateAgents
 	}
 	e.Show = d.show(root.Get(ShowKey), labels, e.leaderboard())
 	if len(d.errs) == 0 {

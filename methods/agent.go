@@ -59,14 +59,14 @@ type AgentAnswer struct {
 	Ages []int
 }
 
-// ByDSO returns the indices of each DSO's links.
-func ByDSO(links []Link) [][]int {
-	var indices [][]int
+// SplitByDSO returns a copy of each DSO's part of a link vector.
+func SplitByDSO(links []Link, vector []float64) [][]float64 {
+	var parts [][]float64
 	for i, l := range links {
-		if l.DSO == len(indices) {
-			indices = append(indices, nil)
+		if l.DSO == len(parts) {
+			parts = append(parts, nil)
 		}
-		indices[l.DSO] = append(indices[l.DSO], i)
+		parts[l.DSO] = append(parts[l.DSO], vector[i])
 	}
-	return indices
+	return parts
 }

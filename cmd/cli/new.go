@@ -30,12 +30,17 @@ func newCommand() *cobra.Command {
 
 func newMethodCommand() *cobra.Command {
 	var lang string
+	var agent bool
 	cmd := &cobra.Command{
 		Use:   "method NAME",
 		Short: "Write a working method to edit",
 		Args:  arguments(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			written, next, err := scaffold.Method(".", args[0], strings.ToLower(lang))
+			write := scaffold.Method
+			if agent {
+				write = scaffold.MethodWithAgent
+			}
+			written, next, err := write(".", args[0], strings.ToLower(lang))
 			if _, ok := errors.AsType[*fs.PathError](err); ok {
 				return failed(err)
 			} else if err != nil {
@@ -46,6 +51,7 @@ func newMethodCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&lang, "lang", "go", "the `LANGUAGE`: go or python")
+	cmd.Flags().BoolVar(&agent, "agent", false, "give it an agent: code of its own at each DSO")
 	return cmd
 }
 

@@ -72,7 +72,7 @@ open("tidied-up", "w")
 		t.Errorf("calls (-want +got):\n%s", diff)
 	}
 	for name, want := range map[string]bool{"went-on": false, "tidied-up": true} {
-		if _, err := os.Stat(filepath.Join(m.(method).Dir, name)); (err == nil) != want {
+		if _, err := os.Stat(filepath.Join(m.(*method).Dir, name)); (err == nil) != want {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

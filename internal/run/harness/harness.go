@@ -175,8 +175,8 @@ func caveats(c *grid.Case) []string {
 		warnings = append(warnings, folder.ReplaceAllString(w, ""))
 	}
 	equipped := func(d grid.DSO) bool { return len(d.Feeder.Equipment()) > 0 }
-	if len(c.DSOs) > 0 && !slices.ContainsFunc(c.DSOs, equipped) {
-		warnings = append(warnings, "no feeder has DG, PV or batteries, so there is nothing to coordinate; the setting dg adds some")
+	if len(c.DSOs) > 0 && !c.DSOReserve && !slices.ContainsFunc(c.DSOs, equipped) {
+		warnings = append(warnings, "no feeder has any equipment, so there is nothing to coordinate; the setting dg adds some")
 	}
 	return warnings
 }

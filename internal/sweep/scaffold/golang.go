@@ -11,16 +11,16 @@ import (
 	"strings"
 )
 
-func goStart(dir, name string) (start, error) {
+func goStart(dir, name, template string) (start, error) {
 	mod := enclosingModule(dir)
 	if mod.path == modulePath {
-		return inTree(dir, mod.dir, name)
+		return inTree(dir, mod.dir, name, template)
 	}
-	return ownModule(dir, mod, name)
+	return ownModule(dir, mod, name, template)
 }
 
 // inTree adds one file to the package methods of the checkout at root.
-func inTree(dir, root, name string) (start, error) {
+func inTree(dir, root, name, template string) (start, error) {
 	pkg, err := readPackage(filepath.Join(root, "methods"), name)
 	if err != nil {
 		return start{}, err
@@ -34,13 +34,13 @@ func inTree(dir, root, name string) (start, error) {
 		run = "go run " + modulePath + "/cmd/tdbench"
 	}
 	s := start{next: fmt.Sprintf("Edit %[1]s, then check it and try it:\n  %[2]s check --method %[3]s\n  %[2]s solve --method %[3]s --dsos 4", path, run, name)}
-	s.add(path, "method.go", blanks{Name: name, Package: "methods", Type: pkg.freeName(camelCase(name) + "Method")})
+	s.add(path, template, blanks{Name: name, Package: "methods", Type: pkg.freeName(camelCase(name) + "Method")})
 	return s, nil
 }
 
 // ownModule adds a method, its test and an experiment to dir, and whatever else
 // dir lacks to be a program.
-func ownModule(dir string, mod module, name string) (start, error) {
+func ownModule(dir string, mod module, name, template string) (start, error) {
 	pkg, err := readPackage(dir, name)
 	if err != nil {
 		return start{}, err
@@ -61,7 +61,7 @@ func ownModule(dir string, mod module, name string) (start, error) {
 	}
 	source, experiment := pkg.freeFile(name), stem(name)+".yaml"
 	var s start
-	s.add(source+".go", "method.go", b)
+	s.add(source+".go", template, b)
 	s.add(source+"_test.go", "test.go", b)
 	s.add(experiment, "experiment.yaml", b)
 

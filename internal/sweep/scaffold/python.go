@@ -19,13 +19,13 @@ import (
 //go:embed python-modules.txt
 var pythonModules string
 
-func pythonStart(dir, name string) (start, error) {
+func pythonStart(dir, name, source string) (start, error) {
 	const clientName = "tdbench.py"
 	client, err := python.Files.ReadFile(clientName)
 	if err != nil {
 		return start{}, err
 	}
-	example, err := python.Files.ReadFile("example.py")
+	example, err := python.Files.ReadFile(source)
 	if err != nil {
 		return start{}, err
 	}

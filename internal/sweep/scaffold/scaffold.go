@@ -39,6 +39,23 @@ const maxName = 64
 //
 // It overwrites nothing, and writes either all the files or none.
 func Method(dir, name, lang string) (written []string, next string, err error) {
+	return write(dir, name, lang, plain)
+}
+
+// MethodWithAgent is Method for one that has code of its own at the DSOs.
+func MethodWithAgent(dir, name, lang string) (written []string, next string, err error) {
+	return write(dir, name, lang, withAgent)
+}
+
+// example names a method's source in each language.
+type example struct{ goTemplate, pythonFile string }
+
+var (
+	plain     = example{"method.go", "example.py"}
+	withAgent = example{"agent.go", "example_agent.py"}
+)
+
+func write(dir, name, lang string, from example) (written []string, next string, err error) {
 	if !validName.MatchString(name) || len(name) > maxName {
 		return nil, "", fmt.Errorf("invalid method name %q: start with a lower-case letter, go on with lower-case letters, "+
 			"digits and single hyphens or underscores between them, and use at most %d characters", name, maxName)
@@ -53,9 +70,9 @@ func Method(dir, name, lang string) (written []string, next string, err error) {
 	var s start
 	switch lang {
 	case "go":
-		s, err = goStart(abs, name)
+		s, err = goStart(abs, name, from.goTemplate)
 	case "python":
-		s, err = pythonStart(abs, name)
+		s, err = pythonStart(abs, name, from.pythonFile)
 	default:
 		err = suggest.Unknown("language", lang, []string{"go", "python"})
 	}

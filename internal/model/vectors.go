@@ -45,9 +45,12 @@ func (s *System) Values(terms []solver.Term, x []float64) []float64 {
 	return values
 }
 
-// Same reports whether two link vectors have the same priced values, to within tol.
+// Same reports whether two link vectors have the same priced values, to within tol. A link
+// whose unit is worth more than a MW, such as a radian, must be so much nearer.
 func (s *System) Same(a, b []float64, tol float64) bool {
-	return !slices.ContainsFunc(s.Priced, func(i int) bool { return !(math.Abs(a[i]-b[i]) <= tol) })
+	return !slices.ContainsFunc(s.Priced, func(i int) bool {
+		return !(math.Abs(a[i]-b[i])*max(1, math.Abs(s.Links[i].TypicalPrice)/s.PriceScale) <= tol)
+	})
 }
 
 // Distance returns the expected sum of |a − b| over the priced links, in the MW that it is

@@ -139,8 +139,8 @@ IN_GO     = $(wildcard $(SUBMITTED)/*.go)
 submission: setup ## run the outside method library/submissions/NAME, and add it to the published leaderboard
 	@test -f "$(SUBMITTED)/experiment.yaml" || { echo "There is no $(SUBMITTED)/experiment.yaml; see CONTRIBUTING.md." >&2; exit 2; }
 	$(if $(IN_GO),$(BUILD) -o $(TDBENCH)-$(NAME) ./$(SUBMITTED))
-	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission --threads 1 --force
-	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission-draw --draw random --threads 1 --force
+	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission --set isolate_agents=true --threads 1 --force
+	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission-draw --draw random --set isolate_agents=true --threads 1 --force
 	go run ./scripts/library submit results/submission
 	$(MAKE) --no-print-directory leaderboard-pages manual
 

@@ -38,6 +38,8 @@ nav:
       - docs/scoring.md
       - docs/leaderboard.md
       - docs/methods.md
+      - docs/agents.md
+      - docs/schemes.md
   - Cases:
       - docs/model.md
       - docs/cases.md

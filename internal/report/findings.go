@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +16,10 @@ import (
 
 // longestRemark is in characters. runs.csv has the whole text.
 const longestRemark = 400
+
+const warningPrefix = "Warning: "
+
+var figures = regexp.MustCompile(`[0-9.]+`)
 
 // problems lists what a reader must know before trusting the tables.
 func problems(s *study.Study) []string {
@@ -42,14 +47,19 @@ func problems(s *study.Study) []string {
 			remarks = append(remarks, remark{"The cone relaxation is not exact, so an AC power flow does not reproduce the result; runs.csv has the cost of a plan that it does, as ac_feasible_cost", r.String()})
 		}
 		for _, w := range seq.If(s.Library != nil, o.InstanceWarnings(), o.Warnings) {
-			remarks = append(remarks, remark{"Warning: " + cell.Shorten(w, longestRemark), r.String()})
+			remarks = append(remarks, remark{warningPrefix + cell.Shorten(w, longestRemark), r.String()})
 		}
 	}
 	const most = 12
-	groups := seq.GroupBy(remarks, func(r remark) string { return r.what })
+	// Warnings that differ only in their figures are given once, or they would crowd out the others.
+	groups := seq.GroupBy(remarks, func(r remark) string {
+		return seq.If(strings.HasPrefix(r.what, warningPrefix), figures.ReplaceAllString(r.what, ""), r.what)
+	})
 	for _, g := range groups[:min(most, len(groups))] {
-		where := seq.If(len(g) == len(s.Runs) && len(g) > 1, "every run", cell.List(seq.Map(g, func(r remark) string { return r.run }), 3))
-		out = append(out, fmt.Sprintf("%s (%s).", strings.TrimRight(g[0].what, ".: \n"), where))
+		same := seq.Filter(g, func(r remark) bool { return r.what == g[0].what })
+		where := seq.If(len(same) == len(s.Runs) && len(same) > 1, "every run", cell.List(seq.Map(same, func(r remark) string { return r.run }), 3))
+		others := seq.If(len(g) > len(same), fmt.Sprintf(" runs.csv has %d more like it.", len(g)-len(same)), "")
+		out = append(out, fmt.Sprintf("%s (%s).%s", strings.TrimRight(g[0].what, ".: \n"), where, others))
 	}
 	if len(groups) > most {
 		out = append(out, fmt.Sprintf("runs.csv has %s.", cell.Plural(len(groups)-most, "more message")))

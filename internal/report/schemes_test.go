@@ -41,3 +41,11 @@ func TestAPenaltyDoesNotPassForASaving(t *testing.T) {
 	}
 	wantText(t, files(t, "savings", run)["savings.md"], "| 95.00 | 94.50 to 95.25 | 93.00 |")
 }
+
+func TestLikeWarningsAreGivenOnce(t *testing.T) {
+	warns := func(texts ...string) func(*result.Record) {
+		return func(r *result.Record) { r.Outcome.Warnings = texts }
+	}
+	got := printed(t, manifest(), record("slr", 1, 0, warns("off by $1.50")), record("slr", 2, 0, warns("off by $22", "no Ipopt")))
+	wantText(t, got, "off by $1.50 (slr on 1 DSO). runs.csv has 1 more like it.", "no Ipopt (slr on 2 DSOs).")
+}

@@ -88,3 +88,20 @@ func TestTheFigureOfErrors(t *testing.T) {
 		t.Error(legend(p[0]), p[0].Series[1].Color)
 	}
 }
+
+func TestTheFigureOfDisclosure(t *testing.T) {
+	counting := func(r *result.Record) {
+		r.Outcome.Periods = 2
+		curve := r.Outcome.Progress.Curve
+		curve[0].RoundTrips, curve[0].Disclosed, curve[1].RoundTrips, curve[1].Disclosed = 1, 4, 2, 80
+	}
+	sections, err := kinds.Sections(study.New(scoredManifest(reaching("slr", [4]int{9, 9, 9, 9})), reaching("mine", [4]int{20, 20, 20, 20}, counting)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := sections[0].Pictures[2].Pages[0].(plots.Figure).Panels
+	numbers, trips := p[0].Series, p[1].Series
+	if len(numbers) != 1 || !slices.Equal(numbers[0].X, []float64{2, 40}) || !slices.Equal(trips[0].X, []float64{1, 2}) || math.Abs(trips[0].Y[0]-0.1) > 1e-9 {
+		t.Errorf("against the numbers %+v, and against the round trips %+v", numbers, trips)
+	}
+}

@@ -140,7 +140,7 @@ func crossoverPanel(s *study.Study, family []timing) plots.Panel {
 	p := plots.Panel{X: s.DSOAxis(), Y: plots.Axis{Label: fmt.Sprintf("%s to %s (s)", cell.Capital(s.Time.Name), cell.Tolerance(crossoverGap)), Log: true}, Title: s.CaseName(family[0].Swept, "dsos")}
 	// Variants may set the number of DSOs in place of a sweep.
 	if p.Title != s.CaseName(family[len(family)-1].Swept, "dsos") || p.Title == "" {
-		p.Title = cell.Plural(slices.Max(seq.Map(family[0].Runs, func(r *study.Run) int { return r.Outcome.Periods })), "period")
+		p.Title = cell.Plural(family[0].Hours(), "period")
 	}
 	for _, label := range s.Labels {
 		line, short := s.Series(label, plots.LinePoints), s.Series(label, plots.Points)

@@ -24,7 +24,15 @@ func (b leaderboard) pictures(all []*summary) []chart.Picture {
 	if len(curved.labels) == 0 {
 		return []chart.Picture{profiles}
 	}
-	return []chart.Picture{chart.OnePage(Leaderboard+"-errors", "The errors of the cost and of the bound, round by round", b.errorFigure(curved)), profiles}
+	pictures := []chart.Picture{chart.OnePage(Leaderboard+"-errors", "The errors of the cost and of the bound, round by round", b.errorFigure(curved)), profiles}
+	// Records before release 0.4 have no such counts, and a joint solve or a guess exchanges nothing.
+	counted := curved.only(func(label string) bool {
+		return !b.Joint(label) && !b.Idle(label) && slices.ContainsFunc(slices.Concat(b.curves(label)...), func(at result.Bounds) bool { return at.Disclosed > 0 })
+	})
+	if len(counted.labels) == 0 {
+		return pictures
+	}
+	return append(pictures, chart.OnePage(Leaderboard+"-disclosure", "The error against the numbers disclosed and the round trips", b.disclosureFigure(counted)))
 }
 
 // profiles draws one panel for the rounds, and one for each machine's times.
@@ -65,7 +73,7 @@ func (b leaderboard) errorFigure(shown plottedMethods) plots.Figure {
 		p := plots.Panel{Title: title, X: plots.Axis{Label: "Rounds", Log: true, Include: []float64{1, score.Rounds}}, Y: plots.Axis{Label: "Relative error", Log: true}, Series: guide}
 		for _, label := range shown.labels {
 			series := shown.series(b.Study, label)
-			curves := seq.Map(b.scored, func(in *study.Case) []result.Bounds { return b.curve(in, label) })
+			curves := b.curves(label)
 			for k := 1; k <= score.Rounds; k++ {
 				chart.Add(&series, float64(k), b.meanError(measure, func(i int) result.Bounds { return score.By(curves[i], k) }), false)
 			}
@@ -82,6 +90,48 @@ func (b leaderboard) errorFigure(shown plottedMethods) plots.Figure {
 		"The first two panels show how far the best cost and the best lower bound so far are from the best known cost. No prices can take the bound below the duality gap, which the scored error leaves out. "+
 			"Curves are geometric means over %s, with each error counted as at least %s, and as 1 before there is a plan or a bound.%s",
 		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), strings.Join(append([]string{shown.note}, b.MethodNotes()...), " "))}
+}
+
+// curves returns a label's bounds on each scored instance.
+func (b leaderboard) curves(label string) [][]result.Bounds {
+	return seq.Map(b.scored, func(in *study.Case) []result.Bounds { return b.curve(in, label) })
+}
+
+// disclosureFigure separates the two things that a round counts: what the DSOs give away, and how often all wait for them.
+func (b leaderboard) disclosureFigure(shown plottedMethods) plots.Figure {
+	panel := func(label string, spent func(*study.Case, result.Bounds) float64) plots.Panel {
+		// The error steps where any instance improves.
+		var steps []float64
+		for _, label := range shown.labels {
+			for i, curve := range b.curves(label) {
+				steps = append(steps, seq.Map(curve, func(at result.Bounds) float64 { return spent(b.scored[i], at) })...)
+			}
+		}
+		steps = slices.Compact(slices.Sorted(slices.Values(seq.Filter(steps, func(x float64) bool { return x > 0 }))))
+		p := plots.Panel{X: plots.Axis{Label: label, Log: true}, Y: plots.Axis{Label: "Error that is scored", Log: true}}
+		for _, label := range shown.labels {
+			series, curves := shown.series(b.Study, label), b.curves(label)
+			for _, x := range steps {
+				chart.Add(&series, x, b.meanError(score.Error, func(i int) result.Bounds {
+					// The last point is the end of the run, which the curve gives without these counts.
+					within := seq.Filter(curves[i][:max(0, len(curves[i])-1)], func(at result.Bounds) bool { return spent(b.scored[i], at) <= x })
+					return score.By(within, score.Rounds)
+				}), false)
+			}
+			p.Series = append(p.Series, series)
+		}
+		return p
+	}
+	panels := []plots.Panel{
+		panel("Numbers disclosed by each DSO for each hour", func(in *study.Case, at result.Bounds) float64 {
+			return float64(at.Disclosed) / float64(max(1, in.DSOs*in.Hours()))
+		}),
+		panel("Round trips", func(_ *study.Case, at result.Bounds) float64 { return float64(at.RoundTrips) }),
+	}
+	chart.ShareY(panels)
+	note := fmt.Sprintf("Curves are geometric means over %s, with each error counted as at least %s. A run's error stays where it ended.%s",
+		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), shown.note)
+	return plots.Figure{Panels: panels, Columns: len(panels), Note: strings.Join(append([]string{note}, b.MethodNotes()...), " ")}
 }
 
 // meanError returns the geometric mean of an error, given the bounds on each scored instance.

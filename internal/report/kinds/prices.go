@@ -55,7 +55,7 @@ func links(in *study.Case) (all []link) {
 
 // plainLinks serves a case without a plan, if it has one price for each DSO and period.
 func plainLinks(in *study.Case, traced int) (all []link) {
-	periods := int(seq.SpreadBy(in.Runs, func(r *study.Run) float64 { return float64(r.Outcome.Periods) }).Max)
+	periods := in.Hours()
 	for i := range seq.If(traced == in.DSOs*periods, traced, 0) {
 		all = append(all, link{in, i, i/periods + 1, i%periods + 1, "", cell.Absent, cell.Absent})
 	}

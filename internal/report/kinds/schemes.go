@@ -84,15 +84,21 @@ func imbalanceOf(r *study.Run) float64 {
 }
 
 func disclosedOf(r *study.Run) float64 {
-	return seq.If(study.Finished(r.Record), exchangedOf(r), cell.Absent)
+	return cell.Value(r.Outcome.NumbersDisclosed)
 }
+
+// markInexact follows the cost of a plan that does not hold in the exact equations.
+const markInexact = "§"
+
+func inexact(r *study.Run) bool { return !*cmp.Or(r.Outcome.RelaxationExact, new(true)) }
 
 // schemes compares the ways to coordinate with the common market.
 func schemes(s *study.Study) Section {
 	costs := table.Table{Title: "Coordination schemes against the common market", Notes: slices.Concat([]string{
 		"The common market is central. A scheme whose exchanges the TSO cannot serve has no cost, and its imbalance is the least with which it could.",
 		"Undelivered is what the DSOs missed of what was cleared, and limits counts the DSOs that a limit of their feeder stopped. The saving is over the case's baseline.",
-	}, openNotes(s.Runs), s.MethodNotes())}
+	}, seq.When(slices.ContainsFunc(s.Runs, inexact), markInexact+" The cost is the model's, of a plan that does not hold in the exact equations. The saving and the gains are of one that does."),
+		openNotes(s.Runs), s.MethodNotes())}
 	const gainsNote = "What each party would gain if the common market took the place of the scheme, in percent of the common market's cost. All settle at their LMPs, and the network keeps the congestion rent."
 	gains := table.Table{Title: "Who gains from the common market", Notes: []string{gainsNote}}
 	for _, r := range s.Runs {
@@ -100,12 +106,12 @@ func schemes(s *study.Study) Section {
 		unserved := cell.Number(0, func(float64) string { return "not served" })
 		costs.Rows = append(costs.Rows, slices.Concat(s.RunFields(r), table.Of(&r.Outcome, "status system_cost ac_feasible_cost"), table.Row{
 			table.Bool("served", sc.Served), table.Exact("above_market_pct", extraCostPct(r)),
-			table.Col("", "Cost above\nmarket (%)", seq.If(r.Outcome.Scheme != nil && !sc.Served, unserved, cell.Number(extraCostPct(r), cell.ThreeDecimals).Marked(r.OpenMark()))),
+			table.Col("", "Cost above\nmarket (%)", seq.If(r.Outcome.Scheme != nil && !sc.Served, unserved, cell.Number(extraCostPct(r), cell.ThreeDecimals).Marked(r.OpenMark()+seq.If(inexact(r), markInexact, "")))),
 			table.Number("system_savings_pct", "Saving\n(%)", cell.Value(r.Outcome.SystemSavingsPct), cell.TwoDecimals),
 			table.Number("imbalance_mwh", "Imbalance\n(MWh)", imbalanceOf(r), cell.OneDecimal),
 			table.Number("undelivered_mwh", "Undelivered\n(MWh)", sc.UndeliveredMWh, cell.OneDecimal),
 			table.Col("limits", "Limits", cell.Count(len(sc.Undelivered))),
-			table.Number("numbers_exchanged", "Numbers\ndisclosed", disclosedOf(r), cell.Whole),
+			table.Number("numbers_disclosed", "Numbers\ndisclosed", disclosedOf(r), cell.Whole),
 		}))
 		if r != commonMarket(r) && cell.Exists(parties[0].gainPct(r)) {
 			gains.Rows = append(gains.Rows, slices.Concat(s.RunFields(r), seq.Map(parties, func(p party) table.Field {

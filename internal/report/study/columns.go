@@ -37,6 +37,11 @@ func (s *Study) CaseName(swept map[string]string, except string) string {
 	return cell.OneLine(strings.Join(parts, ", "))
 }
 
+// Hours returns the length of a case, which is 0 if all its runs failed early.
+func (in *Case) Hours() int {
+	return slices.Max(seq.Map(in.Runs, func(r *Run) int { return r.Outcome.Periods }))
+}
+
 // Title names a case in full, as in "ieee118 with 8 DSOs (ieee34), 24 hours".
 func (in *Case) Title() string {
 	r := in.Runs[0]
@@ -48,7 +53,7 @@ func (in *Case) Title() string {
 		names := seq.Distinct(seq.If(ok, values, []any{r.Settings[key]}), func(v any) string { return path.Base(strings.ReplaceAll(fmt.Sprint(v), `\`, "/")) })
 		return cell.List(names, 3)
 	}
-	hours := int(seq.SpreadBy(in.Runs, func(r *Run) float64 { return float64(r.Outcome.Periods) }).Max)
+	hours := in.Hours()
 	parts := slices.Concat([]string{files("transmission") + seq.If(in.DSOs > 0, fmt.Sprintf(" with %s (%s)", cell.Plural(in.DSOs, "DSO"), files("feeder")), "")},
 		seq.When(hours > 0, cell.Plural(hours, "hour")), seq.When(r.Settings["network"] == "ac", "AC transmission"))
 	return cell.OneLine(strings.Join(parts, ", "))

@@ -8,12 +8,12 @@ import (
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// equations says which of them a balanced feeder's state is held to.
+// equations says which of them a balanced feeder's state is held to. Each is truer than the last.
 type equations int
 
 const (
-	conic  equations = iota // the branch-flow relaxation, (4)-(14), with angles that are linear in the flows
-	linear                  // the same without currents, and with polygons for the ratings
+	linear equations = iota // as conic, but without currents, and with polygons for the ratings
+	conic                   // the branch-flow relaxation, (4)-(14), with angles that are linear in the flows
 	exact
 )
 

@@ -81,17 +81,19 @@ func (at feederStep) network(s grid.FeederState) (ownFlows bool) {
 }
 
 // modelOrExact checks a state against a model that is no relaxation. A state that exists need
-// not keep that, so it may keep the exact equations instead. The nearer of the two counts.
+// not keep that, so it may keep truer equations instead, if a power flow then reproduces it.
 func (at feederStep) modelOrExact(s grid.FeederState, model equations) {
 	found := at.try(func(trial feederStep) { trial.branchFlow(s, model) })
-	if found.misses != nil {
-		inFact := at.try(func(trial feederStep) { trial.branchFlow(s, exact) })
-		if inFact.worst() < found.worst() {
-			at.findings.offModel = append(at.findings.offModel, found.misses...)
-			found = inFact
+	nearest := found
+	for eq := model + 1; eq <= exact && nearest.misses != nil; eq++ {
+		if other := at.try(func(trial feederStep) { trial.branchFlow(s, eq) }); other.worst() < nearest.worst() {
+			nearest = other
 		}
 	}
-	at.adopt(found)
+	if nearest != found {
+		at.findings.offModel = append(at.findings.offModel, found.misses...)
+	}
+	at.adopt(nearest)
 }
 
 // approximate reports whether the feeder's model is no relaxation of the exact equations.

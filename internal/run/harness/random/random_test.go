@@ -167,7 +167,7 @@ func checkPlanFile(t *testing.T, r run) {
 		must(plan.Write(path, plan.Header{Case: fields{"seed": 1}}, r.c, *r.State, brief))
 		v, err := fixture.Must(plan.Read(path)).Verify(t.Context(), r.c, r.State.Copies)
 		if err != nil || v.Violations != nil || r.ACFeasibleCost != nil && (v.Inexact != nil || above(r.ACFeasibleCost, new(v.Cost())) || above(new(v.Cost()), r.ACFeasibleCost)) {
-			t.Errorf("%s has a plan (brief: %v) that costs %v: %v %.600s", r.flags, brief, v.Cost(), err, fmt.Sprint(v.Violations, v.Inexact))
+			t.Errorf("%s has a plan (brief: %v) that costs %v: %v %.300s %.300s", r.flags, brief, v.Cost(), err, fmt.Sprint(v.Violations), fmt.Sprint(v.Inexact))
 		}
 	}
 }

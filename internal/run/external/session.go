@@ -17,7 +17,10 @@ import (
 // version is that of the protocol. New calls and new fields leave it as it is.
 const version = 1
 
-var calls = []string{"start", "solve_tso", "solve_dsos", "report", "solve_master", "solve_columns", "solve_joint", "ask_agents", "stall"}
+var calls = []string{
+	"start", "solve_tso", "solve_dsos", "report", "solve_master", "solve_columns", "solve_joint",
+	"import_limits", "clear_market", "settle", "ask_agents", "stall",
+}
 
 // session turns a program's calls into calls on a problem.
 type session struct {
@@ -57,6 +60,8 @@ func (s *session) answer(ctx context.Context, line []byte) ([]byte, error) {
 		reply, err = s.solveJoint(ctx, r)
 	case "ask_agents":
 		reply, err = s.askAgents(ctx, r)
+	case "import_limits", "clear_market", "settle":
+		reply, err = s.market(ctx, r)
 	case "stall":
 		return nil, stall(r)
 	default:

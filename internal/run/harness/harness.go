@@ -134,7 +134,7 @@ func (b *Bench) Run(ctx context.Context, m methods.Method, lim Limits, progress 
 		out.Effort = s.effort(bounds.Effort{})
 		if ctx.Err() == nil && out.Status != result.Infeasible {
 			b.conclude(ctx, s, counted)
-			if why := s.referee.WhyNoPlan(); why != "" && out.Status != result.Failed {
+			if why := s.referee.WhyNoPlan(); why != "" && out.Status != result.Failed && out.Scheme == nil {
 				out.Message += "; " + why
 			}
 		}
@@ -203,6 +203,8 @@ func (b *Bench) verdict(err error, lim Limits) (result.Status, string) {
 		return result.Stalled, err.Error()
 	case errors.Is(err, errConverged):
 		return result.Converged, ""
+	case errors.Is(err, errSettled), errors.Is(err, errUnserved), errors.Is(err, errUnservable):
+		return result.Settled, err.Error()
 	case errors.Is(err, errReference):
 		return result.ErrorLimit, fmt.Sprintf("stopped within %g of the reference values, with the gap open", lim.Error)
 	case errors.Is(err, errIterations):

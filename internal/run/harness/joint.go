@@ -30,7 +30,7 @@ func (s *session) solveJoint(ctx context.Context, name string, opening strategy.
 			s.out.Strategy = s.central.Strategy.Name(true)
 			// Each DSO hands over its data, once.
 			for _, d := range s.sys.Case.DSOs {
-				s.out.NumbersExchanged += dataSize(d.Feeder)
+				s.handOverData(dataSize(d.Feeder))
 			}
 		}
 		if opening != s.central.Strategy.Opening {

@@ -30,7 +30,7 @@ func (s *session) hearFromAll(numbers int) error {
 	if _, err := s.nextRound(); err != nil {
 		return err
 	}
-	s.out.NumbersExchanged += numbers
+	s.handOverData(numbers)
 	return nil
 }
 

@@ -163,7 +163,7 @@ func (s *session) adopt(p tso.Plan) methods.Plan {
 	return p.Plan
 }
 
-// handOverData counts numbers that the DSOs give away outside any round.
+// handOverData counts numbers that the DSOs send, other than in answer to a query.
 func (s *session) handOverData(numbers int) {
 	s.out.NumbersExchanged += numbers
 	s.ledger.disclosed += numbers

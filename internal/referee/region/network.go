@@ -223,7 +223,9 @@ func (n *network) describe(s *state) result.RegionPoint {
 	p.MW, p.Mvar, p.RootV, p.Ratios = n.split(slices.Clone(s.controls))
 	named := state{controls: s.controls, names: []string{}}
 	if n.flow(&named) == nil {
-		if k := floats.MaxIdx(named.excess); named.excess[k] > -binding {
+		// Of several that bind alike the first is named, so that neighbouring points agree.
+		least := max(-binding, floats.Max(named.excess)-binding/10)
+		if k := slices.IndexFunc(named.excess, func(e float64) bool { return e > least }); k >= 0 {
 			p.Limit = named.names[k]
 		}
 	}

@@ -29,7 +29,7 @@ func (part *Part) Program(whole *Program) *Program {
 		p.Integer[p.AddVar(0, 0, 0)] = whole.Integer[j]
 	}
 	for _, i := range part.Rows {
-		p.Rows = append(p.Rows, Row{Terms: local(whole.Rows[i].Terms), Lazy: whole.Rows[i].Lazy})
+		p.Rows = append(p.Rows, Row{Terms: local(whole.Rows[i].Terms), Lazy: whole.Rows[i].Lazy, Side: whole.Rows[i].Side})
 	}
 	for _, k := range part.Cones {
 		c := whole.Cones[k]

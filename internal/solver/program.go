@@ -41,6 +41,10 @@ type Row struct {
 	// Lazy marks a row that seldom binds. A solver may leave it out until a
 	// solution violates it; the answer is the same.
 	Lazy bool
+
+	// Side marks a lazy row as one side of a polygon around the origin, with Upper as its only
+	// bound. Sides are so many that even the interior-point method leaves them out.
+	Side bool
 }
 
 // Expr is the affine expression Const + Σ Terms.
@@ -100,7 +104,7 @@ func Merge(terms []Term) []Term {
 func (p *Program) Alike(q *Program) bool {
 	sameExpr := func(a, b Expr) bool { return a.Const == b.Const && slices.Equal(a.Terms, b.Terms) }
 	return slices.Equal(p.Integer, q.Integer) &&
-		slices.EqualFunc(p.Rows, q.Rows, func(a, b Row) bool { return a.Lazy == b.Lazy && slices.Equal(a.Terms, b.Terms) }) &&
+		slices.EqualFunc(p.Rows, q.Rows, func(a, b Row) bool { return a.Lazy == b.Lazy && a.Side == b.Side && slices.Equal(a.Terms, b.Terms) }) &&
 		slices.EqualFunc(p.Cones, q.Cones, func(a, b Cone) bool {
 			return a.Rotated == b.Rotated && a.Lazy == b.Lazy && slices.EqualFunc(a.Exprs, b.Exprs, sameExpr)
 		})

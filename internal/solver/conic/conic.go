@@ -33,6 +33,8 @@ type History struct {
 	use  []bool // the cones that are in the form
 	idle []int  // for each, how many solves in a row have left it slack
 
+	sides []uint8 // by row: for a side in the form, how many more solves may leave it slack
+
 	answer answer
 	warm   bool // answer holds an earlier solution
 }
@@ -58,6 +60,9 @@ func (w *Workspace) Solve(ctx context.Context, h *History) (solver.Solution, err
 		if c.Lazy && h.use[k] {
 			m = &w.extended
 		}
+	}
+	if slices.ContainsFunc(h.sides, func(left uint8) bool { return left > 0 }) {
+		m = &w.extended
 	}
 	m.History = h
 	return m.Solve(ctx, solver.Options{})
@@ -108,7 +113,7 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 		return solver.Stopped, err
 	}
 	for round := 0; ; round++ {
-		if !m.presolve.run(m.p, m.use) {
+		if !m.presolve.run(m.p, m.History) {
 			return solver.Infeasible, nil
 		}
 		if !m.built || !slices.Equal(m.roles, m.presolve.roles) {
@@ -125,15 +130,17 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 		case err == nil && out == infeasible:
 			return solver.Infeasible, nil
 		case err == nil && out == solved:
-			if !m.add(m.violated) {
+			sides := m.addViolatedSides(round)
+			if !m.add(m.violated) && !sides {
 				m.retireSlack()
+				m.retireSides()
 				return solver.Optimal, nil
 			}
 			if round >= lazyRounds {
 				m.addAll()
 			}
-		case ctx.Err() == nil && m.addAll():
-			// A missing cone may be what bounds the program.
+		case ctx.Err() == nil && (m.addAll() || m.addSides(math.Inf(-1))):
+			// A missing cone or side may be what bounds the program.
 		default:
 			status, err := m.withoutOptimum(ctx, err)
 			if err != nil && ctx.Err() == nil {
@@ -163,13 +170,14 @@ func (m *model) sync() error {
 
 // grow makes room for what has been appended to p. If p has shrunk, it starts anew.
 func (h *History) grow(p *solver.Program) {
-	if len(p.Cost) < len(h.answer.x) || len(p.Rows) < len(h.answer.rowDual) || len(p.Cones) < len(h.use) {
+	if len(p.Cost) < len(h.answer.x) || len(p.Rows) < len(h.sides) || len(p.Cones) < len(h.use) {
 		*h = History{}
 	}
 	h.idle = append(h.idle, make([]int, len(p.Cones)-len(h.idle))...)
 	for _, c := range p.Cones[len(h.use):] {
 		h.use = append(h.use, !c.Lazy)
 	}
+	h.sides = append(h.sides, make([]uint8, len(p.Rows)-len(h.sides))...)
 	h.answer.grow(p)
 }
 

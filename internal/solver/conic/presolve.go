@@ -53,9 +53,9 @@ func sides(lower, upper float64) role {
 	return r
 }
 
-// run presolves p with the cones marked in use. It returns false if it finds
-// p infeasible.
-func (ps *presolve) run(p *solver.Program, use []bool) bool {
+// run presolves p with the cones and sides that h has in use. It returns false if it
+// finds p infeasible.
+func (ps *presolve) run(p *solver.Program, h *History) bool {
 	n, m := len(p.Cost), len(p.Rows)
 	ps.lower, ps.upper = append(ps.lower[:0], p.Lower...), append(ps.upper[:0], p.Upper...)
 	ps.lowerBy, ps.upperBy = zeroed(ps.lowerBy, n), zeroed(ps.upperBy, n)
@@ -74,6 +74,7 @@ func (ps *presolve) run(p *solver.Program, use []bool) bool {
 		switch {
 		case empty(r.Lower, r.Upper):
 			return false
+		case r.Side && h.sides[i] == 0:
 		case narrow(r.Lower, r.Upper):
 			ps.rows[i] = present
 		case finite(r.Lower) || finite(r.Upper):
@@ -93,7 +94,7 @@ func (ps *presolve) run(p *solver.Program, use []bool) bool {
 	}
 	for k, c := range p.Cones {
 		switch {
-		case !use[k]:
+		case !h.use[k]:
 		case !ps.constant(c):
 			ps.cones[k] = present
 		case excess(c, ps.lower) > tolerance:

@@ -162,6 +162,9 @@ type ModelError struct {
 	// set-points of the model's own plan. Limits describes the worst of them.
 	LimitsBroken int      `json:"limits_broken"`
 	Limits       []string `json:"limits,omitempty"`
+
+	// LMPs are the model's own prices at the transmission buses, where the Point has the exact plan's.
+	LMPs []LMP `json:"lmps,omitempty"`
 }
 
 // MaxListedLimits keeps the records of large cases small.

@@ -222,15 +222,13 @@ func (p Problem) confirm(ctx context.Context, c *grid.Case, s central.Decisions)
 		plan.Findings = physics.Check(p.sys.Case, point)
 		return slices.Concat(plan.Violations, plan.Inexact, plan.Cycling)
 	}
-	var first *grid.Point // the model's own
+	var last grid.Point
 	plan.Operation, err = p.Exact(ctx, s, func(point grid.Point) bool {
-		first = cmp.Or(first, &point)
+		last = point
 		return faults(point) == nil
 	})
-	if errors.Is(err, solver.ErrNoLocalSolution) && first != nil && !c.Transmission.AC {
-		if breaches := physics.Breaches(p.sys.Case, *first); breaches != nil {
-			return plan, nearest(breaches)
-		}
+	if errors.Is(err, solver.ErrNoLocalSolution) && last.Feeders != nil && !c.Transmission.AC {
+		return plan, cmp.Or(obstacle(p.sys.Case, last), err)
 	}
 	if err != nil {
 		return plan, err
@@ -241,9 +239,3 @@ func (p Problem) confirm(ctx context.Context, c *grid.Case, s central.Decisions)
 	plan.Replay, err = physics.RunCircuits(ctx, c, plan.Point)
 	return plan, err
 }
-
-// nearest is the error for a search that ended at a point with these faults.
-type nearest []string
-
-func (n nearest) Error() string { return "the nearest fails in " + n[0] }
-func (nearest) Unwrap() error   { return solver.ErrNoLocalSolution }

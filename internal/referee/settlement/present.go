@@ -39,6 +39,9 @@ func (s *Settlement) Present(ctx, limited context.Context, detail bool, out *res
 	if plan.holds {
 		s.shown = &exact.Baseline{Account: plan.Account, Doubt: s.doubt(out)}
 	}
+	if out.ModelError != nil {
+		out.ModelError.LMPs = expectedLMPs(c, s.prices.LMP)
+	}
 	base := s.base
 	if !plan.holds {
 		base = nil
@@ -81,6 +84,18 @@ func (s *Settlement) enterFeeders(limited context.Context, plan shown, detail bo
 		return fmt.Errorf("the feeders' detail: %w", err)
 	}
 	return nil
+}
+
+// expectedLMPs takes prices by step and bus.
+func expectedLMPs(c *grid.Case, prices [][]float64) []result.LMP {
+	lmps, series := make([]result.LMP, len(c.Transmission.Buses)), make([]float64, c.Steps())
+	for b, bus := range c.Transmission.Buses {
+		for t := range series {
+			series[t] = prices[t][b]
+		}
+		lmps[b] = result.LMP{Bus: bus.ID, Price: c.Expected(series)}
+	}
+	return lmps
 }
 
 // because ends a warning with its cause.
@@ -137,7 +152,10 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 // search looks for a plan near the best one. That of a scheme keeps its DSOs' set-points.
 func (s *Settlement) search(ctx context.Context, scheme bool) (exact.Plan, error) {
 	defer stage.Begin(ctx, "searching for a plan that holds in the exact equations", 1).End()
-	from := central.Decisions{Commitment: s.best.Commitment, Schedules: s.best.Schedules, Recommit: true, Tolerance: s.referee.Tolerance()}
+	from := central.Decisions{
+		Commitment: s.best.Commitment, Schedules: s.best.Schedules,
+		Recommit: true, Tolerance: s.referee.Tolerance(), Accuracy: s.accuracy(),
+	}
 	if scheme {
 		p := exact.Keeping(s.sys, s.engine, s.point)
 		defer p.Close()

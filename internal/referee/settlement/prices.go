@@ -77,9 +77,13 @@ func (s *Settlement) jointPrices(ctx context.Context) (transmission.Prices, erro
 			defer c.Close()
 		}
 	}
-	accuracy := 0.0
-	if s.referee.Large() {
-		accuracy = priceAccuracy * s.referee.Goal().Gap
+	return c.Prices(ctx, s.best.Commitment, s.best.Schedules, s.accuracy())
+}
+
+// accuracy returns the relative gap to which the joint problem is solved, or zero for the solver's own.
+func (s *Settlement) accuracy() float64 {
+	if !s.referee.Large() {
+		return 0
 	}
-	return c.Prices(ctx, s.best.Commitment, s.best.Schedules, min(accuracy, roughestPrices))
+	return min(priceAccuracy*s.referee.Goal().Gap, roughestPrices)
 }

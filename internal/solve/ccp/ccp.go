@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/solve/split"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
 )
@@ -41,6 +42,10 @@ type Options struct {
 	// Accept reports whether a point keeps the equations well enough. If it is nil, every point
 	// without excess losses, or a miss of a phase as large, does.
 	Accept func(x []float64) bool
+
+	// Relaxed, if it has an X, is the start as an optimum of the relaxation, with its duals. The
+	// independent parts of the program that keep their equations there, such as hours, stay as they are.
+	Relaxed solver.Solution
 }
 
 // Solve returns the cheapest accepted point that it finds from p.Start, with its duals. It has
@@ -57,10 +62,14 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		}
 	}
 	p.Separate(x)
+	partial := opt.Relaxed.X != nil && len(p.Phases) == 0
+	if partial {
+		m = split.Only(&p.Program, conic.New, opt.Relaxed, offenders(p, x, opt.Loss))
+	}
 	for step := 0; step < mostSteps && accepted < polishingSteps; step++ {
 		copy(p.Cost, own.Cost)
 		if !charge(p, x, prices, opt) && best.X == nil {
-			return solver.Solution{}, fmt.Errorf("%w: feeders burn power at any price, as when the units that must run make more than the load", solver.ErrNoLocalSolution)
+			return solver.Solution{}, fmt.Errorf("%w: the model burns power at any price", solver.ErrNoLocalSolution)
 		}
 		if len(p.Phases) > 0 {
 			p.Rows = p.Rows[:rows]
@@ -80,20 +89,20 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 			return solver.Solution{}, fmt.Errorf("%w: %s", solver.ErrNoLocalSolution, err.Error())
 		}
 		x = slices.Clone(sol.X)
-		if p.Separate(x) || !opt.Accept(x) {
+		if p.Separate(x) {
+			continue
+		} else if !opt.Accept(x) {
+			if partial && offenders(p, x, opt.Loss) == nil { // so the fault may lie in another part
+				m, partial = conic.New(&p.Program), false
+			}
 			continue
 		}
 		accepted++
 		cost, before := own.Objective(x), best.Objective
 		// Of two that cost alike, the later has the true duals: its tangents touch where it lies.
 		if cost < before+opt.Gain {
-			best = solver.Solution{
-				Status: solver.Optimal, X: x, Objective: cost, Bound: math.Inf(-1),
-				RowDual: slices.Clone(sol.RowDual), VarDual: slices.Clone(sol.VarDual),
-			}
-			for _, dual := range sol.ConeDual {
-				best.ConeDual = append(best.ConeDual, slices.Clone(dual))
-			}
+			best = sol.Clone()
+			best.Objective, best.Bound = cost, math.Inf(-1)
 		}
 		if cost > before-opt.Gain {
 			break
@@ -103,6 +112,22 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		return solver.Solution{}, fmt.Errorf("%w: the steps did not reach the exact equations", solver.ErrNoLocalSolution)
 	}
 	return best, nil
+}
+
+// offenders returns the variables that x has above their bounds, and one of each network in which
+// it has excess losses.
+func offenders(p *solver.Nonconvex, x []float64, tolerance float64) (vars []int) {
+	for j, v := range x {
+		if v > p.Upper[j]+tolerance {
+			vars = append(vars, j)
+		}
+	}
+	for _, network := range p.Networks {
+		if network.ExcessLoss(&p.Program, x) > tolerance {
+			vars = append(vars, p.Cones[network.Cones[0]].Exprs[0].Terms[0].Var)
+		}
+	}
+	return vars
 }
 
 // charge adds the price of each network's excess losses around x to the costs. It returns false

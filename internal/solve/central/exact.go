@@ -53,6 +53,9 @@ type Decisions struct {
 
 	// Tolerance is the $ that are not worth more work.
 	Tolerance float64
+
+	// Accuracy, if positive, is the relative gap that will do for the model's own solution.
+	Accuracy float64
 }
 
 // Holding returns the decisions that switch all units as in the first hours of a point. That may
@@ -151,7 +154,7 @@ func (s *exactSearch) solveHeld(ctx context.Context) error {
 		return err
 	}
 	if !s.accepts(sol.X) {
-		sol, err = s.solveLocally(ctx, s.accepts)
+		sol, err = s.solveLocally(ctx, true)
 	}
 	if err == nil && sol.Objective < s.found.Objective {
 		s.found, s.plan = sol, operation(s.joint, sol)
@@ -161,9 +164,9 @@ func (s *exactSearch) solveHeld(ctx context.Context) error {
 
 // solveModel solves the model under a commitment, or with units partly on if that is nil.
 func (s *exactSearch) solveModel(ctx context.Context, on transmission.Commitment) (solver.Solution, error) {
-	sol, err := s.solve(ctx, on, s.now.Schedules)
+	sol, err := s.solveTo(ctx, on, s.now.Schedules, s.now.Accuracy)
 	if err == nil {
-		s.relaxed, s.linkPrices = solver.Solution{X: slices.Clone(sol.X), Objective: sol.Objective}, s.joint.LinkPrices(sol)
+		s.relaxed, s.linkPrices = sol.Clone(), s.joint.LinkPrices(sol)
 	}
 	return sol, err
 }
@@ -172,15 +175,19 @@ func (s *exactSearch) accepts(x []float64) bool {
 	return s.holds(s.joint.Point(x))
 }
 
-// solveLocally solves the program as it stands, but with its exact equations. Ipopt is needed
-// only for the many loops of an AC network, so without one the result never depends on it.
-func (s *exactSearch) solveLocally(ctx context.Context, accept func([]float64) bool) (solver.Solution, error) {
-	p := s.joint.Nonconvex(s.relaxed.X)
+// solveLocally solves the program as it stands, but with its exact equations. Unless the decisions
+// are held, some units may be partly on. Ipopt is needed only for the many loops of an AC network, so
+// without one the result never depends on it.
+func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solution, error) {
 	if s.sys.Case.Transmission.AC {
-		return ipopt.Solve(ctx, p)
+		return ipopt.Solve(ctx, s.joint.Nonconvex(s.relaxed.X))
 	}
-	gain := max(s.now.Tolerance/10, stepGain*s.sys.Scale)
-	return ccp.Solve(ctx, p, ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: gain, Accept: accept})
+	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.sys.Scale)}
+	if held {
+		defer s.joint.HoldApart(s.now.Commitment)()
+		opt.Accept, opt.Relaxed = s.accepts, s.relaxed
+	}
+	return ccp.Solve(ctx, s.joint.Nonconvex(s.relaxed.X), opt)
 }
 
 // recommit tries other commitments of the TSO for as long as that may pay. A try that fails changes nothing.
@@ -216,7 +223,7 @@ func (s *exactSearch) commitAround(ctx context.Context, anew bool) transmission.
 	values, prices := s.plan.Values, s.plan.Prices.Links
 	if anew {
 		s.joint.HoldAll(nil, s.now.Schedules)
-		sol, err := s.solveLocally(ctx, nil)
+		sol, err := s.solveLocally(ctx, false)
 		if err != nil {
 			return nil
 		}
@@ -235,7 +242,7 @@ func (s *exactSearch) commitAround(ctx context.Context, anew bool) transmission.
 func (s *exactSearch) startMore(ctx context.Context, share float64) transmission.Commitment {
 	around := s.sys.Around(s.joint.Values(s.relaxed.X), s.linkPrices)
 	s.joint.KeepOn(s.now.Commitment)
-	sol, err := s.solveLocally(ctx, nil)
+	sol, err := s.solveLocally(ctx, false)
 	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.sys.Scale) {
 		return nil
 	}

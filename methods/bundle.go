@@ -34,6 +34,9 @@ const (
 	leastReach, mostReach = 1e-4, 1e3
 )
 
+// activeWeight is the multiplier, or weight, from which a plane or column is in use.
+const activeWeight = 1e-6
+
 // plane says that an operator's part of the dual is at most cost + slope·λ. Its
 // owner is a DSO's block, or the TSO after the last of those.
 type plane struct {
@@ -74,10 +77,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 		if err != nil {
 			return err
 		}
-		trial := make([]float64, len(priced))
-		for e, i := range priced {
-			trial[e] = prices[i]
-		}
+		trial := links.pick(prices)
 		for _, f := range fresh {
 			f.used = k
 			planes = append(slices.DeleteFunc(planes, f.repeats), f)
@@ -91,7 +91,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 			t = max(t/2, leastReach*m.reach)
 		}
 
-		step, weights, model, err := proximalStep(ctx, planes, links, centre, t)
+		step, weights, model, err := proximalStep(ctx, planes, centre, proximalWeights(links, t))
 		if err != nil {
 			return err
 		}
@@ -102,7 +102,7 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 		proposal := links.vector()
 		for j, w := range weights {
 			pl := &planes[j]
-			if w > 1e-6 {
+			if w > activeWeight {
 				pl.used = k
 			}
 			for n, e := range pl.index {
@@ -158,13 +158,19 @@ func (pl plane) repeats(old plane) bool {
 	return old.owner == pl.owner && slices.EqualFunc(old.slope, pl.slope, func(a, b float64) bool { return math.Abs(a-b) < 1e-6 })
 }
 
-// proximalStep maximises the model less Σ size·step²/2t, in weighted units. It returns the step, each
-// plane's multiplier, which add up to one per owner, and the model's value.
-func proximalStep(ctx context.Context, planes []plane, links scales, centre []float64, t float64) (step, weights []float64, model float64, err error) {
-	var qp QP
-	for _, i := range links.priced {
-		qp.Linear, qp.Quad = append(qp.Linear, 0), append(qp.Quad, links.all[i].Size()/(links.weight[i]*t))
+// proximalWeights returns the weights that make the proximal term Σ size·step²/2t, in weighted units.
+func proximalWeights(links scales, t float64) []float64 {
+	quad := make([]float64, len(links.priced))
+	for e, i := range links.priced {
+		quad[e] = links.span(i) / (links.weight[i] * t)
 	}
+	return quad
+}
+
+// proximalStep maximises the model less ½·Σ quad·step². It returns the step, each
+// plane's multiplier, which add up to one per owner, and the model's value.
+func proximalStep(ctx context.Context, planes []plane, centre, quad []float64) (step, weights []float64, model float64, err error) {
+	qp := QP{Linear: make([]float64, len(quad)), Quad: slices.Clone(quad)}
 	// Each owner's value is counted from its model's at the centre, which keeps
 	// the QP's numbers small as the method converges.
 	var base []float64

@@ -146,6 +146,30 @@ func (s scales) vector() []float64 { return make([]float64, len(s.all)) }
 // size returns the size of link i in the MW that it is worth.
 func (s scales) size(i int) float64 { return s.weight[i] * s.all[i].Size() }
 
+// span returns the size of link i, or a small one if its range is a single value.
+func (s scales) span(i int) float64 { return max(s.all[i].Size(), 1e-6) }
+
+// typical returns the size of link i's typical price.
+func (s scales) typical(i int) float64 { return s.price * s.weight[i] }
+
+// pick returns the priced links' entries of a vector.
+func (s scales) pick(vector []float64) []float64 {
+	picked := make([]float64, len(s.priced))
+	for e, i := range s.priced {
+		picked[e] = vector[i]
+	}
+	return picked
+}
+
+// expand undoes pick, with zero on the other links.
+func (s scales) expand(picked []float64) []float64 {
+	vector := s.vector()
+	for e, i := range s.priced {
+		vector[i] = picked[e]
+	}
+	return vector
+}
+
 // flat returns one price of energy on every balance link, and the typical prices in
 // that proportion on the others.
 func (s scales) flat(price float64) []float64 {

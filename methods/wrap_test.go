@@ -74,7 +74,7 @@ func TestStart(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := fixture.Case(t, "illustrative", nil)
-	for _, name := range []string{"slr", "subgradient", "slr-level", "bundle", "dantzig-wolfe", "admm", "atc", "hgd"} {
+	for _, name := range []string{"slr", "subgradient", "slr-level", "bundle", "dantzig-wolfe", "curves", "admm", "atc", "hgd"} {
 		for _, tc := range []struct {
 			own     any
 			offered methods.Start

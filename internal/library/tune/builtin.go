@@ -11,6 +11,7 @@ var Builtin = map[string][]string{
 	"hgd":           {"weight=0.1..1", "decay=0..1"},
 	"bundle":        {"reach=0.5..40", "accept=0.01..0.4", "memory=10..100"},
 	"dantzig-wolfe": {"box=0.03..1.5", "tolerance=1e-6..1e-3", "memory=8..60"},
+	"curves":        {"bend=0.01..0.1", "reach=0.01..0.1", "rho=0.15..2"},
 	"bids":          {"points=4..64"},
 	"benders":       {"spread=0.01..0.5", "radius=0.003..0.1"},
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func init() {
@@ -32,7 +34,7 @@ type curves struct {
 }
 
 const (
-	// lowPrice, in typical prices, draws the first answer: it is below most DG's cost, and yet
+	// lowPrice, in typical prices, draws an opening answer: it is below most DG's cost, and yet
 	// gives a feeder no reason to burn power.
 	lowPrice = 0.02
 
@@ -77,17 +79,22 @@ func (m curves) Solve(ctx context.Context, p Problem) error {
 	}
 	links := scalesOf(p)
 	r := &curveRun{Problem: p, params: m, master: master, links: links, convex: ConvexDSOs(p), curves: newCurves(links)}
-	low, err := r.ask(ctx, r.query(links.flat(lowPrice*links.price)))
+	// The two opening rounds are to bracket the best prices.
+	second := links.flat(links.price)
+	if floats.Dot(first, second) > floats.Dot(second, second)/2 {
+		floats.Scale(lowPrice, second)
+	}
+	a, err := r.ask(ctx, r.query(first))
 	if err != nil {
 		return err
 	}
-	high, err := r.ask(ctx, r.query(first))
+	b, err := r.ask(ctx, r.query(second))
 	if err != nil {
 		return err
 	}
 	round := r.probeRound
 	if len(links.priced) > len(r.curves) {
-		t := &tracks{curveRun: r, dual: newTrack(links, r.curves, low, high)}
+		t := &tracks{curveRun: r, dual: newTrack(links, r.curves, a, b)}
 		round = t.convexRound
 		if !r.convex {
 			round = t.committedRound

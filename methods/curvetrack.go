@@ -35,11 +35,11 @@ const (
 	firstBox, widestFirstBox, boxMemory, narrowestBox = 0.2, 30, 0.3, 1e-5
 )
 
-// newTrack starts between two answers to plain prices, where each block's two tangents cross.
-func newTrack(links scales, curves []*curve, low, high response) *track {
-	t := &track{slopes: low.slopes, values: low.values, rises: links.vector(), runs: links.vector(), radius: links.vector()}
-	t.follow(links, high, high.values, high.slopes)
-	t.slopes, t.values = slices.Clone(high.slopes), slices.Clone(high.values)
+// newTrack starts between two answers to plain prices, at the slope of each block's chord.
+func newTrack(links scales, curves []*curve, first, second response) *track {
+	t := &track{slopes: first.slopes, values: first.values, rises: links.vector(), runs: links.vector(), radius: links.vector()}
+	t.follow(links, second, second.values, second.slopes)
+	t.slopes, t.values = slices.Clone(second.slopes), slices.Clone(second.values)
 	for _, c := range curves {
 		a, b := c.points[0], c.points[len(c.points)-1]
 		share := 0.5
@@ -47,8 +47,8 @@ func newTrack(links scales, curves []*curve, low, high response) *track {
 			share = up / (up + down)
 		}
 		for i := c.from; i < c.to; i++ {
-			t.slopes[i] = low.slopes[i] + share*(high.slopes[i]-low.slopes[i])
-			t.values[i] = (low.values[i] + high.values[i]) / 2
+			t.slopes[i] = first.slopes[i] + share*(second.slopes[i]-first.slopes[i])
+			t.values[i] = (first.values[i] + second.values[i]) / 2
 		}
 	}
 	for _, i := range links.priced {

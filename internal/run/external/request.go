@@ -86,8 +86,10 @@ func (r *request) flag(name string) bool {
 func (r *request) numbers(name string) []float64 { return r.numbersIn(name, r.field(name)) }
 
 // lists reads an array of such arrays.
-func (r *request) lists(name string) (all [][]float64) {
-	if raw := r.field(name); raw != nil {
+func (r *request) lists(name string) [][]float64 { return r.listsIn(name, r.field(name)) }
+
+func (r *request) listsIn(name string, raw json.RawMessage) (all [][]float64) {
+	if raw != nil {
 		for i, item := range itemsOf(raw) {
 			all = append(all, r.numbersIn(fmt.Sprintf("%s[%d]", name, i), item))
 		}

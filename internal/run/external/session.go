@@ -139,45 +139,6 @@ func linkObjects(all []methods.Link) []object {
 	return links
 }
 
-func (s *session) solve(ctx context.Context, r *request, operator func(context.Context, methods.Query) (methods.Answer, error)) (object, error) {
-	q := methods.Query{
-		Prices:    r.vector("prices", s.links),
-		Target:    r.vector("target", s.links),
-		Abs:       r.vector("abs", s.links),
-		Quad:      r.vector("quad", s.links),
-		Fixed:     r.flag("fixed"),
-		Improve:   r.flag("improve"),
-		Incumbent: r.flag("incumbent"),
-		Gap:       r.scalar("gap"),
-		Only:      r.indices("only"),
-		Cuts:      r.flag("cuts"),
-		Marginal:  r.flag("marginal"),
-		Wait:      r.scalar("wait"),
-	}
-	if err := r.check(); err != nil {
-		return nil, err
-	}
-	a, err := operator(ctx, q)
-	if err != nil {
-		return nil, err
-	}
-	cuts := []object{}
-	for _, c := range a.Cuts {
-		cuts = append(cuts, object{
-			"id": c.ID, "block": c.Block, "feasibility": c.Feasibility,
-			"intercept": c.Intercept, "slope": list(c.Slope),
-		})
-	}
-	costs := make([]any, len(a.Costs))
-	for i, c := range a.Costs {
-		costs[i] = finite(c)
-	}
-	return object{
-		"values": list(a.Values), "cost": finite(a.Cost), "bound": finite(a.Bound),
-		"costs": costs, "infeasible": a.Infeasible, "cuts": cuts, "prices": list(a.Prices), "ages": list(a.Ages),
-	}, nil
-}
-
 func (s *session) report(ctx context.Context, r *request) (object, error) {
 	prices, values := r.vector("prices", s.links), r.vector("values", s.links)
 	log := r.quantities("log")
@@ -202,6 +163,7 @@ func stall(r *request) error {
 func (s *session) solveMaster(ctx context.Context, r *request) (object, error) {
 	q := methods.MasterQuery{
 		Cuts:     r.indices("cuts"),
+		OwnCuts:  r.cuts("own_cuts"),
 		Lossless: r.flag("lossless"),
 		Relax:    r.flag("relax"),
 		Lower:    r.vector("lower", s.links),
@@ -262,11 +224,15 @@ func (s *session) solveColumns(ctx context.Context, r *request) (object, error) 
 }
 
 func (s *session) solveJoint(ctx context.Context, r *request) (object, error) {
+	whole := r.field("decompose") != nil && !r.flag("decompose")
 	if err := r.check(); err != nil {
 		return nil, err
 	}
+	if problem, ok := s.problem.(methods.Whole); ok && whole {
+		return planReply(problem.SolveWhole(ctx))
+	}
 	joint, ok := s.problem.(methods.Joint)
-	if !ok {
+	if !ok || whole {
 		return nil, errors.New("this problem cannot be solved whole")
 	}
 	return planReply(joint.SolveJoint(ctx))
@@ -275,7 +241,7 @@ func (s *session) solveJoint(ctx context.Context, r *request) (object, error) {
 func planReply(p methods.Plan, err error) (object, error) {
 	return object{
 		"values": list(p.Values), "prices": list(p.Prices),
-		"cost": finite(p.Cost), "bound": finite(p.Bound), "tso_cost": finite(p.TSOCost),
+		"cost": finite(p.Cost), "bound": finite(p.Bound), "tso_cost": finite(p.TSOCost), "final": p.Final,
 	}, err
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -45,7 +46,7 @@ func TestStart(t *testing.T) {
 }
 
 func TestCalls(t *testing.T) {
-	const noAnswer = `{"ages":[],"bound":null,"cost":null,"costs":[],"cuts":[],"infeasible":true,"prices":[],"values":[]}`
+	const noAnswer = `{"ages":[],"bound":null,"cost":null,"costs":[],"cuts":[],"exact":[],"infeasible":true,"prices":[],"sensitivity":[],"values":[]}`
 	for _, test := range []struct {
 		name  string
 		links int
@@ -57,7 +58,7 @@ func TestCalls(t *testing.T) {
 			"all of a query", 2,
 			`{"call":"solve_dsos","prices":[1,2e0],"target":[3,4],"abs":[5,6],"quad":[7,8],"only":[1.0],"cuts":true}`,
 			call{"dsos", methods.Query{Prices: []float64{1, 2}, Target: []float64{3, 4}, Abs: []float64{5, 6}, Quad: []float64{7, 8}, Only: []int{1}, Cuts: true}},
-			`{"ages":[],"bound":4,"cost":5,"costs":[2,null],"cuts":[{"block":1,"feasibility":true,"id":7,"intercept":-2,"slope":[0.5]}],"infeasible":false,"prices":[],"values":[1,2]}`,
+			`{"ages":[],"bound":4,"cost":5,"costs":[2,null],"cuts":[{"block":1,"feasibility":true,"id":7,"intercept":-2,"slope":[0.5]}],"exact":[],"infeasible":false,"prices":[],"sensitivity":[],"values":[1,2]}`,
 		},
 		{
 			"infinities become null", 2, `{ "call" : "solve_tso", "target" : [ 1 , 2 ], "fixed" : true , "improve" : true }`,
@@ -73,9 +74,9 @@ func TestCalls(t *testing.T) {
 		{
 			"master", 2, `{"call":"solve_master","cuts":3,"lossless":true,"relax":true,"lower":[0,1],"upper":[2,3],"gap":5}`,
 			call{"master", methods.MasterQuery{Cuts: []int{3}, Lossless: true, Relax: true, Lower: []float64{0, 1}, Upper: []float64{2, 3}, Gap: 5}},
-			`{"bound":null,"cost":9,"prices":[3,4],"tso_cost":6,"values":[1,2]}`,
+			`{"bound":null,"cost":9,"final":false,"prices":[3,4],"tso_cost":6,"values":[1,2]}`,
 		},
-		{"joint", 2, `{"call":"solve_joint"}`, call{Name: "joint"}, `{"bound":7,"cost":8,"prices":[],"tso_cost":0,"values":[5,6]}`},
+		{"joint", 2, `{"call":"solve_joint"}`, call{Name: "joint"}, `{"bound":7,"cost":8,"final":false,"prices":[],"tso_cost":0,"values":[5,6]}`},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			p := &fake{links: test.links}
@@ -94,31 +95,36 @@ func TestCalls(t *testing.T) {
 }
 
 var badLines = map[string]string{
-	`iteration 1`:                              `printed "iteration 1", which is not a JSON object`,
-	`[1,2]`:                                    "not a JSON object",
-	`{"call":"report"} {"call":"report"}`:      "not a JSON object",
-	`{"call":"report","prices":[1,`:            "not a JSON object",
-	`null`:                                     `names no "call"`,
-	`{"call":3}`:                               `names no "call"`,
-	`{"call":"solvedsos"}`:                     `the nearest is "solve_dsos"`,
-	startLine:                                  "called twice",
-	`{"call":"solve_tso","price":[1,2]}`:       `unknown field "price"; the nearest is "prices"`,
-	`{"call":"solve_joint","relax":true}`:      `unknown field "relax"`,
-	`{"call":"report","prices":[1,2,3]}`:       "prices has 3 entries for 2 links",
-	`{"call":"report","prices":1}`:             "prices has 1 entries for 2 links",
-	`{"call":"report","prices":[1,NaN]}`:       "sent NaN",
-	`{"call":"report","prices":[-Infinity,1]}`: "sent Infinity",
-	`{"call":"report","prices":[1,null]}`:      `prices[1] is "null" and must be a finite number`,
-	`{"call":"report","prices":null}`:          `prices[0] is "null"`,
-	`{"call":"report","prices":[1,1e999]}`:     `prices[1] is "1e999"`,
-	`{"call":"report","prices":["1","2"]}`:     "must be a finite number",
-	`{"call":"report","prices":[[1],[2]]}`:     "must be a finite number",
-	`{"call":"solve_dsos","only":[0.5]}`:       "only[0] is 0.5 and must be a whole number",
-	`{"call":"solve_master","cuts":[-1]}`:      "counted from 0",
-	`{"call":"report","log":[1]}`:              "must be an object of numbers",
-	`{"call":"report","log":{"step":"1"}}`:     "must be an object of numbers",
-	`{"call":"stall","reason":1}`:              "must be a string",
-	`{"call":"solve_dsos","fixed":1}`:          "must be true or false",
+	`iteration 1`:                                `printed "iteration 1", which is not a JSON object`,
+	`[1,2]`:                                      "not a JSON object",
+	`{"call":"report"} {"call":"report"}`:        "not a JSON object",
+	`{"call":"report","prices":[1,`:              "not a JSON object",
+	`null`:                                       `names no "call"`,
+	`{"call":3}`:                                 `names no "call"`,
+	`{"call":"solvedsos"}`:                       `the nearest is "solve_dsos"`,
+	startLine:                                    "called twice",
+	`{"call":"solve_tso","price":[1,2]}`:         `unknown field "price"; the nearest is "prices"`,
+	`{"call":"solve_joint","relax":true}`:        `unknown field "relax"`,
+	`{"call":"report","prices":[1,2,3]}`:         "prices has 3 entries for 2 links",
+	`{"call":"report","prices":1}`:               "prices has 1 entries for 2 links",
+	`{"call":"report","prices":[1,NaN]}`:         "sent NaN",
+	`{"call":"report","prices":[-Infinity,1]}`:   "sent Infinity",
+	`{"call":"report","prices":[1,null]}`:        `prices[1] is "null" and must be a finite number`,
+	`{"call":"report","prices":null}`:            `prices[0] is "null"`,
+	`{"call":"report","prices":[1,1e999]}`:       `prices[1] is "1e999"`,
+	`{"call":"report","prices":["1","2"]}`:       "must be a finite number",
+	`{"call":"report","prices":[[1],[2]]}`:       "must be a finite number",
+	`{"call":"solve_dsos","only":[0.5]}`:         "only[0] is 0.5 and must be a whole number",
+	`{"call":"solve_master","cuts":[-1]}`:        "counted from 0",
+	`{"call":"report","log":[1]}`:                "must be an object of numbers",
+	`{"call":"report","log":{"step":"1"}}`:       "must be an object of numbers",
+	`{"call":"solve_tso","quad":[[[1,null]]]}`:   "quad[0][0][1]",
+	`{"call":"solve_tso","rows":[{"link":0}]}`:   `rows[0]: unknown field "link"`,
+	`{"call":"solve_tso","rows":[1]}`:            "must be an object",
+	`{"call":"solve_master","own_cuts":{}}`:      "own_cuts[0]: block must be",
+	`{"call":"ask_agents","messages":[[1,"2"]]}`: "messages[0][1]",
+	`{"call":"stall","reason":1}`:                "must be a string",
+	`{"call":"solve_dsos","fixed":1}`:            "must be true or false",
 }
 
 func TestBadCallsNeverReachTheProblem(t *testing.T) {
@@ -142,10 +148,10 @@ func TestProblemWithoutOptionalCalls(t *testing.T) {
 
 // A field that is added to the API must reach the other languages too.
 func TestEveryFieldIsServedAndDocumented(t *testing.T) {
-	for path, quote := range map[string]string{"session.go": `"`, "../../../python/tdbench.py": `\b`, "../../../docs/protocol.md": "`"} {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
+	for path, quote := range map[string]string{"session.go query.go": `"`, "../../../python/tdbench.py": `\b`, "../../../docs/protocol.md": "`"} {
+		var text []byte
+		for name := range strings.FieldsSeq(path) {
+			text = append(text, fixture.Must(os.ReadFile(name))...)
 		}
 		for _, v := range []any{methods.Link{}, methods.Query{}, methods.Answer{}, methods.Cut{}, methods.MasterQuery{}, methods.Plan{}} {
 			for field := range reflect.TypeOf(v).Fields() {

@@ -137,3 +137,15 @@ func TestAnAgentsFaultEndsItsRun(t *testing.T) {
 		t.Errorf("an agent that hangs ends its run as %s", o.Status)
 	}
 }
+
+func TestASensitivityCountsByItsSize(t *testing.T) {
+	// Storage makes one block of four hours: 4 values and a cost, and 10 numbers of a symmetric matrix.
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{"dsos": 1, "periods": 4, "batteries": map[string]any{"share": 0.1}})
+	o := run(t, harness.New(c, fixture.Engine(t, engine.Auto)), methodFunc(func(ctx context.Context, p methods.Problem) error {
+		_, err := p.SolveDSOs(ctx, methods.Query{Prices: flat(p, 15), Sensitivity: true})
+		return err
+	}), harness.Limits{Iterations: 1})
+	if *o.Rounds != 3 || *o.RoundTrips != 1 || *o.NumbersDisclosed != 15 || o.Access != result.AccessCuts {
+		t.Errorf("%d rounds, %d round trips and %d numbers, with the access %s", *o.Rounds, *o.RoundTrips, *o.NumbersDisclosed, o.Access)
+	}
+}

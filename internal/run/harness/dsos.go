@@ -21,7 +21,7 @@ func (s *session) SolveDSOs(ctx context.Context, q methods.Query) (ans methods.A
 		if q.Prices != nil {
 			s.asked = slices.Clone(q.Prices)
 		}
-		if q.Cuts || q.Marginal { // a cost and its slope make a cut
+		if q.Cuts || q.Marginal || q.Sensitivity { // a cost and its slope make a cut
 			s.see(result.AccessCuts)
 		}
 		q.Gap = max(q.Gap, s.referee.Tolerance()/4)
@@ -67,31 +67,49 @@ func (s *session) nextRound() (int, error) {
 	return s.ledger.trips, nil
 }
 
-// countDSOs counts the solves and the numbers of a reply. A DSO is sent its part of
-// each vector, and returns its values, its cost and any cuts, whether or not they
-// arrive. The TSO is taken to sit with the coordinator.
+// countDSOs counts the solves and the numbers of a reply, whether or not it arrives. The TSO is
+// taken to sit with the coordinator.
 func (s *session) countDSOs(r *reply, repeats []int) {
-	vectors := 1
-	for _, v := range [][]float64{r.query.Prices, r.query.Target, r.query.Abs, r.query.Quad, r.Prices} {
+	numbers := make([]int, len(r.asked)) // exchanged with each DSO
+	beyond := make([]int, len(r.asked))  // those that it disclosed beyond a plain answer
+	for _, cut := range r.Cuts {
+		j := s.sys.Blocks[cut.Block].DSO
+		numbers[j] += len(cut.Slope) + 1
+		beyond[j] += len(cut.Slope) + 1
+	}
+	for _, row := range r.query.Rows {
+		if len(row.Links) > 0 {
+			numbers[s.sys.Links[row.Links[0]].DSO] += 2 * (len(row.Links) + 1)
+		}
+	}
+	vectors := 1 // the values
+	for _, v := range [][]float64{r.query.Prices, r.query.Target, r.query.Abs, r.query.Quad, r.query.Lower, r.query.Upper, r.Prices} {
 		if v != nil {
 			vectors++
 		}
 	}
-	numbers := make([]int, len(r.asked)) // by DSO
-	for _, cut := range r.Cuts {
-		numbers[s.sys.Blocks[cut.Block].DSO] += len(cut.Slope) + 1
+	sensitivities := make([]int, len(r.asked))
+	for b, block := range s.sys.Blocks {
+		j, n := block.DSO, len(methods.PricedLinks(s.sys.Links[block.From:block.To]))
+		symmetric := n * (n + 1) / 2
+		numbers[j] += vectors * (block.To - block.From)
+		if r.query.QuadMatrix != nil && r.query.QuadMatrix[b] != nil {
+			numbers[j] += symmetric
+		}
+		if r.query.Sensitivity {
+			sensitivities[j] += symmetric
+		}
+		if r.Prices != nil {
+			beyond[j] += n
+		}
 	}
 	for j, solved := range r.asked {
 		if solved {
-			s.ledger.disclosed += s.plain[j] + numbers[j]
-			numbers[j] += vectors*len(s.sys.Links)/len(r.asked) + 1
+			numbers[j] += sensitivities[j] + 1
 			s.out.SubproblemSolves++
 			s.out.NumbersExchanged += numbers[j]
-		}
-	}
-	for _, i := range s.sys.Priced {
-		if r.Prices != nil && r.asked[s.sys.Links[i].DSO] {
-			s.ledger.disclosed++
+			s.ledger.disclosed += s.plain[j] + beyond[j] + sensitivities[j]
+			s.ledger.lengthen(s.plainAnswers(j, s.plain[j]+sensitivities[j]))
 		}
 	}
 	for _, j := range repeats {

@@ -10,5 +10,5 @@ import (
 func Example() {
 	names, err := fs.Glob(python.Files, "*.py")
 	fmt.Println(names, err)
-	// Output: [example.py tdbench.py] <nil>
+	// Output: [example.py example_agent.py tdbench.py] <nil>
 }

@@ -4,7 +4,8 @@ package python
 
 import "embed"
 
-// Files holds the client, tdbench.py, and a method that uses it, example.py.
+// Files holds the client, tdbench.py, and two methods that use it: example.py, and
+// example_agent.py, which runs code at each DSO.
 //
-//go:embed tdbench.py example.py
+//go:embed tdbench.py example.py example_agent.py
 var Files embed.FS

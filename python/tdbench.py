@@ -27,11 +27,13 @@ import os
 import reprlib
 import sys
 import types
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, BinaryIO, TypeVar
 
 __all__ = [
+    "DSO",
+    "AgentAnswer",
     "Answer",
     "Column",
     "ColumnPlan",
@@ -40,6 +42,7 @@ __all__ = [
     "Link",
     "Plan",
     "Problem",
+    "Row",
     "Stop",
     "run",
 ]
@@ -100,6 +103,16 @@ class Cut:
 
 
 @dataclass(frozen=True)
+class Row:
+    """min ≤ Σ coefs[k]·values[links[k]] ≤ max, on priced links. A DSO's is in one block."""
+
+    links: Iterable[int]
+    coefs: Iterable[float]
+    min: float = -math.inf
+    max: float = math.inf
+
+
+@dataclass(frozen=True)
 class Answer:
     """The reply of the TSO, or of all the DSOs, to a query."""
 
@@ -107,10 +120,13 @@ class Answer:
     cost: float  # that side's own cost in $, without payments or penalties
     bound: float  # proven lower bound on the query's minimum, or -inf
     costs: list[float]  # the DSOs' cost by block
-    infeasible: bool  # a fixed query cannot be met
+    infeasible: bool  # a fixed query, or the bounds and rows, cannot be met
     cuts: list[Cut]
     prices: list[float] = field(default_factory=list)  # marginal, if asked for
     ages: list[int] = field(default_factory=list)  # by DSO; 0 answers this query
+    exact: list[bool] = field(default_factory=list)  # by block: no invented losses
+    # If asked for, a matrix for each block solved: how its values move with its prices.
+    sensitivity: list[Any] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -122,6 +138,7 @@ class Plan:
     cost: float  # the objective, in $
     bound: float  # proven lower bound on it
     tso_cost: float  # the TSO's part of cost
+    final: bool  # no further round of solve_joint would gain
 
 
 @dataclass(frozen=True)
@@ -141,6 +158,38 @@ class ColumnPlan(Plan):
     infeasible: bool  # the TSO can serve no choice
 
 
+@dataclass(frozen=True)
+class AgentAnswer:
+    """The replies of the DSOs' agents."""
+
+    replies: list[list[float]]  # by DSO
+    ages: list[int]  # by DSO; 0 answers this message
+
+
+class DSO:
+    """All that an agent sees: its own DSO, and nothing of the others or the TSO."""
+
+    index: int
+    links: list[Link]  # its own, whose dso and block count from 0
+    convex: bool  # false if it has committed DG
+    params: dict[str, Any]  # the method's
+    state: dict[str, Any]  # the agent's own, kept from one message to the next
+
+    def __init__(self, problem: Problem, turn: dict[str, Any]) -> None:
+        self._problem = problem
+        self.index, self.convex = turn["agent"], turn["convex"]
+        self.links = [_link(link) for link in turn["links"]]
+        self.params, self.state = dict(problem.params), {}
+
+    def solve(self, prices: Iterable[float] | None = None, **query: Any) -> Answer:
+        """Solve this DSO's problem. The keywords are those of Problem.solve_dsos."""
+        fields = _dso_query(len(self.links), prices, **query)
+        return self._problem._typed(_answer(self._problem._call("solve_dso", **fields)))
+
+
+Agent = Callable[[DSO, Any], Iterable[float]]
+
+
 class Problem:
     """One TSO and its DSOs. Any call raises Stop once the run is over."""
 
@@ -149,6 +198,7 @@ class Problem:
     convex_dsos: bool  # false if some DSO has committed DG, and so binaries
     price_scale: float  # a typical price in $/MWh, from the TSO's own data
     start_prices: list[float]  # the first prices that the run offers, or else zeros
+    agent: Agent | None = None  # what ask_agents runs at each DSO
 
     def __init__(self, replies: BinaryIO, calls: BinaryIO) -> None:
         self._replies, self._calls = replies, calls
@@ -157,27 +207,13 @@ class Problem:
         self._log: dict[str, float | None] = {}
         start = self._call("start", protocol=PROTOCOL)
         self.params = start["params"]
-        self.convex_dsos = start["convex_dsos"]
-        self.price_scale = start["price_scale"]
-        self.links = [
-            Link(
-                dso=link["dso"],
-                period=link["period"],
-                kind=link["kind"],
-                block=link["block"],
-                min=_number(link["min"], -math.inf),
-                max=_number(link["max"], math.inf),
-                unit=link["unit"],
-                priced=link["priced"],
-                typical_price=float(link["typical_price"]),
-                scenario=link["scenario"],
-                probability=float(link["probability"]),
-                weight=float(link["weight"]),
-                potential=link.get("potential", False),
-                root=link["root"],
-            )
-            for link in start["links"]
-        ]
+        self._dsos: dict[int, DSO] = {}
+        # tdbench may start a process to be one DSO's agent, and nothing else.
+        self._turn = start if "agent" in start else None
+        if self._turn:
+            return
+        self.convex_dsos, self.price_scale = start["convex_dsos"], start["price_scale"]
+        self.links = [_link(link) for link in start["links"]]
         self.start_prices = _floats(start["start_prices"])
 
     def use_arrays(self) -> None:
@@ -191,7 +227,10 @@ class Problem:
         *,
         target: Iterable[float] | None = None,
         abs: Iterable[float] | float | None = None,
-        quad: Iterable[float] | float | None = None,
+        quad: Iterable[Any] | float | None = None,
+        lower: Iterable[float] | float | None = None,
+        upper: Iterable[float] | float | None = None,
+        rows: Iterable[Row] = (),
         fixed: bool = False,
         improve: bool = False,
         incumbent: bool = False,
@@ -206,17 +245,15 @@ class Problem:
         the TSO tries its last commitment first or, with incumbent, searches afresh
         and stops at the first such point. Branching may stop gap dollars short
         of the optimum. With fixed or abs, marginal asks for the boundary prices.
+
+        quad may also be a matrix for each block. lower, upper and rows confine the
+        links' values, and the referee then takes no bound from the answer.
         """
-        vectors = self._vectors(prices=prices, target=target, abs=abs, quad=quad)
-        reply = self._call(
-            "solve_tso",
-            **vectors,
-            fixed=_flag("fixed", fixed),
-            improve=_flag("improve", improve),
-            **({"incumbent": True} if _flag("incumbent", incumbent) else {}),
-            **({"marginal": True} if _flag("marginal", marginal) else {}),
-            gap=_scalar("gap", gap),
+        vectors = _query(len(self.links), prices, target, abs, quad, lower, upper, rows)
+        switches = _switches(
+            fixed=fixed, improve=improve, incumbent=incumbent, marginal=marginal
         )
+        reply = self._call("solve_tso", **vectors, **switches, gap=_scalar("gap", gap))
         return self._typed(_answer(reply))
 
     def solve_dsos(
@@ -225,39 +262,79 @@ class Problem:
         *,
         target: Iterable[float] | None = None,
         abs: Iterable[float] | float | None = None,
-        quad: Iterable[float] | float | None = None,
+        quad: Iterable[Any] | float | None = None,
+        lower: Iterable[float] | float | None = None,
+        upper: Iterable[float] | float | None = None,
+        rows: Iterable[Row] = (),
         fixed: bool = False,
         improve: bool = False,
         gap: float = 0.0,
         only: Iterable[int] | None = None,
         cuts: bool = False,
         marginal: bool = False,
+        sensitivity: bool = False,
         wait: float = 0.0,
     ) -> Answer:
         """Put a query like that of solve_tso to the DSOs, which solve in parallel.
 
         If only lists some DSOs, the others repeat their last answers. With cuts,
         each block that is solved gives a cut. Only DSOs that are not convex heed
-        improve and gap. Their marginal prices count as the same access as cuts.
+        improve and gap. Their marginal prices and their sensitivity count as the same
+        access as cuts.
 
         Over an imperfect channel the answer holds the newest that has come from each
         DSO. With wait, the call returns only when that share of them has answered.
         """
-        fields: dict[str, object] = {}
-        fields |= self._vectors(prices=prices, target=target, abs=abs, quad=quad)
-        if only is not None:
-            fields["only"] = _indices("only", only)
-        if _flag("marginal", marginal):
-            fields["marginal"] = True
-        if wait := _scalar("wait", wait):
-            fields["wait"] = wait
-        switches = {
-            "fixed": _flag("fixed", fixed),
-            "improve": _flag("improve", improve),
-            "cuts": _flag("cuts", cuts),
-        }
-        reply = self._call("solve_dsos", **fields, **switches, gap=_scalar("gap", gap))
+        fields = _dso_query(
+            len(self.links),
+            prices,
+            target=target,
+            abs=abs,
+            quad=quad,
+            lower=lower,
+            upper=upper,
+            rows=rows,
+            sensitivity=sensitivity,
+            fixed=fixed,
+            improve=improve,
+            gap=gap,
+            cuts=cuts,
+            marginal=marginal,
+        )
+        reply = self._call("solve_dsos", **fields, **_addressed(only, wait))
         return self._typed(_answer(reply))
+
+    def ask_agents(
+        self,
+        messages: Iterable[Iterable[float]],
+        *,
+        only: Iterable[int] | None = None,
+        wait: float = 0.0,
+    ) -> AgentAnswer:
+        """Send each DSO's agent its list of numbers, and return what they reply.
+
+        The agent is a function of a DSO and a message. A reply as long as m plain
+        answers counts as m rounds. only and wait are as for solve_dsos.
+        """
+        if self.agent is None:
+            raise Error(
+                "there is no agent: give agent= to run or open, or set solve.agent"
+            )
+        sent = [_finite(f"messages[{j}]", m) for j, m in enumerate(messages)]
+        reply = self._serve(
+            self._call("ask_agents", messages=sent, **_addressed(only, wait))
+        )
+        replies = [self._list(values) for values in reply["replies"]]
+        return AgentAnswer(replies, reply["ages"])
+
+    def _serve(self, turn: dict[str, Any]) -> dict[str, Any]:
+        """Take the agents' turns, and return the first reply that is none."""
+        while "agent" in turn and self.agent:
+            if "links" in turn:
+                self._dsos[turn["agent"]] = DSO(self, turn)
+            values = self.agent(self._dsos[turn["agent"]], self._list(turn["message"]))
+            turn = self._call("reply", values=_finite("an agent's reply", values))
+        return turn
 
     def report(
         self,
@@ -286,6 +363,7 @@ class Problem:
         self,
         cuts: Iterable[int] = (),
         *,
+        own_cuts: Iterable[Cut] = (),
         lossless: bool = False,
         relax: bool = False,
         lower: Iterable[float] | float | None = None,
@@ -297,14 +375,14 @@ class Problem:
         With lossless, the cuts that the DSOs can give without solving are added
         too. With relax, units may be partly on. The vectors lower and upper confine
         the priced links' values, and the bound then holds between them only.
-        Branching may stop gap dollars short of the optimum.
+        Branching may stop gap dollars short of the optimum. own_cuts adds cuts of
+        your own making, after which the referee takes no bound from the master.
         """
-        region = self._vectors(lower=lower, upper=upper)
+        region: dict[str, object] = {**self._vectors(lower=lower, upper=upper)}
+        if own := [_cut(cut) for cut in own_cuts]:
+            region["own_cuts"] = own
         ids = _indices("cuts", cuts)
-        switches = {
-            "lossless": _flag("lossless", lossless),
-            "relax": _flag("relax", relax),
-        }
+        switches = _switches(lossless=lossless, relax=relax)
         reply = self._call(
             "solve_master", **region, **switches, cuts=ids, gap=_scalar("gap", gap)
         )
@@ -354,9 +432,45 @@ class Problem:
         )
         return self._typed(plan)
 
-    def solve_joint(self) -> Plan:
-        """Do one more round of outer approximation of the joint problem."""
-        return self._typed(_plan(self._call("solve_joint")))
+    def solve_joint(self, *, decompose: bool = True) -> Plan:
+        """Do one more round of the joint problem.
+
+        Without decompose it goes to one solver whole, and no DSO is solved apart.
+        """
+        whole = {} if _flag("decompose", decompose) else {"decompose": False}
+        return self._typed(_plan(self._call("solve_joint", **whole)))
+
+    def import_limits(self) -> tuple[list[float], list[float]]:
+        """Have each DSO give the least and the most that it can import in each hour."""
+        reply = self._call("import_limits")
+        return self._list(reply["lower"]), self._list(reply["upper"])
+
+    def clear_market(
+        self,
+        *,
+        line_limits: bool = False,
+        lower: Iterable[float] | float | None = None,
+        upper: Iterable[float] | float | None = None,
+    ) -> Plan:
+        """Have all resources clear together, each feeder being one lossless bus.
+
+        With line_limits the TSO's lines keep theirs. The vectors lower and upper
+        confine the exchanges, as far as the market can still clear.
+        """
+        region = self._vectors(lower=lower, upper=upper)
+        limited = _flag("line_limits", line_limits)
+        reply = self._call("clear_market", **region, line_limits=limited)
+        return self._typed(_plan(reply))
+
+    def settle(self, values: Iterable[float]) -> None:
+        """End a scheme with these exchanges, which raises Stop.
+
+        The DSOs deliver the nearest that they can, and the TSO serves those.
+        """
+        self._call("settle", **self._vectors(values=values))
+
+    def _list(self, values: list[float | None]) -> Any:
+        return self._array(_floats(values)) if self._array else _floats(values)
 
     def _typed(self, reply: _Reply) -> _Reply:
         """Return a reply with arrays in place of its lists, if they were asked for."""
@@ -366,25 +480,14 @@ class Problem:
         for name, value in vars(reply).items():
             if name == "cuts":
                 arrays[name] = [self._typed(cut) for cut in value]
+            elif name == "sensitivity":
+                arrays[name] = [m if m is None else self._array(m) for m in value]
             elif isinstance(value, list):
                 arrays[name] = self._array(value)
         return replace(reply, **arrays)
 
     def _vectors(self, **given: object) -> dict[str, list[float]]:
-        vectors = {}
-        for name, value in given.items():
-            if value is None:
-                continue
-            copies = len(self.links) if name in ("abs", "quad", "lower", "upper") else 1
-            vector = vectors[name] = _vector(name, value, copies)
-            if len(vector) != len(self.links):
-                raise ValueError(
-                    f"{name} has {len(vector)} entries for {len(self.links)} links"
-                )
-            for i, x in enumerate(vector):
-                if not math.isfinite(x):
-                    raise ValueError(f"{name}[{i}] is {x} and must be finite")
-        return vectors
+        return _vectors(len(self.links), **given)
 
     def _call(self, call: str, **fields: object) -> dict[str, Any]:
         if self._stopped:
@@ -402,11 +505,12 @@ class Problem:
         return reply
 
 
-def run(solve: Callable[..., object]) -> None:
+def run(solve: Callable[..., object], agent: Agent | None = None) -> None:
     """Call solve(problem, **params) until the run is over.
 
     The keyword arguments of solve are the method's parameters. One that solve
-    does not take, or whose type is not that of its default, fails the run.
+    does not take, or whose type is not that of its default, fails the run. The
+    agent, by default solve.agent, is what Problem.ask_agents runs at each DSO.
     """
     if _streams is None:
         sys.exit(
@@ -416,9 +520,18 @@ def run(solve: Callable[..., object]) -> None:
         )
     try:
         problem = Problem(*_streams)
-        solve(problem, **_arguments(solve, problem.params))
+        problem.agent = agent or _agent_of(solve)
+        if problem._turn:
+            problem._serve(problem._turn)
+        else:
+            solve(problem, **_arguments(solve, problem.params))
     except Stop:
         pass
+
+
+def _agent_of(solve: object) -> Agent | None:
+    inner = getattr(solve, "func", None)  # of a functools.partial
+    return getattr(solve, "agent", None) or getattr(inner, "agent", None)
 
 
 def _arguments(solve: Callable[..., object], params: dict[str, Any]) -> dict[str, Any]:
@@ -502,6 +615,125 @@ def _vector(name: str, value: object, copies: int = 1) -> list[float]:
     ]
 
 
+def _finite(name: str, value: object, copies: int = 1) -> list[float]:
+    vector = _vector(name, value, copies)
+    for i, x in enumerate(vector):
+        if not math.isfinite(x):
+            raise ValueError(f"{name}[{i}] is {x} and must be finite")
+    return vector
+
+
+def _vectors(links: int, /, **given: object) -> dict[str, list[float]]:
+    """Return the vectors that were given, each with an entry for each link."""
+    vectors = {}
+    for name, value in given.items():
+        if value is None:
+            continue
+        copies = links if name in ("abs", "quad", "lower", "upper") else 1
+        vector = vectors[name] = _finite(name, value, copies)
+        if len(vector) != links:
+            raise ValueError(f"{name} has {len(vector)} entries for {links} links")
+    return vectors
+
+
+def _query(
+    links: int,
+    prices: object,
+    target: object,
+    abs: object,
+    quad: Any,
+    lower: object,
+    upper: object,
+    rows: Iterable[Row],
+) -> dict[str, object]:
+    """Return the fields that the TSO's queries and the DSOs' share."""
+    fields: dict[str, object] = {}
+    quad = list(quad) if isinstance(quad, Iterator) else quad
+    if _holds_matrices(quad):
+        fields["quad"] = [
+            None if matrix is None else [_finite(f"quad[{b}]", row) for row in matrix]
+            for b, matrix in enumerate(quad)
+        ]
+        quad = None
+    fields |= _vectors(links, prices=prices, target=target, abs=abs, quad=quad)
+    for name, value, none in (("lower", lower, -math.inf), ("upper", upper, math.inf)):
+        if value is not None:
+            fields[name] = [_side(name, x, none) for x in _vector(name, value, links)]
+    if given := [_row(row) for row in rows]:
+        fields["rows"] = given
+    return fields
+
+
+def _holds_matrices(value: Any) -> bool:
+    """Tell a matrix for each block from a vector, which may be a row or a column."""
+    depth = 0
+    while isinstance(value, (list, tuple)) and any(v is not None for v in value):
+        value, depth = next(v for v in value if v is not None), depth + 1
+    return depth + len(getattr(value, "shape", ())) == 3
+
+
+def _side(name: str, value: object, none: float) -> float | None:
+    """Return a bound, or None for one that is infinite."""
+    return None if value == none else _finite(name, [value])[0]
+
+
+def _row(row: Row) -> dict[str, object]:
+    if not isinstance(row, Row):
+        raise _wrong("each of rows", "a Row", row)
+    return {
+        "links": _indices("a row's links", row.links),
+        "coefs": _finite("a row's coefs", row.coefs),
+        "min": _side("a row's min", row.min, -math.inf),
+        "max": _side("a row's max", row.max, math.inf),
+    }
+
+
+def _cut(cut: Cut) -> dict[str, object]:
+    if not isinstance(cut, Cut):
+        raise _wrong("each of own_cuts", "a Cut", cut)
+    return {
+        "block": _scalar("a cut's block", cut.block),
+        "feasibility": _flag("a cut's feasibility", cut.feasibility),
+        "intercept": _finite("a cut's intercept", [cut.intercept])[0],
+        "slope": _finite("a cut's slope", cut.slope),
+    }
+
+
+def _dso_query(
+    links: int,
+    prices: object,
+    *,
+    target: object = None,
+    abs: object = None,
+    quad: object = None,
+    lower: object = None,
+    upper: object = None,
+    rows: Iterable[Row] = (),
+    fixed: bool = False,
+    improve: bool = False,
+    gap: float = 0.0,
+    cuts: bool = False,
+    marginal: bool = False,
+    sensitivity: bool = False,
+) -> dict[str, object]:
+    return {
+        **_query(links, prices, target, abs, quad, lower, upper, rows),
+        **_switches(fixed=fixed, improve=improve, cuts=cuts),
+        **_switches(marginal=marginal, sensitivity=sensitivity),
+        "gap": _scalar("gap", gap),
+    }
+
+
+def _switches(**given: object) -> dict[str, bool]:
+    return {name: True for name, value in given.items() if _flag(name, value)}
+
+
+def _addressed(only: object, wait: float) -> dict[str, object]:
+    """Return the fields that say which DSOs are asked, and how many must answer."""
+    fields: dict[str, object] = {} if only is None else {"only": _indices("only", only)}
+    return {**fields, "wait": _scalar("wait", wait)}
+
+
 def _indices(name: str, value: object) -> list[float]:
     items = _items(name, list(value) if isinstance(value, Mapping) else value)
     if any(type(x).__name__ in ("bool", "bool_") for x in items):
@@ -515,6 +747,25 @@ def _number(value: float | None, missing: float) -> float:
 
 def _floats(values: list[float | None]) -> list[float]:
     return [_number(v, math.inf) for v in values]
+
+
+def _link(link: dict[str, Any]) -> Link:
+    return Link(
+        dso=link["dso"],
+        period=link["period"],
+        kind=link["kind"],
+        block=link["block"],
+        min=_number(link["min"], -math.inf),
+        max=_number(link["max"], math.inf),
+        unit=link["unit"],
+        priced=link["priced"],
+        typical_price=float(link["typical_price"]),
+        scenario=link["scenario"],
+        probability=float(link["probability"]),
+        weight=float(link["weight"]),
+        potential=link.get("potential", False),
+        root=link["root"],
+    )
 
 
 def _answer(reply: dict[str, Any]) -> Answer:
@@ -536,6 +787,8 @@ def _answer(reply: dict[str, Any]) -> Answer:
         ],
         prices=_floats(reply["prices"]),
         ages=reply["ages"],
+        exact=reply.get("exact") or [],
+        sensitivity=reply.get("sensitivity") or [],
     )
 
 
@@ -546,6 +799,7 @@ def _plan(reply: dict[str, Any]) -> Plan:
         cost=_number(reply["cost"], math.inf),
         bound=_number(reply["bound"], -math.inf),
         tso_cost=_number(reply["tso_cost"], math.inf),
+        final=reply.get("final", False),
     )
 
 

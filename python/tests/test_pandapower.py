@@ -135,6 +135,12 @@ MESHED = {
 def test_loops_and_several_roots(name):
     net = MESHED[name]()
     agrees_with_runpp(net)
+    buses = [59, 60, 61][: len(net.ext_grid)]
+    result = tdbench.solve(
+        feeder=net, placement=[buses], attachment="add", plan="p.json"
+    )
+    verdict = tdbench.verify("p.json", exact=True)
+    assert verdict.system_cost == pytest.approx(result.ac_feasible_cost)
 
 
 def test_a_loop_whose_phase_shifts_do_not_cancel_is_refused():

@@ -10,7 +10,7 @@ data         a case, as pandas tables
 instances    the library, as a pandas table
 run          the end of a script that is a method of an experiment file
 
-check, export, verify and evaluate do what those commands do. from_pandapower writes a
+check, export, region, verify and evaluate do what those commands do. from_pandapower writes a
 pandapower network as a CSV folder, and split and from_simbench as a whole case.
 """
 
@@ -31,13 +31,16 @@ from ._api import (
     leaderboard,
     open,
     read,
+    region,
     solve,
     split,
     tune,
     verify,
 )
 from ._client import (
+    DSO,
     PROTOCOL,
+    AgentAnswer,
     Answer,
     Column,
     ColumnPlan,
@@ -46,13 +49,16 @@ from ._client import (
     Link,
     Plan,
     Problem,
+    Row,
     Stop,
     run,
 )
 
 __all__ = [
+    "DSO",
     "PROTOCOL",
     "SIMBENCH_COSTS",
+    "AgentAnswer",
     "Answer",
     "Column",
     "ColumnPlan",
@@ -63,6 +69,7 @@ __all__ = [
     "Problem",
     "Result",
     "Results",
+    "Row",
     "Session",
     "Stop",
     "Tables",
@@ -77,6 +84,7 @@ __all__ = [
     "leaderboard",
     "open",
     "read",
+    "region",
     "run",
     "solve",
     "split",

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, Union, cast
 
-from ._client import Error, Problem, Stop, _arguments
-from ._data import Tables, check, data, evaluate, export, instances, verify
+from ._client import Agent, Error, Problem, Stop, _agent_of, _arguments
+from ._data import Tables, check, data, evaluate, export, instances, region, verify
 from ._pandapower import (
     SIMBENCH_COSTS,
     from_pandapower,
@@ -42,6 +42,7 @@ __all__ = [
     "leaderboard",
     "open",
     "read",
+    "region",
     "solve",
     "split",
     "tune",
@@ -72,12 +73,17 @@ def solve(
 
 
 def open(
-    *, name: str = "python", params: Params | None = None, **settings: Any
+    *,
+    name: str = "python",
+    params: Params | None = None,
+    agent: Agent | None = None,
+    **settings: Any,
 ) -> Session:
     """Start a run whose method is your own code, and return its Problem.
 
     The keywords are those of solve. There is no time limit unless you give one.
     Use it in a with block: the block ends when the run does, and the reverse.
+    The agent is what Problem.ask_agents runs at each DSO.
     """
     keywords = _solving(name, params, {"time": 0, **settings, "command": CALLER})
     process = Process("solve", keywords, listen=True)
@@ -86,7 +92,9 @@ def open(
         if run is None:
             result = _result(process)
             raise _error(f"the run ended before it began: {result.message}", result)
-        return Session(process, run[1], name)
+        session = Session(process, run[1], name)
+        session.agent = agent
+        return session
     except BaseException:
         process.end()
         raise
@@ -396,4 +404,5 @@ def _apply(function: Callable[..., object], problem: Problem) -> None:
         arguments = _arguments(function, problem.params)
     except SystemExit as refusal:
         raise Error(f"{_name(function)}: {refusal}") from None
+    problem.agent = problem.agent or _agent_of(function)
     function(problem, **arguments)

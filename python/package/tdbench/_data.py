@@ -1,4 +1,4 @@
-"""data, export, instances, check, verify and evaluate."""
+"""data, export, instances, check, region, verify and evaluate."""
 
 from __future__ import annotations
 
@@ -112,6 +112,15 @@ def check(
     arguments = [] if what is None else [os.fspath(with_folders(what, kind=kind))]
     found: Result = _ask("check", {**flags, "param": pairs}, *arguments)
     warn(found.get("warnings", []))
+    return found
+
+
+def region(**settings: Any) -> Result:
+    """Return a DSO's flexibility region in an hour, as `tdbench region --json` does.
+
+    The keywords are case settings, and its flags: dso, hour, and out for the chart.
+    """
+    found: Result = _ask("region", with_folders(settings))
     return found
 
 

@@ -47,6 +47,7 @@ nav:
       - docs/ac.md
       - docs/formats.md
       - docs/opendss.md
+      - docs/regions.md
       - docs/library.md
       - library/README.md
   - Studies:

@@ -70,7 +70,8 @@ func TestFlexibleLoadsAndImbalance(t *testing.T) {
 func TestFeederModels(t *testing.T) {
 	under := func(model, label string, gap, own, exact, lmp float64) result.Record {
 		return record(label, 1, gap, swept("feeder_model", model), costs(own), func(r *result.Record) {
-			r.Outcome.ACFeasibleCost, r.Outcome.LMPs[1].Price = &exact, []float64{lmp}
+			r.Outcome.ACFeasibleCost = &exact
+			r.Outcome.ModelError = &result.ModelError{LMPs: []result.LMP{{Bus: 1, Price: []float64{15}}, {Bus: 2, Price: []float64{lmp}}}}
 		})
 	}
 	runs := []result.Record{
@@ -78,7 +79,7 @@ func TestFeederModels(t *testing.T) {
 		under("linear", "slr", 0.1, 1100, 1100, 99), under("linear", "admm", 1e-7, 970, 1005, 14.5),
 	}
 	got := files(t, "models", runs...)
-	wantColumns(t, got["models.csv"], "conic_cost|linear_cost|linear_exact_cost|lmp_change|feeder_lmp_change", "1000|970|1005|1.5|")
+	wantColumns(t, got["models.csv"], "conic_cost|linear_cost|linear_exact_cost|lmp_change", "1000|970|1005|1.5")
 	wantColumns(t, got["models-ranks.csv"], "label|conic_rank|linear_rank", "slr|1|2", "admm|2|1")
 	wantText(t, printed(t, manifest("models"), runs...), "own cost differs by -3.00%", "its plan differs by +0.50%", "slr from 1 to 2; admm from 2 to 1")
 	wantText(t, printed(t, manifest("models"), runs[:2]...), "sweep feeder_model")

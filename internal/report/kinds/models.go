@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
@@ -53,30 +52,22 @@ func (p modelPair) changePct(cost *float64) float64 {
 func (p modelPair) claimedPct() float64 { return p.changePct(p.linear.Outcome.SystemCost) }
 func (p modelPair) exactPct() float64   { return p.changePct(p.linear.Outcome.ACFeasibleCost) }
 
-// largestChange returns the largest difference between the two runs' prices, in $/MWh.
-func (p modelPair) largestChange(prices func(*study.Run) []float64) float64 {
-	conic, linear := prices(p.conic), prices(p.linear)
+// lmpChange returns the largest difference between the two models' own LMPs, in $/MWh.
+func (p modelPair) lmpChange() float64 {
+	conic, linear := ownLMPs(p.conic), ownLMPs(p.linear)
 	if len(conic) == 0 || len(conic) != len(linear) {
 		return cell.Absent
 	}
 	return floats.Distance(conic, linear, math.Inf(1))
 }
 
-// resized reports whether the DSOs have other numbers of feeders under the two models.
-func (p modelPair) resized() bool {
-	return !slices.EqualFunc(p.conic.Outcome.Exchanges, p.linear.Outcome.Exchanges, func(a, b result.Exchange) bool {
-		return scalar.EqualWithinRel(a.Copies, b.Copies, 1e-6)
-	})
-}
-
-func transmissionLMPs(r *study.Run) []float64 {
-	return seq.FlatMap(r.Outcome.LMPs, func(l result.LMP) []float64 { return l.Price })
-}
-
-func feederLMPs(r *study.Run) []float64 {
-	return seq.FlatMap(r.Outcome.Feeders, func(f result.Feeder) []float64 {
-		return seq.FlatMap(f.Buses, func(b result.FeederBus) []float64 { return b.LMP })
-	})
+// ownLMPs returns the model's prices. Those of the run's point are of its exact plan.
+func ownLMPs(r *study.Run) []float64 {
+	lmps := r.Outcome.LMPs
+	if e := r.Outcome.ModelError; e != nil {
+		lmps = e.LMPs
+	}
+	return seq.FlatMap(lmps, func(l result.LMP) []float64 { return l.Price })
 }
 
 // models compares the costs, prices and rankings under the conic and the linear feeder model.
@@ -87,30 +78,26 @@ func models(s *study.Study) Section {
 		return Section{Title: title, Findings: []string{"No case has a plan under both feeder models; sweep feeder_model over conic and linear."}}
 	}
 	costs := modelCosts(s, pairs)
-	resized := cell.Listing("Each model has sized the DSOs by its own losses, so these compare two systems; set copies to compare one: ",
-		seq.Filter(pairs, modelPair.resized), 4, func(p modelPair) string { return p.name })
-	costs.Notes = append(costs.Notes, resized...)
 	ranks, rankFinding := modelRanks(s, pairs)
 	span := func(format string, write func(float64) string, of func(modelPair) float64) []string {
 		v := seq.SpreadBy(pairs, of)
 		return seq.When(cell.Exists(v.Median), fmt.Sprintf(format, v.Between(write)))
 	}
-	atBuses := func(p modelPair) float64 { return p.largestChange(transmissionLMPs) }
-	inFeeders := func(p modelPair) float64 { return p.largestChange(feederLMPs) }
 	findings := slices.Concat(
 		span("The linear model's own cost differs by %s%% from that of the conic model's exact plan.", cell.Signed, modelPair.claimedPct),
 		span("Once it is made to hold in the exact equations, its plan differs by %s%%.", cell.Signed, modelPair.exactPct),
-		span("The largest change of a transmission LMP is %s $/MWh.", cell.TwoDecimals, atBuses),
-		span("The largest change of an LMP inside a feeder is %s $/MWh.", cell.TwoDecimals, inFeeders), rankFinding, resized)
+		span("The largest change of a transmission LMP is %s $/MWh.", cell.TwoDecimals, modelPair.lmpChange), rankFinding)
 
 	bars := func(label string, of func(modelPair) float64) plots.Panel {
 		return chart.Bars(plots.Axis{Label: label, Include: []float64{0}}, pairs,
 			func(p modelPair) string { return p.name }, func(p modelPair) (float64, float64) { return 0, of(p) })
 	}
-	lmps := bars("Largest change of an LMP ($/MWh)", func(p modelPair) float64 { return seq.SpreadOf([]float64{atBuses(p), inFeeders(p)}).Max })
 	sec := tableSection(title, "models", costs, findings, chart.OnePage("models", "The linear feeder model against the conic one", plots.Figure{
 		Columns: 3, Note: "The linear model against the conic one. Costs are relative to that of the conic model's exact plan.",
-		Panels: []plots.Panel{bars("Model's own cost (%)", modelPair.claimedPct), bars("Exact plan's cost (%)", modelPair.exactPct), lmps},
+		Panels: []plots.Panel{
+			bars("Model's own cost (%)", modelPair.claimedPct), bars("Exact plan's cost (%)", modelPair.exactPct),
+			bars("Largest change of an LMP ($/MWh)", modelPair.lmpChange),
+		},
 	}))
 	if len(rankFinding) > 0 {
 		return sec.and(tableSection("", "models-ranks", ranks, nil))
@@ -121,7 +108,7 @@ func models(s *study.Study) Section {
 func modelCosts(s *study.Study, pairs []modelPair) table.Table {
 	t := table.Table{Title: "Costs and prices under the two feeder models", Notes: []string{
 		"From each case's cheapest run. A model's own cost is its optimum. The exact cost is that of its plan, made to hold in the exact equations.",
-		"Limits broken: by the linear model's own plan, in an AC power flow. LMP changes are the largest over the buses and hours. Those in the feeders need the report feeders.",
+		"Limits broken: by the linear model's own plan, in an AC power flow. The LMP change is the largest between the models' own prices, over the transmission buses and hours.",
 	}}
 	for _, p := range pairs {
 		row := s.CaseFields(p.conic.Case.Swept, modelKey)
@@ -133,8 +120,7 @@ func modelCosts(s *study.Study, pairs []modelPair) table.Table {
 		}
 		t.Rows = append(t.Rows, append(row,
 			table.Col("limits_broken", "Limits\nbroken", cell.Count(cmp.Or(p.linear.Outcome.ModelError, &result.ModelError{}).LimitsBroken)),
-			table.Number("lmp_change", "LMP change\n($/MWh)", p.largestChange(transmissionLMPs), cell.TwoDecimals),
-			table.Number("feeder_lmp_change", "In feeders\n($/MWh)", p.largestChange(feederLMPs), cell.TwoDecimals)))
+			table.Number("lmp_change", "LMP change\n($/MWh)", p.lmpChange(), cell.TwoDecimals)))
 	}
 	t.Notes = append(t.Notes, openNotes(seq.FlatMap(pairs, func(p modelPair) []*study.Run { return []*study.Run{p.conic, p.linear} }))...)
 	return t

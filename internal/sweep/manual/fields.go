@@ -62,7 +62,7 @@ var objects = []object{
 		{"angle_rad angle_price", "from the first root that it is joined to"},
 	}},
 	{result.Payments{}, "payments", []meaning{{"consumers generator_profit congestion_rent", "at the LMPs"}}},
-	{result.ModelError{}, "model_error", []meaning{{"cost limits_broken limits", "the exact plan's extra cost; the limits that the model's own plan breaks, and the worst"}}},
+	{result.ModelError{}, "model_error", []meaning{{"cost limits_broken limits lmps", "the exact plan's extra cost; the limits that the model's own plan breaks, the worst of them, and its prices"}}},
 	{result.Scheme{}, "scheme", []meaning{
 		{"served short_mwh long_mwh imbalances", "whether the TSO can serve them, and with what imbalance"},
 		{"undelivered_mwh undelivered", "what the DSOs missed of what was cleared"},

@@ -650,15 +650,13 @@ def _query(
     fields: dict[str, object] = {}
     quad = list(quad) if isinstance(quad, Iterator) else quad
     if _holds_matrices(quad):
-        fields["quad"] = [
-            None if matrix is None else [_finite(f"quad[{b}]", row) for row in matrix]
+        fields["quad_matrix"] = [
+            [] if matrix is None else [_finite(f"quad[{b}]", row) for row in matrix]
             for b, matrix in enumerate(quad)
         ]
         quad = None
     fields |= _vectors(links, prices=prices, target=target, abs=abs, quad=quad)
-    for name, value, none in (("lower", lower, -math.inf), ("upper", upper, math.inf)):
-        if value is not None:
-            fields[name] = [_side(name, x, none) for x in _vector(name, value, links)]
+    fields |= _vectors(links, lower=lower, upper=upper)
     if given := [_row(row) for row in rows]:
         fields["rows"] = given
     return fields
@@ -672,19 +670,14 @@ def _holds_matrices(value: Any) -> bool:
     return depth + len(getattr(value, "shape", ())) == 3
 
 
-def _side(name: str, value: object, none: float) -> float | None:
-    """Return a bound, or None for one that is infinite."""
-    return None if value == none else _finite(name, [value])[0]
-
-
 def _row(row: Row) -> dict[str, object]:
     if not isinstance(row, Row):
         raise _wrong("each of rows", "a Row", row)
+    sides = (("min", row.min, -math.inf), ("max", row.max, math.inf))
     return {
         "links": _indices("a row's links", row.links),
         "coefs": _finite("a row's coefs", row.coefs),
-        "min": _side("a row's min", row.min, -math.inf),
-        "max": _side("a row's max", row.max, math.inf),
+        **{name: _finite(name, [x])[0] for name, x, absent in sides if x != absent},
     }
 
 
@@ -787,8 +780,8 @@ def _answer(reply: dict[str, Any]) -> Answer:
         ],
         prices=_floats(reply["prices"]),
         ages=reply["ages"],
-        exact=reply.get("exact") or [],
-        sensitivity=reply.get("sensitivity") or [],
+        exact=reply.get("exact", []),
+        sensitivity=reply.get("sensitivity", []),
     )
 
 

@@ -29,7 +29,7 @@ def test_bounds_and_rows_confine_an_answer():
     with tdbench.open(**CASE) as p:
         free = p.solve_dsos([1, 1])
         most = free.values[0] - 5
-        bounded = p.solve_dsos([1, 1], upper=[most, np.inf])
+        bounded = p.solve_dsos([1, 1], upper=[most, p.links[1].max])
         rowed = p.solve_dsos([1, 1], rows=[tdbench.Row([0], [2], max=2 * most)])
         paid = p.solve_dsos([-50, 1])
     assert bounded.values == pytest.approx([most, free.values[1]], abs=1e-4)

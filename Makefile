@@ -14,7 +14,7 @@ STAMP  := github.com/tdbench/tdbench/internal/data/provenance
 BUILD  := CGO_ENABLED=0 go build -ldflags "-X $(STAMP).commit=$(COMMIT)"
 
 # What an archive holds beside the program: the docs, and all that they link to.
-SHIPPED := README.md CONTRIBUTING.md LICENSE CITATION.cff docs examples cases/data library/README.md $(wildcard library/submissions) library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
+SHIPPED := README.md CHANGELOG.md CONTRIBUTING.md LICENSE CITATION.cff docs examples cases/data library/README.md $(wildcard library/submissions) library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
 	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
 
 INSTANCES := all

@@ -29,7 +29,7 @@ func (linear) addLimit(p *solver.Program, l limit) func(int) {
 			side.Terms, most = append(side.Terms, term(l.v, -reach/2)), reach/2
 		}
 		row := p.AddRow(-inf, most, side.Terms...)
-		p.Rows[row].Lazy = true
+		p.Rows[row].Lazy, p.Rows[row].Side = true, true
 	}
 	return func(excess int) {
 		for i := first; i < first+sides; i++ {

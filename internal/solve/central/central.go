@@ -203,7 +203,7 @@ func (c *Search) build() {
 	}
 	c.joint = joint.New(c.sys)
 	p, newModel := c.joint.Program, conic.New
-	if len(p.Cones) == 0 && !slices.ContainsFunc(p.Quad, func(q float64) bool { return q != 0 }) {
+	if len(p.Cones) == 0 && !c.Strategy.InteriorPoint && !slices.ContainsFunc(p.Quad, func(q float64) bool { return q != 0 }) {
 		newModel = c.engine.New
 	}
 	c.conic, c.apart = newModel(p), split.New(p, newModel)

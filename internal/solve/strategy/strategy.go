@@ -23,6 +23,9 @@ const (
 	// From either size even the LPs take longer than most methods' iterations.
 	largeTransmission, largeFeeders = 1000, 20_000
 
+	// From this size of the feeders the simplex method takes seconds on the joint LP.
+	interiorFeeders = 2000
+
 	// Up to roomyFeeders, the joint problem and the operators that check a plan take about a gigabyte together.
 	roomyFeeders = 100_000
 
@@ -60,6 +63,10 @@ type Strategy struct {
 	// SparseScoring has the referee score only some of the iterations.
 	SparseScoring bool
 
+	// InteriorPoint gives the joint LP to the interior-point method. Feeders are nearly trees,
+	// on which it is far faster than the simplex method.
+	InteriorPoint bool
+
 	// OverlapPrices lets the settlement solve for its prices while it checks the plan.
 	OverlapPrices bool
 }
@@ -71,6 +78,7 @@ func For(c *grid.Case) Strategy {
 		Opening:        RelaxationFirst,
 		ScenariosApart: len(c.Scenarios) > 1 && size >= manyScenarios,
 		SparseScoring:  size >= largeTransmission || feeders >= largeFeeders,
+		InteriorPoint:  feeders >= max(size, interiorFeeders),
 	}
 	s.OverlapPrices = feeders <= roomyFeeders && !s.ScenariosApart
 	if size >= hugeTransmission {

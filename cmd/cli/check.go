@@ -210,6 +210,7 @@ func (f *checkFlags) checkMethods(cmd *cobra.Command, all []spec.Method) error {
 	var verdicts []verdict
 	failures := 0
 	for _, m := range all {
+		m.IsolateAgents = true
 		results := methodtest.Check(cmd.Context(), m.New)
 		if err := cmd.Context().Err(); err != nil {
 			return err

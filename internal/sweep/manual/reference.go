@@ -106,7 +106,7 @@ func parameters(Source) (string, error) {
 	for _, name := range study.BuiltinMethods {
 		def, err := methods.Lookup(name)
 		if err != nil {
-			return "", err
+			continue // this program does not have it
 		}
 		for _, p := range def.Params {
 			row := []string{code(fmt.Sprintf("%s=%v", p.Name, p.Default)), p.Help}

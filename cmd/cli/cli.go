@@ -139,7 +139,7 @@ func rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nsee `%s --help`", err, cmd.CommandPath())
 	})
-	root.AddCommand(runCommand(), solveCommand(), verifyCommand(), evaluateCommand(), leaderboardCommand(), tuneCommand(), checkCommand(), reportCommand(), exportCommand(),
+	root.AddCommand(runCommand(), solveCommand(), verifyCommand(), evaluateCommand(), leaderboardCommand(), tuneCommand(), checkCommand(), reportCommand(), exportCommand(), regionCommand(),
 		listCommand(), newCommand(), setupCommand(), versionCommand(), workerCommand(), agentCommand(), taskCommand(), pythonCommand(), readCommand())
 	return root
 }

@@ -25,13 +25,14 @@ func same(t *testing.T, got, want any) {
 // twoSteps returns ten copies of a feeder with each kind of equipment, and a point of them.
 // Nothing here needs the point to be feasible.
 func twoSteps() (*grid.Case, grid.Point, transmission.Prices) {
+	ones := []float64{1, 1}
 	f := &grid.Feeder{
 		Name: "town", BaseMVA: 1, InterfaceMW: 5, Buses: []grid.FeederBus{{ID: 11}, {ID: 12}},
 		Branches:  []grid.Branch{{To: 1, R: 0.03, X: 0.04, LimitMVA: math.Inf(1)}},
 		DG:        []grid.DG{{ID: "DG1", Bus: 1, PMaxMW: 2, Commitment: &grid.Commitment{}}},
 		PV:        []grid.PV{{ID: "PV1", Bus: 1, CapacityMW: 1, Availability: []float64{0.5, 1}}},
 		Batteries: []grid.Battery{{ID: "B1", DischargeMW: 1, EnergyMWh: 2, Efficiency: 0.5}},
-		Flexible:  []grid.Flexible{{ID: "F1", Bus: 1}},
+		Flexible:  []grid.Flexible{{ID: "F1", Bus: 1, UpMW: ones, DownMW: ones, AheadMWh: ones, BehindMWh: ones}},
 	}
 	c := &grid.Case{
 		Load: []float64{1, 1}, ImbalancePrice: 100, Curves: [][]grid.CostPoint{{{}, {MW: 50, Cost: 1000}}}, DSOs: []grid.DSO{{Bus: 1, Feeder: f}},

@@ -28,7 +28,7 @@ import (
 var (
 	firstSeed = flag.Int("first", 0, "the seed of the first random case")
 	caseCount = flag.Int("cases", 12, "the number of random cases, each of which gets four runs")
-	timeLimit = flag.Duration("limit", 2*time.Second, "the time limit of a run on a random case, which it is no fault to reach")
+	timeLimit = flag.Duration("limit", time.Second/2, "the time limit of a run on a random case, which it is no fault to reach")
 	keep      = flag.String("keep", "", "a folder in which the files of the random cases stay")
 )
 

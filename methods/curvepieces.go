@@ -231,14 +231,14 @@ func (c *curve) explore(q Query, prices, plan []float64, doubt float64) {
 // unexplored returns the middle of the chord that most promises to hide a jump, and that hope in $.
 func (c *curve) unexplored(prices []float64) (middle []float64, hope float64) {
 	s, at := newPieces(c), tangent{prices: prices}
-	cheapest := slices.MinFunc(c.points, func(a, b *point) int { return cmp.Compare(at.height(b, a), 0) })
+	best := slices.MinFunc(c.points, func(a, b *point) int { return cmp.Compare(at.height(b, a), 0) })
 	for j, a := range c.points {
 		for k, b := range c.points[:j] {
 			if s.jump[j][k] > 0 || slices.ContainsFunc(c.points, func(p *point) bool { return c.between(a, p, b) }) {
 				continue
 			}
 			hidden := min(jumpShare*c.distance(a.values, b.values), kinkShare*min(a.height(b), b.height(a)))
-			dear := (at.height(cheapest, a) + at.height(cheapest, b)) / 2
+			dear := (at.height(best, a) + at.height(best, b)) / 2
 			hidden /= 1 + dear/(dearChord*c.stake)
 			if hidden > hope {
 				middle, hope = chord{a, b}.at(c.block, 0.5, 0).Values, hidden

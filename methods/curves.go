@@ -141,21 +141,28 @@ func (r *curveRun) ask(ctx context.Context, q Query) (response, error) {
 	return response{a.Values, slopes}, nil
 }
 
-func (r *curveRun) solveColumns(ctx context.Context, q ColumnQuery) (ColumnPlan, error) {
-	plan, err := r.master.SolveColumns(ctx, q)
+// solveColumns answers a query that lets the two sides disagree, and so has a plan if the TSO has any.
+func solveColumns(ctx context.Context, master ColumnMaster, q ColumnQuery) (ColumnPlan, error) {
+	plan, err := master.SolveColumns(ctx, q)
 	if err == nil && plan.Infeasible {
 		err = Stalled("the TSO can serve no exchanges at all")
 	}
 	return plan, err
 }
 
-// choose has the TSO choose among columns, which it may leave at a high price.
-func (r *curveRun) choose(ctx context.Context, columns []Column, relax bool) (ColumnPlan, error) {
-	q := ColumnQuery{Columns: columns, Relax: relax, Lower: r.links.vector(), Upper: r.links.vector(), Gap: r.tolerance}
-	for _, i := range r.links.priced {
-		q.Lower[i], q.Upper[i] = -priceCap*r.links.typical(i), priceCap*r.links.typical(i)
+// cappedQuery has the TSO choose among columns, which it may leave at a high price.
+func cappedQuery(links scales, columns []Column) ColumnQuery {
+	return ColumnQuery{
+		Columns: columns,
+		Lower:   floats.ScaleTo(links.vector(), -priceCap*links.price, links.weight),
+		Upper:   floats.ScaleTo(links.vector(), priceCap*links.price, links.weight),
 	}
-	return r.solveColumns(ctx, q)
+}
+
+func (r *curveRun) choose(ctx context.Context, columns []Column, relax bool) (ColumnPlan, error) {
+	q := cappedQuery(r.links, columns)
+	q.Relax, q.Gap = relax, r.tolerance
+	return solveColumns(ctx, r.master, q)
 }
 
 // hullPlans holds the columns of all curves, and the TSO's choices among them with its units

@@ -109,7 +109,7 @@ func (t *track) relax(ctx context.Context, r *curveRun, columns []Column) (plan 
 			col.Values = floats.SubTo(make([]float64, len(col.Values)), col.Values, r.curves[col.Block].of(shift))
 			q.Columns = append(q.Columns, col)
 		}
-		chosen, err := r.solveColumns(ctx, q)
+		chosen, err := solveColumns(ctx, r.master, q)
 		if err != nil {
 			return plan, err
 		}

@@ -20,6 +20,11 @@ type methodFunc func(context.Context, methods.Problem) error
 
 func (f methodFunc) Solve(ctx context.Context, p methods.Problem) error { return f(ctx, p) }
 
+type withAgents struct {
+	methods.Method
+	methods.AgentMaker
+}
+
 // counting is a wrapper as a user would write it, and twice one that wraps that.
 type counting struct {
 	methods.Problem
@@ -41,13 +46,18 @@ func TestAWrappedProblemKeepsItsOptionalCalls(t *testing.T) {
 	for _, def := range methods.All() {
 		bench, lim, reports := harness.New(c, embedded), harness.Limits{Gap: 1e-6, Iterations: 5}, 0
 		plain := fixture.Must(bench.Run(t.Context(), fixture.Method(t, def.Name, nil), lim, nil))
-		wrapped := fixture.Must(bench.Run(t.Context(), methodFunc(func(ctx context.Context, p methods.Problem) error {
+		var m methods.Method = methodFunc(func(ctx context.Context, p methods.Problem) error {
 			w := twice{&counting{p, &reports}}
 			if methods.ConvexDSOs(w) || methods.PriceScale(w) != methods.PriceScale(p) {
 				t.Error("the wrapper hides what the DSOs are like")
 			}
 			return fixture.Method(t, def.Name, nil).Solve(ctx, w)
-		}), lim, nil))
+		})
+		maker, ok := fixture.Method(t, def.Name, nil).(methods.AgentMaker)
+		if ok {
+			m = withAgents{m, maker}
+		}
+		wrapped := fixture.Must(bench.Run(t.Context(), m, lim, nil))
 		if wrapped.Status != plain.Status || *wrapped.TotalSolves != *plain.TotalSolves || reports != plain.Iterations {
 			t.Errorf("%s: %s after %d solves and %d reports, and unwrapped %s after %d and %d", def.Name,
 				wrapped.Status, *wrapped.TotalSolves, reports, plain.Status, *plain.TotalSolves, plain.Iterations)
@@ -74,7 +84,7 @@ func TestStart(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := fixture.Case(t, "illustrative", nil)
-	for _, name := range []string{"slr", "subgradient", "slr-level", "bundle", "dantzig-wolfe", "curves", "admm", "atc", "hgd"} {
+	for _, name := range []string{"slr", "subgradient", "slr-level", "bundle", "dantzig-wolfe", "curves", "admm", "aladin", "app", "atc", "hgd"} {
 		for _, tc := range []struct {
 			own     any
 			offered methods.Start

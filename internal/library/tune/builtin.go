@@ -12,6 +12,9 @@ var Builtin = map[string][]string{
 	"bundle":        {"reach=0.5..40", "accept=0.01..0.4", "memory=10..100"},
 	"dantzig-wolfe": {"box=0.03..1.5", "tolerance=1e-6..1e-3", "memory=8..60"},
 	"curves":        {"bend=0.01..0.1", "reach=0.01..0.1", "rho=0.15..2"},
+	"aladin":        {"rho=0.1..3", "spread=3..300"},
+	"app":           {"alpha=0.05..3", "beta=1..4"},
+	"projection":    {"accuracy=1e-5..3e-3"},
 	"bids":          {"points=4..64"},
 	"benders":       {"spread=0.01..0.5", "radius=0.003..0.1"},
 }

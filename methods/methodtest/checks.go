@@ -111,6 +111,9 @@ func (s *suite) reaches(k known, boundTolerance float64) func(context.Context) e
 		if err != nil {
 			return err
 		}
+		if o.Scheme != nil {
+			return settles(o, k.optimum)
+		}
 		const miss = "%s at iteration %d with %s of $%.2f, more than %g%% from the optimum of $%.2f; %s"
 		if b := o.LowerBound; b != nil && *b < k.optimum*(1-boundTolerance) {
 			return fmt.Errorf(miss, o.Status, o.Iterations, "a lower bound", *b, 100*boundTolerance, k.optimum,
@@ -149,6 +152,9 @@ func (s *suite) validBounds(ctx context.Context) error {
 	o, err := s.run(ctx, lumpy, harness.Limits{Iterations: 50}, new(spy))
 	if err != nil {
 		return err
+	}
+	if o.Scheme != nil {
+		return settles(o, lumpy.optimum)
 	}
 	return brackets(o, lumpy.optimum)
 }

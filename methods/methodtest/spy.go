@@ -30,6 +30,7 @@ type problem interface {
 	methods.Problem
 	methods.Master
 	methods.Joint
+	methods.Market
 	methods.Whole
 	methods.ColumnMaster
 	methods.Convexity

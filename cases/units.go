@@ -87,12 +87,12 @@ func (s Settings) unitDefaults() csvdir.Defaults {
 	return defaultsOf(s.text("transmission"))
 }
 
-// periods is by default what the source of the units asks for, or else one.
+// periods is by default the rest of the hours that the source of the units asks for, or else one.
 func (s Settings) periods() int {
 	if n, ok := s.values["periods"].(int); ok {
 		return n
 	}
-	return max(1, s.unitDefaults().Periods)
+	return max(1, s.unitDefaults().Periods-s.firstHour())
 }
 
 // keepHours cuts a network's renewables and reserve to at most n hours, and

@@ -87,14 +87,11 @@ func (f *Folder) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 	if !given.Flexible {
 		d.Flexible = f.flexible(log)
 	}
-	buses := map[int]grid.FeederBus{}
+	nominal := map[int]nominalLoad{}
 	for _, r := range d.Buses {
-		buses[r.Item.ID] = r.Item
+		nominal[r.Item.ID] = nominalLoad{r.Item.LoadMW, r.Item.LoadMvar}
 	}
-	series := f.loadSeries(log, given.Hours, func(id int) (mw, mvar float64, ok bool) {
-		b, ok := buses[id]
-		return b.LoadMW, b.LoadMvar, ok
-	})
+	series := f.loadSeries(log, given.Hours, nominal)
 	for i, r := range d.Buses {
 		d.Buses[i].Item.Series = series[r.Item.ID]
 	}

@@ -58,7 +58,7 @@ type busSeries struct {
 // whole table shows whether its hours count from 0.
 type seriesReader struct {
 	log        *draft.Log
-	known      func(id int) bool
+	nominal    map[int]nominalLoad
 	from, last int
 
 	buses    []*busSeries
@@ -68,19 +68,17 @@ type seriesReader struct {
 	held     int
 }
 
-// loadSeries reads the wanted hours, by bus number. nominal returns a bus's
-// load, and false if there is no such bus.
-func (f *Folder) loadSeries(log *draft.Log, hours draft.Hours, nominal func(id int) (mw, mvar float64, ok bool)) map[int]*grid.LoadSeries {
+// nominalLoad is a bus's load in its own table.
+type nominalLoad struct{ mw, mvar float64 }
+
+// loadSeries reads the wanted hours for a network's buses. Both maps are by bus number.
+func (f *Folder) loadSeries(log *draft.Log, hours draft.Hours, nominal map[int]nominalLoad) map[int]*grid.LoadSeries {
 	if !f.has(seriesTable) {
 		return nil
 	}
-	s := &seriesReader{log: log, from: hours.Skip, last: hours.Skip + hours.Count, byID: map[int]*busSeries{}}
+	s := &seriesReader{log: log, nominal: nominal, from: hours.Skip, last: hours.Skip + hours.Count, byID: map[int]*busSeries{}}
 	if hours.Count == 0 {
 		s.last = draft.MaxHours
-	}
-	s.known = func(id int) bool {
-		_, _, ok := nominal(id)
-		return ok
 	}
 	path, before := filepath.Join(f.path, f.files[seriesTable]), len(log.Problems)
 	err := textfile.Stream(path, func(text io.Reader) error { return sheet.Scan(log, path, text, seriesColumns, s.start) })
@@ -93,8 +91,7 @@ func (f *Folder) loadSeries(log *draft.Log, hours draft.Hours, nominal func(id i
 	all, assumed := map[int]*grid.LoadSeries{}, []int(nil)
 	for _, b := range s.buses {
 		series := s.cut(b, hours)
-		mw, mvar, _ := nominal(b.id)
-		if keepPowerFactor(series, mw, mvar) {
+		if keepPowerFactor(series, nominal[b.id]) {
 			assumed = append(assumed, b.id)
 		}
 		all[b.id] = series
@@ -107,14 +104,14 @@ func (f *Folder) loadSeries(log *draft.Log, hours draft.Hours, nominal func(id i
 
 // keepPowerFactor fills in the Mvar that a series lacks, and reports whether the bus has any
 // Mvar that this is an assumption about.
-func keepPowerFactor(s *grid.LoadSeries, nominalMW, nominalMvar float64) (assumed bool) {
+func keepPowerFactor(s *grid.LoadSeries, nominal nominalLoad) (assumed bool) {
 	ratio := 0.0
-	if nominalMW != 0 {
-		ratio = nominalMvar / nominalMW
+	if nominal.mw != 0 {
+		ratio = nominal.mvar / nominal.mw
 	}
 	for h, mw := range s.MW {
 		if math.IsNaN(s.Mvar[h]) && !math.IsNaN(mw) {
-			s.Mvar[h], assumed = ratio*mw, nominalMvar != 0
+			s.Mvar[h], assumed = ratio*mw, nominal.mvar != 0
 		}
 	}
 	return assumed
@@ -178,7 +175,7 @@ func (s *seriesReader) wideRows(t *sheet.Table) func(sheet.Row) {
 func (s *seriesReader) bus(at draft.Pos, id int) *busSeries {
 	b := s.byID[id]
 	if b == nil {
-		if !s.known(id) {
+		if _, known := s.nominal[id]; !known {
 			s.log.Problemf(at, "there is no bus %d", id)
 		}
 		b = &busSeries{at: at, id: id}

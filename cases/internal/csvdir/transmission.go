@@ -126,14 +126,11 @@ func (f *Folder) addSeries(log *draft.Log, d *draft.Transmission, given draft.Gi
 		log.Warnf(f.pos(), "%s is not read, since the setting units brings its own demand", f.files[seriesTable])
 		return
 	}
-	buses := map[int]grid.Bus{}
+	nominal := map[int]nominalLoad{}
 	for _, r := range d.Buses {
-		buses[r.Item.ID] = r.Item
+		nominal[r.Item.ID] = nominalLoad{r.Item.LoadMW, r.Item.LoadMvar}
 	}
-	series := f.loadSeries(log, given.Hours, func(id int) (mw, mvar float64, ok bool) {
-		b, ok := buses[id]
-		return b.LoadMW, b.LoadMvar, ok
-	})
+	series := f.loadSeries(log, given.Hours, nominal)
 	for i, r := range d.Buses {
 		s := series[r.Item.ID]
 		d.Buses[i].Item.Series = s

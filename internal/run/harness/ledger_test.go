@@ -73,7 +73,7 @@ func TestShortcutsAreCharged(t *testing.T) {
 		{"joint", func(ctx context.Context, p methods.Problem) error {
 			plan, err := p.(methods.Joint).SolveJoint(ctx)
 			return errors.Join(err, p.Report(ctx, plan.Prices, plan.Values))
-		}, score{1, 1, 1, result.AccessJoint, false, true}},
+		}, score{1, 1, 2, result.AccessJoint, false, true}},
 		{"onelp", func(ctx context.Context, p methods.Problem) error {
 			plan, err := p.(methods.Master).SolveMaster(ctx, methods.MasterQuery{Lossless: true, Relax: true})
 			return errors.Join(err, p.Report(ctx, plan.Prices, nil))

@@ -177,7 +177,7 @@ func (f *leaderboardFlags) entries(cmd *cobra.Command, tier string) (*yamltree.N
 		return list, nil
 	}
 	tuned, err := library.Tuned(tier)
-	for _, name := range study.BuiltinMethods {
+	for _, name := range study.RankedMethods() {
 		listed := slices.ContainsFunc(list.Items, func(n *yamltree.Node) bool {
 			keys := n.Get(name)
 			return n.Text == name || keys != nil && !slices.ContainsFunc(keys.Fields, func(k yamltree.Field) bool { return k.Key != "label" || k.Value.Text != name })

@@ -202,7 +202,7 @@ func TestStoredRuns(t *testing.T) {
 				t.Errorf("%s on %s proves %v, above the best bound", r.Label, in.Name, *o.LowerBound)
 			}
 		}
-		for _, name := range study.BuiltinMethods {
+		for _, name := range study.RankedMethods() {
 			if count[name] != len(instances) {
 				t.Errorf("%s has %d stored runs on %s", name, count[name], tier)
 			}

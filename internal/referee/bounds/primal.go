@@ -189,7 +189,7 @@ func (r *Referee) serve(ctx context.Context, c candidate) error {
 		needed, _ = r.worthwhile(policy.checkpointGain)
 	}
 	// Under one commitment the TSO's cost is convex in the values.
-	if best.slope != nil && best.DGCost-c.DGCost+floats.Dot(best.slope, best.Values)-floats.Dot(best.slope, c.Values) <= needed {
+	if best.slope != nil && !r.sys.AnyRigid() && best.DGCost-c.DGCost+floats.Dot(best.slope, best.Values)-floats.Dot(best.slope, c.Values) <= needed {
 		return nil
 	}
 	if !slices.Equal(own, best.Commitment) {
@@ -244,9 +244,14 @@ func (r *Referee) relaxAhead(ctx context.Context, candidates []candidate) (wait 
 func (r *Referee) dispatch(ctx context.Context, c candidate, on transmission.Commitment, s *search) error {
 	if on == nil {
 		return nil
-	} else if r.sys.AnyRigid() {
+	}
+	if r.sys.AnyRigid() {
 		return r.reconcile(ctx, c, on, s)
 	}
+	return r.serveExactly(ctx, c, on, s)
+}
+
+func (r *Referee) serveExactly(ctx context.Context, c candidate, on transmission.Commitment, s *search) error {
 	begun := time.Now()
 	d, err := r.fixed.SolveFixedCommitment(ctx, r.sys.Fixed(c.Values), on)
 	if err != nil {

@@ -39,6 +39,15 @@ func (r *Referee) reconcile(ctx context.Context, c candidate, on transmission.Co
 		}
 		c.recovery.tsoTime += time.Since(begun)
 		delivered := r.sys.Same(d.Values, c.Values, policy.sameValues)
+		if !delivered && round == 0 {
+			// The reported prices may have drawn the TSO away from values that it can serve.
+			if err := r.serveExactly(ctx, c, on, s); err != nil && ctx.Err() != nil {
+				return err
+			} // otherwise they are on or over the edge, where a solver may fail, and reconciling goes on
+			if rest+d.Objective >= r.best.Cost-gain {
+				return nil
+			}
+		}
 		if !delivered {
 			begun, spared := time.Now(), r.dsos.Spared()
 			a, err := r.dsos.Deliver(ctx, d.Values, gap)
@@ -88,5 +97,17 @@ func (r *Referee) retarget(q methods.Query, z, y []float64, margin bool) {
 			wall := policy.wall * math.Abs(l.TypicalPrice)
 			q.Abs[i], q.Prices[i] = q.Abs[i]+wall, q.Prices[i]-math.Copysign(wall, miss)
 		}
+	}
+}
+
+// confirm costs the best plan of a system with rigid links as the settlement will. A link at the edge of
+// what the network allows has so high a price that the tolerance on its value shows in the cost.
+func (r *Referee) confirm(ctx context.Context) {
+	if !r.sys.AnyRigid() || r.best.Commitment == nil || r.best.Feeders != nil {
+		return
+	}
+	// If this fails, so will the settlement, which says why.
+	if d, err := r.fixed.SolveFixedCommitment(context.WithoutCancel(ctx), r.sys.Fixed(r.best.Values), r.best.Commitment); err == nil {
+		r.best.Cost = r.best.DGCost + d.Cost
 	}
 }

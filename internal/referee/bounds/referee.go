@@ -216,6 +216,7 @@ func (r *Referee) Score(ctx context.Context, prices, values []float64) error {
 
 // Finish scores and branches on what is still pending at the end of a run.
 func (r *Referee) Finish(ctx context.Context) error {
+	defer r.confirm(ctx)
 	if r.Converged() || r.NearReference() {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package external
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,7 +12,7 @@ import (
 )
 
 // nested matches an array of arrays.
-var nested = regexp.MustCompile(`^\[\s*\[`)
+var nested = regexp.MustCompile(`^\[(\s*null\s*,)*\s*\[`)
 
 // solve serves a query to either side.
 func (s *session) solve(ctx context.Context, r *request, operator func(context.Context, methods.Query) (methods.Answer, error)) (object, error) {
@@ -19,8 +20,8 @@ func (s *session) solve(ctx context.Context, r *request, operator func(context.C
 		Prices:      r.vector("prices", s.links),
 		Target:      r.vector("target", s.links),
 		Abs:         r.vector("abs", s.links),
-		Lower:       r.vector("lower", s.links),
-		Upper:       r.vector("upper", s.links),
+		Lower:       r.bounds("lower", s.links, -unbounded),
+		Upper:       r.bounds("upper", s.links, unbounded),
 		Rows:        r.rows("rows"),
 		Sensitivity: r.flag("sensitivity"),
 		Fixed:       r.flag("fixed"),
@@ -66,10 +67,24 @@ func (s *session) solve(ctx context.Context, r *request, operator func(context.C
 	}, nil
 }
 
-// matrices reads an array of matrices, of which an empty one is nil.
+// unbounded is the largest number that a query may hold, and far beyond any link's range.
+const unbounded = 1e9
+
+// bounds reads a vector in which null stands for no bound.
+func (r *request) bounds(name string, links int, none float64) []float64 {
+	if raw := r.fields[name]; raw != nil {
+		r.fields[name] = bytes.ReplaceAll(raw, []byte("null"), fmt.Append(nil, none))
+	}
+	return r.vector(name, links)
+}
+
+// matrices reads an array of matrices, of which an empty or null one is nil.
 func (r *request) matrices(name string) (all [][][]float64) {
 	if raw := r.field(name); raw != nil {
 		for b, matrix := range itemsOf(raw) {
+			if string(matrix) == "null" {
+				matrix = nil
+			}
 			all = append(all, r.listsIn(fmt.Sprintf("%s[%d]", name, b), matrix))
 		}
 	}
@@ -95,14 +110,14 @@ func (r *request) objects(name string, read func(*request)) {
 	}
 }
 
-// rows reads constraints, in which a side that is left out is infinite.
+// rows reads constraints, in which a side that is left out, or null, is infinite.
 func (r *request) rows(name string) (rows []methods.Row) {
 	r.objects(name, func(item *request) {
 		side := func(name string, sign int) float64 {
-			if v := item.scalar(name); item.fields[name] != nil {
-				return v
+			if raw := item.field(name); raw == nil || string(raw) == "null" {
+				return math.Inf(sign)
 			}
-			return math.Inf(sign)
+			return item.scalar(name)
 		}
 		rows = append(rows, methods.Row{Links: item.indices("links"), Coefs: item.numbers("coefs"), Min: side("min", -1), Max: side("max", 1)})
 	})

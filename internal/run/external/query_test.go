@@ -13,11 +13,11 @@ import (
 
 func TestMatricesRowsAndCutsAreRead(t *testing.T) {
 	want := methods.Query{
-		QuadMatrix: [][][]float64{{{2, 1}, {1, 2}}, nil}, Upper: []float64{1, 2, 3}, Sensitivity: true,
+		QuadMatrix: [][][]float64{{{2, 1}, {1, 2}}, nil}, Upper: []float64{1, 2, unbounded}, Sensitivity: true,
 		Rows: []methods.Row{{Links: []int{0, 1}, Coefs: []float64{1, -1}, Min: math.Inf(-1), Max: 0}},
 	}
 	for _, name := range []string{"quad", "quad_matrix"} {
-		line := `{"call":"solve_dsos","` + name + `":[ [[2,1],[1,2]],[]],"upper":[1,2,3],"sensitivity":true,"rows":{"links":[0,1],"coefs":[1,-1],"max":0}}`
+		line := `{"call":"solve_dsos","` + name + `":[ [[2,1],[1,2]],null],"upper":[1,2,null],"sensitivity":true,"rows":{"links":[0,1],"coefs":[1,-1],"max":0}}`
 		var got methods.Query
 		fixture.Must((&session{links: 3}).solve(t.Context(), fixture.Must(parseRequest([]byte(line))), func(_ context.Context, q methods.Query) (methods.Answer, error) {
 			got = q

@@ -133,28 +133,29 @@ func (d *decoder) entries(root *yamltree.Node, stop harness.Limits) []entry {
 func (d *decoder) entry(f yamltree.Field, stop harness.Limits) (e entry, ok bool) {
 	name := d.name(&yamltree.Node{Pos: f.Pos, Text: f.Key}, "method's name")
 	e = entry{Method: Method{Name: name, Label: name, Stop: stop}, pos: f.Pos}
-	def, unknown := methods.Lookup(name)
-	if unknown != nil && f.Value.Get("command") == nil {
-		d.errorf(f.Pos, "%w", unknown)
-		return e, false
+	// A command takes the place of a registered method of its name, which a later release may add.
+	registered := f.Value.Get("command") == nil
+	if registered {
+		var err error
+		if e.def, err = methods.Lookup(name); err != nil {
+			d.errorf(f.Pos, "%w", err)
+			return e, false
+		}
 	}
-	e.def = def
 	for _, p := range d.fields(f.Value, "the parameters of "+name) {
 		switch {
 		case !slices.Contains(reserved, p.Key):
 			if a := d.axis(p); len(a.values) > 0 {
 				e.params = append(e.params, a)
 			}
-		case slices.ContainsFunc(def.Params, func(q methods.Param) bool { return q.Name == p.Key }):
+		case slices.ContainsFunc(e.def.Params, func(q methods.Param) bool { return q.Name == p.Key }):
 			d.errorf(p.Pos, "%s declares a parameter named %q, which an experiment cannot set because %s belong to the method's entry; rename the parameter",
 				name, p.Key, strings.Join(reserved, ", "))
 		case p.Key == "label":
 			e.Label, e.labelled = d.name(p.Value, "label"), true
 		case p.Key == "stop":
 			e.Stop = d.stop(p.Value, stop)
-		case unknown == nil && p.Key == "command":
-			d.errorf(p.Pos, "%s is a registered method and takes no command; give your external method another name", name)
-		case unknown == nil:
+		case registered:
 			d.errorf(p.Pos, "timeout is for external methods; to limit %s, write stop: {time: %s}", name, brief(p.Value))
 		case p.Key == "command":
 			e.Command, e.Dir = d.command(p.Value), d.dir

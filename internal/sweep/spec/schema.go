@@ -98,7 +98,7 @@ func methodSchema(known []methods.Definition) object {
 					params[p.Name] = described(oneOrList(paramSchema(p)), p.Help)
 				}
 			}
-			byName[def.Name] = described(closed(params), def.Summary)
+			byName[def.Name] = described(object{"anyOf": []any{closed(params), other}}, def.Summary)
 		}
 		name["enum"] = names
 		other["type"], other["required"] = "object", []string{"command"}

@@ -58,7 +58,7 @@ func validator(t *testing.T, known []methods.Definition) func(text string) error
 }
 
 func TestSchemaAgreesWithTheReader(t *testing.T) {
-	general, exact := validator(t, nil), validator(t, methods.All())
+	general, exact := validator(t, nil), validator(t, append(methods.All(), methods.Schemes()...))
 	good := []string{study, mustParse(t, study).Resolved, "methods: [{mine: {command: [a, b], step: [1, 2], timeout: 1m30s}}]"}
 	for _, name := range experiments.Names() {
 		text, _ := experiments.Source(name)

@@ -87,9 +87,6 @@ func SingleMethod(name, command string, params, rules []Override) (Method, error
 		if e.Command == nil {
 			return Method{}, errors.Join(d.errs...)
 		}
-		if _, err := methods.Lookup(name); err == nil {
-			d.errorf(e.pos, "%s is a registered method and takes no --command; give your external method another name", name)
-		}
 		if name == "" {
 			e.Name = scriptName(e.Command)
 		}

@@ -210,7 +210,6 @@ func TestProblems(t *testing.T) {
 		{"methods: [toy, toy]", "both be called"},
 		{"methods:\n- toy:\n    n: [1, 10]", "f.yaml:3:12: method toy: parameter n: 10 is outside"},
 		{"methods:\n- toy:\n  n: 1", "indent a parameter further"},
-		{"methods: [{toy: {command: x}}]", "toy is a registered method and takes no command"},
 		{"methods: [{toy: {timeout: 5s}}]", "write stop: {time: 5s}"},
 		{"methods: [{clash: {stop: true}}]", "rename the parameter"},
 		{"methods: [{mine: {command: no-such-program}}]", "no-such-program"},
@@ -300,4 +299,10 @@ func FuzzParse(f *testing.F) {
 			t.Error("an error has no message")
 		}
 	})
+}
+
+func TestACommandMayHaveARegisteredName(t *testing.T) {
+	if m := mustParse(t, "methods: [{slr: {command: sh, own: 1}}]").Methods[0]; m.Command == nil || len(m.Params) != 1 {
+		t.Errorf("got %+v", m)
+	}
 }

@@ -65,7 +65,7 @@ func (s *session) ClearMarket(ctx context.Context, q methods.MarketQuery) (plan 
 		s.out.TSOMIPSolves++
 		plan, err = scheme.Clear(ctx, s.sys, market, s.engine, q, schemeGap*s.limits.Gap)
 		if errors.Is(err, ErrInfeasible) { // which says nothing of the case itself
-			return methods.Stalled("the market does not clear, with feeders that have no losses: " + err.Error())
+			return methods.Stalled("the market does not clear: the case has a plan only by the feeders' losses or by their voltage control, which the market leaves out")
 		}
 		return err
 	})
@@ -97,9 +97,11 @@ func (s *session) Settle(ctx context.Context, values []float64) error {
 		if err := checkRange("values", values, -huge); err != nil {
 			return err
 		}
-		if err := s.hearFromAll(2 * len(s.sys.Exchanges())); err != nil {
+		exchanges := len(s.sys.Exchanges())
+		if err := s.hearFromAll(exchanges); err != nil {
 			return err
 		}
+		s.out.NumbersExchanged += exchanges // which the DSOs were sent
 		gap := schemeGap * s.limits.Gap
 		s.out.SubproblemSolves += len(s.sys.Case.DSOs)
 		delivery, err := scheme.Deliver(ctx, s.sys, s.dsos, values, gap*s.sys.Scale)

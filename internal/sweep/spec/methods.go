@@ -163,7 +163,7 @@ func (d *decoder) entry(f yamltree.Field, stop harness.Limits) (e entry, ok bool
 			e.Timeout = d.duration(p.Value, "timeout")
 		}
 	}
-	return e, unknown == nil || e.Command != nil
+	return e, registered || e.Command != nil
 }
 
 // command reads a command that exists, or returns nil.

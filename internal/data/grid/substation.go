@@ -16,9 +16,6 @@ type Substation struct {
 // RootBand returns the limits of the first root's voltage behind its substation.
 func (f *Feeder) RootBand() (lo, hi float64) { return f.RootBandOf(0) }
 
-// BusBand is BusBandOf the first root.
-func (f *Feeder) BusBand() (lo, hi float64) { return f.BusBandOf(0) }
-
 // RootBandOf returns the limits of a root's voltage behind its substation, which are the widest
 // of the buses that are no roots. If there are none, they are what the substation can give.
 func (f *Feeder) RootBandOf(root int) (lo, hi float64) {

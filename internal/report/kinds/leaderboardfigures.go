@@ -25,6 +25,11 @@ func (b leaderboard) pictures(all []*summary) []chart.Picture {
 		return []chart.Picture{profiles}
 	}
 	pictures := []chart.Picture{chart.OnePage(Leaderboard+"-errors", "The errors of the cost and of the bound, round by round", b.errorFigure(curved)), profiles}
+	// This figure compares the classes, so it gains the best of each.
+	leaders := seq.Filter(all, func(m *summary) bool {
+		return m.rank == 1 && m.tallies != nil && len(b.Show) == 0 && !slices.Contains(curved.labels, m.label)
+	})
+	curved.labels = append(labelsOf(leaders), curved.labels...)
 	// Records before release 0.4 have no such counts, and a joint solve or a guess exchanges nothing.
 	counted := curved.only(func(label string) bool {
 		return !b.Joint(label) && !b.Idle(label) && slices.ContainsFunc(slices.Concat(b.curves(label)...), func(at result.Bounds) bool { return at.Disclosed > 0 })
@@ -129,8 +134,8 @@ func (b leaderboard) disclosureFigure(shown plottedMethods) plots.Figure {
 		panel("Round trips", func(_ *study.Case, at result.Bounds) float64 { return float64(at.RoundTrips) }),
 	}
 	chart.ShareY(panels)
-	note := fmt.Sprintf("Curves are geometric means over %s, with each error counted as at least %s. A run's error stays where it ended.%s",
-		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor), shown.note)
+	note := fmt.Sprintf("Curves are geometric means over %s, with each error counted as at least %s. A run's error stays where it ended.",
+		cell.Plural(len(b.scored), "instance"), cell.Tolerance(errorFloor))
 	return plots.Figure{Panels: panels, Columns: len(panels), Note: strings.Join(append([]string{note}, b.MethodNotes()...), " ")}
 }
 

@@ -52,6 +52,7 @@ func PrintOutcome(w io.Writer, width int, method string, o result.Outcome) error
 			}
 			line("Model's error", "%s; its own plan would break %s", dollars(e.Cost), broken)
 		}
+		line.scheme(o.Scheme)
 		line("Uncoordinated cost", "%s%s", dollars(o.UncoordinatedCost), seq.If(o.Baseline != "", ", under the scheme "+o.Baseline, ""))
 		line("Savings", "system %s, TSO %s, DSO %s", percent(o.SystemSavingsPct), percent(o.TSOSavingsPct), percent(o.DSOSavingsPct))
 		if o.SystemSavingsPct != nil && o.DSOs > 0 {

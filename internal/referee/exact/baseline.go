@@ -100,7 +100,8 @@ func Uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, gap 
 	return base, nil
 }
 
-// commit says how the TSO's units are switched: as in decisions, or if that is nil by a search to a gap.
+// commit says how the TSO's units are switched: as in decisions, or if that is nil by a search to a gap. With both,
+// the decisions are where the search starts.
 type commit struct {
 	decisions []grid.TransmissionState
 	gap       float64
@@ -113,10 +114,18 @@ func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how 
 		return nil, err
 	}
 	var base *Baseline
-	if passiveIsExact(sys.Case) {
-		base, err = serve(ctx, sys, e, values, how)
-	} else {
+	if sys.AnyRigid() { // so the imports depend on the TSO's voltages or angles
 		base, err = search(ctx, sys, e, how)
+	} else {
+		base, err = serve(ctx, sys, e, values, how)
+	}
+	if err == nil && !sys.AnyRigid() && circuitsRun(sys.Case) {
+		doubt := base.Doubt
+		how.decisions = base.Transmission
+		base, err = search(ctx, sys, e, how)
+		if err == nil {
+			base.Doubt = doubt
+		}
 	}
 	if errors.Is(err, solver.ErrInfeasible) {
 		return nil, Unserved(sys.Unserved(values))
@@ -124,15 +133,14 @@ func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how 
 	return base, err
 }
 
-// passiveIsExact reports whether the passive imports are true ones, whatever the TSO does. They
-// depend on an AC network's voltages, and on the angles between joined roots. A circuit's model is
-// exact only while its units are idle.
-func passiveIsExact(c *grid.Case) bool {
+// circuitsRun reports whether some circuit's equipment is not idle without coordination. Only
+// then can its model's passive import differ from OpenDSS's.
+func circuitsRun(c *grid.Case) bool {
 	runs := func(g grid.DG) bool { return g.PassiveMW() != 0 || g.QMinMvar > 0 || g.QMaxMvar < 0 }
 	moves := func(b grid.Battery) bool { return b.PassiveMW(c.Periods()) != 0 }
-	return !c.Transmission.AC && !slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool {
+	return slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool {
 		f := d.Feeder
-		return f.HasAngles() || f.Circuit != nil && (len(f.PV) > 0 || slices.ContainsFunc(f.DG, runs) || slices.ContainsFunc(f.Batteries, moves))
+		return f.Circuit != nil && (len(f.PV) > 0 || slices.ContainsFunc(f.DG, runs) || slices.ContainsFunc(f.Batteries, moves))
 	})
 }
 
@@ -192,6 +200,7 @@ func search(ctx context.Context, sys *model.System, e engine.Engine, how commit)
 		from, base.Doubt = central.Decisions{Commitment: on, Recommit: true, Tolerance: how.gap * sys.Scale / 2}, p.Doubt()
 	} else {
 		from = p.Holding(grid.Point{Transmission: how.decisions})
+		from.Recommit, from.Tolerance = how.gap > 0, how.gap*sys.Scale
 	}
 	plan, err := p.Find(ctx, from)
 	if err != nil {

@@ -19,6 +19,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/native"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/referee/bounds"
 	"github.com/tdbench/tdbench/internal/referee/describe"
@@ -124,6 +125,9 @@ func (s *Settlement) Check(ctx, limited context.Context, out *result.Outcome) er
 	} else if len(found.Inexact) > 0 {
 		out.Warnings = append(out.Warnings, "the conic relaxation is not exact: "+summary(found.Inexact))
 	}
+	if len(found.Cycling) > 0 {
+		out.Warnings = append(out.Warnings, "in the model's plan a battery charges and discharges at once: "+summary(found.Cycling))
+	}
 	if !s.sys.Case.Transmission.AC {
 		before = len(out.Warnings) // since here that is rare, and worth knowing of the system cost
 	}
@@ -136,9 +140,6 @@ func (s *Settlement) Check(ctx, limited context.Context, out *result.Outcome) er
 	case *out.RelaxationExact:
 		out.RelaxationExact = nil
 		out.Warnings = append(out.Warnings, "the plan was not run in OpenDSS, for lack of time")
-	}
-	if len(found.Cycling) > 0 {
-		out.Warnings = append(out.Warnings, "a battery charges and discharges at once: "+summary(found.Cycling))
 	}
 	s.caveats = slices.Clone(out.Warnings[before:])
 	s.holds = out.RelaxationExact != nil && *out.RelaxationExact && len(found.Cycling) == 0
@@ -182,7 +183,8 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 	}
 	// A small feeder is solved less accurately in the joint problem than alone.
 	found = physics.Check(s.sys.Case, *p)
-	if s.best.Feeders != nil && len(found.Violations)+len(found.Inexact) > 0 {
+	doubtful := len(found.Inexact) > 0 && !exact.Approximate(s.sys.Case) && !burns(s.sys.Case, p.Feeders)
+	if s.best.Feeders != nil && (len(found.Violations) > 0 || doubtful) {
 		if err := states(); err != nil {
 			return found, err
 		}
@@ -198,6 +200,19 @@ func (s *Settlement) verify(ctx context.Context) (found physics.Findings, err er
 		err = fmt.Errorf("the lower bound $%.6f exceeds the feasible cost $%.6f", s.referee.Proven(), cost)
 	}
 	return found, err
+}
+
+// clearLoss is an excess loss, in per unit, that no solver's inaccuracy explains.
+const clearLoss = 1e-2
+
+// burns reports whether some feeder has such a loss in its scheduled state.
+func burns(c *grid.Case, feeders [][]grid.FeederState) bool {
+	for j, states := range feeders {
+		if slices.ContainsFunc(states, func(s grid.FeederState) bool { return feeder.ExcessLoss(c.DSOs[j].Feeder, s) > clearLoss }) {
+			return true
+		}
+	}
+	return false
 }
 
 // Describe enters the plan in out without solving anything. So there are no savings,

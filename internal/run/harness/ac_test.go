@@ -105,7 +105,7 @@ func TestMoreUnitsAreStartedForAnACPlan(t *testing.T) {
 	c, b := acBench(t, triangle)
 	o := converge(t, b, "central", 1e-6, 5)
 	holdsInAC(t, c, o)
-	if *o.RelaxationExact || *o.SystemCost > 1200 || !o.Dispatch[1].On[0] || len(o.Warnings) != 1 || !strings.Contains(o.Warnings[0], "runs more units") {
+	if *o.RelaxationExact || *o.SystemCost > 1200 || !o.Dispatch[1].On[0] || len(o.Warnings) != 1 || !strings.Contains(o.Warnings[0], "runs other units") {
 		t.Errorf("the relaxation costs %v, and G2 is %+v, with %q", *o.SystemCost, o.Dispatch[1], o.Warnings)
 	}
 	shunt := o.Voltages[1].VoltagePU[0] * o.Voltages[1].VoltagePU[0]

@@ -3,6 +3,7 @@ package central
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -182,7 +183,7 @@ func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solut
 	if s.sys.Case.Transmission.AC {
 		return ipopt.Solve(ctx, s.joint.Nonconvex(s.relaxed.X))
 	}
-	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.sys.Scale)}
+	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.scale())}
 	if held {
 		defer s.joint.HoldApart(s.now.Commitment)()
 		opt.Accept, opt.Relaxed = s.accepts, s.relaxed
@@ -194,14 +195,18 @@ func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solut
 func (s *exactSearch) recommit(ctx context.Context) {
 	if s.sys.Case.Transmission.AC {
 		for _, share := range startShares {
-			if s.excess() <= farAbove*s.sys.Scale || !slices.Contains(s.now.Commitment, false) || !s.try(ctx, s.startMore(ctx, share)) {
+			if s.excess() <= farAbove*s.scale() || !slices.Contains(s.now.Commitment, false) || !s.try(ctx, s.startMore(ctx, share)) {
 				break
 			}
 		}
-	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.sys.Scale) {
+	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.scale()) {
 		s.try(ctx, s.commitAround(ctx, s.found.X == nil))
 	}
 }
+
+// scale returns the size of the system's cost. Where some prices are below zero, the TSO's units
+// alone say little about it.
+func (s *exactSearch) scale() float64 { return max(s.sys.Scale, math.Abs(s.relaxed.Objective)) }
 
 // excess returns what the exact equations cost so far, which may be infinite.
 func (s *exactSearch) excess() float64 { return s.found.Objective - s.relaxed.Objective }
@@ -229,7 +234,7 @@ func (s *exactSearch) commitAround(ctx context.Context, anew bool) transmission.
 		}
 		values, prices = s.joint.Values(sol.X), s.joint.LinkPrices(sol)
 	}
-	gap := max(s.now.Tolerance, recommitGain*s.sys.Scale, min(s.excess()/10, recommitGap*s.sys.Scale))
+	gap := max(s.now.Tolerance, recommitGain*s.scale(), min(s.excess()/10, recommitGap*s.scale()))
 	operator := tso.New(s.sys, s.engine)
 	defer operator.Close()
 	d, _ := operator.Solve(ctx, s.sys.Around(values, prices), s.now.Commitment, gap) // the best so far will do
@@ -243,7 +248,7 @@ func (s *exactSearch) startMore(ctx context.Context, share float64) transmission
 	around := s.sys.Around(s.joint.Values(s.relaxed.X), s.linkPrices)
 	s.joint.KeepOn(s.now.Commitment)
 	sol, err := s.solveLocally(ctx, false)
-	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.sys.Scale) {
+	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.scale()) {
 		return nil
 	}
 	more := slices.Repeat(transmission.Commitment{true}, len(s.now.Commitment))
@@ -261,6 +266,6 @@ func (s *exactSearch) startMore(ctx context.Context, share float64) transmission
 	// Minimum times may call for more still.
 	operator := tso.New(s.sys, s.engine)
 	defer operator.Close()
-	d, _ := operator.SolveKeepingOn(ctx, around, more, restartGain*s.sys.Scale) // the best so far will do
+	d, _ := operator.SolveKeepingOn(ctx, around, more, restartGain*s.scale()) // the best so far will do
 	return d.Commitment
 }

@@ -11,6 +11,9 @@ import (
 func Only(p *solver.Program, newModel func(*solver.Program) solver.Model, solved solver.Solution, vars []int) solver.Model {
 	m := &model{p: p, newModel: newModel, layout: newLayout(p, nil), sol: solved.Clone()}
 	m.sol.RowDual = append(m.sol.RowDual, make([]float64, len(p.Rows)-len(m.sol.RowDual))...)
+	if slices.ContainsFunc(m.parts, func(part *part) bool { return 2*len(part.Vars) > len(p.Cost) }) {
+		return newModel(p) // which starts each solve from the last, whatever its size
+	}
 	changed := make([]bool, len(p.Cost))
 	for _, j := range vars {
 		changed[j] = true

@@ -17,8 +17,11 @@ sweep:
   periods: [1, 12, 24]
 methods:
   - central
+  # The paper's centralised baseline, which never solves a DSO on its own.
+  - central: {decompose: false, label: central-whole}
   - benders
   - dantzig-wolfe
+  - curves
   # It needs many more rounds, and is stopped once it has plainly lost.
   - slr-level: {stop: {time: 20s}}
 stop: {gap: 1e-3, iterations: 400, time: 2m}

@@ -150,6 +150,9 @@ func chooseMethods(defined, chosen *yamltree.Node) *yamltree.Node {
 	for _, want := range items(chosen) {
 		before := len(list.Items)
 		for _, item := range items(defined) {
+			if want.Kind == yamltree.Scalar && item.Kind == yamltree.Scalar && item.Text == want.Text {
+				list.Items = append(list.Items, item)
+			}
 			if want.Kind != yamltree.Scalar || len(item.Fields) != 1 {
 				continue
 			}

@@ -306,3 +306,9 @@ func TestACommandMayHaveARegisteredName(t *testing.T) {
 		t.Errorf("got %+v", m)
 	}
 }
+
+func TestAChosenNameStandsForAllItsEntries(t *testing.T) {
+	if e := mustParse(t, "methods: [central, slr, {central: {decompose: false, label: whole}}]", "methods=central"); len(e.Methods) != 2 {
+		t.Errorf("got %+v", e.Methods)
+	}
+}

@@ -59,19 +59,23 @@ func TestBadStartsAndShows(t *testing.T) {
 
 func TestALeaderboardSetsTheTerms(t *testing.T) {
 	parse := func(keys string) (*Experiment, error) {
-		return Parse("x.yaml", "{instances: congested-8, methods: [slr], "+keys+"}", ".", nil)
+		return Parse("x.yaml", "{instances: pockets-21a, methods: [slr], "+keys+"}", ".", nil)
 	}
 	e, err := parse("reports: leaderboard, stop: {time: 1h}")
 	if err != nil {
 		t.Fatal(err)
 	}
-	e.Library.References = map[string]result.Reference{"congested-8": {BestCost: 1e5, BestBound: 1e5 - 2, DualBound: 9e4, DualCeiling: 9e4}}
+	e.Library.References = map[string]result.Reference{"pockets-21a": {BestCost: 1e5, BestBound: 1e5 - 2, DualBound: 9e4, DualCeiling: 9e4}}
 	if m := e.On(e.Cases[0], e.Methods[0]); m.Start != "scale" || !m.Unsettled || m.Stop.Error != 3e-5 || m.Stop.Gap != 3e-5 || len(e.Library.Leaderboard.Runs) == 0 {
 		t.Errorf("%+v", m)
 	}
 	e, err = parse("reports: [leaderboard, savings], start: zero")
 	if err != nil || e.On(e.Cases[0], e.Methods[0]).Unsettled || e.Library.Leaderboard.Runs != nil {
 		t.Errorf("%v: runs from another start are ranked beside the stored ones, or savings are left out", err)
+	}
+	e, err = parse("reports: leaderboard, recovery: own")
+	if err != nil || e.Library.Leaderboard.Runs != nil {
+		t.Errorf("%v: runs under another recovery are ranked beside the stored ones", err)
 	}
 	if _, err := parse("reports: leaderboard, stop: {rounds: 400}"); err == nil {
 		t.Error("a method may take more rounds than the stored ones")

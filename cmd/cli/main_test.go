@@ -81,7 +81,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GATE", env.WorkDir)
 			env.Setenv("TDBENCH_HIGHS", "none") // the same on every machine
-			for _, release := range []string{"release-1", "release-2"} {
+			for _, release := range []string{"release-1", "release-2", "release-3"} {
 				if err := os.CopyFS(filepath.Join(env.WorkDir, release), os.DirFS(filepath.Join("testdata", release))); err != nil {
 					return err
 				}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/cases"
 	"github.com/tdbench/tdbench/internal/data/result"
+	"github.com/tdbench/tdbench/internal/report/seq"
 	"github.com/tdbench/tdbench/methods"
 )
 
@@ -40,7 +41,9 @@ func align(folders []Folder) (aligned []Folder, notes []string) {
 			r := &f.Runs[i]
 			r.Params = withDefaults(r.Params, defaultParams(r.Method))
 			if len(r.Settings) > 0 {
+				auto := hasAutoImbalance(r.Settings)
 				r.Settings = withDefaults(r.Settings, settings)
+				r.Settings[imbalanceKey] = seq.If(auto, settings[imbalanceKey], r.Settings[imbalanceKey])
 				completeFields(r.Settings)
 			}
 		}
@@ -78,6 +81,14 @@ func align(folders []Folder) (aligned []Folder, notes []string) {
 		}
 	}
 	return aligned, notes
+}
+
+const imbalanceKey = "imbalance_price"
+
+// hasAutoImbalance reports whether a record's price of imbalance means what auto does: 1000
+// under scenarios alone. Up to release 0.3, which had no feeder_model, the default was that number.
+func hasAutoImbalance(settings map[string]any) bool {
+	return fmt.Sprint(settings[imbalanceKey]) == "1000" && (settings["feeder_model"] == nil || settings["scenarios"] != "none")
 }
 
 // withDefaults returns a copy of values with what an earlier release lacked.

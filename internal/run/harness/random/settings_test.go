@@ -35,7 +35,10 @@ var settings = []struct {
 	{"feeder", 1, feeders},
 	{"feeder_model", 0.25, oneOf("linear")},
 	{"seed", 1, func(d dice) any { return d.IntN(100) }},
-	{"attachment", 0.15, oneOf("add")},
+	{"attachment", 1, func(d dice) any {
+		mayLackLoad := d.roots() > 1 && isBuiltIn(d.set["transmission"])
+		return unless(d.Float64() > 0.15 && !mayLackLoad, "add")
+	}},
 	{"copies", 0.2, func(d dice) any { return unless(d.set["dsos"] == 0, pick(d, 1, 2.5, 8)) }},
 	{"load_scale", 0.3, oneOf(0.5, 0.8, 1.1)},
 	{"line_limit_scale", 0.3, oneOf(0.8, 0.9, 2)},

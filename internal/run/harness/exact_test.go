@@ -2,6 +2,7 @@ package harness_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -102,4 +103,32 @@ func TestTheIntervalOfASavingHoldsTheTrueOne(t *testing.T) {
 		t.Errorf("the saving is %v%%, and the rough run has it between %v%% and %v%%", saving, low, high)
 	}
 	near(t, "the fine run's interval", *fine.SystemSavingsHighPct, *fine.SystemSavingsLowPct, 2e-3)
+}
+
+// Two lines of unlike impedance in parallel equal the one of lineCase, whose power flow is known.
+// The models only approximate how they share the flow.
+func TestThePlanOfAMeshedFeederHoldsInTheTrueEquations(t *testing.T) {
+	first := complex(0.09, 0.05)
+	second := 1 / (1/complex(0.02, 0.04) - 1/first)
+	imported, _ := lineFlow(1)
+	for _, linear := range []bool{false, true} {
+		c := lineCase([3]float64{0, 200, 30})
+		f := c.DSOs[0].Feeder
+		f.Linear, f.Branches = linear, append(f.Branches, f.Branches[0])
+		f.Branches[0].R, f.Branches[0].X, f.Branches[1].R, f.Branches[1].X = real(first), imag(first), real(second), imag(second)
+		f.DG = []grid.DG{{Bus: 1, PMaxMW: 1, Price: 100}}
+		o := converge(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", 1e-8, 10)
+		near(t, "the plan", *o.ACFeasibleCost, 30*(100+imported), 1e-3)
+		near(t, "the baseline", *o.UncoordinatedCost, 30*(100+imported), 1e-3)
+		if !linear {
+			continue
+		}
+		// This limit lets the lossless flow pass, but not its losses too.
+		f.Branches, f.InterfaceMW = lineCase().DSOs[0].Feeder.Branches, 1.01
+		o = converge(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", 1e-8, 10)
+		if e := o.ModelError; e.LimitsBroken != 1 || !strings.Contains(e.Limits[0], "the import") {
+			t.Errorf("the model's plan breaks %q", e.Limits)
+		}
+		near(t, "the mended import", o.Exchanges[0].ImportMW[0], 1.01, 1e-5)
+	}
 }

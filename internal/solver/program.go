@@ -18,6 +18,7 @@ type Program struct {
 	Cones        []Cone
 	Networks     []Network
 	Hours        [][]int // if not nil, some variables of each hour; few rows tie those of two
+	Twins        [][]int // groups of binaries of one hour that can mostly stand in for each other
 	Labels       *Labels // nil unless the program is for export
 }
 

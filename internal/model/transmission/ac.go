@@ -87,6 +87,31 @@ func (tr *ac) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 	return flow, balance
 }
 
+// alike adds each class's units at one bus. Mvar do not travel, so the relaxation runs a little of
+// a unit at each bus that needs some, and a count over all buses does not stop that.
+func (tr *ac) alike(classes [][]int) [][]int {
+	groups := classes
+	for _, class := range classes {
+		if twins := tr.byUnitBus(class); len(twins) > 1 {
+			groups = append(groups, twins...)
+		}
+	}
+	return groups
+}
+
+// byUnitBus divides units by their bus.
+func (tr *ac) byUnitBus(class []int) (groups [][]int) {
+	index := map[int]int{}
+	for _, u := range class {
+		bus := tr.sys.Case.Transmission.Units[u].Bus
+		if _, ok := index[bus]; !ok {
+			index[bus], groups = len(groups), append(groups, nil)
+		}
+		groups[index[bus]] = append(groups[index[bus]], u)
+	}
+	return groups
+}
+
 // byHour returns the variables of each hour's units and voltages, in all scenarios.
 func (tr *ac) byHour() [][]int {
 	hours := make([][]int, tr.sys.Case.Periods())

@@ -14,18 +14,19 @@ type count struct {
 
 // addCounts gives branch-and-bound something to branch on where many units are
 // alike. Switching one of them off raises no bound, as the next takes its place,
-// but running one fewer of them does.
+// but running one fewer of them does. Like units at one bus are also the program's twins.
 func (tr *Part) addCounts() {
-	p, least := tr.p, 2
+	p, units, least := tr.p, tr.sys.Case.Transmission.Units, 2
 	if tr.sys.Case.Periods() == 1 {
 		least = 3 // a small search finds its way round a pair
 	}
-	for _, class := range tr.classes() {
+	for _, class := range tr.network.alike(tr.classes()) {
 		for t := range tr.sys.Case.Periods() {
 			var running solver.Expr
+			var twins []int
 			for _, u := range class {
 				if on := tr.units[u][t].on; p.Integer[on] {
-					running.Terms = append(running.Terms, term(on, 1))
+					running.Terms, twins = append(running.Terms, term(on, 1)), append(twins, on)
 				}
 			}
 			if len(running.Terms) >= least {
@@ -34,6 +35,9 @@ func (tr *Part) addCounts() {
 				p.Labels.Step(t, "")
 				p.Label("count_like_u", class[0])
 				p.AddRow(0, 0, solver.With(running.Terms, n, -1)...)
+				if !slices.ContainsFunc(class, func(u int) bool { return units[u].Bus != units[class[0]].Bus }) {
+					p.Twins = append(p.Twins, twins)
+				}
 				tr.counts = append(tr.counts, count{n, t, running})
 			}
 		}

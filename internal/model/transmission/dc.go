@@ -95,6 +95,8 @@ func (tr *dc) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) 
 	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}, row
 }
 
+func (*dc) alike(classes [][]int) [][]int { return classes }
+
 func (*dc) byHour() [][]int { return nil }
 
 func (*dc) exact(*solver.Nonconvex) {}

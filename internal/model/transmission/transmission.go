@@ -49,6 +49,10 @@ type network interface {
 	// the rows of the buses' active balances.
 	add(t int, supply []solver.Expr) (flow []solver.Expr, balance []int)
 
+	// alike returns the groups of units that can stand in for each other, given those that have
+	// like costs and ranges.
+	alike(classes [][]int) [][]int
+
 	// byHour returns the variables of each hour, if it pays to search the hours apart.
 	byHour() [][]int
 
@@ -101,12 +105,12 @@ func Add(p *solver.Program, sys *model.System, links [][]solver.Term, use Use) *
 	p.Labels.Owner("", solver.Absent)
 	tr.addImbalances()
 	tr.end = len(p.Cost)
+	tr.network = tr.newNetwork()
 	// Over several periods the counts tie the units together, which doubles the
 	// time of an interior-point solve.
 	if use != Continuous || sys.Case.Periods() == 1 {
 		tr.addCounts()
 	}
-	tr.network = tr.newNetwork()
 	for t := range sys.Case.Steps() {
 		p.Labels.Step(t, "")
 		flow, balance := tr.network.add(t, tr.supply(t))

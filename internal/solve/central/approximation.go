@@ -71,7 +71,8 @@ func (r refinement) Propose(ctx context.Context) (solver.Solution, error) {
 	opt := solver.Options{AbsGap: r.gap, AllowDualityGap: r.AllowDualityGap, Start: r.outer.StartAll(r.best.Commitment, r.schedules)}
 	first := r.sys.AnyRigid() && r.best.Commitment == nil
 	if first {
-		opt.AbsGap = max(r.gap, firstSearch*r.Target*r.best.Bound)
+		// What it leaves at a duality gap may be within the run's gap already.
+		opt.AbsGap, opt.AllowDualityGap = max(r.gap, firstSearch*r.Target*r.best.Bound), true
 	}
 	r.Effort.countMIP()
 	sol, err := r.outer.milp.Solve(ctx, opt)

@@ -64,6 +64,13 @@ func divide(p *solver.Program, newModel func(*solver.Program) solver.Model, earl
 			place[j], d.hours[t].Vars = len(d.hours[t].Vars), append(d.hours[t].Vars, j)
 		}
 	}
+	for _, twins := range p.Twins {
+		h := d.hours[d.hourOf[twins[0]]]
+		h.twins = append(h.twins, nil)
+		for _, j := range twins {
+			h.twins[len(h.twins)-1] = append(h.twins[len(h.twins)-1], place[j])
+		}
+	}
 	return d
 }
 

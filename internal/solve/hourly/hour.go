@@ -3,6 +3,7 @@ package hourly
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,6 +19,7 @@ type hour struct {
 	solver.Part
 	p     *solver.Program
 	model solver.Model
+	twins [][]int // the program's, among its own variables
 
 	points [][]float64     // that are feasible, in this solve
 	tried  solver.Patterns // feasible or not, likewise
@@ -72,7 +74,7 @@ func (d *day) price(ctx context.Context, prices []float64, gap float64) (bound, 
 		}
 		bounds[t], values[t] = sol.Bound, sol.Objective
 		h.last = slices.Clone(sol.X)
-		h.found.Add(h.p.Pattern(sol.X))
+		h.found.Add(h.p.Pattern(h.inOrder(sol.X)))
 		h.keep(sol.X)
 		return nil
 	})...)
@@ -87,6 +89,19 @@ func (d *day) price(ctx context.Context, prices []float64, gap float64) (bound, 
 		}
 	}
 	return rest + floats.Sum(bounds), rest + floats.Sum(values), err
+}
+
+// inOrder returns x with the first of each group of twins on. Hours that chose among twins at
+// random would need a start and a stop to follow one another.
+func (h *hour) inOrder(x []float64) []float64 {
+	x = slices.Clone(x)
+	for _, twins := range h.twins {
+		on := math.Round(floats.Sum(solver.Pick(x, twins, 1)))
+		for k, j := range twins {
+			x[j] = solver.Bit(float64(k) < on)
+		}
+	}
+	return x
 }
 
 // share has each hour try the integers that its neighbours have found, at the last prices.

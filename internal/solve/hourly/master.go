@@ -12,6 +12,9 @@ const (
 	// The prices are expected to be worth about worth of the objective's size, which sets the first step.
 	worth = 1e-2
 
+	// That worth is shared among the hours or, in a large system, among so many ties at a time.
+	tiesAtOnce = 30
+
 	// Prices become the centre if they keep seriousShare of their promise. The step is
 	// multiplied by growth if they keep half, and divided by its root if they lose.
 	seriousShare, growth = 0.1, 2.0
@@ -140,7 +143,7 @@ type bundle struct {
 
 func newBundle(d *day, prices []float64, size float64) *bundle {
 	b := &bundle{d: d, scale: worth * size, trial: prices, value: math.Inf(-1)}
-	b.stride = b.scale / float64(len(d.hours))
+	b.stride = b.scale / max(float64(len(d.hours)), float64(len(d.ties))/tiesAtOnce)
 	b.project()
 	return b
 }

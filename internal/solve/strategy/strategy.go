@@ -32,7 +32,7 @@ const (
 	// A program with fewer than smallRows rows gets smallNodes nodes over warm LPs before HiGHS's
 	// own search takes over, and a larger one at least largeNodes. With cones it gets conicNodes, or none.
 	smallRows                          = 2500
-	smallNodes, largeNodes, conicNodes = 400, 256, 100
+	smallNodes, largeNodes, conicNodes = 400, 256, 1000
 
 	// A DSO's MILP over at most so many steps is tiny, and there can be thousands.
 	tinySteps = 1

@@ -22,12 +22,7 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	out, lim, ref := s.out, s.limits, s.referee
 	extended, cancel := lim.until(ctx, begun, 1)
 	defer cancel()
-	var err error
-	if out.Status == result.TimeLimit || out.Status == result.RoundLimit && s.ledger.queried {
-		// The limit fell inside an iteration, which may have been the first.
-		err = ref.Score(extended, s.asked, s.planned)
-	}
-	err = errors.Join(err, ref.Finish(extended))
+	err := s.finishScoring(extended)
 	if extended.Err() != nil {
 		err = nil // the bounds so far stand
 	}
@@ -57,6 +52,22 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	if ref.Converged() && out.Status != result.Failed {
 		out.Status, out.Message = result.Converged, ""
 	}
+}
+
+// finishScoring has the referee score what is still pending.
+func (s *session) finishScoring(ctx context.Context) (err error) {
+	out, ref := s.out, s.referee
+	if out.Status == result.TimeLimit && s.central != nil && len(s.sys.Links) == 0 {
+		ref.Adopt(s.planned)
+		if ref.Best().Commitment != nil {
+			return nil // the referee would only begin the method's one search again
+		}
+	}
+	if out.Status == result.TimeLimit || out.Status == result.RoundLimit && s.ledger.queried {
+		// The limit fell inside an iteration, which may have been the first.
+		err = ref.Score(ctx, s.asked, s.planned)
+	}
+	return errors.Join(err, ref.Finish(ctx))
 }
 
 // handOver ends the scoring, unless that has been done, and returns the settlement.

@@ -130,7 +130,7 @@ const (
 	active kind = iota
 	reactive
 	storage // a battery or a flexible load
-	source // the squared voltage that a substation adds
+	source  // the squared voltage that a substation adds
 )
 
 // unitsOf returns the injections, which are the same in every period, and the

@@ -16,6 +16,7 @@ import (
 	"github.com/tdbench/tdbench/internal/data/pricefile"
 	"github.com/tdbench/tdbench/internal/data/textfile"
 	"github.com/tdbench/tdbench/internal/library"
+	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/table"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
@@ -253,7 +254,7 @@ func (v verified) print(out io.Writer, width int) {
 		return
 	}
 	say("%s passes: it keeps every constraint of %s.", v.File, what)
-	say("It costs $%.2f: $%.2f for the TSO's units and $%.2f for DG.", v.SystemCost, v.TSOCost, v.DGCost)
+	say("It costs $%s: $%s for the TSO's units and $%s for DG.", cell.TwoDecimals(v.SystemCost), cell.TwoDecimals(v.TSOCost), cell.TwoDecimals(v.DGCost))
 	switch v.Standing {
 	case library.Worse:
 		say("That is %.1e above the best known, $%.2f. The best bound is $%.2f.", *v.PrimalGap, *v.BestCost, *v.BestBound)

@@ -139,14 +139,19 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 			if round >= lazyRounds {
 				m.addAll()
 			}
-		case ctx.Err() == nil && (m.addAll() || m.addSides(math.Inf(-1))):
+		case ctx.Err() == nil && (m.addAll() || err == nil && m.addSides(math.Inf(-1))):
 			// A missing cone or side may be what bounds the program.
 		default:
 			status, err := m.withoutOptimum(ctx, err)
 			if err != nil && ctx.Err() == nil {
-				return m.withMargin(ctx, err)
+				status, err = m.withMargin(ctx, err)
 			}
-			return status, err
+			// All sides would make each try several times slower, so they come last.
+			missing := status == solver.Optimal && m.addViolatedSides(round) ||
+				err != nil && ctx.Err() == nil && m.addSides(math.Inf(-1))
+			if !missing {
+				return status, err
+			}
 		}
 	}
 }

@@ -140,7 +140,7 @@ func rootCommand() *cobra.Command {
 		return fmt.Errorf("%w\nsee `%s --help`", err, cmd.CommandPath())
 	})
 	root.AddCommand(runCommand(), solveCommand(), verifyCommand(), evaluateCommand(), leaderboardCommand(), tuneCommand(), checkCommand(), reportCommand(), exportCommand(), regionCommand(),
-		listCommand(), newCommand(), setupCommand(), versionCommand(), workerCommand(), agentCommand(), taskCommand(), pythonCommand(), readCommand())
+		listCommand(), newCommand(), setupCommand(), versionCommand(), workerCommand(), agentCommand(), taskCommand(), pythonCommand(), readCommand(), settingsCommand())
 	return root
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report"
+	"github.com/tdbench/tdbench/internal/sweep/spec"
 	"github.com/tdbench/tdbench/internal/sweep/store"
 )
 
@@ -111,6 +112,23 @@ func readCommand() *cobra.Command {
 				Columns  []string        `json:"columns"`
 				Rows     [][]any         `json:"rows"`
 			}{dir, f.Manifest, f.Runs, columns, rows}))
+		},
+	}
+}
+
+// settingsCommand prints the settings of an experiment's one case as JSON for the Python package.
+func settingsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "internal-settings FILE", Hidden: true, Args: arguments(1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			e, _, err := spec.Load(cmd.Context(), args[0], nil)
+			if err != nil {
+				return err
+			}
+			if len(e.Cases) != 1 {
+				return fmt.Errorf("%s has %d cases, and not one", args[0], len(e.Cases))
+			}
+			return failed(printJSON(cmd.OutOrStdout(), e.Cases[0].Settings.Map()))
 		},
 	}
 }

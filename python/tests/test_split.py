@@ -1,5 +1,4 @@
 import copy
-import json
 import subprocess
 from pathlib import Path
 
@@ -11,24 +10,15 @@ import pytest
 import simbench
 
 import tdbench
+from tdbench import settings
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-def settings(folder):
-    """Return the case of the folder's experiment, as keywords for solve."""
-    lines = Path(folder, "experiment.yaml").read_text().splitlines()
-    pairs = (line.strip().split(": ", 1) for line in lines if line.startswith(" "))
-    case = {key: json.loads(value) for key, value in pairs}
-    case["transmission"] = Path(folder, case["transmission"])
-    case["feeder"] = [Path(folder, feeder) for feeder in case["feeder"]]
-    return case
 
 
 def passive_imports(folder):
     """Return the MW into each transmission bus's DSO by hour, with nothing to decide."""
     loose = {"batteries": "none", "flexible": "none", "v_min": 0.7, "v_max": 1.3}
-    result = tdbench.solve(**settings(folder), **loose)
+    result = tdbench.solve(**settings(folder) | loose)
     return {exchange.bus: exchange.import_mw for exchange in result.exchanges}
 
 

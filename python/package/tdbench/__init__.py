@@ -7,6 +7,7 @@ leaderboard  your functions beside the stored results on the library's instances
 tune         a method's best parameters, by its score on the tuning instances
 read         a result folder, as pandas tables
 data         a case, as pandas tables
+settings     a case folder, as the keywords of solve
 instances    the library, as a pandas table
 run          the end of a script that is a method of an experiment file
 
@@ -32,6 +33,7 @@ from ._api import (
     open,
     read,
     region,
+    settings,
     solve,
     split,
     tune,
@@ -86,6 +88,7 @@ __all__ = [
     "read",
     "region",
     "run",
+    "settings",
     "solve",
     "split",
     "tune",

@@ -12,7 +12,17 @@ from pathlib import Path
 from typing import Any, BinaryIO, Union, cast
 
 from ._client import Agent, Error, Problem, Stop, _agent_of, _arguments
-from ._data import Tables, check, data, evaluate, export, instances, region, verify
+from ._data import (
+    Tables,
+    check,
+    data,
+    evaluate,
+    export,
+    instances,
+    region,
+    settings,
+    verify,
+)
 from ._pandapower import (
     SIMBENCH_COSTS,
     from_pandapower,
@@ -43,6 +53,7 @@ __all__ = [
     "open",
     "read",
     "region",
+    "settings",
     "solve",
     "split",
     "tune",

@@ -1,4 +1,4 @@
-"""data, export, instances, check, region, verify and evaluate."""
+"""data, export, settings, instances, check, region, verify and evaluate."""
 
 from __future__ import annotations
 
@@ -77,6 +77,19 @@ def _export(out: File, settings: Mapping[str, object]) -> None:
         raise Error(failure)
     # That one answers the command's advice on the folders, which is not shown.
     warn([w for w in process.warnings if not w.startswith("those folders alone")])
+
+
+def settings(case: File) -> dict[str, Any]:
+    """Return an experiment's one case as keywords for solve, open and data.
+
+    case is its file, or a folder that export, split or from_simbench has written.
+    """
+    file = Path(case, "experiment.yaml") if os.path.isdir(case) else case
+    with Process("internal-settings", {}, os.fspath(file)) as process:
+        output, failure = process.wait()
+    if failure:
+        raise Error(failure)
+    return dict(json.loads(output))
 
 
 def instances(*names: str) -> pandas.DataFrame:

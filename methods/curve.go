@@ -184,9 +184,10 @@ func (c *curve) probe(reach float64, near ...float64) (price, doubt float64) {
 		}
 	}
 	price = near[0]
-	if top := slices.Max(near); top > high {
+	bottom, top := slices.Min(near), slices.Max(near)
+	if top > high {
 		price, doubt = top+overshoot*size(top), unseen*c.size[i]*(top-high)
-	} else if bottom := slices.Min(near); bottom < low {
+	} else if bottom < low {
 		price, doubt = bottom-overshoot*size(bottom), unseen*c.size[i]*(low-bottom)
 	}
 	for _, ch := range c.chords(hull) {

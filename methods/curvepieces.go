@@ -33,7 +33,8 @@ func newPieces(c *curve) pieces {
 	for j, p := range c.points {
 		s.source, s.jump, below[j] = append(s.source, j), append(s.jump, make([]float64, n)), make([]float64, n)
 		for k, b := range c.points {
-			if depth := -p.height(b); depth > leastJump*c.stake {
+			depth := -p.height(b)
+			if depth > leastJump*c.stake {
 				below[j][k] = depth
 			}
 		}
@@ -187,7 +188,8 @@ func worstJump(blocks []pieces, plan piecePlan) (block, heavy, light int) {
 	for b, w := range weights {
 		for j := range w {
 			for k := range w {
-				if miss := w[j] * w[k] * blocks[b].jump[j][k]; w[j] >= w[k] && w[k] > activeWeight && miss > worst {
+				miss := w[j] * w[k] * blocks[b].jump[j][k]
+				if w[j] >= w[k] && w[k] > activeWeight && miss > worst {
 					block, heavy, light, worst = b, j, k, miss
 				}
 			}
@@ -219,7 +221,8 @@ const (
 // could come to use at about the given prices, if either promises more than doubt, in $.
 func (c *curve) explore(q Query, prices, plan []float64, doubt float64) {
 	target, hope := c.unexplored(prices)
-	if off := c.nearest(plan); jumpShare*off > hope && off > leastJump*c.stake {
+	off := c.nearest(plan)
+	if jumpShare*off > hope && off > leastJump*c.stake {
 		target, hope = plan, jumpShare*off
 	}
 	if hope > doubt {

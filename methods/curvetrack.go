@@ -43,7 +43,8 @@ func newTrack(links scales, curves []*curve, first, second response) *track {
 	for _, c := range curves {
 		a, b := c.points[0], c.points[len(c.points)-1]
 		share := 0.5
-		if up, down := a.height(b), b.height(a); up > 0 && down > 0 {
+		up, down := a.height(b), b.height(a)
+		if up > 0 && down > 0 {
 			share = up / (up + down)
 		}
 		for i := c.from; i < c.to; i++ {
@@ -77,7 +78,8 @@ func (t *track) follow(links scales, r response, target, prices []float64) {
 		t.radius[i] = math.Abs(r.slopes[i]-prices[i]) + boxMemory*math.Abs(prices[i]-t.slopes[i]) + narrowestBox*links.typical(i)
 		// Only the direction of a move counts, or the first long ones would outweigh all later.
 		rise, run = rise/links.typical(i), run/links.span(i)
-		if length := rise + run; length > noViolation {
+		length := rise + run
+		if length > noViolation {
 			t.rises[i] = secantMemory*t.rises[i] + rise/length
 			t.runs[i] = secantMemory*t.runs[i] + run/length
 		}
@@ -146,7 +148,8 @@ func (t *track) commit(ctx context.Context, r *curveRun, columns []Column, hold 
 	if !hold {
 		// A secant flatters the commitments that are far away, so each search is stiffer than the last.
 		quad := floats.ScaleTo(links.vector(), min(math.Pow(stiffening, float64(t.searches)), penaltyRange), q.Quad)
-		if _, err := r.SolveTSO(ctx, Query{Prices: q.Prices, Target: q.Target, Quad: quad, Gap: r.tolerance}); err != nil {
+		_, err := r.SolveTSO(ctx, Query{Prices: q.Prices, Target: q.Target, Quad: quad, Gap: r.tolerance})
+		if err != nil {
 			return Plan{}, err
 		}
 		t.searches++

@@ -85,7 +85,8 @@ func (m projection) Reply(ctx context.Context, dso DSO, _ []float64) ([]float64,
 		if l.Block == len(shadows) {
 			shadows = append(shadows, &shadow{})
 		}
-		if s := shadows[l.Block]; l.Priced {
+		s := shadows[l.Block]
+		if l.Priced {
 			s.index, s.typical = append(s.index, i), append(s.typical, l.TypicalPrice)
 			s.tolerance += m.accuracy * math.Abs(l.TypicalPrice) * l.Size()
 		}
@@ -161,7 +162,8 @@ func (s *shadow) next() []float64 {
 	}
 	prices, most := nil, s.tolerance
 	for _, t := range s.ties {
-		if room := (t.ceiling - t.floor) / s.level(t.prices); room > most {
+		room := (t.ceiling - t.floor) / s.level(t.prices)
+		if room > most {
 			prices, most = t.prices, room
 		}
 	}

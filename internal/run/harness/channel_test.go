@@ -202,6 +202,13 @@ func TestNoChannelMakesABoundFalse(t *testing.T) {
 			for _, def := range methods.All() {
 				t.Run(fmt.Sprint(name, channel, def.Name), func(t *testing.T) {
 					o := run(t, b, method(t, def.Name), harness.Limits{Gap: 1e-6, Iterations: 15})
+					_, hasAgents := method(t, def.Name).(methods.AgentMaker)
+					if hasAgents && channel["noise"] != nil {
+						if o.Status != result.Failed {
+							t.Errorf("agents ran over a channel with noise, and ended as %s", o.Status)
+						}
+						return
+					}
 					if o.Status == result.Failed || o.Iterations == 0 {
 						t.Fatalf("%s after %d iterations: %s", o.Status, o.Iterations, o.Message)
 					}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/model/feeder"
+	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/internal/solve/outer"
 	"github.com/tdbench/tdbench/internal/solver"
 )
@@ -124,6 +125,13 @@ func (m *minimisation) Propose(ctx context.Context) (solver.Solution, error) {
 		opt.Nodes = limitedNodes
 	}
 	sol, err := m.milp.model.Solve(solver.Quiet(ctx), opt)
+	if err == nil && sol.Status == solver.Infeasible && (m.last.schedule != nil || m.best.schedule != nil) {
+		// A schedule is known, so the verdict is wrong. The simplex method gives it where the
+		// tangents leave no interior, as at a root without load.
+		m.milp.model.Close()
+		m.milp.model = engine.Engine{Name: engine.Embedded}.New(&m.milp.Program)
+		sol, err = m.milp.model.Solve(solver.Quiet(ctx), opt)
+	}
 	switch {
 	case err != nil || sol.Status != solver.Infeasible:
 		return sol, solver.Check("feeder "+m.feeder.Name, sol, err)

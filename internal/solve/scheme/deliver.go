@@ -47,6 +47,14 @@ func Deliver(ctx context.Context, sys *model.System, dsos *dso.Operators, cleare
 			q.Abs[i] = nearestFirst * sys.PriceScale * sys.Links[i].Weight
 		}
 	}
+	// What can be delivered needs no large penalty, under which the solver may not converge.
+	if sys.Case.Convex() && !sys.AnyRigid() {
+		a, err := dsos.Solve(ctx, sys.Fixed(sys.Complete(q.Target)))
+		if err == nil && !a.Infeasible {
+			d.Values, d.Cost, d.Schedules = sys.Complete(a.Values), a.Cost, dsos.Schedules()
+			return d, nil
+		}
+	}
 	a, err := dsos.Solve(ctx, q)
 	if err != nil {
 		return d, err

@@ -24,7 +24,8 @@ func TestARootWithoutLoadIsFeasible(t *testing.T) {
 	b := harness.New(c, fixture.Engine(t, engine.HiGHS))
 	b.NoSettlement = true
 	out := run(t, b, fixture.Method(t, "hgd", fields{"start": "zero"}), harness.Limits{Gap: 1e-6, Iterations: 30})
-	if out.SystemCost == nil || math.Abs(*out.SystemCost-8290.57) > 0.02 {
-		t.Errorf("%s: %s; want the cost of central, $8290.57", out.Status, out.Message)
+	want := *run(t, b, fixture.Method(t, "central", nil), harness.Limits{Gap: 1e-6, Iterations: 30}).SystemCost
+	if out.SystemCost == nil || math.Abs(*out.SystemCost-want) > 0.02 {
+		t.Errorf("%s: %s; want the cost of central, $%.2f", out.Status, out.Message, want)
 	}
 }

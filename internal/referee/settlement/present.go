@@ -27,7 +27,7 @@ type shown struct {
 // Present enters in out a plan that holds in the exact equations, with its prices and savings,
 // after Settle. With detail it adds the feeders' voltages, flows and LMPs. If it finds no such plan
 // before limited ends, it enters the best plan without savings.
-func (s *Settlement) Present(ctx, limited context.Context, detail bool, out *result.Outcome) error {
+func (s *Settlement) Present(limited context.Context, detail bool, out *result.Outcome) error {
 	if out.State == nil {
 		return nil
 	}
@@ -120,14 +120,19 @@ func (s *Settlement) exactPlan(ctx context.Context, out *result.Outcome) (shown,
 		err = fmt.Errorf("%w in the time that was left", exact.ErrNoPlan)
 	}
 	switch {
-	case err != nil && s.holds:
+	case err == nil:
+		return s.adoptExact(found, best, out)
+	case s.holds:
 		s.enterGap(out)
-		return best, nil
-	case err != nil:
+	default:
 		out.Warnings = append(out.Warnings, "there are no savings, and the figures are the model's, because "+err.Error())
-		return best, nil
 	}
+	return best, nil
+}
 
+// adoptExact returns the plan that the search has found, to be shown in place of the best one, and
+// enters its cost.
+func (s *Settlement) adoptExact(found exact.Plan, best shown, out *result.Outcome) (shown, error) {
 	cost := found.Cost()
 	if !found.BeyondModel { // so only rounding can put it below the bound
 		if lower := s.referee.Proven(); lower > cost+s.rounding(cost) {

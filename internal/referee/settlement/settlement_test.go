@@ -34,7 +34,7 @@ func settle(limited context.Context, t *testing.T, s *Settlement, base *exact.Ba
 	if err := s.Settle(t.Context(), limited, func() *exact.Baseline { return base }, &out); err != nil {
 		t.Fatal(err)
 	}
-	if err := s.Present(t.Context(), limited, false, &out); err != nil || out.Point == nil {
+	if err := s.Present(limited, false, &out); err != nil || out.Point == nil {
 		t.Fatalf("no plan was settled: %v", err)
 	}
 	return out

@@ -35,7 +35,7 @@ func (b *Bench) conclude(ctx context.Context, s *session, begun time.Time) {
 	extended, cancel = lim.until(ctx, begun.Add(-max(lim.Time/wrapUpShare, leastWrapUp)), 3)
 	defer cancel()
 	if err == nil && !b.NoSettlement {
-		err = s.settlement.Present(ctx, extended, b.Detail, out)
+		err = s.settlement.Present(extended, b.Detail, out)
 	}
 	if err != nil {
 		if out.Status != result.Failed {

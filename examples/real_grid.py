@@ -1,6 +1,6 @@
 """What coordination saves on a real grid: the schemes and the common market on SimBench.
 
-    pip install 'tdbench[simbench]'
+    pip install '.[simbench]'  # in a clone
     python real_grid.py --grids 2.102 --months 1 4 7 10
 
 It takes the 15th of each month in SimBench's three scenarios, with a 110 kV grid as the

@@ -52,7 +52,7 @@ const visibleFall = 0.85
 
 // Thin returns the points of a curve that the score and the figures need: those
 // that first reach a target, those at which a part of the error has visibly fallen,
-// and the last. If the reference values improve later, the thinned curve may reach a
+// those with an earlier round than the one before, and the last. If the reference values improve later, the thinned curve may reach a
 // target a little late, so the runs should then be stored again.
 func Thin(ref result.Reference, curve []result.Bounds) []result.Bounds {
 	kept := []result.Bounds{}
@@ -62,7 +62,7 @@ func Thin(ref result.Reference, curve []result.Bounds) []result.Bounds {
 		primal0, dual0 := Parts(ref, before)
 		primal, dual := Parts(ref, b)
 		crossed := slices.ContainsFunc(targets, func(t float64) bool { return primal+dual <= t && primal0+dual0 > t })
-		if crossed || fell(primal0, primal) || fell(dual0, dual) || i == len(curve)-1 {
+		if crossed || b.Round < before.Round || fell(primal0, primal) || fell(dual0, dual) || i == len(curve)-1 {
 			kept, before = append(kept, b), b
 		}
 	}

@@ -75,14 +75,15 @@ func By(curve []result.Bounds, round int) result.Bounds {
 }
 
 // FirstRound returns the first round in which the error is within the target,
-// or 0 if there is none up to Rounds.
-func FirstRound(ref result.Reference, curve []result.Bounds, target float64) int {
+// or 0 if there is none up to Rounds. A later point may have the earlier round, since
+// its plan may need a shorter recovery.
+func FirstRound(ref result.Reference, curve []result.Bounds, target float64) (first int) {
 	for _, b := range curve {
-		if b.Round <= Rounds && Error(ref, b) <= target {
-			return max(1, b.Round)
+		if b.Round <= Rounds && Error(ref, b) <= target && (first == 0 || b.Round < first) {
+			first = max(1, b.Round)
 		}
 	}
-	return 0
+	return first
 }
 
 // A Tally is what one or more runs have earned.

@@ -2,6 +2,7 @@ package bounds
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -67,10 +68,22 @@ func (r *Referee) choose(ctx context.Context, share float64) error {
 	bound, err := r.chooseBy(ctx, choice{query: methods.ColumnQuery{Columns: pool.columns()}, opt: opt})
 	if err == nil && !r.sys.Case.Convex() && r.best.Cost-bound > gain && !r.Converged() && !r.NearReference() {
 		// An average may lie in a hole of what committed DG can deliver.
-		_, err = r.chooseBy(ctx, choice{query: methods.ColumnQuery{Columns: pool.columns(), Whole: true}, opt: opt})
+		_, err = r.chooseBy(ctx, choice{query: r.wholeQuery(), opt: opt})
 	}
 	r.pace.chose(r.best.Cost < before-gain)
 	return solver.UnlessInfeasible(err)
+}
+
+// wholeQuery returns the query for one answer from each block. There may be no such choice that the
+// TSO can serve, which could take very long to prove, so it may miss the values at a steep price.
+func (r *Referee) wholeQuery() methods.ColumnQuery {
+	links := len(r.sys.Links)
+	q := methods.ColumnQuery{Columns: r.common.pool.columns(), Whole: true, Lower: make([]float64, links), Upper: make([]float64, links)}
+	for _, i := range r.sys.Priced {
+		q.Upper[i] = policy.nearestPenalty * math.Abs(r.sys.Links[i].TypicalPrice)
+		q.Lower[i] = -q.Upper[i]
+	}
+	return q
 }
 
 // leastCost returns a cost that no plan is expected to beat.

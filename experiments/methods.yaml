@@ -7,6 +7,6 @@ variants:
   congested: {costs: full, cost_segments: 3, line_limit_scale: 0.4}
 sweep:
   dsos: [1, 8, 64]
-methods: [central, slr, subgradient, slr-level, admm, bundle, atc, hgd, bids, dantzig-wolfe, benders]
+methods: [central, slr, subgradient, slr-level, admm, bundle, atc, hgd, bids, dantzig-wolfe, curves, benders]
 stop: {gap: 1e-6, iterations: 400, time: 30s}
 reports: [league, convergence, profile]

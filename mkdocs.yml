@@ -59,5 +59,6 @@ nav:
       - docs/protocol.md
       - docs/plans.md
   - Development:
+      - CHANGELOG.md
       - CONTRIBUTING.md
       - docs/architecture.md

@@ -39,6 +39,7 @@ __all__ = [
     "ColumnPlan",
     "Cut",
     "Error",
+    "JointPlan",
     "Link",
     "Plan",
     "Problem",
@@ -49,7 +50,7 @@ __all__ = [
 
 PROTOCOL = 1
 
-_Reply = TypeVar("_Reply", "Answer", "Cut", "Column", "Plan", "ColumnPlan")
+_Reply = TypeVar("_Reply", "Answer", "Cut", "Column", "Plan", "ColumnPlan", "JointPlan")
 
 
 class Stop(BaseException):
@@ -138,7 +139,13 @@ class Plan:
     cost: float  # the objective, in $
     bound: float  # proven lower bound on it
     tso_cost: float  # the TSO's part of cost
-    final: bool  # no further round of solve_joint would gain
+
+
+@dataclass(frozen=True)
+class JointPlan(Plan):
+    """The best plan of the joint problem so far."""
+
+    final: bool  # no further round would gain
 
 
 @dataclass(frozen=True)
@@ -432,13 +439,15 @@ class Problem:
         )
         return self._typed(plan)
 
-    def solve_joint(self, *, decompose: bool = True) -> Plan:
+    def solve_joint(self, *, decompose: bool = True) -> JointPlan:
         """Do one more round of the joint problem.
 
         Without decompose it goes to one solver whole, and no DSO is solved apart.
         """
         whole = {} if _flag("decompose", decompose) else {"decompose": False}
-        return self._typed(_plan(self._call("solve_joint", **whole)))
+        reply = self._call("solve_joint", **whole)
+        final = reply.get("final", False)
+        return self._typed(JointPlan(**vars(_plan(reply)), final=final))
 
     def import_limits(self) -> tuple[list[float], list[float]]:
         """Have each DSO give the least and the most that it can import in each hour."""
@@ -792,7 +801,6 @@ def _plan(reply: dict[str, Any]) -> Plan:
         cost=_number(reply["cost"], math.inf),
         bound=_number(reply["bound"], -math.inf),
         tso_cost=_number(reply["tso_cost"], math.inf),
-        final=reply.get("final", False),
     )
 
 

@@ -64,7 +64,9 @@ def test_each_part_is_a_dso_with_its_own_series():
     tdbench.split(net, "cigre", profiles=profiles)
     assert settings("cigre")["placement"] == [1, 12]
     agrees_with_runpp(net, profiles, "cigre", 110, range(3))
-    subprocess.run([sys.executable, "-m", "tdbench", "run", "cigre/experiment.yaml"], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "tdbench", "run", "cigre/experiment.yaml"], check=True
+    )
     (record,) = tdbench.read("results/cigre").records
     imports = np.sum([e.import_mw for e in record.outcome.exchanges], axis=0)
     assert record.outcome.system_cost == pytest.approx(imports @ [20, 60, 40], rel=1e-5)

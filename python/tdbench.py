@@ -39,7 +39,6 @@ __all__ = [
     "ColumnPlan",
     "Cut",
     "Error",
-    "JointPlan",
     "Link",
     "Plan",
     "Problem",
@@ -50,7 +49,7 @@ __all__ = [
 
 PROTOCOL = 1
 
-_Reply = TypeVar("_Reply", "Answer", "Cut", "Column", "Plan", "ColumnPlan", "JointPlan")
+_Reply = TypeVar("_Reply", "Answer", "Cut", "Column", "Plan", "ColumnPlan")
 
 
 class Stop(BaseException):
@@ -139,13 +138,8 @@ class Plan:
     cost: float  # the objective, in $
     bound: float  # proven lower bound on it
     tso_cost: float  # the TSO's part of cost
-
-
-@dataclass(frozen=True)
-class JointPlan(Plan):
-    """The best plan of the joint problem so far."""
-
-    final: bool  # no further round would gain
+    # No further round of solve_joint would gain.
+    final: bool = field(default=False, init=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -439,15 +433,16 @@ class Problem:
         )
         return self._typed(plan)
 
-    def solve_joint(self, *, decompose: bool = True) -> JointPlan:
+    def solve_joint(self, *, decompose: bool = True) -> Plan:
         """Do one more round of the joint problem.
 
         Without decompose it goes to one solver whole, and no DSO is solved apart.
         """
         whole = {} if _flag("decompose", decompose) else {"decompose": False}
         reply = self._call("solve_joint", **whole)
-        final = reply.get("final", False)
-        return self._typed(JointPlan(**vars(_plan(reply)), final=final))
+        plan = self._typed(_plan(reply))
+        object.__setattr__(plan, "final", reply.get("final", False))  # it is frozen
+        return plan
 
     def import_limits(self) -> tuple[list[float], list[float]]:
         """Have each DSO give the least and the most that it can import in each hour."""

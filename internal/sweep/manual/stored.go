@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/report/seq"
 )
@@ -79,8 +80,14 @@ func scores(s Source) (string, error) {
 		return "", err
 	}
 	rows := [][]string{{"The method sees", "Scores"}}
-	for _, class := range seq.GroupBy(stored[1:], func(row []string) string { return row[0] }) {
-		rows = append(rows, []string{class[0][0], strings.Join(seq.Map(class, func(row []string) string { return row[1] + " " + row[2] }), ", ")})
+	classOf := func(row []string) string { // prices and cuts are ranked together
+		if row[0] == string(result.AccessPrices) || row[0] == string(result.AccessCuts) {
+			return "prices or cuts"
+		}
+		return row[0]
+	}
+	for _, class := range seq.GroupBy(stored[1:], classOf) {
+		rows = append(rows, []string{classOf(class[0]), strings.Join(seq.Map(class, func(row []string) string { return row[1] + " " + row[2] }), ", ")})
 	}
 	return table(rows), nil
 }

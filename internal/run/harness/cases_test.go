@@ -141,7 +141,7 @@ func TestOutcomesCarryTheCasesWarnings(t *testing.T) {
 	c := oneBus(10, 1)
 	c.Warnings = []string{"/data/my grids/a.m:7: DC lines are left out", "no PV is available"}
 	got := strings.Join(converge(t, harness.New(c, fixture.Engine(t, engine.Auto)), "central", 1e-6, 5).Warnings, "|")
-	if want := "a.m:7: DC lines are left out|no PV is available|no feeder has DG"; !strings.HasPrefix(got, want) {
+	if want := "a.m:7: DC lines are left out|no PV is available|no feeder has any equipment"; !strings.HasPrefix(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

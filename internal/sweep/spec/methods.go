@@ -268,3 +268,9 @@ func (d *decoder) method(e entry, choice []*yamltree.Node) (m Method, ok bool) {
 	}
 	return m, false
 }
+
+// isScheme reports whether the method is a registered coordination scheme.
+func (m Method) isScheme() bool {
+	def, err := methods.Lookup(m.Name)
+	return m.Command == nil && err == nil && def.Scheme
+}

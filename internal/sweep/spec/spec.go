@@ -256,6 +256,9 @@ func (d *decoder) experiment(root *yamltree.Node) *Experiment {
 	}
 	e.Cases, e.SweptKeys = d.cases(design)
 	e.Methods = d.methods(entries)
+	if root.Get("reports").IsNull() && slices.ContainsFunc(e.Methods, Method.isScheme) {
+		e.Reports = append([]string{"schemes"}, e.Reports...)
+	}
 	var labels []string
 	for i := range e.Methods {
 		labels = append(labels, e.Methods[i].Label)

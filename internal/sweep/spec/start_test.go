@@ -81,3 +81,19 @@ func TestALeaderboardSetsTheTerms(t *testing.T) {
 		t.Error("a method may take more rounds than the stored ones")
 	}
 }
+
+func TestASchemeBringsItsReport(t *testing.T) {
+	for text, want := range map[string]string{
+		"{methods: [central, market]}":                     "[schemes savings convergence]",
+		"{methods: [central, market], reports: [savings]}": "[savings]",
+		"{methods: [central, slr]}":                        "[savings convergence]",
+	} {
+		e, err := Parse("x.yaml", text, t.TempDir(), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(e.Reports); got != want {
+			t.Errorf("%s has the reports %s, want %s", text, got, want)
+		}
+	}
+}

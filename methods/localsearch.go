@@ -94,8 +94,17 @@ type localSearch struct {
 
 func (s *localSearch) cycle() int { return s.step / len(groupCounts) }
 
+// dearestQuery is the most that a query may charge. Where the columns leave the TSO no room, its
+// prices can be anything.
+const dearestQuery = 1e9
+
 func (s *localSearch) ask(ctx context.Context, q Query) error {
-	q.Gap, q.Wait = s.gap, 1
+	q.Gap, q.Wait, q.Prices = s.gap, 1, slices.Clone(q.Prices)
+	for _, charges := range [][]float64{q.Prices, q.Abs} {
+		for i, v := range charges {
+			charges[i] = max(-dearestQuery, min(dearestQuery, v))
+		}
+	}
 	a, err := s.SolveDSOs(ctx, q)
 	if err == nil {
 		s.pool.add(Columns(s.all, a), s.step)

@@ -35,6 +35,9 @@ var (
 const (
 	runsPerCase = 4
 
+	// wildPrices is the seed of a case on which the TSO's prices are beyond what a query may hold.
+	wildPrices = 6183
+
 	// tolerance is the relative error in a bound or a cost that the solvers' own explain.
 	tolerance = 1e-6
 )
@@ -48,7 +51,11 @@ type run struct {
 
 func TestRandomCases(t *testing.T) {
 	statuses := map[result.Status]int{}
-	for seed := *firstSeed; seed < *firstSeed+*caseCount; seed++ {
+	seeds := []int{wildPrices}
+	for seed := range *caseCount {
+		seeds = append(seeds, *firstSeed+seed)
+	}
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			set := drawSettings(seed, caseDir(t))
 			defer func() {
@@ -92,6 +99,9 @@ func runAll(t *testing.T, seed int, set fields) (runs []run) {
 		}
 		limits := harness.Limits{Gap: pick(d, 1e-3, 1e-6), Iterations: pick(d, 1, 10, 30, 30), Time: *timeLimit}
 		params := drawParams(d, def)
+		if _, agents := fixture.Method(t, def.Name, params).(methods.AgentMaker); agents && c.Channel.Noise > 0 {
+			continue // which the harness refuses
+		}
 		out, err := harness.New(c, fixture.Engine(t, solver)).Run(t.Context(), fixture.Method(t, def.Name, params), limits, nil)
 		if err != nil {
 			t.Fatal(err)

@@ -67,7 +67,7 @@ func (s Settings) scenarios(log *draft.Log, key string, f forecast) (table csvdi
 
 // under returns a copy of the case under the scenarios, of which there may be none.
 func (f forecast) under(table csvdir.Scenarios, imbalancePrice float64) *grid.Case {
-	c := f.Map(func(series []float64) []float64 { return series })
+	c := f.Clone()
 	if table.All == nil {
 		return c
 	}

@@ -80,7 +80,6 @@ type Schedules []feeder.Schedule
 type PassiveState struct {
 	sync.Mutex
 	Values []float64     // by link; nil until it is known
-	Cost   float64       // the DSOs'
-	Costs  []float64     // the same, by DSO
+	Costs  []float64     // of the DG, by DSO
 	Mvar   [][][]float64 // of the DG, by DSO and step
 }

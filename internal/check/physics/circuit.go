@@ -28,7 +28,7 @@ func (at place) circuit(f *grid.Feeder, s grid.FeederState, t int) {
 	}
 	at.findings.offCircuit += len(at.findings.misses) - before
 	if f.Substation != nil {
-		lo, hi := f.RootBand()
+		lo, hi := f.RootBandOf(0)
 		at.voltage(s.SourceV, lo, hi, 1, "the source's voltage")
 	}
 	for _, l := range h.Limits {

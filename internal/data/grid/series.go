@@ -100,6 +100,9 @@ func (c *Case) Map(replace Replace) *Case {
 	return &out
 }
 
+// Clone returns the copy that Map does, with the same series.
+func (c *Case) Clone() *Case { return c.Map(func(series []float64) []float64 { return series }) }
+
 // Map returns a copy of the network in which each series but the Profile has been replaced.
 func (t *Transmission) Map(replace Replace) *Transmission {
 	out := *t

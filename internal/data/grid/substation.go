@@ -13,9 +13,6 @@ type Substation struct {
 	Tap, VMin, VMax float64
 }
 
-// RootBand returns the limits of the first root's voltage behind its substation.
-func (f *Feeder) RootBand() (lo, hi float64) { return f.RootBandOf(0) }
-
 // RootBandOf returns the limits of a root's voltage behind its substation, which are the widest
 // of the buses that are no roots. If there are none, they are what the substation can give.
 func (f *Feeder) RootBandOf(root int) (lo, hi float64) {
@@ -49,7 +46,7 @@ func (s *Substation) Reach() (lo, hi float64) { return (1 - s.Tap) * s.VMin, (1 
 // SourceRange returns the least and the most that can be added to the squared voltage
 // of a circuit's source, behind a substation.
 func (f *Feeder) SourceRange() (lo, hi float64) {
-	lo, hi = f.RootBand()
+	lo, hi = f.RootBandOf(0)
 	least, most := f.Substation.Reach()
 	lo, hi = min(max(lo, least), most), max(min(hi, most), least)
 	own := f.Circuit.SourcePU * f.Circuit.SourcePU

@@ -109,7 +109,7 @@ type commit struct {
 
 func uncoordinated(ctx context.Context, sys *model.System, e engine.Engine, how commit) (*Baseline, error) {
 	sys = withLosses(sys)
-	values, _, err := dso.Passive(ctx, sys)
+	values, err := dso.Passive(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
@@ -193,11 +193,11 @@ func search(ctx context.Context, sys *model.System, e engine.Engine, how commit)
 		early, cancel := searching(ctx)
 		defer cancel()
 		p.AllowDualityGap = sys.Case.Transmission.AC && sys.Case.Periods() > 1
-		on, err := p.Converge(early, how.gap)
-		if err != nil && (early.Err() == nil || on == nil) {
+		best, err := p.Converge(early, how.gap)
+		if err != nil && (early.Err() == nil || best.Commitment == nil) {
 			return nil, fmt.Errorf("%w: %w", ErrNoPlan, err)
 		}
-		from, base.Doubt = central.Decisions{Commitment: on, Recommit: true, Tolerance: how.gap * sys.Scale / 2}, p.Doubt()
+		from, base.Doubt = central.Decisions{Commitment: best.Commitment, Recommit: true, Tolerance: how.gap * sys.Scale / 2}, p.Doubt()
 	} else {
 		from = p.Holding(grid.Point{Transmission: how.decisions})
 		from.Recommit, from.Tolerance = how.gap > 0, how.gap*sys.Scale

@@ -20,6 +20,7 @@ import (
 	"github.com/tdbench/tdbench/internal/model"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/engine"
+	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -103,11 +104,11 @@ func Dispatch(ctx context.Context, sys *model.System, e engine.Engine, decisions
 // Solve solves the model to within a relative gap, or as near as the solvers get, and returns the
 // plan that it finds from there.
 func (p Problem) Solve(ctx context.Context, gap float64) (Plan, error) {
-	on, err := p.Converge(solver.Quiet(ctx), gap)
+	best, err := p.Converge(solver.Quiet(ctx), gap)
 	if err != nil {
 		return Plan{}, fmt.Errorf("%w: %w", ErrNoPlan, err)
 	}
-	return p.Find(ctx, central.Decisions{Commitment: on, Schedules: p.Schedules(), Recommit: true, Tolerance: gap * p.sys.Scale / 2})
+	return p.Find(ctx, central.Decisions{Commitment: best.Commitment, Schedules: p.Schedules(), Recommit: true, Tolerance: gap * p.sys.Scale / 2})
 }
 
 // Find returns the best plan that a search finds.
@@ -121,9 +122,10 @@ func (p Problem) Find(ctx context.Context, s central.Decisions) (Plan, error) {
 	plan, err := p.find(ctx, s)
 	if errors.Is(err, solver.ErrInfeasible) && s.Recommit && p.sys.Case != c {
 		// The decisions were made without the losses, and leave no room for them.
-		s.Commitment, err = p.Converge(ctx, max(s.Tolerance/p.sys.Scale, recommitGap))
+		var best tso.Plan
+		best, err = p.Converge(ctx, max(s.Tolerance/p.sys.Scale, recommitGap))
 		if err == nil {
-			s.Schedules = p.Schedules()
+			s.Commitment, s.Schedules = best.Commitment, p.Schedules()
 			plan, err = p.find(ctx, s)
 		}
 	}
@@ -149,7 +151,7 @@ func remodelled(sys *model.System, linear bool) *model.System {
 	if !slices.ContainsFunc(sys.Case.DSOs, differs) {
 		return sys
 	}
-	c := sys.Case.Map(func(series []float64) []float64 { return series })
+	c := sys.Case.Clone()
 	for _, d := range c.DSOs {
 		if differs(d) {
 			d.Feeder.Linear = linear

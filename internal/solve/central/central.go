@@ -126,27 +126,34 @@ func (c *Search) Round(ctx context.Context, gap float64) (tso.Plan, error) {
 	if c.best.Cost != before.Cost || c.best.Bound != before.Bound {
 		c.idle = 0
 	}
-	plan := c.best
-	plan.Values, plan.Prices, plan.Proven = slices.Clone(plan.Values), slices.Clone(plan.Prices), plan.Bound
+	plan := c.plan()
 	plan.Final = c.idle >= patience || c.short && plan.Commitment != nil
 	return plan, err
 }
 
+// plan returns the best plan as a copy that the caller may change.
+func (c *Search) plan() tso.Plan {
+	plan := c.best
+	plan.Values, plan.Prices, plan.Proven = slices.Clone(plan.Values), slices.Clone(plan.Prices), plan.Bound
+	return plan
+}
+
 // Converge does rounds until the relative gap is reached, or as near as the solvers get. It
-// returns the TSO's commitment in the best plan, also with an error if there is one.
-func (c *Search) Converge(ctx context.Context, gap float64) (transmission.Commitment, error) {
+// returns the best plan, also with an error if there is one.
+func (c *Search) Converge(ctx context.Context, gap float64) (tso.Plan, error) {
 	c.Target = gap
+	plan := c.plan()
 	for final := false; !final && !c.within(gap*c.sys.Scale); {
-		plan, err := c.Round(ctx, gap*c.sys.Scale/2)
-		if err != nil {
-			return c.best.Commitment, err
+		var err error
+		if plan, err = c.Round(ctx, gap*c.sys.Scale/2); err != nil {
+			return plan, err
 		}
 		final = plan.Final
 	}
-	if c.best.Commitment == nil {
-		return nil, c.sys.Shortfall()
+	if plan.Commitment == nil {
+		return plan, c.sys.Shortfall()
 	}
-	return c.best.Commitment, nil
+	return plan, nil
 }
 
 func (c *Search) whole() bool { return c.Strategy.Opening == strategy.Whole }

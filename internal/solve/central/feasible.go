@@ -37,7 +37,7 @@ func CheckFeasible(ctx context.Context, s *model.System, e engine.Engine) error 
 // servePassive has the TSO serve the passive values or, if some are rigid, near ones that
 // the DSOs must then deliver.
 func servePassive(ctx context.Context, s *model.System, e engine.Engine, dsos *dso.Operators) error {
-	passive, _, err := dso.Passive(ctx, s)
+	passive, err := dso.Passive(ctx, s)
 	if err != nil {
 		return err
 	}

@@ -11,17 +11,17 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
-// Passive returns the links' values without coordination and the DG cost that goes
-// with them. Behind a substation they are those at the feeder's own root voltage.
+// Passive returns the links' values without coordination. Behind a substation
+// they are those at the feeder's own root voltage.
 // The error wraps solver.ErrInfeasible if some feeder cannot be run so.
-func Passive(ctx context.Context, s *model.System) (values []float64, dgCost float64, err error) {
+func Passive(ctx context.Context, s *model.System) (values []float64, err error) {
 	p := &s.PassiveState
 	p.Lock()
 	defer p.Unlock()
 	if p.Values == nil {
 		err = solvePassive(ctx, s)
 	}
-	return slices.Clone(p.Values), p.Cost, err
+	return slices.Clone(p.Values), err
 }
 
 // solvePassive has each DSO draw its passive import, and offer nothing else.
@@ -30,7 +30,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 		feeder *grid.Feeder
 		step   int
 	}
-	known, dgCost := map[key]grid.FeederState{}, 0.0
+	known := map[key]grid.FeederState{}
 	values, mvar := make([]float64, len(s.Links)), make([][][]float64, len(s.Case.DSOs))
 	costs := make([]float64, len(s.Case.DSOs))
 	var hours series
@@ -50,7 +50,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 		if l.Kind == methods.Balance && l.Root == 0 {
 			for _, g := range f.DG {
 				cost := l.Probability * (g.Price + g.QuadraticCost*g.PassiveMW()) * g.PassiveMW() * s.Copies[l.DSO]
-				dgCost, costs[l.DSO] = dgCost+cost, costs[l.DSO]+cost
+				costs[l.DSO] += cost
 			}
 			if mvar[l.DSO] == nil {
 				mvar[l.DSO] = make([][]float64, s.Case.Steps())
@@ -58,8 +58,7 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 			mvar[l.DSO][t] = state.DGMvar
 		}
 	}
-	s.PassiveState.Values, s.PassiveState.Cost, s.PassiveState.Mvar = s.Complete(values), dgCost, mvar
-	s.PassiveState.Costs = costs
+	s.PassiveState.Values, s.PassiveState.Costs, s.PassiveState.Mvar = s.Complete(values), costs, mvar
 	return nil
 }
 
@@ -67,10 +66,10 @@ func solvePassive(ctx context.Context, s *model.System) (err error) {
 // their passive states. It is for rigid links: their imports still depend on the TSO's voltages and angles.
 // Each of its plans is one of s, with no reserve from the DSOs.
 func Uncoordinated(ctx context.Context, s *model.System) (*model.System, error) {
-	if _, _, err := Passive(ctx, s); err != nil {
+	if _, err := Passive(ctx, s); err != nil {
 		return nil, err
 	}
-	c := s.Case.Map(func(series []float64) []float64 { return series })
+	c := s.Case.Clone()
 	c.DSOReserve = false
 	for _, d := range c.DSOs {
 		*d.Feeder = *feeder.Uncoordinated(d.Feeder)

@@ -20,7 +20,7 @@ const lowestV, highestV = 0.2, 2
 
 // MarketCase returns a case as a market sees it. It has the same links.
 func MarketCase(c *grid.Case, lineLimits bool) *grid.Case {
-	market := c.Map(func(series []float64) []float64 { return series })
+	market := c.Clone()
 	t := market.Transmission
 	t.Lines = slices.Clone(t.Lines)
 	for i := 0; i < len(t.Lines) && !lineLimits; i++ {
@@ -102,16 +102,10 @@ func bandPrice(sys *model.System) float64 {
 
 // converge returns the best plan of a search, whose cost leaves out any price for straying
 // from the system's band. With an error it is the best so far.
-func converge(ctx context.Context, sys *model.System, search *central.Search, gap float64) (plan tso.Plan, err error) {
-	search.Target, search.AllowDualityGap = gap, sys.Case.Transmission.AC
-	for done := false; !done; {
-		plan, err = search.Round(ctx, gap*sys.Scale/2)
-		done = err != nil || plan.Final || plan.Cost-plan.Bound <= gap*sys.Scale
-	}
-	switch {
-	case plan.Commitment == nil && err == nil:
-		return plan, sys.Shortfall()
-	case plan.Commitment != nil && sys.Band != nil:
+func converge(ctx context.Context, sys *model.System, search *central.Search, gap float64) (tso.Plan, error) {
+	search.AllowDualityGap = sys.Case.Transmission.AC
+	plan, err := search.Converge(ctx, gap)
+	if plan.Commitment != nil && sys.Band != nil {
 		plan.Cost -= sys.Band.Price * sys.Strayed(plan.Values)
 	}
 	return plan, err

@@ -8,11 +8,15 @@ import (
 	"github.com/tdbench/tdbench/methods"
 )
 
+// angleUnits make a radian. With them a line's flow in MW is its angle over its reactance on a base
+// of 100 MVA. On the source's own base, which may be 1 MVA, the rows would be badly scaled.
+const angleUnits = 100
+
 // dc is the DC approximation of the network, (17)-(20).
 type dc struct {
 	*Part
 
-	// By step. Angles are in radians times the MVA base.
+	// By step.
 	angle [][]int
 	limit [][]int // rows, by line; absent if it has none
 }
@@ -47,7 +51,7 @@ func (tr *dc) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 		d := c.DSOs[l.DSO]
 		first := d.Buses()[d.Feeder.FirstRoot(l.Root)]
 		p.Label("angle_d", l.DSO)
-		tr.addRow(0, 0, []solver.Term{term(angle[tr.busOf(i)], 1), term(angle[first], -1)}, -net.BaseMVA, []int{i})
+		tr.addRow(0, 0, []solver.Term{term(angle[tr.busOf(i)], 1), term(angle[first], -1)}, -angleUnits, []int{i})
 	}
 	if tr.lean {
 		var n solver.Network
@@ -67,10 +71,10 @@ func (tr *dc) add(t int, supply []solver.Expr) ([]solver.Expr, []int) {
 // addLine adds a line's limits (18) and returns its flow (17) and the row that
 // limits it, if one does.
 func (tr *dc) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) {
-	p, base := tr.p, tr.sys.Case.Transmission.BaseMVA
-	shift := line.ShiftRad * base
-	lo, hi := line.AngleMinRad*base, line.AngleMaxRad*base
-	if line.X == 0 {
+	p, x := tr.p, line.X*(angleUnits/tr.sys.Case.Transmission.BaseMVA)
+	shift := line.ShiftRad * angleUnits
+	lo, hi := line.AngleMinRad*angleUnits, line.AngleMaxRad*angleUnits
+	if x == 0 {
 		p.AddRow(shift, shift, term(from, 1), term(to, -1))
 		if shift < lo || shift > hi {
 			p.AddRow(lo, hi, term(from, 1), term(to, -1))
@@ -79,7 +83,7 @@ func (tr *dc) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) 
 	}
 	// Both limits bound the angle difference. The row is scaled to MW so that
 	// the solvers' tolerances mean the same on every line.
-	b := 1 / math.Abs(line.X)
+	b := 1 / math.Abs(x)
 	lo, hi = max(lo*b, shift*b-line.LimitMW), min(hi*b, shift*b+line.LimitMW)
 	row = solver.Absent
 	switch {
@@ -92,7 +96,7 @@ func (tr *dc) addLine(line grid.Line, from, to int) (flow solver.Expr, row int) 
 		// costs more than the slack ones do.
 		p.Rows[row].Lazy = tr.sys.Case.Periods() == 1 || tr.lean
 	}
-	return solver.Expr{Const: -shift / line.X, Terms: []solver.Term{term(from, 1/line.X), term(to, -1/line.X)}}, row
+	return solver.Expr{Const: -shift / x, Terms: []solver.Term{term(from, 1/x), term(to, -1/x)}}, row
 }
 
 func (*dc) alike(classes [][]int) [][]int { return classes }
@@ -102,7 +106,7 @@ func (*dc) byHour() [][]int { return nil }
 func (*dc) exact(*solver.Nonconvex) {}
 
 func (tr *dc) state(t int, x []float64, s *grid.TransmissionState) {
-	s.AngleRad = solver.Pick(x, tr.angle[t], 1/tr.sys.Case.Transmission.BaseMVA)
+	s.AngleRad = solver.Pick(x, tr.angle[t], 1.0/angleUnits)
 }
 
 func (tr *dc) prices(t int, sol solver.Solution, scale float64, prices *Prices) {

@@ -24,7 +24,7 @@ type approximation struct {
 func (c *Search) approximate() *approximation {
 	if c.outer == nil {
 		a := &approximation{}
-		a.Problem = joint.Add(&solver.Program{}, c.sys, transmission.Searching(c.Strategy.ScenariosApart), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
+		a.Problem = joint.Add(&solver.Program{}, c.sys, transmission.Searching(c.Strategy.ShiftFactors), func(p *solver.Program, f *grid.Feeder, cond feeder.Conditions) *feeder.Model {
 			o := feeder.AddOuter(p, f, cond)
 			a.feeders = append(a.feeders, o)
 			return o.Model

@@ -61,7 +61,16 @@ type Search struct {
 	best      tso.Plan
 	feeders   [][]grid.FeederState // in the best plan, if they are known
 	schedules model.Schedules      // in the best plan
-	prices    *transmission.Prices // under its commitment, or nil
+
+	// kept is the solution that the settlement is likely to ask for: the best plan's, or the last that it did.
+	kept *held
+}
+
+// held is a solution of the conic problem under some commitments.
+type held struct {
+	solver.Solution
+	on        transmission.Commitment
+	schedules model.Schedules
 }
 
 // Effort is a count of solves.
@@ -173,14 +182,25 @@ func (c *Search) Schedules() model.Schedules { return c.schedules }
 // Prices returns the settlement prices: the duals of the joint problem under the given
 // commitments of the TSO and the DSOs. A positive accuracy is the relative gap that will do.
 func (c *Search) Prices(ctx context.Context, on transmission.Commitment, schedules model.Schedules, accuracy float64) (transmission.Prices, error) {
-	if c.prices != nil && slices.Equal(on, c.best.Commitment) && slices.EqualFunc(schedules, c.schedules, feeder.Schedule.SameCommitment) {
-		return *c.prices, nil
-	}
-	sol, err := c.solveTo(ctx, on, schedules, accuracy)
+	sol, err := c.solution(ctx, on, schedules, accuracy)
 	if err != nil {
 		return transmission.Prices{}, err
 	}
 	return c.joint.Prices(sol), nil
+}
+
+// solution is solveTo for a solution that lasts, and that may have been found before.
+func (c *Search) solution(ctx context.Context, on transmission.Commitment, schedules model.Schedules, accuracy float64) (solver.Solution, error) {
+	if c.kept != nil && slices.Equal(on, c.kept.on) && slices.EqualFunc(schedules, c.kept.schedules, feeder.Schedule.SameCommitment) {
+		c.joint.HoldAll(on, schedules)
+		return c.kept.Solution, nil
+	}
+	sol, err := c.solveTo(ctx, on, schedules, accuracy)
+	if err != nil {
+		return sol, err
+	}
+	c.kept = &held{sol.Clone(), on, schedules}
+	return c.kept.Solution, nil
 }
 
 // solve solves the conic problem under the given commitments, or its relaxation if they are nil
@@ -225,8 +245,9 @@ func (c *Search) solveFixedIntegers(ctx context.Context, on transmission.Commitm
 	}
 	if sol.Objective < c.best.Cost {
 		bound := c.best.Bound
-		c.best, c.feeders, c.prices = planOf(c.joint, sol, on), c.joint.FeederStates(sol.X), new(c.joint.Prices(sol))
+		c.best, c.feeders = planOf(c.joint, sol, on), c.joint.FeederStates(sol.X)
 		c.best.Bound, c.schedules = bound, c.joint.Schedules(sol.X)
+		c.kept = &held{sol.Clone(), on, c.schedules}
 	}
 	c.approximate().addTangents(c.joint, sol)
 	return nil

@@ -165,9 +165,9 @@ func (s *exactSearch) solveHeld(ctx context.Context) error {
 
 // solveModel solves the model under a commitment, or with units partly on if that is nil.
 func (s *exactSearch) solveModel(ctx context.Context, on transmission.Commitment) (solver.Solution, error) {
-	sol, err := s.solveTo(ctx, on, s.now.Schedules, s.now.Accuracy)
+	sol, err := s.solution(ctx, on, s.now.Schedules, s.now.Accuracy)
 	if err == nil {
-		s.relaxed, s.linkPrices = sol.Clone(), s.joint.LinkPrices(sol)
+		s.relaxed, s.linkPrices = sol, s.joint.LinkPrices(sol)
 	}
 	return sol, err
 }

@@ -50,7 +50,11 @@ func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
 	}
 	c.best, c.feeders = planOf(c.joint, sol, nil), c.joint.FeederStates(sol.X)
 	c.best.Cost, c.best.Bound = inf, sol.Bound
-	if c.sys.AnyRigid() || !c.sys.Case.Convex() || !c.joint.Switched() && c.whole() {
+	if !c.joint.Switched() && c.sys.Case.Convex() { // nothing is left to search for
+		c.best.Commitment, c.best.Cost, c.kept = transmission.Commitment{}, sol.Objective, &held{Solution: sol.Clone()}
+		return nil
+	}
+	if c.sys.AnyRigid() || !c.sys.Case.Convex() {
 		return c.searchAtOnce(ctx, sol, gap)
 	}
 	dsoCost := sol.Objective - c.best.TSOCost
@@ -74,10 +78,6 @@ func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
 // searchAtOnce goes from the relaxation to the outer approximation. With rigid links no commitment
 // could serve the relaxation's exchanges, and committed DG could not deliver them.
 func (c *Search) searchAtOnce(ctx context.Context, relaxed solver.Solution, gap float64) error {
-	if !c.joint.Switched() && c.sys.Case.Convex() {
-		c.best.Commitment, c.best.Cost, c.prices = transmission.Commitment{}, relaxed.Objective, new(c.joint.Prices(relaxed))
-		return nil
-	}
 	c.approximate().addTangents(c.joint, relaxed)
 	if err := c.spreadTangents(ctx, c.best.Prices); err != nil {
 		return err

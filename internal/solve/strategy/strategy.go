@@ -7,6 +7,7 @@ package strategy
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -16,6 +17,9 @@ import (
 const (
 	// From this transmission size the LPs of several scenarios take a tenth of a second.
 	manyScenarios = 2000
+
+	// From so many transmission buses the angles take most of the simplex method's time.
+	manyBuses = 5000
 
 	// From hugeTransmission one search can take minutes. hugeNodes are enough for a dive and a few others.
 	hugeTransmission, hugeNodes = 8000, 16
@@ -53,9 +57,11 @@ const (
 type Strategy struct {
 	Opening Opening
 
-	// ScenariosApart solves the scenarios one by one under a commitment, and keeps most of their
-	// rows from the simplex method while it searches for one.
+	// ScenariosApart solves the scenarios one by one under a commitment.
 	ScenariosApart bool
+
+	// ShiftFactors keeps a DC network's angles, and the limits that do not bind, from the simplex method.
+	ShiftFactors bool
 
 	// FirstNodes, if positive, ends a search that a better one will follow after so many nodes.
 	FirstNodes int
@@ -78,9 +84,10 @@ func For(c *grid.Case) Strategy {
 		Opening:        RelaxationFirst,
 		ScenariosApart: len(c.Scenarios) > 1 && size >= manyScenarios,
 		SparseScoring:  size >= largeTransmission || feeders >= largeFeeders,
-		InteriorPoint:  feeders >= max(size, interiorFeeders),
+		InteriorPoint:  feeders >= max(size, interiorFeeders) && linear(c),
 	}
 	s.OverlapPrices = feeders <= roomyFeeders && !s.ScenariosApart
+	s.ShiftFactors = s.ScenariosApart || !c.Transmission.AC && len(c.Transmission.Buses)*c.Steps() >= manyBuses
 	if size >= hugeTransmission {
 		s.FirstNodes = hugeNodes
 	}
@@ -90,6 +97,11 @@ func For(c *grid.Case) Strategy {
 		s.Opening = DSOsFirst
 	}
 	return s
+}
+
+// linear reports whether no network of a case has cones.
+func linear(c *grid.Case) bool {
+	return !c.Transmission.AC && !slices.ContainsFunc(c.DSOs, func(d grid.DSO) bool { return !d.Feeder.Linear })
 }
 
 // Name words the choices that can change a run's figures. The opening is among them only if the
@@ -103,6 +115,8 @@ func (s Strategy) Name(joint bool) string {
 	}
 	add(joint, string(s.Opening))
 	add(s.ScenariosApart && s.Opening != Whole, "scenarios-apart")
+	add(s.ShiftFactors, "shift-factors")
+	add(joint && s.InteriorPoint, "interior-point")
 	add(s.FirstNodes > 0, "few-nodes")
 	add(s.SparseScoring, "sparse-scoring")
 	return cmp.Or(strings.Join(words, " "), "plain")

@@ -26,7 +26,7 @@ func Choose(ctx context.Context, sys *model.System, e engine.Engine, q methods.C
 	p := &solver.Program{}
 	links, terms := addLinks(p, sys)
 	weights := addColumns(p, sys, q, links)
-	tr := transmission.Add(p, sys, terms, transmission.Searching(strategy.For(sys.Case).ScenariosApart))
+	tr := transmission.Add(p, sys, terms, transmission.Searching(strategy.For(sys.Case).ShiftFactors))
 	m := e.New(p)
 	defer m.Close()
 

@@ -49,7 +49,7 @@ func NewMaster(sys *model.System, e engine.Engine) *Master {
 	for range sys.Blocks {
 		m.theta = append(m.theta, p.AddVar(0, 0, 1)) // freed by the first cut
 	}
-	m.Part = transmission.Add(p, sys, terms, transmission.Searching(strategy.For(sys.Case).ScenariosApart))
+	m.Part = transmission.Add(p, sys, terms, transmission.Searching(strategy.For(sys.Case).ShiftFactors))
 	m.solver = e.New(p)
 	return m
 }

@@ -49,7 +49,7 @@ func (t *Operator) program(slot **program, pieces int, newModel func(*solver.Pro
 			terms[i] = append(terms[i], term(left, -1), term(right, 1))
 		}
 	}
-	use := transmission.Searching(t.strategy.ScenariosApart)
+	use := transmission.Searching(t.strategy.ShiftFactors)
 	if slot == &t.quadratic {
 		use = transmission.Continuous
 	}

@@ -91,6 +91,13 @@ func TestGeneratedNetworks(t *testing.T) {
 		same(t, name+" breaks limits", slices.Concat(s.Warnings, s.Problems), []string(nil))
 		near(t, name+" lowest voltage", *s.VMinPU, 0.978, 0.005)
 	}
+	for _, size := range []string{"4", "33", "1000-5"} {
+		one, two := check(t, "radial-"+size), check(t, "joined-"+size)
+		same(t, "joined-"+size+" breaks limits", slices.Concat(two.Warnings, two.Problems), []string(nil))
+		if two.Buses != one.Buses+1 || two.LoadMW != one.LoadMW || *two.VMinPU <= *one.VMinPU {
+			t.Errorf("a second root does not support the feeder of size %s: %+v", size, two)
+		}
+	}
 	for _, name := range []string{"synthetic-4", "synthetic-11-3", "synthetic-30"} {
 		central(t, build(t, "transmission", name, "feeder", "radial-8", "dsos", 2, "commitment", "on", "periods", 4))
 	}

@@ -84,7 +84,7 @@ func notFound(path string) error {
 	if filepath.Ext(path) != "" {
 		return fmt.Errorf("%s: no such file or folder", path)
 	}
-	known := append(slices.Clone(embedded), ieee34.Name, "synthetic-N", "radial-N")
+	known := append(slices.Clone(embedded), ieee34.Name, "synthetic-N", "radial-N", "joined-N")
 	return fmt.Errorf("%s: no such file or folder, and an %w", path, suggest.Unknown("built-in network", filepath.Base(path), known))
 }
 

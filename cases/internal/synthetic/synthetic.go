@@ -19,16 +19,17 @@ const (
 	MaxBuses = 20_000
 )
 
-var pattern = regexp.MustCompile(`^(synthetic|radial)-(\d+)(?:-(\d{1,18}))?$`)
+var pattern = regexp.MustCompile(`^(synthetic|radial|joined)-(\d+)(?:-(\d{1,18}))?$`)
 
 // IsName reports whether a name has the form of a generated network:
-// synthetic-N for transmission or radial-N for a feeder, then optionally -SEED.
+// synthetic-N for transmission, or radial-N or joined-N for a feeder, then optionally -SEED.
 func IsName(name string) bool { return pattern.MatchString(name) }
 
 // Network is a generated network.
 type Network struct {
 	name   string
-	radial bool
+	feeder bool
+	joined bool // a feeder with two roots
 	buses  int
 	seed   uint64
 }
@@ -44,11 +45,11 @@ func New(name string) (*Network, error) {
 		return nil, fmt.Errorf("%s: a generated network has %d to %d buses", name, MinBuses, MaxBuses)
 	}
 	seed, err := strconv.ParseUint("0"+m[3], 10, 64)
-	return &Network{name: name, radial: m[1] == "radial", buses: buses, seed: seed}, err
+	return &Network{name: name, feeder: m[1] != "synthetic", joined: m[1] == "joined", buses: buses, seed: seed}, err
 }
 
 // IsFeeder reports whether the network is a feeder.
-func (n *Network) IsFeeder() bool { return n.radial }
+func (n *Network) IsFeeder() bool { return n.feeder }
 
 // Contents returns what determines the network.
 func (n *Network) Contents() map[string]string { return map[string]string{"generated": n.name} }

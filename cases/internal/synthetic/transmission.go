@@ -37,7 +37,7 @@ var classes = []struct {
 // Transmission returns a lattice with some of its rungs missing, about 1.5
 // lines to a bus. Seven buses in ten have load and one in five has a unit.
 func (n *Network) Transmission(log *draft.Log, given draft.Given) *draft.Transmission {
-	if n.radial {
+	if n.feeder {
 		log.Problemf(n.pos(), "this is a feeder; generated transmission networks are named synthetic-N")
 		return nil
 	}

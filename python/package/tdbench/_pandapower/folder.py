@@ -20,14 +20,20 @@ _HEADERS = {"branches": "from,to,x_pu,limit_mw", "generators": "bus,p_max_mw,pri
 
 _LONGEST_NAME = 60
 
+# The decimal places and the significant digits that a few operations leave right.
+_SURE_PLACES, _SURE_DIGITS = 12, 11
+
 
 def system(**values: object) -> list[Row]:
     """Return the rows of system.csv."""
     return [{"key": k, "value": v} for k, v in {"format_version": 1, **values}.items()]
 
 
-def files(tables: Tables) -> dict[str, str]:
-    """Return the text of each file. A cell that a row lacks is blank."""
+def files(tables: Tables, digits: int | None = None) -> dict[str, str]:
+    """Return the text of each file, with numbers rounded to so many significant digits.
+
+    A cell that a row lacks is blank.
+    """
     texts = {}
     for name, rows in tables.items():
         if rows:
@@ -35,11 +41,25 @@ def files(tables: Tables) -> dict[str, str]:
             text = io.StringIO()
             writer = csv.writer(text, lineterminator="\n")
             writer.writerow(columns)
-            writer.writerows([row.get(c) for c in columns] for row in rows)
+            writer.writerows(
+                [_rounded(row.get(c), digits) for c in columns] for row in rows
+            )
             texts[f"{name}.csv"] = text.getvalue()
         elif name in _HEADERS:
             texts[f"{name}.csv"] = _HEADERS[name] + "\n"
     return texts
+
+
+def _rounded(cell: object, digits: int | None) -> object:
+    """Return a cell whose text does not depend on how a processor rounds.
+
+    Sums and products of short decimals often lie just between two roundings, or cancel.
+    So their noise is taken off first, which leaves the same number on every platform.
+    """
+    if digits is None or not isinstance(cell, float):
+        return cell
+    clean = float(f"{round(float(cell), _SURE_PLACES):.{_SURE_DIGITS}g}")
+    return f"{clean or 0:.{digits}g}"  # never -0
 
 
 def refuse_existing(folder: str | os.PathLike[str]) -> None:

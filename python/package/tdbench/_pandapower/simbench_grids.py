@@ -10,7 +10,7 @@ from typing import Any
 
 from .._client import Error
 from . import folder as folders
-from .splitting import split
+from .splitting import case_files
 
 SIMBENCH_COSTS: dict[str, Any] = {
     # €/MWh by a plant's type, as in PyPSA's SciGRID example for Germany.
@@ -40,6 +40,7 @@ SIMBENCH_COSTS: dict[str, Any] = {
 }
 
 _ROOT_PU = 1.025  # the set-point of SimBench's tap changers
+_DIGITS = 7  # significant, so that every platform writes the same files
 _HOURS, _QUARTERS = 24, 4
 
 
@@ -50,6 +51,7 @@ def from_simbench(
     below_kv: float = 110,
     *,
     costs: Mapping[str, Any] | None = None,
+    root_pu: float | None = _ROOT_PU,
     **settings: Any,
 ) -> Path:
     """Write a SimBench grid as a whole case, and return the path of its folder.
@@ -78,8 +80,12 @@ def from_simbench(
         for index in net.load.index[net.load.profile.str.startswith(start, na=False)]
     }
     frame = pandas.DataFrame.from_dict(flexible, orient="index") if flexible else None
-    defaults = {"root_pu": _ROOT_PU, "imbalance_price": table["imbalance"]}
-    return split(net, folder, below_kv, profiles, flexible=frame, **defaults | settings)
+    settings = {"imbalance_price": table["imbalance"]} | settings
+    texts = case_files(
+        net, Path(folder).name, below_kv, profiles, root_pu, frame, settings, _DIGITS
+    )
+    folders.write(texts, Path(folder))
+    return Path(folder)
 
 
 def _hours_of(profiles: Mapping[str, Any], day: Any) -> dict[str, Any]:

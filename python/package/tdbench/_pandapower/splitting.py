@@ -42,6 +42,24 @@ def split(
     hours, and the price. The other keywords are case settings for experiment.yaml.
     """
     folders.refuse_existing(folder)
+    texts = case_files(
+        net, Path(folder).name, below_kv, profiles, root_pu, flexible, settings
+    )
+    folders.write(texts, Path(folder))
+    return Path(folder)
+
+
+def case_files(
+    net: Any,
+    name: str,
+    below_kv: float,
+    profiles: Frames | None,
+    root_pu: float | None,
+    flexible: Any,
+    settings: Row,
+    digits: int | None = None,
+) -> dict[str, str]:
+    """Return the text of each file that split writes, rounded to so many digits."""
     network = Network(net, stored_options=True)
     hourly = Profiles(network, profiles or {})
     rules = _flexible(network, flexible)
@@ -72,14 +90,13 @@ def split(
         "periods": hourly.hours,
     }
     texts = {
-        f"{place}/{name}": text
+        f"{place}/{file}": text
         for place, tables in folders_of.items()
-        for name, text in folders.files(tables).items()
+        for file, text in folders.files(tables, digits).items()
     }
-    texts["experiment.yaml"] = _experiment(Path(folder).name, case | settings)
-    folders.write(texts, Path(folder))
+    texts["experiment.yaml"] = _experiment(name, case | settings)
     warn(network.notes.messages())
-    return Path(folder)
+    return texts
 
 
 def _cut(

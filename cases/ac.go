@@ -23,7 +23,7 @@ func (s Settings) openTransmission() (source, error) {
 	if ref != "ieee118" || !s.ac() {
 		return open(ref)
 	}
-	return csvdir.OpenFS(data, "data/ieee118", "data/ieee118/ac")
+	return csvdir.OpenFS(data, nil, "data/ieee118", "data/ieee118/ac")
 }
 
 // addSubstations puts each feeder behind a substation, if the network is AC. DSOs go on

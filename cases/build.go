@@ -102,10 +102,9 @@ func (s Settings) forecast(log *draft.Log) (f forecast, err error) {
 	dropDeadIslands(log, c)
 	for _, feeder := range s.inUse(feeders) {
 		selectLoadShape(log, feeder, hours, dated)
-		selectHours(log, feeder, hours)
-		selectFlexibleHours(log, feeder, hours)
-		checkBatteryEnds(log, feeder, len(hours))
-		moveMinimums(feeder)
+		for _, k := range equipmentKinds {
+			k.selectHours(log, feeder, hours)
+		}
 	}
 	if err := log.Err(); err != nil {
 		return f, err
@@ -157,7 +156,7 @@ func (s Settings) networks(log *draft.Log, hours draft.Hours) (*grid.Transmissio
 	read, parts := map[string]*grid.Feeder{}, 0
 	for _, ref := range s.feeders() {
 		if read[ref] == nil && !log.Failed() {
-			read[ref] = readFeeder(log, ref, given)
+			read[ref] = s.readFeeder(log, ref, given)
 			if !log.Failed() {
 				s.adjust(log, read[ref])
 				parts += feederParts(read[ref])

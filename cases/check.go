@@ -61,7 +61,7 @@ func Check(path string) (Summary, error) {
 		s = src.check(&log)
 	case tabular:
 		if src.IsFeeder() {
-			s = checkFeeder(&log, src.Feeder(&log, draft.Given{}))
+			s = checkFeeder(&log, Settings{}.draftFeeder(&log, src, draft.Given{}))
 		} else {
 			s = checkTransmission(&log, src.Transmission(&log, draft.Given{}))
 		}
@@ -158,6 +158,7 @@ func checkFeeder(log *draft.Log, d *draft.Feeder) Summary {
 	if f == nil {
 		return s
 	}
+	s.Generators = len(f.DG)
 	if i := slices.IndexFunc(f.Buses, func(b grid.FeederBus) bool { return b.Series != nil }); i >= 0 {
 		s.Hours = len(f.Buses[i].Series.MW)
 	}

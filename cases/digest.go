@@ -4,16 +4,18 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"maps"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
-// laterSettings came after the first release. They enter a digest only when they
+// firstSettings are those of the first release. All others enter a digest only when they
 // are set, so that the cases of stored results keep theirs.
-var laterSettings = []string{
-	"units", "unit_buses", "dg_costs", "dg_commitment", "variety", "cost_variety", "channel", "voltage_limits",
-	"reserve", "dso_reserve", "wind", "scenarios", "forecast_error", "imbalance_price", "test_scenarios", "stochastic_values",
-	"network", "substation_tap", "first_hour", "copies", "flexible", "feeder_model", "baseline",
+var firstSettings = []string{
+	"transmission", "feeder", "dsos", "placement", "seed", "attachment", "load_scale", "line_limit_scale", "costs",
+	"cost_segments", "commitment", "dg_capacity_scale", "dg_price_scale", "v_min", "v_max", "interface_mw", "root_reactive", "coupling",
+	"periods", "profile", "dg", "batteries", "pv",
 }
 
 // Digest returns a SHA-256 hash, in hexadecimal, of the settings and the text
@@ -23,11 +25,9 @@ func (s Settings) Digest() (string, error) {
 	if m["imbalance_price"] == scenarioImbalancePrice && m["scenarios"] != none {
 		m["imbalance_price"] = auto // which means the same
 	}
-	for _, key := range laterSettings {
-		if m[key] == lookup(key).byDefault {
-			delete(m, key)
-		}
-	}
+	maps.DeleteFunc(m, func(key string, v any) bool {
+		return !slices.Contains(firstSettings, key) && v == lookup(key).byDefault
+	})
 	network, err := s.openTransmission()
 	if err != nil {
 		return "", err

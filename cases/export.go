@@ -64,7 +64,7 @@ func (s Settings) writeNetworks(dir string, t *grid.Transmission, feeders []*gri
 		return err
 	}
 	for i, f := range feeders {
-		if err := csvdir.WriteFeeder(filepath.Join(stage, names[i+1]), f); err != nil {
+		if err := writeFeeder(filepath.Join(stage, names[i+1]), f); err != nil {
 			return err
 		}
 	}

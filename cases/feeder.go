@@ -1,18 +1,9 @@
 package cases
 
 import (
-	"slices"
-
 	"github.com/tdbench/tdbench/cases/internal/draft"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
-
-// clearDay is the default availability of PV: half a sine wave from 06:00 to
-// 18:00, taken at the middle of each hour. It is our assumption.
-var clearDay = []float64{
-	0, 0, 0, 0, 0, 0, 0.13, 0.38, 0.61, 0.79, 0.92, 0.99,
-	0.99, 0.92, 0.79, 0.61, 0.38, 0.13, 0, 0, 0, 0, 0, 0,
-}
 
 // adjust applies the settings that change a feeder's data.
 func (s Settings) adjust(log *draft.Log, f *grid.Feeder) {
@@ -69,33 +60,6 @@ func (s Settings) adjust(log *draft.Log, f *grid.Feeder) {
 		}
 	}
 	s.commit(log, f)
-}
-
-// selectHours cuts the availability of PV down to the given hours. A single
-// value holds for every hour, and 24 values for every day.
-func selectHours(log *draft.Log, f *grid.Feeder, hours []int) {
-	at, dark := draft.Pos{File: f.Name}, true
-	for i := range f.PV {
-		p := &f.PV[i]
-		shape := p.Availability
-		if shape == nil {
-			shape = clearDay
-		}
-		var ok bool
-		p.Availability, ok = inHours(shape, hours)
-		if !ok {
-			log.Problemf(at, "the availability of %s has %d hours, and the case needs hour %d", p.ID, len(shape), hours[len(hours)-1]+1)
-			return
-		}
-		dark = dark && slices.Max(p.Availability) == 0
-	}
-	switch {
-	case !dark || len(f.PV) == 0:
-	case len(hours) == 1:
-		log.Warnf(at, "no PV is available: the single period is hour %d of the profile; give an availability or more periods", hours[0]+1)
-	default:
-		log.Warnf(at, "no PV is available in hours %d to %d", hours[0]+1, hours[0]+len(hours))
-	}
 }
 
 func totalLoadMW(f *grid.Feeder) float64 {

@@ -104,16 +104,3 @@ func selectLoadShape(log *draft.Log, f *grid.Feeder, hours []int, dated bool) {
 		f.Load = f.Load[from:to]
 	}
 }
-
-// checkBatteryEnds refuses an energy at the end that a battery cannot reach in so many hours.
-func checkBatteryEnds(log *draft.Log, f *grid.Feeder, hours int) {
-	const rounding = 1e-9
-	for _, b := range f.Batteries {
-		if b.StartMWh == nil || b.EndMWh == nil {
-			continue
-		}
-		if most := *b.StartMWh + b.Efficiency*b.ChargeMW*float64(hours); most < *b.EndMWh-rounding {
-			log.Problemf(draft.Pos{File: f.Name}, "battery %s must end with %g MWh, but can reach only %.6g MWh in %d h", b.ID, *b.EndMWh, most, hours)
-		}
-	}
-}

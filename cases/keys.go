@@ -2,6 +2,7 @@ package cases
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/csvdir"
 	"github.com/tdbench/tdbench/cases/internal/draft"
@@ -65,7 +66,10 @@ var (
 	unitCount  = integer(1, maxUnits)
 )
 
-var definitions = []definition{
+// definitions are in the order of the manual.
+var definitions = slices.Concat(networkSettings, equipmentSettings(), studySettings)
+
+var networkSettings = []definition{
 	{"transmission", "ieee118", network(),
 		"the transmission network: a built-in name, a MATPOWER file, a CSV folder or a PGLib-UC instance"},
 	{"network", "dc", words("dc", "ac"),
@@ -108,14 +112,9 @@ var definitions = []definition{
 		"whether the DSOs may hold part of the reserve, as far as their feeders can deliver it"},
 	{"wind", none, windKind,
 		"wind plants on the transmission network: none, a list of {bus, capacity_mw, availability}, or {share, availability, count}"},
-	{"dg", own, equipment(
-		record(append([]field{
-			required("bus", busName()), required("p_max_mw", size), required("price", signed), optional("id", label()),
-			optional("p_min_mw", signed), optional("q_min_mvar", signed), optional("q_max_mvar", signed),
-			optional("quadratic_cost", size),
-		}, commitmentFields...)...),
-		record(required("share", scale), defaulted("prices", oneOrMore(signed, maxUnits), []any{14.0, 16.0, 18.0, 20.0})),
-	), "distributed generators: own, none, a list of {bus, p_max_mw, price}, or {share, prices}"},
+}
+
+var studySettings = []definition{
 	{"dg_capacity_scale", 1.0, scale,
 		"multiplies the maximum output of the distributed generators"},
 	{"dg_price_scale", 1.0, scale,
@@ -124,23 +123,6 @@ var definitions = []definition{
 		"quadratic: the DG of a MATPOWER feeder keeps its quadratic cost, and is not priced at its mean"},
 	{"dg_commitment", own, orWords(record(commitmentFields...), own, "none"),
 		"makes every distributed generator on or off: {min_output, no_load_cost, startup_cost, min_up_h, min_down_h}"},
-	{"batteries", own, equipment(
-		record(
-			required("bus", busName()), optional("power_mw", size), required("energy_mwh", size),
-			optional("charge_mw", size), optional("discharge_mw", size), optional("start_mwh", size), optional("end_mwh", size),
-			defaulted("efficiency", efficiency, 0.95), optional("id", label()),
-		),
-		record(
-			required("share", scale), defaulted("hours", positive(draft.MaxHours), 4.0),
-			defaulted("efficiency", efficiency, 0.95), defaulted("count", unitCount, 4),
-		),
-	), "batteries: own, none, a list of {bus, power_mw, energy_mwh, efficiency}, or {share, hours, efficiency, count}"},
-	{"pv", own, equipment(
-		record(required("bus", busName()), required("capacity_mw", size), optional("availability", sunshine), optional("id", label())),
-		record(required("share", scale), optional("availability", sunshine), defaulted("count", unitCount, 4)),
-	), "solar plants: own, none, a list of {bus, capacity_mw, availability}, or {share, availability, count}"},
-	{"flexible", own, flexibleKind,
-		"loads that can come early or wait: own, none, a list of {bus, up_mw, down_mw, ahead_mwh, behind_mwh, price}, or {share, hours, price, count}"},
 	{"variety", 0.0, number(0, 1),
 		"how much the DSOs differ in their DG, PV, batteries and load shape, from 0 to 1"},
 	{"v_min", own, orWords(number(0, draft.MaxVoltage), own),

@@ -5,22 +5,24 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
+	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
-// atSetpoints returns a feeder for flowAt, in which the PV and the batteries that have
-// set-points count as DG, and the set-point of each unit.
+// atSetpoints returns a feeder for flowAt, in which all units count as DG, and the set-point of each.
 func atSetpoints(log *draft.Log, f *grid.Feeder, d *draft.Feeder) (*grid.Feeder, []draft.Setpoint) {
 	if len(d.SetpointsByID) == 0 {
 		return f, d.Setpoints
 	}
+	var all []grid.DG
+	for _, kind := range physics.Equipment {
+		for _, u := range kind.Units(f) {
+			all = append(all, grid.DG{ID: u.ID, Bus: u.Bus})
+		}
+	}
+	copy(all, f.DG) // which come first, and keep their limits
 	f = f.CloneEquipment()
-	for _, p := range f.PV {
-		f.DG = append(f.DG, grid.DG{ID: p.ID, Bus: p.Bus})
-	}
-	for _, b := range f.Batteries {
-		f.DG = append(f.DG, grid.DG{ID: b.ID, Bus: b.Bus})
-	}
+	f.DG = all
 	points, unused := make([]draft.Setpoint, len(f.DG)), maps.Clone(d.SetpointsByID)
 	for i, g := range f.DG {
 		points[i].MW = g.PassiveMW()

@@ -51,7 +51,7 @@ func isBuiltIn(ref string) bool {
 func open(ref string) (source, error) {
 	switch {
 	case slices.Contains(embedded, ref):
-		return csvdir.OpenFS(data, "data/"+ref)
+		return csvdir.OpenFS(data, equipmentTables(), "data/"+ref)
 	case synthetic.IsName(ref):
 		return synthetic.New(ref)
 	case ref == ieee34.Name:
@@ -64,7 +64,7 @@ func open(ref string) (source, error) {
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return csvdir.Open(ref)
+		return csvdir.Open(ref, equipmentTables())
 	case strings.EqualFold(filepath.Ext(ref), ".dss"):
 		return circuitFile(ref), nil
 	case strings.EqualFold(filepath.Ext(ref), ".csv"):
@@ -127,7 +127,7 @@ func (m matpowerFile) Feeder(log *draft.Log, given draft.Given) *draft.Feeder {
 func (s Settings) given() draft.Given {
 	set := func(key string) bool { return s.get(key) != own }
 	return draft.Given{
-		Units: set("units"), Profile: set("profile") || set("units"), DG: set("dg"), Batteries: set("batteries"), PV: set("pv"), Flexible: set("flexible"),
+		Units: set("units"), Profile: set("profile") || set("units"), DG: set("dg"),
 		VMin: set("v_min"), VMax: set("v_max"), Interface: set("interface_mw"), QuadraticDG: set("dg_costs"),
 		AC: s.ac(),
 	}
@@ -155,7 +155,7 @@ func (s Settings) readTransmission(log *draft.Log, given draft.Given) *grid.Tran
 	return d.Finish(log)
 }
 
-func readFeeder(log *draft.Log, ref string, given draft.Given) *grid.Feeder {
+func (s Settings) readFeeder(log *draft.Log, ref string, given draft.Given) *grid.Feeder {
 	src, err := open(ref)
 	if err != nil {
 		log.Add(err)
@@ -165,10 +165,19 @@ func readFeeder(log *draft.Log, ref string, given draft.Given) *grid.Feeder {
 		f, _ := c.feeder(log)
 		return f
 	}
-	if d := src.(radial).Feeder(log, given); d != nil {
+	if d := s.draftFeeder(log, src.(radial), given); d != nil {
 		return d.Finish(log)
 	}
 	return nil
+}
+
+// draftFeeder returns a source's feeder with its equipment, or nil after a problem.
+func (s Settings) draftFeeder(log *draft.Log, src radial, given draft.Given) *draft.Feeder {
+	d := src.Feeder(log, given)
+	if folder, ok := src.(*csvdir.Folder); ok && d != nil {
+		d.Equip = func(site *draft.Site) { s.readEquipment(site, folder) }
+	}
+	return d
 }
 
 // defaultsOf returns the defaults that a network gives to settings. Build
@@ -203,7 +212,7 @@ func readProfile(log *draft.Log, path string) []float64 {
 
 // defaultProfile is that of ieee118, for networks that have none.
 func defaultProfile(log *draft.Log) []float64 {
-	folder, err := csvdir.OpenFS(data, "data/ieee118")
+	folder, err := csvdir.OpenFS(data, nil, "data/ieee118")
 	if err != nil {
 		log.Add(err)
 		return nil

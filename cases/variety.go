@@ -39,6 +39,9 @@ func (d draws) signed(k int) float64 {
 // factor returns draw k as a factor within spread of 1.
 func (d draws) factor(k int, spread float64) float64 { return 1 + float64(spread*d.signed(k)) }
 
+// storage returns the factor on all that shifts energy.
+func (d draws) storage() float64 { return d.factor(3, batterySpread) }
+
 // vary returns the feeder of a DSO, counted from 0, under the setting variety.
 // It shares f's network.
 func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) *grid.Feeder {
@@ -54,28 +57,8 @@ func (s Settings) vary(f *grid.Feeder, dso int, profile []float64, periods int) 
 		v.Load = reshape(profile, periods, float64(first)+shift, flat)
 		mapLoads(v, func(series []float64) []float64 { return reshape(series, periods, shift, flat) })
 	}
-	for i := range v.PV {
-		v.PV[i].CapacityMW *= d.factor(2, pvSpread)
-	}
-	storage := d.factor(3, batterySpread)
-	for i := range v.Batteries {
-		b := &v.Batteries[i]
-		b.ChargeMW, b.DischargeMW, b.EnergyMWh = storage*b.ChargeMW, storage*b.DischargeMW, storage*b.EnergyMWh
-		for _, mwh := range []**float64{&b.StartMWh, &b.EndMWh} {
-			if *mwh != nil {
-				*mwh = new(storage * **mwh)
-			}
-		}
-	}
-	for i := range v.Flexible {
-		for _, limit := range v.Flexible[i].Limits() {
-			*limit = scaledBy(storage)(*limit)
-		}
-	}
-	for i := range v.DG {
-		g, size, price := &v.DG[i], d.factor(4+2*i, sizeSpread), d.factor(5+2*i, priceSpread)
-		g.PMinMW, g.PMaxMW = g.PMinMW*size, g.PMaxMW*size
-		g.Price, g.QuadraticCost = g.Price*price, g.QuadraticCost*price
+	for _, k := range equipmentKinds {
+		k.vary(v, d)
 	}
 	return v
 }

@@ -15,10 +15,8 @@ import (
 // The settings that an export writes into the folders, and that must not be set again.
 var (
 	inTransmission = []string{"units", "unit_buses", "load_scale", "line_limit_scale", "costs", "cost_variety", "profile"}
-	inFeeders      = []string{
-		"dg", "dg_capacity_scale", "dg_price_scale", "dg_costs", "dg_commitment", "batteries", "pv", "flexible",
-		"v_min", "v_max", "interface_mw", "root_reactive",
-	}
+	// inFeeders are those besides the settings of equipmentKinds.
+	inFeeders = []string{"dg_capacity_scale", "dg_price_scale", "dg_costs", "dg_commitment", "v_min", "v_max", "interface_mw", "root_reactive"}
 )
 
 // ExportCase writes all of a case into an empty folder: what Export writes, the
@@ -61,7 +59,7 @@ func (s Settings) ExportCase(dir string, c *grid.Case, copies []float64) (map[st
 	if err := s.exportScenarios(dir, f, set); err != nil {
 		return nil, err
 	}
-	return clone(set).(map[string]any), csvdir.WriteTables(filepath.Join(dir, "tables"), c, copies)
+	return clone(set).(map[string]any), csvdir.WriteTables(filepath.Join(dir, "tables"), c, copies, flatEquipment(c))
 }
 
 // exportNetworks writes the folders of a forecast, and puts them in the place of the
@@ -83,6 +81,9 @@ func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) e
 		return err
 	}
 	drop(inFeeders...)
+	for _, k := range equipmentKinds {
+		drop(k.key)
+	}
 	var folders []any
 	if s.number("variety") == 0 || len(c.DSOs) == 0 || len(c.DSOs) > maxFeeders || s.firstHour() > 0 { // the seed then gives the variety again
 		for _, f := range feeders {
@@ -100,7 +101,7 @@ func (s Settings) exportNetworks(dir string, c *grid.Case, set map[string]any) e
 	}
 	for j, d := range c.DSOs {
 		name := fmt.Sprint("dsos/dso-", j+1)
-		if err := csvdir.WriteFeeder(filepath.Join(dir, name), d.Feeder); err != nil {
+		if err := writeFeeder(filepath.Join(dir, name), d.Feeder); err != nil {
 			return err
 		}
 		folders = append(folders, name)

@@ -23,7 +23,7 @@ var windKind = equipment(
 func (s Settings) addWind(log *draft.Log, c *grid.Case, hours []int) map[string]float64 {
 	t, capacities := c.Transmission, map[string]float64{}
 	for i, plant := range s.windPlants(c) {
-		at := item("wind", i, plant).At
+		at := itemAt("wind", i)
 		w := grid.Renewable{
 			ID: fieldOr(plant, "id", fmt.Sprint("W", i+1)), MinMW: make([]float64, len(hours)),
 			Bus: slices.IndexFunc(t.Buses, func(b grid.Bus) bool { return b.ID == plant["bus"] }),

@@ -22,10 +22,6 @@ var (
 	reserveColumns   = sheet.Columns{Required: []string{"hour", "reserve_mw"}}
 )
 
-func anyGiven(r sheet.Row, columns []string) bool {
-	return slices.ContainsFunc(columns, func(column string) bool { return r.Text(column) != "" })
-}
-
 // flag reads a cell that says yes or no. A blank one says no.
 func flag(log *draft.Log, r sheet.Row, column string) bool {
 	switch strings.ToLower(r.Text(column)) {
@@ -44,14 +40,14 @@ func flag(log *draft.Log, r sheet.Row, column string) bool {
 // readRules reads the ruleColumns of a unit whose other columns are read.
 func readRules(log *draft.Log, r sheet.Row, u *grid.Unit) {
 	u.MustRun = flag(log, r, "must_run")
-	if anyGiven(r, rampColumns) {
+	if r.AnyGiven(rampColumns...) {
 		edge := max(u.PMinMW, u.RampMW)
 		u.Ramps = &grid.Ramps{
 			UpMW: r.FloatOr("ramp_up_mw", u.RampMW), DownMW: r.FloatOr("ramp_down_mw", u.RampMW),
 			StartMW: r.FloatOr("startup_mw", edge), StopMW: r.FloatOr("shutdown_mw", edge),
 		}
 	}
-	if !anyGiven(r, beforeColumns) {
+	if !r.AnyGiven(beforeColumns...) {
 		return
 	}
 	if r.Text("on_before") == "" {
@@ -63,8 +59,8 @@ func readRules(log *draft.Log, r sheet.Row, u *grid.Unit) {
 	}
 }
 
-// byID groups rows by their id, in order of first appearance.
-func byID(rows []sheet.Row) [][]sheet.Row {
+// ByID groups rows by their id, in order of first appearance.
+func ByID(rows []sheet.Row) [][]sheet.Row {
 	var groups [][]sheet.Row
 	index := map[string]int{}
 	for _, r := range rows {
@@ -85,7 +81,7 @@ func (f *Folder) readDated(log *draft.Log, d *draft.Transmission) {
 	for i, u := range d.Units {
 		units[u.Item.ID] = &d.Units[i]
 	}
-	for _, rows := range byID(f.table(log, "startups.csv", startupColumns).Rows) {
+	for _, rows := range ByID(f.Table(log, "startups.csv", startupColumns).Rows) {
 		var starts []grid.ColdStart
 		for _, r := range rows {
 			starts = append(starts, grid.ColdStart{OffH: r.Int("off_h"), Cost: r.Float("cost")})
@@ -100,7 +96,7 @@ func (f *Folder) readDated(log *draft.Log, d *draft.Transmission) {
 			draft.ColdStarts(log, rows[0].At, &u.Item, starts)
 		}
 	}
-	for _, rows := range byID(f.table(log, "renewables.csv", renewableColumns).Rows) {
+	for _, rows := range ByID(f.Table(log, "renewables.csv", renewableColumns).Rows) {
 		w := grid.Renewable{ID: rows[0].Text("id"), Bus: rows[0].Int("bus")}
 		if w.ID == "" {
 			log.Problemf(rows[0].At, "id is blank")
@@ -113,7 +109,7 @@ func (f *Folder) readDated(log *draft.Log, d *draft.Transmission) {
 		}
 		d.Renewables = append(d.Renewables, draft.Row[grid.Renewable]{At: rows[0].At, Item: w})
 	}
-	reserves := f.table(log, "reserves.csv", reserveColumns)
+	reserves := f.Table(log, "reserves.csv", reserveColumns)
 	d.Reserve.At = reserves.At
 	for _, r := range inOrderOfHours(log, reserves.Rows) {
 		d.Reserve.Item = append(d.Reserve.Item, r.Float("reserve_mw"))
@@ -139,23 +135,23 @@ func ruleCells(u grid.Unit) []any {
 }
 
 // datedTables returns the tables that readDated reads.
-func datedTables(t *grid.Transmission) map[string]*table {
-	startups, renewables, reserves := newTable("id,off_h,cost"), newTable("id,bus,hour,p_min_mw,p_max_mw"), newTable("hour,reserve_mw")
+func datedTables(t *grid.Transmission) map[string]*Table {
+	startups, renewables, reserves := NewTable("id,off_h,cost"), NewTable("id,bus,hour,p_min_mw,p_max_mw"), NewTable("hour,reserve_mw")
 	for _, u := range t.Units {
 		if u.ColdStarts != nil {
-			startups.add(u.ID, min(u.MinDownH, u.ColdStarts[0].OffH-1), u.StartupCost)
+			startups.Add(u.ID, min(u.MinDownH, u.ColdStarts[0].OffH-1), u.StartupCost)
 		}
 		for _, s := range u.ColdStarts {
-			startups.add(u.ID, s.OffH, s.Cost)
+			startups.Add(u.ID, s.OffH, s.Cost)
 		}
 	}
 	for _, w := range t.Renewables {
 		for h := range w.MaxMW {
-			renewables.add(w.ID, t.Buses[w.Bus].ID, h+1, w.MinMW[h], w.MaxMW[h])
+			renewables.Add(w.ID, t.Buses[w.Bus].ID, h+1, w.MinMW[h], w.MaxMW[h])
 		}
 	}
 	for h, mw := range t.ReserveMW {
-		reserves.add(h+1, mw)
+		reserves.Add(h+1, mw)
 	}
-	return map[string]*table{"startups.csv": startups, "renewables.csv": renewables, "reserves.csv": reserves}
+	return map[string]*Table{"startups.csv": startups, "renewables.csv": renewables, "reserves.csv": reserves}
 }

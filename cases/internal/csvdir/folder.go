@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -21,15 +22,6 @@ import (
 // Version is the newest version of the format, and the one that is written.
 const Version = 1
 
-// The tables that each kind of folder may hold.
-var (
-	transmissionTables = []string{"system.csv", "loads.csv", "branches.csv", "generators.csv", "costs.csv", "profile.csv", "startups.csv", "renewables.csv", "reserves.csv", seriesTable, "prices.csv"}
-	feederTables       = []string{
-		"system.csv", "buses.csv", "branches.csv", "generators.csv", "batteries.csv", "pv.csv", "availability.csv", "load_shape.csv", "setpoints.csv",
-		seriesTable, "roots.csv", "flexible.csv", "flexible_hours.csv",
-	}
-)
-
 var inf = math.Inf(1)
 
 // Folder is the text of the tables in a folder.
@@ -41,55 +33,30 @@ type Folder struct {
 	others []string          // files that look like tables, and are not read
 	legacy []string          // tables whose encoding is a guess
 
+	// The tables that a feeder's folder may hold, and those that any may.
+	feederTables, known Tables
+
 	// incomplete is set once a table is missing or lacks its header. Checking
 	// the network then would only bury the cause under its consequences.
 	incomplete bool
 }
 
-// Open reads the tables of a folder on disk.
-func Open(dir string) (*Folder, error) {
+// Open reads the tables of a folder on disk, which may also have those of the equipment.
+func Open(dir string, equipment Tables) (*Folder, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, err
 	}
-	return open(dir, entries, func(file string) (string, bool, error) {
-		if tableWith(file, append([]string{".csv"}, textEndings...)...) == seriesTable {
+	f := newFolder(dir, equipment)
+	read := func(file string) (text string, guessed bool, err error) {
+		if f.tableWith(file, append([]string{".csv"}, textEndings...)...) == seriesTable {
 			return "hour", false, nil // for a table that is yet to be read
 		}
 		return textfile.ReadGuess(filepath.Join(dir, file))
-	})
-}
-
-// OpenFS reads the tables of an embedded folder, which are plain UTF-8. Those of the
-// folders that follow take the place of its own.
-func OpenFS(fsys fs.FS, dir string, over ...string) (*Folder, error) {
-	f, err := openFS(fsys, dir)
-	for i := 0; i < len(over) && err == nil; i++ {
-		var other *Folder
-		other, err = openFS(fsys, over[i])
-		if err == nil {
-			maps.Copy(f.text, other.text)
-		}
 	}
-	return f, err
-}
-
-func openFS(fsys fs.FS, dir string) (*Folder, error) {
-	entries, err := fs.ReadDir(fsys, dir)
-	if err != nil {
-		return nil, err
-	}
-	return open(filepath.Base(dir), entries, func(file string) (string, bool, error) {
-		data, err := fs.ReadFile(fsys, dir+"/"+file)
-		return strings.ReplaceAll(string(data), "\r\n", "\n"), false, err // a checkout may convert line ends
-	})
-}
-
-func open(path string, entries []fs.DirEntry, read func(string) (text string, guessed bool, err error)) (*Folder, error) {
-	f := &Folder{name: filepath.Base(path), text: map[string]string{}, path: path, files: map[string]string{}}
 	keep := func(table, file, text string, guessed bool) error {
 		if f.has(table) {
-			return fmt.Errorf("%s: %s and %s are the same table; remove one", path, f.files[table], file)
+			return fmt.Errorf("%s: %s and %s are the same table; remove one", dir, f.files[table], file)
 		}
 		f.text[table], f.files[table] = text, file
 		if guessed {
@@ -99,7 +66,7 @@ func open(path string, entries []fs.DirEntry, read func(string) (text string, gu
 	}
 	var rest []string
 	for _, e := range entries {
-		table := tableWith(e.Name(), ".csv")
+		table := f.tableWith(e.Name(), ".csv")
 		if table == "" {
 			if !e.IsDir() {
 				rest = append(rest, e.Name())
@@ -116,8 +83,8 @@ func open(path string, entries []fs.DirEntry, read func(string) (text string, gu
 	}
 	// A file with another ending stands in for an absent table, if it holds one.
 	for _, file := range rest {
-		if table := tableWith(file, textEndings...); table != "" && tableWith(f.files[table], ".csv") == "" {
-			if text, guessed, err := read(file); err == nil && holds(table, text) {
+		if table := f.tableWith(file, textEndings...); table != "" && f.tableWith(f.files[table], ".csv") == "" {
+			if text, guessed, err := read(file); err == nil && f.holds(table, text) {
 				if err := keep(table, file, text, guessed); err != nil {
 					return nil, err
 				}
@@ -128,6 +95,34 @@ func open(path string, entries []fs.DirEntry, read func(string) (text string, gu
 	}
 	f.others = slices.DeleteFunc(f.others, func(file string) bool { return !f.seemsMeant(file) })
 	return f, nil
+}
+
+// OpenFS reads the tables of embedded folders, which are plain UTF-8. Those of a later
+// folder take the place of the first's.
+func OpenFS(fsys fs.FS, equipment Tables, dirs ...string) (*Folder, error) {
+	f := newFolder(path.Base(dirs[0]), equipment)
+	for _, dir := range dirs {
+		files, err := fs.Glob(fsys, dir+"/*.csv")
+		if err != nil {
+			return nil, err
+		}
+		for _, file := range files {
+			data, err := fs.ReadFile(fsys, file)
+			if err != nil {
+				return nil, err
+			}
+			table := path.Base(file)
+			f.text[table], f.files[table] = strings.ReplaceAll(string(data), "\r\n", "\n"), table // a checkout may convert line ends
+		}
+	}
+	return f, nil
+}
+
+func newFolder(dir string, equipment Tables) *Folder {
+	f := &Folder{name: filepath.Base(dir), path: dir, text: map[string]string{}, files: map[string]string{}}
+	f.feederTables = feederTables.with(equipment)
+	f.known = f.feederTables.with(transmissionTables)
+	return f
 }
 
 // Contents returns the text of each table, or for the load series its hash.
@@ -151,8 +146,8 @@ func (f *Folder) has(table string) bool {
 
 func (f *Folder) pos() draft.Pos { return draft.Pos{File: f.path} }
 
-// table parses one table. One that is absent has no rows.
-func (f *Folder) table(log *draft.Log, name string, columns sheet.Columns) *sheet.Table {
+// Table parses one table. One that is absent has no rows.
+func (f *Folder) Table(log *draft.Log, name string, columns sheet.Columns) *sheet.Table {
 	if !f.has(name) {
 		return &sheet.Table{At: f.pos()}
 	}
@@ -166,7 +161,8 @@ func (f *Folder) table(log *draft.Log, name string, columns sheet.Columns) *shee
 
 // expect reports the required tables that are missing, and the files that
 // will not be read.
-func (f *Folder) expect(log *draft.Log, kind string, known []string, required ...string) {
+func (f *Folder) expect(log *draft.Log, kind string, tables Tables, required ...string) {
+	known := slices.Sorted(maps.Keys(tables))
 	for _, table := range required {
 		if !f.has(table) {
 			log.Problemf(f.pos(), "a %s folder needs %s", kind, table)
@@ -182,13 +178,13 @@ func (f *Folder) expect(log *draft.Log, kind string, known []string, required ..
 	slices.Sort(unread)
 	for _, file := range unread {
 		nearest := suggest.Nearest(file, known)
-		switch same := tableWith(file, textEndings...); {
+		switch same := f.tableWith(file, textEndings...); {
 		case slices.Contains(workbookEndings, strings.ToLower(filepath.Ext(file))):
 			log.Warnf(f.pos(), "%s is not read, since it is a workbook; save each sheet as CSV, under a name such as %s", file, nearest)
 		case slices.Contains(known, same) && f.has(same):
 			log.Warnf(f.pos(), "%s is not read, since there is %s", file, f.files[same])
 		case slices.Contains(known, same):
-			log.Warnf(f.pos(), "%s is not read: it is no table with the columns %s", file, strings.Join(headings[same], ", "))
+			log.Warnf(f.pos(), "%s is not read: it is no table with the columns %s", file, strings.Join(tables[same], ", "))
 		default:
 			log.Warnf(f.pos(), "%s is not read; the nearest table of a %s folder is %s", file, kind, nearest)
 		}

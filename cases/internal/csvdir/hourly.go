@@ -17,7 +17,7 @@ func Profile(log *draft.Log, file, text string) []float64 {
 }
 
 func profile(log *draft.Log, t *sheet.Table, mayBeLow bool) []float64 {
-	factors := hourly(log, t.Rows, "percent_of_peak", 100, MaxLoadFactor)
+	factors := Hourly(log, t.Rows, "percent_of_peak", 100, MaxLoadFactor)
 	switch {
 	case log.Failed():
 	case len(factors) == 0:
@@ -28,9 +28,9 @@ func profile(log *draft.Log, t *sheet.Table, mayBeLow bool) []float64 {
 	return factors
 }
 
-// hourly returns a column as fractions in order of the hours. In the column, one
+// Hourly returns a column as fractions in order of the hours. In the column, one
 // stands for 100%.
-func hourly(log *draft.Log, rows []sheet.Row, column string, one, most float64) []float64 {
+func Hourly(log *draft.Log, rows []sheet.Row, column string, one, most float64) []float64 {
 	var values []float64
 	for _, r := range inOrderOfHours(log, rows) {
 		v := r.Share(column, one)

@@ -13,7 +13,7 @@ var priceColumns = sheet.Columns{Required: []string{"id", "hour", "price"}}
 // prices reads the hourly prices, by the unit's id. It also returns each unit's first row.
 func (f *Folder) prices(log *draft.Log) (prices map[string][]float64, first []sheet.Row) {
 	prices = map[string][]float64{}
-	for _, rows := range byID(f.table(log, "prices.csv", priceColumns).Rows) {
+	for _, rows := range ByID(f.Table(log, "prices.csv", priceColumns).Rows) {
 		id := rows[0].Text("id")
 		for _, r := range inOrderOfHours(log, rows) {
 			price := r.Float("price")
@@ -27,11 +27,11 @@ func (f *Folder) prices(log *draft.Log) (prices map[string][]float64, first []sh
 	return prices, first
 }
 
-func priceTable(units []grid.Unit) *table {
-	t := newTable("id,hour,price")
+func priceTable(units []grid.Unit) *Table {
+	t := NewTable("id,hour,price")
 	for _, u := range units {
 		for h, price := range u.Prices {
-			t.add(u.ID, h+1, price)
+			t.Add(u.ID, h+1, price)
 		}
 	}
 	return t

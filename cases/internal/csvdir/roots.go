@@ -16,7 +16,7 @@ var (
 // roots reads a feeder's roots. Unless the folder says otherwise there is one, at its first bus.
 func (f *Folder) roots(log *draft.Log, s system, buses []sheet.Row, given draft.Given) []draft.Row[draft.Root] {
 	var roots []draft.Row[draft.Root]
-	for _, r := range f.table(log, "roots.csv", rootColumns).Rows {
+	for _, r := range f.Table(log, "roots.csv", rootColumns).Rows {
 		root := draft.Root{Bus: r.Int("bus"), InterfaceMW: inf, V: voltage(log, r, "v_pu"), AngleDeg: r.FloatOr("angle_deg", 0)}
 		if !given.Interface {
 			root.InterfaceMW = r.FloatOr("interface_mw", inf)
@@ -49,10 +49,10 @@ func (f *Folder) roots(log *draft.Log, s system, buses []sheet.Row, given draft.
 	return []draft.Row[draft.Root]{{At: f.pos(), Item: root}}
 }
 
-func rootTable(f *grid.Feeder) *table {
-	t := newTable("bus,interface_mw")
+func rootTable(f *grid.Feeder) *Table {
+	t := NewTable("bus,interface_mw")
 	for _, r := range f.Roots() {
-		t.add(f.Buses[r.Bus].ID, r.InterfaceMW)
+		t.Add(f.Buses[r.Bus].ID, r.InterfaceMW)
 	}
 	return t
 }

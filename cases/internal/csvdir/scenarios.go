@@ -83,14 +83,14 @@ func (s Scenarios) FitsTable() bool { return 3+len(s.Factors) <= sheet.MaxColumn
 
 // Write writes the scenarios as a table.
 func (s Scenarios) Write(path string, hours int) error {
-	t, columns := newTable("scenario,hour,probability"), slices.Sorted(maps.Keys(s.Factors))
+	t, columns := NewTable("scenario,hour,probability"), slices.Sorted(maps.Keys(s.Factors))
 	t.rows[0] = append(t.rows[0], columns...)
 	for step := range hours * len(s.All) {
 		cells := []any{s.All[step/hours].Name, step%hours + 1, s.All[step/hours].Probability}
 		for _, column := range columns {
 			cells = append(cells, s.Factors[column][step])
 		}
-		t.add(cells...)
+		t.Add(cells...)
 	}
 	return t.write(path)
 }

@@ -10,7 +10,7 @@ var setpointColumns = sheet.Columns{Required: []string{"id", "p_mw"}, Optional: 
 // setpoints reads how the feeder's equipment runs in a power flow.
 func (f *Folder) setpoints(log *draft.Log) map[string]draft.Row[draft.Setpoint] {
 	points := map[string]draft.Row[draft.Setpoint]{}
-	for _, r := range f.table(log, "setpoints.csv", setpointColumns).Rows {
+	for _, r := range f.Table(log, "setpoints.csv", setpointColumns).Rows {
 		s := draft.Setpoint{MW: r.Float("p_mw"), Mvar: r.FloatOr("q_mvar", 0), V: voltage(log, r, "v_pu")}
 		switch first, twice := points[r.Text("id")]; {
 		case r.Text("id") == "":

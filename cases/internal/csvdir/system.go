@@ -16,7 +16,7 @@ type system map[string]sheet.Row
 
 // system reads system.csv. It returns nil if the folder's format is unknown.
 func (f *Folder) system(log *draft.Log, keys ...string) system {
-	rows := f.table(log, "system.csv", systemColumns).Rows
+	rows := f.Table(log, "system.csv", systemColumns).Rows
 
 	// A newer format may have other keys, so its version is all to report.
 	for _, r := range rows {

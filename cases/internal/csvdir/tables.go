@@ -1,6 +1,7 @@
 package csvdir
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -10,25 +11,23 @@ import (
 // themselves. Nothing reads them back. DSOs, steps, hours and lines count from 1.
 
 // flat holds tables by their file names.
-type flat map[string]*table
+type flat map[string]*Table
 
-// WriteTables writes a case into a new folder. copies may be nil.
-func WriteTables(dir string, c *grid.Case, copies []float64) error {
-	all := flat{}
+// WriteTables writes a case into a new folder, with the tables of its equipment. copies may be nil.
+func WriteTables(dir string, c *grid.Case, copies []float64, equipment map[string]*Table) error {
+	all := flat(maps.Clone(equipment))
 	all.addSystem(c)
 	all.addNetwork(c.Transmission)
 	all.addUnits(c)
 	all.addDSOs(c, copies)
 	all.addFeeders(c)
-	all.addEquipment(c)
-	all.addFlexible(c)
 	all.addSeries(c)
 	all.addCircuits(c)
 	return writeFolder(dir, all)
 }
 
-func (all flat) start(name, header string) *table {
-	all[name+".csv"] = newTable(header)
+func (all flat) start(name, header string) *Table {
+	all[name+".csv"] = NewTable(header)
 	return all[name+".csv"]
 }
 
@@ -38,7 +37,7 @@ func (all flat) addSystem(c *grid.Case) {
 		coupling = "net"
 	}
 	all.start("system", "format_version,base_mva,periods,scenarios,imbalance_price,coupling,dso_reserve").
-		add(Version, c.Transmission.BaseMVA, c.Periods(), len(c.Scenarios), c.ImbalancePrice, coupling, c.DSOReserve)
+		Add(Version, c.Transmission.BaseMVA, c.Periods(), len(c.Scenarios), c.ImbalancePrice, coupling, c.DSOReserve)
 
 	steps := all.start("steps", "step,scenario,hour,probability,load_factor,reserve_mw")
 	for t, load := range c.Load {
@@ -49,18 +48,18 @@ func (all flat) addSystem(c *grid.Case) {
 		if c.Transmission.ReserveMW != nil {
 			reserve = c.Transmission.ReserveMW[t]
 		}
-		steps.add(t+1, scenario, s.Hour+1, s.Probability, load, reserve)
+		steps.Add(t+1, scenario, s.Hour+1, s.Probability, load, reserve)
 	}
 }
 
 func (all flat) addNetwork(t *grid.Transmission) {
 	buses := all.start("buses", "bus,load_mw,shunt_mw,reference")
 	for _, b := range t.Buses {
-		buses.add(b.ID, b.LoadMW, b.ShuntMW, b.Reference)
+		buses.Add(b.ID, b.LoadMW, b.ShuntMW, b.Reference)
 	}
 	lines := all.start("lines", "line,from_bus,to_bus,x_pu,limit_mw,angle_min_rad,angle_max_rad,shift_rad")
 	for i, l := range t.Lines {
-		lines.add(i+1, t.Buses[l.From].ID, t.Buses[l.To].ID, l.X, l.LimitMW, l.AngleMinRad, l.AngleMaxRad, l.ShiftRad)
+		lines.Add(i+1, t.Buses[l.From].ID, t.Buses[l.To].ID, l.X, l.LimitMW, l.AngleMinRad, l.AngleMaxRad, l.ShiftRad)
 	}
 	if t.AC {
 		widenAC(buses, lines, t)
@@ -68,7 +67,7 @@ func (all flat) addNetwork(t *grid.Transmission) {
 	renewables := all.start("renewables", "id,bus,step,p_min_mw,p_max_mw")
 	for _, w := range t.Renewables {
 		for s := range w.MaxMW {
-			renewables.add(w.ID, t.Buses[w.Bus].ID, s+1, w.MinMW[s], w.MaxMW[s])
+			renewables.Add(w.ID, t.Buses[w.Bus].ID, s+1, w.MinMW[s], w.MaxMW[s])
 		}
 	}
 }
@@ -81,12 +80,12 @@ func (all flat) addUnits(c *grid.Case) {
 	for i, u := range t.Units {
 		rules := ruleCells(u)
 		rules[len(rules)-1] = u.MustRun || c.AllOn
-		units.add(slices.Concat([]any{u.ID, t.Buses[u.Bus].ID, u.PMinMW, u.PMaxMW, u.StartupCost, u.ShutdownCost, u.MinUpH, u.MinDownH, u.RampMW}, rules)...)
+		units.Add(slices.Concat([]any{u.ID, t.Buses[u.Bus].ID, u.PMinMW, u.PMaxMW, u.StartupCost, u.ShutdownCost, u.MinUpH, u.MinDownH, u.RampMW}, rules)...)
 		for _, p := range c.Curves[i] {
-			costs.add(u.ID, p.MW, p.Cost)
+			costs.Add(u.ID, p.MW, p.Cost)
 		}
 		for _, s := range u.ColdStarts {
-			starts.add(u.ID, s.OffH, s.Cost)
+			starts.Add(u.ID, s.OffH, s.Cost)
 		}
 	}
 	if t.AC {
@@ -104,16 +103,16 @@ func (all flat) addDSOs(c *grid.Case, copies []float64) {
 			n = copies[j]
 		}
 		f := d.Feeder
-		dsos.add(j+1, c.Transmission.Buses[d.Bus].ID, n, d.ReplacedMW, f.BaseMVA, f.Buses[0].ID, f.InterfaceMW, f.RootReactive, models[f.Circuit], f.Linear)
+		dsos.Add(j+1, c.Transmission.Buses[d.Bus].ID, n, d.ReplacedMW, f.BaseMVA, f.Buses[0].ID, f.InterfaceMW, f.RootReactive, models[f.Circuit], f.Linear)
 		for r, root := range f.Roots() {
-			roots.add(j+1, r+1, c.Transmission.Buses[d.Buses()[r]].ID, f.Buses[root.Bus].ID, root.InterfaceMW)
+			roots.Add(j+1, r+1, c.Transmission.Buses[d.Buses()[r]].ID, f.Buses[root.Bus].ID, root.InterfaceMW)
 		}
 		for t, load := range c.FeederLoad(f) {
-			steps.add(j+1, t+1, load)
+			steps.Add(j+1, t+1, load)
 		}
 	}
 	if c.Transmission.AC {
-		widen(dsos, "substation_tap", c.DSOs, func(d grid.DSO) []any { return []any{d.Feeder.Substation.Tap} })
+		Widen(dsos, "substation_tap", c.DSOs, func(d grid.DSO) []any { return []any{d.Feeder.Substation.Tap} })
 	}
 }
 
@@ -124,40 +123,15 @@ func (all flat) addFeeders(c *grid.Case) {
 	for j, d := range c.DSOs {
 		f := d.Feeder
 		for i, b := range f.Buses {
-			buses.add(j+1, b.ID, f.BusName(i), b.BaseKV, b.LoadMW, b.LoadMvar, b.ShuntMW, b.ShuntMvar, b.VMin, b.VMax)
+			buses.Add(j+1, b.ID, f.BusName(i), b.BaseKV, b.LoadMW, b.LoadMvar, b.ShuntMW, b.ShuntMvar, b.VMin, b.VMax)
 			for t := range c.Steps() {
 				if lo, hi := f.BandAt(i, t); lo != b.VMin || hi != b.VMax {
-					bands.add(j+1, b.ID, t+1, lo, hi)
+					bands.Add(j+1, b.ID, t+1, lo, hi)
 				}
 			}
 		}
 		for _, b := range f.Branches {
-			branches.add(j+1, f.Buses[b.From].ID, f.Buses[b.To].ID, b.R, b.X, b.B, b.LimitMVA, b.RatioMin, b.RatioMax, b.CurrentMVA)
-		}
-	}
-}
-
-func (all flat) addEquipment(c *grid.Case) {
-	dg := all.start("dg", "dso,id,bus,p_min_mw,p_max_mw,q_min_mvar,q_max_mvar,price,quadratic_cost,passive_mw,committed")
-	dg.rows[0] = append(dg.rows[0], commitmentColumns...)
-	batteries, pv := all.start("batteries", "dso,id,bus,power_mw,energy_mwh,efficiency,start_mwh,end_mwh,charge_mw,discharge_mw"), all.start("pv", "dso,id,bus,capacity_mw,step,p_max_mw")
-	for j, d := range c.DSOs {
-		f := d.Feeder
-		for _, g := range f.DG {
-			rules := grid.Commitment{MinUpH: 1, MinDownH: 1}
-			if g.Commitment != nil {
-				rules = *g.Commitment
-			}
-			dg.add(j+1, g.ID, f.Buses[g.Bus].ID, g.PMinMW, g.PMaxMW, g.QMinMvar, g.QMaxMvar, g.Price, g.QuadraticCost, g.PassiveMW(),
-				g.Commitment != nil, rules.MinOutput, rules.NoLoadCost, rules.StartupCost, rules.MinUpH, rules.MinDownH)
-		}
-		for _, b := range f.Batteries {
-			batteries.add(j+1, b.ID, f.Buses[b.Bus].ID, max(b.ChargeMW, b.DischargeMW), b.EnergyMWh, b.Efficiency, b.StartMWh, b.EndMWh, b.ChargeMW, b.DischargeMW)
-		}
-		for _, p := range f.PV {
-			for t, share := range p.Availability {
-				pv.add(j+1, p.ID, f.Buses[p.Bus].ID, p.CapacityMW, t+1, share*p.CapacityMW)
-			}
+			branches.Add(j+1, f.Buses[b.From].ID, f.Buses[b.To].ID, b.R, b.X, b.B, b.LimitMVA, b.RatioMin, b.RatioMax, b.CurrentMVA)
 		}
 	}
 }
@@ -167,19 +141,19 @@ func (all flat) addSeries(c *grid.Case) {
 	loads, prices := all.start("bus_steps", "bus,step,load_mw,load_mvar"), all.start("unit_steps", "id,step,added_price")
 	for _, b := range c.Transmission.Buses {
 		for t := 0; b.Series != nil && t < c.Steps(); t++ {
-			loads.add(b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
+			loads.Add(b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
 		}
 	}
 	for _, u := range c.Transmission.Units {
 		for t, price := range u.Prices {
-			prices.add(u.ID, t+1, price-u.Price)
+			prices.Add(u.ID, t+1, price-u.Price)
 		}
 	}
 	loads = all.start("feeder_bus_steps", "dso,bus,step,load_mw,load_mvar")
 	for j, d := range c.DSOs {
 		for _, b := range d.Feeder.Buses {
 			for t := 0; b.Series != nil && t < c.Steps(); t++ {
-				loads.add(j+1, b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
+				loads.Add(j+1, b.ID, t+1, b.Series.MW[t], b.Series.Mvar[t])
 			}
 		}
 	}
@@ -211,18 +185,18 @@ func (all flat) addCircuits(c *grid.Case) {
 		}
 		delete(numbers, m)
 		for t, h := range m.Hours {
-			entries := func(to *table, row int, values []float64) {
+			entries := func(to *Table, row int, values []float64) {
 				for i, v := range values {
-					to.add(n, t+1, row+1, i+1, v)
+					to.Add(n, t+1, row+1, i+1, v)
 				}
 			}
-			steps.add(n, t+1, h.ImportMW, h.MaxLossMW, h.ImportMvar, h.MvarLoss, m.SourcePU)
+			steps.Add(n, t+1, h.ImportMW, h.MaxLossMW, h.ImportMvar, h.MvarLoss, m.SourcePU)
 			for i, in := range m.Injections {
 				mvar := 0.0
 				if h.MvarSlope != nil {
 					mvar = h.MvarSlope[i]
 				}
-				injections.add(n, t+1, i+1, d.Feeder.Buses[in.Bus].ID, injectionKind(in), h.Slope[i], mvar)
+				injections.Add(n, t+1, i+1, d.Feeder.Buses[in.Bus].ID, injectionKind(in), h.Slope[i], mvar)
 			}
 			for r, row := range h.Curvature {
 				entries(curvature, r, row)
@@ -232,7 +206,7 @@ func (all flat) addCircuits(c *grid.Case) {
 				if l.Node != grid.NoNode {
 					node = m.NodeName(l.Node)
 				}
-				limits.add(n, t+1, k+1, node, l.Min, l.Max, l.Offset)
+				limits.Add(n, t+1, k+1, node, l.Min, l.Max, l.Offset)
 				entries(slopes, k, l.Slope)
 			}
 		}

@@ -108,7 +108,7 @@ func (f *Folder) Transmission(log *draft.Log, given draft.Given) *draft.Transmis
 	if f.has("profile.csv") && !given.Profile {
 		// An instance's demand may be far below the loads of its network.
 		_, mayBeLow := s["periods"]
-		d.Profile = profile(log, f.table(log, "profile.csv", profileColumns), mayBeLow)
+		d.Profile = profile(log, f.Table(log, "profile.csv", profileColumns), mayBeLow)
 	}
 	if given.AC && len(unlisted) > 0 && !f.incomplete {
 		log.Problemf(f.pos(), "network: ac needs each bus's voltage limits, and loads.csv has no row for these buses: %s", draft.List(slices.Sorted(maps.Keys(unlisted))))
@@ -157,7 +157,7 @@ func (f *Folder) rowsWithAC(log *draft.Log, name string, columns sheet.Columns, 
 	if wanted { // so that a misspelt column is a problem, as no older folder stands in the way
 		columns.Optional, columns.Later = slices.Concat(columns.Optional, columns.Later), nil
 	}
-	t := f.table(log, name, columns)
+	t := f.Table(log, name, columns)
 	missing := slices.DeleteFunc(slices.Clone(acNeeds[name]), t.Has)
 	if wanted && len(t.Rows) > 0 && len(missing) > 0 {
 		log.Problemf(t.At, "network: ac needs data that the table lacks: %s", strings.Join(missing, ", "))
@@ -205,13 +205,8 @@ func warnOfStrayBuses(log *draft.Log, d *draft.Transmission, unlisted map[int]bo
 // limit reads a flow limit. Blank means none, and so does 0, as in MATPOWER.
 func limit(r sheet.Row, column string) float64 { return cmp.Or(r.FloatOr(column, inf), inf) }
 
-// label returns the id in row i, or makes one up.
-func label(r sheet.Row, prefix string, i int) string {
-	return cmp.Or(r.Text("id"), fmt.Sprint(prefix, i+1))
-}
-
 func (f *Folder) units(log *draft.Log, wantAC bool) []draft.Row[grid.Unit] {
-	costRows := f.table(log, "costs.csv", costColumns).Rows
+	costRows := f.Table(log, "costs.csv", costColumns).Rows
 	points, first := map[string][]grid.CostPoint{}, map[string]draft.Pos{}
 	for _, r := range costRows {
 		id := r.Text("id")
@@ -225,7 +220,7 @@ func (f *Folder) units(log *draft.Log, wantAC bool) []draft.Row[grid.Unit] {
 	rows, ac := f.rowsWithAC(log, "generators.csv", unitColumns, wantAC)
 	for i, r := range rows {
 		u := grid.Unit{
-			ID: label(r, "G", i), Bus: r.Int("bus"),
+			ID: cmp.Or(r.Text("id"), fmt.Sprint("G", i+1)), Bus: r.Int("bus"),
 			PMinMW: r.FloatOr("p_min_mw", 0), PMaxMW: r.Float("p_max_mw"),
 			NoLoadCost: r.FloatOr("no_load_cost", 0), QuadraticCost: r.FloatOr("quadratic_cost", 0),
 			StartupCost: r.FloatOr("startup_cost", 0), ShutdownCost: r.FloatOr("shutdown_cost", 0),

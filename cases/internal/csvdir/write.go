@@ -22,27 +22,27 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 	if defaults.LinearCosts {
 		costModel = "linear"
 	}
-	system.add("costs", costModel)
+	system.Add("costs", costModel)
 	if defaults.Periods > 0 {
-		system.add("periods", defaults.Periods)
+		system.Add("periods", defaults.Periods)
 	}
 
-	loads, hasReference := newTable("bus,load_mw,shunt_mw"), false
+	loads, hasReference := NewTable("bus,load_mw,shunt_mw"), false
 	for _, b := range t.Buses {
-		loads.add(b.ID, b.LoadMW, b.ShuntMW)
+		loads.Add(b.ID, b.LoadMW, b.ShuntMW)
 		if b.Reference && !hasReference {
-			system.add("reference_bus", b.ID)
+			system.Add("reference_bus", b.ID)
 			hasReference = true
 		}
 	}
 	// No table ends in a column that may be blank: Excel can drop such cells.
-	lines := newTable("from,to,x_pu,limit_mw,angle_min_deg,angle_max_deg,shift_deg")
+	lines := NewTable("from,to,x_pu,limit_mw,angle_min_deg,angle_max_deg,shift_deg")
 	for _, l := range t.Lines {
-		lines.add(t.Buses[l.From].ID, t.Buses[l.To].ID, l.X, limitCell(l.LimitMW),
+		lines.Add(t.Buses[l.From].ID, t.Buses[l.To].ID, l.X, limitCell(l.LimitMW),
 			converted(l.AngleMinRad/degree), converted(l.AngleMaxRad/degree), converted(l.ShiftRad/degree))
 	}
-	units := newTable("id,bus,p_min_mw,p_max_mw,no_load_cost,price,quadratic_cost,min_up_h,min_down_h,ramp_mw,startup_cost,shutdown_cost")
-	costs, rules := newTable("id,mw,cost"), hasRules(t)
+	units := NewTable("id,bus,p_min_mw,p_max_mw,no_load_cost,price,quadratic_cost,min_up_h,min_down_h,ramp_mw,startup_cost,shutdown_cost")
+	costs, rules := NewTable("id,mw,cost"), hasRules(t)
 	if rules {
 		units.rows[0] = append(units.rows[0], ruleColumns...)
 	}
@@ -56,16 +56,16 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 		if rules {
 			cells = append(cells, ruleCells(u)...)
 		}
-		units.add(cells...)
+		units.Add(cells...)
 		for _, p := range u.Points {
-			costs.add(u.ID, p.MW, p.Cost)
+			costs.Add(u.ID, p.MW, p.Cost)
 		}
 	}
 	if t.AC {
 		widenAC(loads, lines, t)
 		widenUnits(units, t)
 	}
-	tables := map[string]*table{
+	tables := map[string]*Table{
 		"system.csv": system, "loads.csv": loads, "branches.csv": lines,
 		"generators.csv": units, "costs.csv": costs, "profile.csv": profileTable(t.Profile),
 	}
@@ -81,47 +81,35 @@ func WriteTransmission(dir string, t *grid.Transmission, defaults Defaults) erro
 	return writeSeries(dir, t.Buses, func(b grid.Bus) (int, *grid.LoadSeries) { return b.ID, b.Series }, t.AC)
 }
 
-// WriteFeeder writes a feeder into a new folder.
-func WriteFeeder(dir string, f *grid.Feeder) error {
+// WriteFeeder writes a feeder into a new folder, with the tables of its equipment.
+func WriteFeeder(dir string, f *grid.Feeder, equipment map[string]*Table) error {
 	id := func(bus int) int { return f.Buses[bus].ID }
 	system, rootReactive := newSystem(f.BaseMVA), "none"
 	if f.RootReactive {
 		rootReactive = "free"
 	}
 	if f.OtherRoots == nil {
-		system.add("root_bus", id(0))
-		system.add("interface_mw", f.InterfaceMW)
+		system.Add("root_bus", id(0))
+		system.Add("interface_mw", f.InterfaceMW)
 	}
-	system.add("root_reactive", rootReactive)
+	system.Add("root_reactive", rootReactive)
 
-	buses := newTable("bus,base_kv,load_mw,load_mvar,shunt_mw,shunt_mvar,v_min,v_max")
+	buses := NewTable("bus,base_kv,load_mw,load_mvar,shunt_mw,shunt_mvar,v_min,v_max")
 	for _, b := range f.Buses {
-		buses.add(b.ID, b.BaseKV, b.LoadMW, b.LoadMvar, b.ShuntMW, b.ShuntMvar, b.VMin, b.VMax)
+		buses.Add(b.ID, b.BaseKV, b.LoadMW, b.LoadMvar, b.ShuntMW, b.ShuntMvar, b.VMin, b.VMax)
 	}
-	branches := newTable("from,to,r_pu,x_pu,b_pu,limit_mva,ratio_min,ratio_max")
+	branches := NewTable("from,to,r_pu,x_pu,b_pu,limit_mva,ratio_min,ratio_max")
 	for _, b := range f.Branches {
-		branches.add(id(b.From), id(b.To), b.R, b.X, b.B, limitCell(b.LimitMVA), b.RatioMin, b.RatioMax)
+		branches.Add(id(b.From), id(b.To), b.R, b.X, b.B, limitCell(b.LimitMVA), b.RatioMin, b.RatioMax)
 	}
 	widenCurrents(branches, f.Branches, func(b grid.Branch) float64 { return b.CurrentMVA })
-	pv, availability := newTable("id,bus,capacity_mw"), newTable("id,hour,availability")
-	for _, p := range f.PV {
-		pv.add(p.ID, id(p.Bus), p.CapacityMW)
-		for h, share := range p.Availability {
-			availability.add(p.ID, h+1, share)
-		}
-	}
-	tables := map[string]*table{
-		"system.csv": system, "buses.csv": buses, "branches.csv": branches, "generators.csv": dgTable(f),
-		"batteries.csv": batteryTable(f), "pv.csv": pv, "availability.csv": availability,
-	}
+	tables := map[string]*Table{"system.csv": system, "buses.csv": buses, "branches.csv": branches}
+	maps.Copy(tables, equipment)
 	if f.Load != nil {
 		tables["load_shape.csv"] = profileTable(f.Load)
 	}
 	if f.OtherRoots != nil {
 		tables["roots.csv"] = rootTable(f)
-	}
-	if f.Flexible != nil {
-		maps.Copy(tables, flexibleTables(f))
 	}
 	if err := writeFolder(dir, tables); err != nil {
 		return err
@@ -129,28 +117,30 @@ func WriteFeeder(dir string, f *grid.Feeder) error {
 	return writeSeries(dir, f.Buses, func(b grid.FeederBus) (int, *grid.LoadSeries) { return b.ID, b.Series }, true)
 }
 
-func profileTable(factors []float64) *table {
-	t := newTable("hour,percent_of_peak")
+func profileTable(factors []float64) *Table {
+	t := NewTable("hour,percent_of_peak")
 	for h, factor := range factors {
-		t.add(h+1, converted(100*factor))
+		t.Add(h+1, converted(100*factor))
 	}
 	return t
 }
 
-// table is a header and its rows. One without rows is written too, as a form
+// Table is a header and its rows. One without rows is written too, as a form
 // to fill in.
-type table struct{ rows [][]string }
+type Table struct{ rows [][]string }
 
-func newTable(header string) *table { return &table{[][]string{strings.Split(header, ",")}} }
+// NewTable returns a table whose header has the columns, between commas.
+func NewTable(header string) *Table { return &Table{[][]string{strings.Split(header, ",")}} }
 
-func newSystem(baseMVA float64) *table {
-	t := newTable("key,value")
-	t.add("format_version", Version)
-	t.add("base_mva", baseMVA)
+func newSystem(baseMVA float64) *Table {
+	t := NewTable("key,value")
+	t.Add("format_version", Version)
+	t.Add("base_mva", baseMVA)
 	return t
 }
 
-func (t *table) add(values ...any) {
+// Add adds a row. A nil value leaves its cell blank.
+func (t *Table) Add(values ...any) {
 	cells := make([]string, len(values))
 	for i, v := range values {
 		switch v := v.(type) {
@@ -172,28 +162,28 @@ func (t *table) add(values ...any) {
 }
 
 // widenAC adds the AC data to the tables of buses and lines.
-func widenAC(loads, lines *table, t *grid.Transmission) {
-	widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
-	widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
+func widenAC(loads, lines *Table, t *grid.Transmission) {
+	Widen(loads, "load_mvar,shunt_mvar,v_min,v_max", t.Buses, func(b grid.Bus) []any { return []any{b.LoadMvar, b.ShuntMvar, b.VMin, b.VMax} })
+	Widen(lines, "r_pu,x_ac_pu,b_pu,tap", t.Lines, func(l grid.Line) []any { return []any{l.R, l.SeriesX, l.B, l.Tap} })
 	widenCurrents(lines, t.Lines, func(l grid.Line) float64 { return l.CurrentMVA })
 }
 
 // widenCurrents adds the ratings of current, if any branch has one.
-func widenCurrents[T any](t *table, branches []T, rating func(T) float64) {
+func widenCurrents[T any](t *Table, branches []T, rating func(T) float64) {
 	if slices.ContainsFunc(branches, func(b T) bool { return rating(b) > 0 }) {
-		widen(t, "current_limit_mva", branches, func(b T) []any { return []any{rating(b)} })
+		Widen(t, "current_limit_mva", branches, func(b T) []any { return []any{rating(b)} })
 	}
 }
 
-func widenUnits(units *table, t *grid.Transmission) {
-	widen(units, "q_min_mvar,q_max_mvar", t.Units, func(u grid.Unit) []any { return []any{u.QMinMvar, u.QMaxMvar} })
+func widenUnits(units *Table, t *grid.Transmission) {
+	Widen(units, "q_min_mvar,q_max_mvar", t.Units, func(u grid.Unit) []any { return []any{u.QMinMvar, u.QMaxMvar} })
 }
 
-// widen adds columns to a table that has a row for each item.
-func widen[T any](t *table, header string, items []T, cells func(T) []any) {
-	more := newTable(header)
+// Widen adds columns to a table that has a row for each item.
+func Widen[T any](t *Table, header string, items []T, cells func(T) []any) {
+	more := NewTable(header)
 	for _, item := range items {
-		more.add(cells(item)...)
+		more.Add(cells(item)...)
 	}
 	for i := range t.rows {
 		t.rows[i] = append(t.rows[i], more.rows[i]...)
@@ -214,7 +204,7 @@ func converted(v float64) any {
 	return limitCell(rounded)
 }
 
-func writeFolder(dir string, tables map[string]*table) error {
+func writeFolder(dir string, tables map[string]*Table) error {
 	if err := os.Mkdir(dir, 0o777); err != nil {
 		return err
 	}
@@ -226,7 +216,7 @@ func writeFolder(dir string, tables map[string]*table) error {
 	return nil
 }
 
-func (t *table) write(path string) error {
+func (t *Table) write(path string) error {
 	var b bytes.Buffer
 	if err := csv.NewWriter(&b).WriteAll(t.rows); err != nil {
 		return err

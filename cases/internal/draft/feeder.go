@@ -1,7 +1,6 @@
 package draft
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -16,7 +15,9 @@ type Feeder struct {
 	Roots    []Row[Root]
 	Buses    []Row[grid.FeederBus]
 	Branches []Row[Branch]
-	Equipment
+	DG       []Row[grid.DG]
+	// Equip, unless it is nil, adds the equipment that a source has in place of DG.
+	Equip func(*Site)
 
 	RootReactive bool
 
@@ -56,14 +57,6 @@ type Branch struct {
 
 	// ShiftDeg changes no magnitude and no flow, as long as the shifts cancel round every loop.
 	ShiftDeg float64
-}
-
-// Equipment is what a feeder has besides its network.
-type Equipment struct {
-	DG        []Row[grid.DG]
-	Batteries []Row[grid.Battery]
-	PV        []Row[grid.PV]
-	Flexible  []Row[grid.Flexible]
 }
 
 // Finish returns the feeder, or nil if the log has problems afterwards. Its
@@ -128,7 +121,14 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 			f.Buses = append(f.Buses, r.Item)
 		}
 	}
-	d.Install(log, f)
+	site := NewSite(log, f)
+	for _, r := range d.DG {
+		r.Item.Bus = site.Place(r.At, r.Item.ID, r.Item.Bus)
+		site.AddDG(r.At, r.Item)
+	}
+	if d.Equip != nil {
+		d.Equip(site)
+	}
 	if log.Failed() {
 		return nil
 	}
@@ -138,71 +138,3 @@ func (d *Feeder) Finish(log *Log) *grid.Feeder {
 // MaxVoltage is the highest voltage limit, in per unit, that is not taken for
 // a figure in kilovolts or percent.
 const MaxVoltage = 2.0
-
-// Install checks the equipment and adds it to a feeder.
-func (e Equipment) Install(log *Log, f *grid.Feeder) {
-	index := make(busIndex, len(f.Buses))
-	for i, b := range f.Buses {
-		index[b.ID] = i
-	}
-	ids := names{}
-	place := func(at Pos, id string, bus int) int {
-		ids.claim(log, at, id)
-		i, ok := index[bus]
-		if !ok {
-			log.Problemf(at, "feeder %s has no bus %d", f.Name, bus)
-		}
-		return i
-	}
-	for _, r := range e.DG {
-		g := r.Item
-		g.Bus = place(r.At, g.ID, g.Bus)
-		g.PMinMW, g.PMaxMW = log.interval(r.At, "output in MW", g.PMinMW, g.PMaxMW)
-		g.QMinMvar, g.QMaxMvar = log.interval(r.At, "output in Mvar", g.QMinMvar, g.QMaxMvar)
-		log.finite(r.At, "the price", g.Price)
-		g.Load = -NoLimit < g.PMinMW && g.PMinMW < 0 && g.PMaxMW <= 0
-		if g.Load && g.PMinMW < g.PMaxMW {
-			log.Warnf(r.At, "%s can only draw power, so it is taken for a load, which draws its full %g MW without coordination", g.ID, -g.PMinMW)
-		}
-		CheckDG(log, r.At, g)
-		f.DG = append(f.DG, g)
-	}
-	for _, r := range e.Batteries {
-		b := r.Item
-		b.Bus = place(r.At, b.ID, b.Bus)
-		log.size(r.At, "the battery's power and energy", b.ChargeMW, b.DischargeMW, b.EnergyMWh)
-		if !(b.Efficiency > 0 && b.Efficiency <= 1) {
-			log.Problemf(r.At, "the efficiency must be above 0 and at most 1, not %g", b.Efficiency)
-		}
-		for _, mwh := range []*float64{b.StartMWh, b.EndMWh} {
-			if mwh != nil && !(*mwh >= 0 && *mwh <= b.EnergyMWh) {
-				log.Problemf(r.At, "start_mwh and end_mwh must be from 0 to the energy of %g MWh, not %g", b.EnergyMWh, *mwh)
-			}
-		}
-		f.Batteries = append(f.Batteries, b)
-	}
-	for _, r := range e.PV {
-		p := r.Item
-		p.Bus = place(r.At, p.ID, p.Bus)
-		log.size(r.At, "the PV capacity", p.CapacityMW)
-		f.PV = append(f.PV, p)
-	}
-	for _, r := range e.Flexible {
-		x := r.Item
-		x.Bus = place(r.At, x.ID, x.Bus)
-		log.size(r.At, "the price", x.Price)
-		for _, limit := range x.Limits() {
-			log.size(r.At, "a limit of "+x.ID, slices.Min(*limit), slices.Max(*limit))
-		}
-		f.Flexible = append(f.Flexible, x)
-	}
-}
-
-func (l *Log) size(at Pos, what string, values ...float64) {
-	l.finite(at, what, values...)
-	for _, v := range values {
-		if math.Signbit(v) && v != 0 {
-			l.Problemf(at, "%s must be zero or more, not %g", what, v)
-		}
-	}
-}

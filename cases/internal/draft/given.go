@@ -3,9 +3,7 @@ package draft
 // Given says what the settings supply in place of a source's own data. A reader
 // passes over that data, since faults in it do not matter.
 type Given struct {
-	Units, Profile        bool
-	DG, Batteries, PV     bool
-	Flexible              bool
+	Units, Profile, DG    bool
 	VMin, VMax, Interface bool
 
 	// QuadraticDG has DG keep a polynomial cost, and not its mean slope.

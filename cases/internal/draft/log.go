@@ -182,3 +182,13 @@ func List(ids []int) string {
 	}
 	return strings.Join(words, ", ")
 }
+
+// Size records a problem unless all the values are finite and not negative.
+func (l *Log) Size(at Pos, what string, values ...float64) {
+	l.finite(at, what, values...)
+	for _, v := range values {
+		if math.Signbit(v) && v != 0 {
+			l.Problemf(at, "%s must be zero or more, not %g", what, v)
+		}
+	}
+}

@@ -69,6 +69,20 @@ type Row struct {
 	cells []string
 }
 
+// NewRow returns a row that stands in no table, with its cells by column.
+func NewRow(log *draft.Log, at draft.Pos, cells map[string]string) Row {
+	r := Row{At: at, table: &Table{At: at, log: log, column: map[string]int{}, decimal: '.'}}
+	for column, cell := range cells {
+		r.table.column[column], r.cells = len(r.cells), append(r.cells, cell)
+	}
+	return r
+}
+
+// AnyGiven reports whether any of the cells is not blank.
+func (r Row) AnyGiven(columns ...string) bool {
+	return slices.ContainsFunc(columns, func(column string) bool { return r.Text(column) != "" })
+}
+
 // Parse reads the table in text. After a problem it returns the rows that it
 // could read, which may be none.
 func Parse(log *draft.Log, file, text string, want Columns) *Table {

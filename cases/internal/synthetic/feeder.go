@@ -81,7 +81,7 @@ func (n *Network) Feeder(log *draft.Log, _ draft.Given) *draft.Feeder {
 	return &draft.Feeder{
 		Name: n.name, At: n.pos(), BaseMVA: feederBase, RootReactive: true,
 		Roots: rows(n.pos(), roots),
-		Buses: rows(n.pos(), buses), Branches: rows(n.pos(), branches), Equipment: draft.Equipment{DG: rows(n.pos(), dg)},
+		Buses: rows(n.pos(), buses), Branches: rows(n.pos(), branches), DG: rows(n.pos(), dg),
 	}
 }
 

@@ -225,49 +225,6 @@ func (d *digester) branch(b Branch) {
 	})
 }
 
-func (d *digester) dg(g DG) {
-	d.record(func() {
-		exact(d, "ID", g.ID)
-		exact(d, "Bus", g.Bus)
-		d.number("PMinMW", g.PMinMW)
-		d.number("PMaxMW", g.PMaxMW)
-		d.number("QMinMvar", g.QMinMvar)
-		d.number("QMaxMvar", g.QMaxMvar)
-		d.number("Price", g.Price)
-		d.number("QuadraticCost", g.QuadraticCost)
-		optional(d, "Commitment", g.Commitment, func(c *Commitment) {
-			d.number("MinOutput", c.MinOutput)
-			d.number("NoLoadCost", c.NoLoadCost)
-			d.number("StartupCost", c.StartupCost)
-			exact(d, "MinUpH", c.MinUpH)
-			exact(d, "MinDownH", c.MinDownH)
-		})
-		exact(d, "Load", g.Load)
-	})
-}
-
-func (d *digester) battery(b Battery) {
-	d.record(func() {
-		exact(d, "ID", b.ID)
-		exact(d, "Bus", b.Bus)
-		d.number("PowerMW", b.ChargeMW)
-		d.number("EnergyMWh", b.EnergyMWh)
-		d.number("Efficiency", b.Efficiency)
-		d.number("MoreDischargeMW", b.DischargeMW-b.ChargeMW)
-		optional(d, "StartMWh", b.StartMWh, func(mwh *float64) { d.float(*mwh) })
-		optional(d, "EndMWh", b.EndMWh, func(mwh *float64) { d.float(*mwh) })
-	})
-}
-
-func (d *digester) pv(p PV) {
-	d.record(func() {
-		exact(d, "ID", p.ID)
-		exact(d, "Bus", p.Bus)
-		d.number("CapacityMW", p.CapacityMW)
-		d.numbers("Availability", p.Availability)
-	})
-}
-
 // digester writes the text that is hashed. What takes a key writes nothing for a
 // value that is zero, nil or empty.
 type digester struct{ bytes.Buffer }

@@ -2,7 +2,7 @@ package grid
 
 import "slices"
 
-// Equipment is a unit on a feeder, of any kind.
+// Equipment is a unit on a feeder, of any kind. Each kind has a file, and Feeder.fleets lists them.
 type Equipment interface {
 	// Range returns what the unit can inject in a step. For Nominal it returns bounds that
 	// hold in every step.
@@ -14,6 +14,14 @@ type Equipment interface {
 	// Limit lowers the unit's limits to what it can use over so many hours, if it never
 	// draws more than takeMW nor gives more than giveMW.
 	Limit(takeMW, giveMW float64, hours int)
+
+	// asDG returns generators that have the unit's range and cost in a step, if its other
+	// hours make room.
+	asDG(c *Case, step Step) []DG
+	// mapSeries replaces each of its series by step.
+	mapSeries(Replace)
+	// dataSize counts the numbers that describe it.
+	dataSize() int
 }
 
 // Range is what a unit can inject at its bus. A draw is negative.
@@ -28,6 +36,8 @@ type Range struct {
 
 	// SpareMWh is what such a unit may give over the horizon beyond what it takes.
 	SpareMWh float64
+	// Stated says that its energy at the start is given. Otherwise it is idle in a single hour.
+	Stated bool
 }
 
 // peak returns a series' value in a step, or its largest for Nominal.
@@ -38,82 +48,74 @@ func peak(series []float64, step int) float64 {
 	return series[step]
 }
 
+// A fleet is where a feeder keeps the units of one kind.
+type fleet interface {
+	appendTo([]Equipment) []Equipment
+	clone()
+	clear()
+}
+
+// pointer is the pointer to a unit, which has its methods.
+type pointer[T any] interface {
+	*T
+	Equipment
+}
+
+type slice[T any, P pointer[T]] struct{ units *[]T }
+
+func fleetOf[T any, P pointer[T]](units *[]T) fleet { return slice[T, P]{units} }
+
+func (s slice[T, P]) clone() { *s.units = slices.Clone(*s.units) }
+func (s slice[T, P]) clear() { *s.units = nil }
+
+func (s slice[T, P]) appendTo(all []Equipment) []Equipment {
+	for i := range *s.units {
+		all = append(all, P(&(*s.units)[i]))
+	}
+	return all
+}
+
 // Equipment returns pointers to all the feeder's units.
-func (f *Feeder) Equipment() []Equipment {
-	return slices.Concat(pointers(f.DG), pointers(f.Batteries), pointers(f.PV), pointers(f.Flexible))
+func (f *Feeder) Equipment() (all []Equipment) {
+	for _, units := range f.fleets() {
+		all = units.appendTo(all)
+	}
+	return all
 }
 
 // CloneEquipment returns a feeder with equipment of its own on the network of f.
 func (f *Feeder) CloneEquipment() *Feeder {
 	out := *f
-	out.DG, out.PV = slices.Clone(f.DG), slices.Clone(f.PV)
-	out.Batteries, out.Flexible = slices.Clone(f.Batteries), slices.Clone(f.Flexible)
+	for _, units := range out.fleets() {
+		units.clone()
+	}
 	return &out
 }
 
-func pointers[T any, P interface {
-	*T
-	Equipment
-}](units []T) []Equipment {
-	all := make([]Equipment, len(units))
-	for i := range units {
-		all[i] = P(&units[i])
+// AsDG returns a feeder in which generators stand for all the units of f in a step. For Nominal
+// they cost nothing, and can do whatever the units can in any step.
+func (c *Case) AsDG(f *Feeder, step int) *Feeder {
+	out := *f
+	for _, units := range out.fleets() {
+		units.clear()
 	}
-	return all
-}
-
-// Range implements Equipment.
-func (g *DG) Range(int) Range {
-	return Range{g.Bus, g.PMinMW, g.PMaxMW, g.QMinMvar, g.QMaxMvar, g.PassiveMW(), false, 0}
-}
-
-// Limit implements Equipment. A committed unit keeps its maximum, of which its minimum
-// and its costs are shares.
-func (g *DG) Limit(takeMW, giveMW float64, _ int) {
-	if g.Commitment == nil {
-		g.PMaxMW = min(g.PMaxMW, max(giveMW, g.PMinMW))
-		g.PMinMW = max(g.PMinMW, min(-takeMW, g.PMaxMW))
-	}
-}
-
-// Range implements Equipment. In an hour a battery can at most fill or empty. Only by
-// charging and discharging at once could it draw more, up to ChargeMW.
-func (b *Battery) Range(int) Range {
-	r := Range{Bus: b.Bus, MinMW: -min(b.ChargeMW, b.EnergyMWh/b.Efficiency), MaxMW: min(b.DischargeMW, b.EnergyMWh*b.Efficiency), Shifts: true}
-	if b.StartMWh != nil && b.EndMWh != nil {
-		r.SpareMWh = max(0, *b.StartMWh-*b.EndMWh) * b.Efficiency
-	}
-	return r
-}
-
-// Limit implements Equipment. It cuts only what is far out of reach, since a battery's
-// limits scale nothing, and one that charges and discharges at once uses more of them.
-func (b *Battery) Limit(takeMW, giveMW float64, hours int) {
-	const far = 500
-	most := far * max(takeMW, giveMW)
-	b.ChargeMW, b.DischargeMW = min(b.ChargeMW, most), min(b.DischargeMW, most)
-	usable := most * float64(hours) / b.Efficiency
-	for _, stated := range []*float64{b.StartMWh, b.EndMWh} {
-		if stated != nil {
-			usable += *stated
+	for _, e := range f.Equipment() {
+		if step != Nominal {
+			out.DG = append(out.DG, e.asDG(c, c.Step(step))...)
+			continue
 		}
+		r := e.Range(Nominal)
+		out.DG = append(out.DG, DG{Bus: r.Bus, PMinMW: r.MinMW, PMaxMW: r.MaxMW, QMinMvar: r.MinMvar, QMaxMvar: r.MaxMvar})
 	}
-	b.EnergyMWh = min(b.EnergyMWh, usable)
+	return &out
 }
 
-// Range implements Equipment.
-func (p *PV) Range(step int) Range {
-	return Range{Bus: p.Bus, MaxMW: p.CapacityMW * peak(p.Availability, step)}
+// Shifts reports whether any of the feeder's units moves energy between hours.
+func (f *Feeder) Shifts() bool {
+	return slices.ContainsFunc(f.Equipment(), func(e Equipment) bool { return e.Range(Nominal).Shifts })
 }
 
-// Limit implements Equipment. A plant's capacity is a fact, and no limit to be lowered.
-func (*PV) Limit(_, _ float64, _ int) {}
-
-// MoveTo implements Equipment.
-func (g *DG) MoveTo(bus int) { g.Bus = bus }
-
-// MoveTo implements Equipment.
-func (b *Battery) MoveTo(bus int) { b.Bus = bus }
-
-// MoveTo implements Equipment.
-func (p *PV) MoveTo(bus int) { p.Bus = bus }
+// TiesHours reports whether such units or on/off rules make one of the feeder's periods depend on another.
+func (f *Feeder) TiesHours() bool {
+	return f.Shifts() || slices.ContainsFunc(f.DG, func(g DG) bool { return g.Commitment.TiesHours() })
+}

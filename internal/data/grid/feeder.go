@@ -47,6 +47,31 @@ type Feeder struct {
 	Load []float64
 }
 
+func (f *Feeder) fleets() []fleet {
+	return []fleet{fleetOf(&f.DG), fleetOf(&f.Batteries), fleetOf(&f.PV), fleetOf(&f.Flexible)}
+}
+
+// DataSize counts the numbers that describe the feeder.
+func (f *Feeder) DataSize() int {
+	n := 2*len(f.Roots()) + len(f.Load)
+	if c := f.Circuit; c == nil {
+		n += 6*len(f.Buses) + 7*len(f.Branches)
+	} else {
+		for _, h := range c.Hours {
+			n += 2 + len(h.Limits) + len(c.Injections)*(1+len(h.Curvature)+len(h.Limits))
+		}
+	}
+	for _, e := range f.Equipment() {
+		n += e.dataSize()
+	}
+	for _, bus := range f.Buses {
+		if bus.Series != nil {
+			n += 2 * len(bus.Series.MW)
+		}
+	}
+	return n
+}
+
 // FeederBus is a distribution bus.
 type FeederBus struct {
 	ID               int // the number in the source file
@@ -79,73 +104,4 @@ type Branch struct {
 	// CurrentMVA, unless it is zero, rates the current at either end, as the MVA that it
 	// carries at 1 pu: |S| ≤ CurrentMVA·|V|, with the charging current and the bus's voltage.
 	CurrentMVA float64
-}
-
-// DG is a dispatchable distributed generator, (2)-(3). Its limits are finite.
-type DG struct {
-	ID                 string
-	Bus                int
-	PMinMW, PMaxMW     float64
-	QMinMvar, QMaxMvar float64
-	Price              float64 // $/MWh
-	QuadraticCost      float64 // $/MW²h, not negative; an hour costs Price·p + QuadraticCost·p²
-
-	// Commitment is nil unless the unit is on or off in each period. In a Case
-	// such a unit has a PMinMW of zero, which is what it makes when off.
-	Commitment *Commitment
-
-	// Load marks a dispatchable load: a unit that its source lets only draw power.
-	Load bool
-}
-
-// PassiveMW returns the unit's output without coordination. A dispatchable load
-// is served in full, and any other unit stays as near to idle as it can.
-func (g DG) PassiveMW() float64 {
-	if g.Load {
-		return g.PMinMW
-	}
-	return max(g.PMinMW, min(0, g.PMaxMW))
-}
-
-// Battery stores energy at unity power factor.
-type Battery struct {
-	ID        string
-	Bus       int
-	EnergyMWh float64
-
-	ChargeMW, DischargeMW float64 // limits, at the terminals
-
-	// Efficiency applies once on the way in and once on the way out.
-	Efficiency float64
-
-	// StartMWh is the energy before the first hour, and EndMWh the least after the last.
-	// Unless both are set, the battery ends as it started. Without a StartMWh the DSO
-	// chooses that level.
-	StartMWh, EndMWh *float64
-}
-
-// PassiveMW returns what the battery injects in each of so many hours without coordination.
-// If it states its start and its end, it moves evenly from one to the other, so that the
-// energy between them does not pass for a saving.
-func (b Battery) PassiveMW(hours int) float64 {
-	if b.StartMWh == nil || b.EndMWh == nil {
-		return 0
-	}
-	fall := (*b.StartMWh - *b.EndMWh) / float64(hours)
-	if fall < 0 {
-		return max(-b.ChargeMW, fall/b.Efficiency)
-	}
-	return min(b.DischargeMW, fall*b.Efficiency)
-}
-
-// PV is a solar plant at unity power factor. It costs nothing to run and may
-// be curtailed.
-type PV struct {
-	ID         string
-	Bus        int
-	CapacityMW float64
-
-	// Availability is the usable fraction of the capacity, hour by hour. In a
-	// Case it has one entry per step.
-	Availability []float64
 }

@@ -26,8 +26,8 @@ func (x *Flexible) Limits() []*[]float64 {
 
 // Range implements Equipment. In an hour S can at most cross its range.
 func (x *Flexible) Range(step int) Range {
-	span := slices.Max(x.AheadMWh) + slices.Max(x.BehindMWh)
-	return Range{Bus: x.Bus, MinMW: -min(peak(x.UpMW, step), span), MaxMW: min(peak(x.DownMW, step), span), Shifts: true}
+	width := slices.Max(x.AheadMWh) + slices.Max(x.BehindMWh)
+	return Range{Bus: x.Bus, MinMW: -min(peak(x.UpMW, step), width), MaxMW: min(peak(x.DownMW, step), width), Shifts: true}
 }
 
 // MoveTo implements Equipment.
@@ -48,6 +48,22 @@ func (x *Flexible) Limit(takeMW, giveMW float64, hours int) {
 	lower(&x.AheadMWh, 2*takeMW*float64(hours))
 	lower(&x.BehindMWh, 2*giveMW*float64(hours))
 }
+
+// asDG returns two units, since only what the load gives has a price.
+func (x *Flexible) asDG(c *Case, step Step) []DG {
+	var lead store
+	for hour := range c.Periods() {
+		t := step.Index - step.Hour + hour
+		lead.rates = append(lead.rates, span{-x.DownMW[t], x.UpMW[t]})
+		lead.levels = append(lead.levels, span{-x.BehindMWh[t], x.AheadMWh[t]})
+	}
+	change := lead.change(step.Hour)
+	return []DG{{ID: x.ID + " up", Bus: x.Bus, PMinMW: -change.hi}, {ID: x.ID + " down", Bus: x.Bus, PMaxMW: -change.lo, Price: x.Price}}
+}
+
+func (x *Flexible) mapSeries(replace Replace) { replace.apply(x.Limits()...) }
+
+func (x *Flexible) dataSize() int { return 2 + 4*len(x.UpMW) }
 
 func (d *digester) flexible(x Flexible) {
 	d.record(func() {

@@ -132,11 +132,16 @@ func (f *Feeder) Map(replace Replace) *Feeder {
 			replace.apply(&out.Buses[i].BaseV)
 		}
 	}
-	for i := range out.PV {
-		replace.apply(&out.PV[i].Availability)
-	}
-	for i := range out.Flexible {
-		replace.apply(out.Flexible[i].Limits()...)
+	for _, e := range out.Equipment() {
+		e.mapSeries(replace)
 	}
 	return out
+}
+
+// FeederLoad returns the factor on a feeder's loads in each step.
+func (c *Case) FeederLoad(f *Feeder) []float64 {
+	if f.Load != nil {
+		return f.Load
+	}
+	return c.Load
 }

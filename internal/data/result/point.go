@@ -35,13 +35,13 @@ type Reserve struct {
 // parallel feeders.
 type Dispatch struct {
 	Unit string    `json:"unit"`
-	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", "dg", "pv", "battery" or "flexible"
+	Kind string    `json:"kind"`          // "generator", "renewable", "imbalance", or a kind of a feeder's equipment
 	DSO  int       `json:"dso,omitempty"` // counted from 1; 0 for the TSO's units
 	Bus  int       `json:"bus"`           // in the unit's own network
-	MW   []float64 `json:"mw"`            // negative while a battery charges, or a flexible load draws more than usual
+	MW   []float64 `json:"mw"`            // negative while it draws power
 
 	On        []bool    `json:"on,omitempty"`         // generators and committed DG only
-	StoredMWh []float64 `json:"stored_mwh,omitempty"` // after each period: a battery's charge, or how far a flexible load is ahead
+	StoredMWh []float64 `json:"stored_mwh,omitempty"` // the energy that it holds after each period
 
 	// In an OpenDSS circuit. Bus is then zero unless the name is a number.
 	BusName string    `json:"bus_name,omitempty"`

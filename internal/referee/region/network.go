@@ -44,6 +44,8 @@ type network struct {
 	close func()
 }
 
+type span struct{ lo, hi float64 }
+
 // state is a power flow.
 type state struct {
 	controls []float64

@@ -24,7 +24,7 @@ const contours = 3
 // Find returns the region of one copy of a DSO's feeder in a step. The error wraps
 // solver.ErrInfeasible if no state is found that keeps the limits.
 func Find(ctx context.Context, c *grid.Case, dso, step int) (result.Region, error) {
-	f := inStep(c, c.DSOs[dso].Feeder, step)
+	f := c.AsDG(c.DSOs[dso].Feeder, step)
 	out := result.Region{Feeder: f.Name, DSO: dso + 1, Hour: c.Step(step).Hour + 1, Units: []string{}, Contours: []result.Contour{}}
 	if c.Scenarios != nil {
 		out.Scenario = c.Scenarios[c.Step(step).Scenario].Name

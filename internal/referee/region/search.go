@@ -191,7 +191,7 @@ func (s *search) step(g goal, x *state, now, radii []float64) (next *state, step
 	slopes, box := s.slopes(g, x, now), make([]span, len(radii))
 	for i, r := range radii {
 		if b := s.bounds(g, i); slopes[i] != nil {
-			box[i] = span{-r, r}.within(span{(b.lo - x.controls[i]) / s.scales[i], (b.hi - x.controls[i]) / s.scales[i]})
+			box[i] = span{max(-r, (b.lo-x.controls[i])/s.scales[i]), min(r, (b.hi-x.controls[i])/s.scales[i])}
 		}
 	}
 	offset := slices.Clone(now)

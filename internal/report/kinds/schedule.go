@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/report/cell"
 	"github.com/tdbench/tdbench/internal/report/chart"
@@ -30,11 +31,15 @@ func schedule(s *study.Study) Section {
 			return []plots.Panel{p}
 		})
 	}
+	kinds := []string{"generator", "reserve", "renewable", "curtailed", "imbalance"}
+	for _, kind := range physics.Equipment {
+		kinds = append(kinds, kind.Name)
+	}
 	sec := Section{
 		Title:    "Schedule",
 		Findings: slices.Concat(scheduleFindings(runs), shiftFindings(runs), branchingFindings(s)),
 		Files: []File{
-			pointFile(s, "schedule.csv", runs, "generator", "reserve", "renewable", "curtailed", "imbalance", "dg", "pv", "battery", "flexible"),
+			pointFile(s, "schedule.csv", runs, kinds...),
 			pointFile(s, "schedule-lmps.csv", runs, "lmp"),
 			pointFile(s, "schedule-exchanges.csv", runs, "import", "connection", "through"),
 		},
@@ -49,7 +54,7 @@ func schedule(s *study.Study) Section {
 	}
 	if slices.ContainsFunc(runs, func(r *study.Run) bool { return r.Outcome.Periods > 1 && len(resourcePanel(r).Series) > 0 }) {
 		sec.Pictures = append(sec.Pictures, pictureOf("schedule-resources", "The DSOs' resources",
-			" A battery that charges is below zero, as is a flexible load that draws more than usual.", chart.PanelsPerPage, resourcePanel))
+			" What draws power, as a battery does to charge, is below zero.", chart.PanelsPerPage, resourcePanel))
 	}
 	return sec
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/result"
 	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/strategy"
@@ -30,7 +29,7 @@ func (s *session) solveJoint(ctx context.Context, name string, opening strategy.
 			s.out.Strategy = s.central.Strategy.Name(true)
 			// Each DSO hands over its data, once.
 			for _, d := range s.sys.Case.DSOs {
-				s.handOverData(dataSize(d.Feeder))
+				s.handOverData(d.Feeder.DataSize())
 			}
 		}
 		if opening != s.central.Strategy.Opening {
@@ -50,36 +49,4 @@ func (s *session) solveJoint(ctx context.Context, name string, opening strategy.
 		return err
 	})
 	return plan, err
-}
-
-// dataSize counts the numbers that describe a feeder.
-func dataSize(f *grid.Feeder) int {
-	n := 2*len(f.Roots()) + 6*len(f.DG) + 4*len(f.Batteries) + len(f.Load)
-	if c := f.Circuit; c == nil {
-		n += 6*len(f.Buses) + 7*len(f.Branches)
-	} else {
-		for _, h := range c.Hours {
-			n += 2 + len(h.Limits) + len(c.Injections)*(1+len(h.Curvature)+len(h.Limits))
-		}
-	}
-	for _, g := range f.DG {
-		if g.QuadraticCost != 0 {
-			n++
-		}
-		if g.Commitment != nil {
-			n += 5
-		}
-	}
-	for _, pv := range f.PV {
-		n += 2 + len(pv.Availability)
-	}
-	for _, load := range f.Flexible {
-		n += 2 + 4*len(load.UpMW)
-	}
-	for _, bus := range f.Buses {
-		if bus.Series != nil {
-			n += 2 * len(bus.Series.MW)
-		}
-	}
-	return n
 }

@@ -56,7 +56,7 @@ func (s *session) ClearMarket(ctx context.Context, q methods.MarketQuery) (plan 
 		s.see(result.AccessData)
 		market, numbers := scheme.MarketCase(s.sys.Case, q.LineLimits), 0
 		for _, d := range market.DSOs {
-			numbers += dataSize(d.Feeder)
+			numbers += d.Feeder.DataSize()
 		}
 		if err := s.hearFromAll(numbers); err != nil {
 			return err

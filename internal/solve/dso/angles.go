@@ -60,14 +60,8 @@ func angleReach(ctx context.Context, f *grid.Feeder, l methods.Link) float64 {
 // anyStep returns a feeder whose nominal state can be any state of f in any step. Generators stand
 // for the ranges of its equipment and of its loads.
 func anyStep(c *grid.Case, f *grid.Feeder) *grid.Feeder {
-	loose := &grid.Feeder{
-		Name: f.Name, BaseMVA: f.BaseMVA, Buses: slices.Clone(f.Buses), Branches: f.Branches, Linear: f.Linear,
-		InterfaceMW: f.InterfaceMW, RootReactive: f.RootReactive, OtherRoots: f.OtherRoots,
-	}
-	for _, e := range f.Equipment() {
-		r := e.Range(grid.Nominal)
-		loose.DG = append(loose.DG, grid.DG{Bus: r.Bus, PMinMW: r.MinMW, PMaxMW: r.MaxMW, QMinMvar: r.MinMvar, QMaxMvar: r.MaxMvar})
-	}
+	loose := c.AsDG(f, grid.Nominal)
+	loose.Buses, loose.NoWorse = slices.Clone(f.Buses), false
 	for b, bus := range f.Buses {
 		g := grid.DG{Bus: b}
 		for t := range c.Steps() {

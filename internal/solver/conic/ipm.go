@@ -236,10 +236,14 @@ func (it *ipm) longestStep() float64 {
 	return 1 / shrink
 }
 
+// A short step goes only leastReach of the way to the boundary, or the pair that has cut it short
+// would cut the next one short too.
+const leastReach = 0.9
+
 // advance takes the step and scales the cones at the new iterate. It reports
 // whether it could.
 func (it *ipm) advance(reach float64) bool {
-	alpha := min(1, it.longest*clamp(it.longest, min(reach, 0.99), reach))
+	alpha := min(1, it.longest*min(reach, leastReach+(1-leastReach)*it.longest))
 	if !(alpha > 1e-8) {
 		return false
 	}

@@ -25,8 +25,8 @@ type Product struct {
 
 	// point holds z/s on the orthant, and on each cone the vector p for which
 	// W⁻² = weight·(2ppᵀ − J).
-	point       []float64
-	root, a, la []float64 // scratch for one cone
+	point          []float64
+	root, a, b, la []float64 // scratch for one cone
 }
 
 type block struct {
@@ -48,7 +48,7 @@ func (k *Product) Append(dim int) {
 	k.blocks = append(k.blocks, block{lo: lo, hi: lo + dim})
 	k.point = slices.Grow(k.point, dim)[:lo+dim]
 	if dim > len(k.root) {
-		k.root, k.a, k.la = make([]float64, dim), make([]float64, dim), make([]float64, dim)
+		k.root, k.a, k.b, k.la = make([]float64, dim), make([]float64, dim), make([]float64, dim), make([]float64, dim)
 	}
 }
 
@@ -180,23 +180,17 @@ func (k *Product) Corrector(g, s, z, ds []float64, theta, mu float64) {
 		b := &k.blocks[n]
 		g, s, z, ds := g[b.lo:b.hi], s[b.lo:b.hi], z[b.lo:b.hi], ds[b.lo:b.hi]
 
-		// W⁻¹ = √weight·(2qqᵀ/det q − J) with q = p + e. Below, la is
-		// λ = W⁻¹s and a is W⁻¹ times the step, both without the √weight.
+		// Below, la is λ = W⁻¹s and a is W⁻¹ times the step, both without the √weight.
 		q, a, la := k.root[:len(s)], k.a[:len(s)], k.la[:len(s)]
-		copy(q, k.point[b.lo:b.hi])
-		c := 1 / (1 + (q[0]+q[1])*invSqrt2)
-		q[0] += invSqrt2
-		q[1] += invSqrt2
-		qs, qd := c*dot(q, s), c*dot(q, ds)
-		la[0], la[1] = qs*q[0]-s[1], qs*q[1]-s[0]
-		a[0], a[1] = qd*q[0]-ds[1]+theta*la[0], qd*q[1]-ds[0]+theta*la[1]
-		for i := 2; i < len(s); i++ {
-			la[i] = qs*q[i] + s[i]
-			a[i] = qd*q[i] + ds[i] + theta*la[i]
+		c := k.halve(q, b)
+		reflect(la, c, q, s)
+		reflect(a, c, q, ds)
+		for i, l := range la {
+			a[i] += theta * l
 		}
 
 		// The step in z scales to −λ − a, so the term is −W⁻¹(a + λ\(a∘a)).
-		ae, le := (a[0]+a[1])*invSqrt2, (la[0]+la[1])*invSqrt2
+		ae, le := alongE(a), alongE(la)
 		aa := dot(a, a)
 		invDet := 1 / b.detS
 		ue := (le*aa - 2*ae*(dot(la, a)-le*ae)) * invDet
@@ -217,20 +211,81 @@ func (k *Product) Corrector(g, s, z, ds []float64, theta, mu float64) {
 	}
 }
 
-// Recenter changes g so that the products on the orthant, after a step of
+// Recenter changes g so that the complementary products, after a step of
 // length alpha along (ds + theta·s, dz + theta·z), move to within a factor of
-// ten of mu.
+// ten of mu. Those of a cone are the two eigenvalues of a Jordan product.
 func (k *Product) Recenter(g, s, z, ds, dz []float64, theta, alpha, mu float64) {
 	keep, lo, hi := 1+alpha*theta, mu/10, mu*10
+	move := func(v float64) float64 { return max(lo-v, 0) - min(max(v-hi, 0), hi) }
 	for i, si := range s[:k.linear] {
-		switch v := (keep*si + alpha*ds[i]) * (keep*z[i] + alpha*dz[i]); {
-		case v < lo:
-			g[i] -= (lo - v) / si
-		case v > hi:
-			g[i] += min(v-hi, hi) / si
+		if v := (keep*si + alpha*ds[i]) * (keep*z[i] + alpha*dz[i]); v < lo || v > hi {
+			g[i] -= move(v) / si
+		}
+	}
+	for n := range k.blocks {
+		b := &k.blocks[n]
+		g, s, ds, dz := g[b.lo:b.hi], s[b.lo:b.hi], ds[b.lo:b.hi], dz[b.lo:b.hi]
+
+		// As in Corrector, but u and v are the pair after the step.
+		q, la, u, v := k.root[:len(s)], k.la[:len(s)], k.a[:len(s)], k.b[:len(s)]
+		c := k.halve(q, b)
+		reflect(la, c, q, s)
+		reflect(u, c, q, ds)
+		qz, w := c*lorentz(q, dz), alpha/b.weight
+		v[0], v[1] = qz*q[1]-dz[1], qz*q[0]-dz[0]
+		for i := 2; i < len(s); i++ {
+			v[i] = dz[i] - qz*q[i]
+		}
+		for i, l := range la {
+			u[i], v[i] = keep*l+alpha*u[i], keep*l+w*v[i]
+		}
+
+		// Their product is along·e + u, with u across e.
+		along, ue, ve := b.weight*dot(u, v), b.weight*alongE(u), b.weight*alongE(v)
+		for i := range u {
+			u[i] = ve*u[i] + ue*v[i]
+		}
+		u[0], u[1] = (u[0]-u[1])/2, (u[1]-u[0])/2
+		across := math.Sqrt(dot(u, u))
+		up, down := move(along+across), move(along-across)
+		if up == 0 && down == 0 {
+			continue
+		}
+		// The move is te·e + stretch·u. It is divided by λ, and scaled back.
+		te, stretch := (up+down)/2, (up-down)/(2*max(across, math.SmallestNonzeroFloat64))
+		le := alongE(la)
+		xe := (le*te - stretch*dot(la, u)) / b.detS
+		for i := range u {
+			u[i] = (stretch*u[i] - xe*la[i]) / le
+		}
+		u[0] += 2 * xe * invSqrt2
+		u[1] += 2 * xe * invSqrt2
+		reflect(v, c, q, u)
+		for i := range g {
+			g[i] -= v[i]
 		}
 	}
 }
+
+// halve sets q and returns c so that on a cone W⁻¹ = √weight·(c·qqᵀ − J).
+func (k *Product) halve(q []float64, b *block) (c float64) {
+	copy(q, k.point[b.lo:b.hi])
+	c = 1 / (1 + alongE(q))
+	q[0] += invSqrt2
+	q[1] += invSqrt2
+	return c
+}
+
+// reflect sets dst to (c·qqᵀ − J)·x.
+func reflect(dst []float64, c float64, q, x []float64) {
+	t := c * dot(q, x)
+	dst[0], dst[1] = t*q[0]-x[1], t*q[1]-x[0]
+	for i := 2; i < len(x); i++ {
+		dst[i] = t*q[i] + x[i]
+	}
+}
+
+func alongE(x []float64) float64 { return (x[0] + x[1]) * invSqrt2 }
 
 const invSqrt2 = 1 / math.Sqrt2
 
@@ -248,7 +303,7 @@ func (k *Product) Center(s, z []float64, mu float64) {
 			s[i] -= z[i]
 		}
 		// Split the difference along e and across it.
-		along := (s[0] + s[1]) * invSqrt2
+		along := alongE(s)
 		s[0], s[1] = (s[0]-s[1])/2, (s[1]-s[0])/2
 		across := math.Sqrt(dot(s, s))
 		hi, lo := soften(along+across, mu), soften(along-across, mu)

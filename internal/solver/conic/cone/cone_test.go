@@ -107,29 +107,33 @@ func TestCenter(t *testing.T) {
 	})
 }
 
-// TestCorrector checks λ∘Wg = λ∘λ − μe + W⁻¹ds∘Wdz, with W from an
-// eigendecomposition.
+// powers returns the function Wᵖ·v, with W from an eigendecomposition.
+func powers(t *testing.T, k *Product, z []float64) func(p float64, v []float64) []float64 {
+	n := len(z)
+	square := mat.NewSymDense(n, nil)
+	for i := range n {
+		unit, column := make([]float64, n), make([]float64, n)
+		unit[i] = -1
+		k.Apply(column, 0, z, unit)
+		for j, v := range column {
+			square.SetSym(i, j, v)
+		}
+	}
+	return func(p float64, v []float64) []float64 {
+		var w mat.SymDense
+		if err := w.PowPSD(square, -p/2); err != nil {
+			t.Fatal(err)
+		}
+		var out mat.VecDense
+		out.MulVec(&w, mat.NewVecDense(n, slices.Clone(v)))
+		return out.RawVector().Data
+	}
+}
+
+// TestCorrector checks λ∘Wg = λ∘λ − μe + W⁻¹ds∘Wdz.
 func TestCorrector(t *testing.T) {
 	each(t, func(rng *rand.Rand, k *Product, s, z []float64) {
-		n := len(s)
-		square := mat.NewSymDense(n, nil)
-		for i := range n {
-			unit, column := make([]float64, n), make([]float64, n)
-			unit[i] = -1
-			k.Apply(column, 0, z, unit)
-			for j, v := range column {
-				square.SetSym(i, j, v)
-			}
-		}
-		power := func(p float64, v []float64) []float64 { // Wᵖ·v
-			var w mat.SymDense
-			if err := w.PowPSD(square, -p/2); err != nil {
-				t.Fatal(err)
-			}
-			var out mat.VecDense
-			out.MulVec(&w, mat.NewVecDense(n, slices.Clone(v)))
-			return out.RawVector().Data
-		}
+		n, power := len(s), powers(t, k, z)
 		const theta, mu = 0.3, 0.1
 		ds, g := normal(rng, n), make([]float64, n)
 		k.Corrector(g, s, z, ds, theta, mu)
@@ -137,6 +141,29 @@ func TestCorrector(t *testing.T) {
 		lambda, a := power(1, z), power(-1, along(ds, theta, s))
 		want := along(along(jordan(lambda, lambda), -mu, identity), -1, jordan(a, along(lambda, 1, a)))
 		if got := jordan(lambda, power(1, g)); !floats.EqualApprox(got, want, 1e-6) {
+			t.Fatalf("got %g, want %g", got, want)
+		}
+	})
+}
+
+// TestRecenter checks that −λ∘Wg moves the eigenvalues of the products toward the band around μ.
+func TestRecenter(t *testing.T) {
+	eigenvalues := func(v []float64) []float64 {
+		centre, radius := (v[1]+v[2])/math.Sqrt2, math.Hypot((v[1]-v[2])/math.Sqrt2, floats.Norm(v[3:], 2))
+		return []float64{v[0], centre - radius, centre + radius}
+	}
+	each(t, func(rng *rand.Rand, k *Product, s, z []float64) {
+		const theta, alpha, mu = 0.3, 0.7, 0.5
+		n, power := len(s), powers(t, k, z)
+		ds, dz, g := normal(rng, n), normal(rng, n), make([]float64, n)
+		k.Recenter(g, s, z, ds, dz, theta, alpha, mu)
+
+		product := jordan(power(-1, along(s, alpha, along(ds, theta, s))), power(1, along(z, alpha, along(dz, theta, z))))
+		want := eigenvalues(product)
+		for i, v := range want {
+			want[i] = max(mu/10, min(v, 10*mu), v-10*mu)
+		}
+		if got := eigenvalues(along(product, -1, jordan(power(1, z), power(1, g)))); !floats.EqualApprox(got, want, 1e-6) {
 			t.Fatalf("got %g, want %g", got, want)
 		}
 	})

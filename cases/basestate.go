@@ -14,29 +14,22 @@ import (
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // passiveOperation returns how a feeder runs in a step without coordination and without PV.
 func passiveOperation(c *grid.Case, f *grid.Feeder, step int) powerflow.Operation {
 	op := newOperation(f)
 	op.LoadFactor = 0 // since each bus may have a load of its own
-	for i := range f.Buses {
-		mw, mvar := c.FeederBusLoad(f, i, step)
-		op.InjectMW[i], op.InjectMvar[i] = -mw, -mvar
-	}
+	op.Draw(c, f, step)
 	for _, g := range f.DG {
 		op.InjectMW[g.Bus] += g.PassiveMW()
-		op.InjectMvar[g.Bus] += idleMvar(g)
+		op.InjectMvar[g.Bus] += g.IdleMvar()
 	}
 	for i := 0; i < len(f.Batteries) && step != grid.Nominal; i++ {
 		op.InjectMW[f.Batteries[i].Bus] += f.Batteries[i].PassiveMW(c.Periods())
 	}
 	return op
 }
-
-// idleMvar returns the reactive output that is nearest to zero.
-func idleMvar(g grid.DG) float64 { return max(g.QMinMvar, min(0, g.QMaxMvar)) }
 
 // baseState returns the voltages of an operation. A linear or meshed feeder's model has others
 // than the exact equations, and both must get no worse, so each bus has the one that is worse.
@@ -70,9 +63,9 @@ func withOwnMvar(f *grid.Feeder, op *powerflow.Operation, solve func() (powerflo
 		wanted := supplied + flow.ImportMvar
 		rooms, total := make([]float64, len(f.DG)), 0.0
 		for i, g := range f.DG {
-			rooms[i] = min(g.QMaxMvar-idleMvar(g), draft.NoLimit)
+			rooms[i] = min(g.QMaxMvar-g.IdleMvar(), draft.NoLimit)
 			if wanted < 0 {
-				rooms[i] = min(idleMvar(g)-g.QMinMvar, draft.NoLimit)
+				rooms[i] = min(g.IdleMvar()-g.QMinMvar, draft.NoLimit)
 			}
 			total += rooms[i]
 		}
@@ -156,12 +149,7 @@ func modelFlow(f *grid.Feeder, op powerflow.Operation) (powerflow.Flow, error) {
 	p := &solver.Program{}
 	fd := feeder.Add(p, bare, feeder.Conditions{Steps: []feeder.Step{feeder.NominalStep()}, CostScale: 1})
 	fd.PriceImport(p, 1)
-	for r := range bare.Roots() {
-		if bare.FirstRoot(r) != r { // as in the power flow
-			angle := fd.Hours[0].Link(methods.Link{Kind: methods.Angle, Root: r}).Var
-			p.Lower[angle], p.Upper[angle] = 0, 0
-		}
-	}
+	fd.AlignRoots(p) // as in the power flow
 	m := conic.New(p)
 	defer m.Close()
 	sol, err := m.Solve(context.Background(), solver.Options{})

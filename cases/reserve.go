@@ -27,7 +27,8 @@ func (s Settings) requireReserve(log *draft.Log, c *grid.Case) {
 	if !s.get("dso_reserve").(bool) {
 		return
 	}
-	if c.DSOReserve = slices.ContainsFunc(t.ReserveMW, func(mw float64) bool { return mw > 0 }); !c.DSOReserve {
+	c.DSOReserve = slices.ContainsFunc(t.ReserveMW, func(mw float64) bool { return mw > 0 })
+	if !c.DSOReserve {
 		log.Warnf(draft.Pos{File: c.Name}, "dso_reserve has no effect, since no reserve is required; set reserve")
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
-	"github.com/tdbench/tdbench/internal/check/physics"
 	"github.com/tdbench/tdbench/internal/data/grid"
 )
 
@@ -14,15 +13,12 @@ func atSetpoints(log *draft.Log, f *grid.Feeder, d *draft.Feeder) (*grid.Feeder,
 	if len(d.SetpointsByID) == 0 {
 		return f, d.Setpoints
 	}
-	var all []grid.DG
-	for _, kind := range physics.Equipment {
-		for _, u := range kind.Units(f) {
-			all = append(all, grid.DG{ID: u.ID, Bus: u.Bus})
-		}
-	}
-	copy(all, f.DG) // which come first, and keep their limits
+	others := f.Equipment()[len(f.DG):]
 	f = f.CloneEquipment()
-	f.DG = all
+	for _, e := range others {
+		id, bus := e.Place()
+		f.DG = append(f.DG, grid.DG{ID: id, Bus: bus})
+	}
 	points, unused := make([]draft.Setpoint, len(f.DG)), maps.Clone(d.SetpointsByID)
 	for i, g := range f.DG {
 		points[i].MW = g.PassiveMW()

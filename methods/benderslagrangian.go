@@ -69,7 +69,8 @@ func (m lagrangianBenders) solve(ctx context.Context) error {
 		slow := false
 		if q.Lower == nil {
 			slow = plan.Bound < bound+slowGain*math.Abs(plan.Cost)
-			if idle++; plan.Bound > bound+roundingGain*math.Abs(plan.Cost) {
+			idle++
+			if plan.Bound > bound+roundingGain*math.Abs(plan.Cost) {
 				bound, idle = plan.Bound, 0
 			}
 		}
@@ -103,7 +104,8 @@ func (m lagrangianBenders) solve(ctx context.Context) error {
 		if err := p.Report(ctx, plan.Prices, answer.Values); err != nil {
 			return err
 		}
-		if pool.prune(k - columnsKept); slow && searchDue {
+		pool.prune(k - columnsKept)
+		if slow && searchDue {
 			searchDue = false
 			if err := searchLocally(ctx, p, pool.columns, plan.Prices); err != nil {
 				return err

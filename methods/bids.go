@@ -104,7 +104,8 @@ func clearing(links scales, offers []Column) ColumnQuery {
 	if links.hasPotentials() {
 		q.Lower, q.Upper = links.vector(), links.vector()
 		for i, l := range links.all {
-			if q.Upper[i] = math.Abs(l.TypicalPrice); l.Kind == Balance {
+			q.Upper[i] = math.Abs(l.TypicalPrice)
+			if l.Kind == Balance {
 				q.Upper[i] *= highestLevel
 			}
 			q.Lower[i] = -q.Upper[i]

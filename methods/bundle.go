@@ -87,8 +87,11 @@ func (m bundle) ascend(ctx context.Context, p Problem, prices []float64) error {
 			if k > 1 && rise >= promise/2 {
 				t = min(2*t, mostReach*m.reach)
 			}
-		} else if streak++; rise < -promise && streak%badSteps == 0 {
-			t = max(t/2, leastReach*m.reach)
+		} else {
+			streak++
+			if rise < -promise && streak%badSteps == 0 {
+				t = max(t/2, leastReach*m.reach)
+			}
 		}
 
 		step, weights, model, err := proximalStep(ctx, planes, centre, proximalWeights(links, t))

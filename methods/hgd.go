@@ -54,7 +54,8 @@ func (m hgd) Solve(ctx context.Context, p Problem) error {
 		}
 		state := slices.Concat(prices, dsos.Values)
 		period := 1 + slices.IndexFunc(states, func(s []float64) bool { return floats.EqualApprox(s, state, 1e-6) })
-		if repeated++; period == 0 || !dsos.Fresh() {
+		repeated++
+		if period == 0 || !dsos.Fresh() {
 			repeated = 0
 		}
 		states = slices.Insert(states[:min(len(states), longestCycle-1)], 0, state)

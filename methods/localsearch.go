@@ -143,7 +143,8 @@ func (s *localSearch) targets(ctx context.Context) (target Plan, ok bool, err er
 		for n, j := range index {
 			weights[j] = plan.Weights[n]
 		}
-		if s.pool.use(weights, s.step); groups == 1 {
+		s.pool.use(weights, s.step)
+		if groups == 1 {
 			s.hull = plan.Cost
 		}
 		for i, l := range s.all {

@@ -28,7 +28,8 @@ func (pool *columnPool) add(columns []Column, k int) {
 			continue
 		}
 		j := known[n]
-		if pool.used[j] = k; c.Cost < pool.columns[j].Cost {
+		pool.used[j] = k
+		if c.Cost < pool.columns[j].Cost {
 			pool.columns[j] = c
 		}
 	}

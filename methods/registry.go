@@ -6,6 +6,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/tdbench/tdbench/internal/data/suggest"
@@ -36,11 +37,17 @@ var (
 // called once now, to learn the parameters, and again for every run. Register
 // panics if the name is invalid or taken, or a default is out of its range.
 func Register(name, summary string, construct func(*Params) Method) {
+	register(Definition{Name: name, Summary: summary, construct: construct})
+}
+
+func register(d Definition) {
+	name := d.Name
 	if !validName.MatchString(name) {
 		panic(fmt.Sprintf("methods: invalid name %q", name))
 	}
 	p := &Params{resolved: map[string]any{}}
-	construct(p)
+	d.construct(p)
+	d.Params = p.declared
 	if err := errors.Join(p.errs...); err != nil {
 		panic(fmt.Sprintf("methods: %s: %v", name, err))
 	}
@@ -49,20 +56,17 @@ func Register(name, summary string, construct func(*Params) Method) {
 	if _, taken := registry[name]; taken {
 		panic(fmt.Sprintf("methods: %s is registered twice", name))
 	}
-	registry[name] = Definition{Name: name, Summary: summary, Params: p.declared, construct: construct}
+	registry[name] = d
 }
 
 // All returns the registered methods in order of name, without the [Schemes].
-func All() []Definition {
+func All() []Definition { return registered(false) }
+
+func registered(schemes bool) []Definition {
 	registryMu.RLock()
 	defer registryMu.RUnlock()
-	var all []Definition
-	for _, name := range slices.Sorted(maps.Keys(registry)) {
-		if !registry[name].Scheme {
-			all = append(all, registry[name])
-		}
-	}
-	return all
+	all := slices.SortedFunc(maps.Values(registry), func(a, b Definition) int { return strings.Compare(a.Name, b.Name) })
+	return slices.DeleteFunc(all, func(d Definition) bool { return d.Scheme != schemes })
 }
 
 // Lookup returns the method with the given name. The error suggests the

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
 )
 
@@ -26,21 +24,11 @@ func init() {
 
 // RegisterScheme is [Register] for a coordination scheme, which ends with [Market.Settle].
 func RegisterScheme(name, summary string, construct func(*Params) Method) {
-	Register(name, summary, construct)
-	registryMu.Lock()
-	defer registryMu.Unlock()
-	d := registry[name]
-	d.Scheme = true
-	registry[name] = d
+	register(Definition{Name: name, Summary: summary, Scheme: true, construct: construct})
 }
 
 // Schemes returns the registered schemes in order of name.
-func Schemes() []Definition {
-	registryMu.RLock()
-	defer registryMu.RUnlock()
-	all := slices.SortedFunc(maps.Values(registry), func(a, b Definition) int { return strings.Compare(a.Name, b.Name) })
-	return slices.DeleteFunc(all, func(d Definition) bool { return !d.Scheme })
-}
+func Schemes() []Definition { return registered(true) }
 
 var errNoMarket = errors.New("a scheme needs a problem that has a market")
 

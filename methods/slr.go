@@ -46,7 +46,8 @@ const largestPenalty = 1e6
 
 func (m slr) Solve(ctx context.Context, p Problem) error {
 	links := scalesOf(p)
-	if m.step = cmp.Or(m.step, links.atScale(2)); m.c < 0 {
+	m.step = cmp.Or(m.step, links.atScale(2))
+	if m.c < 0 {
 		m.c = links.atScale(1e-4)
 	}
 	prices, err := m.start.Prices(p, StartZero) // λ, ψ↓ and ψ↑
@@ -86,8 +87,10 @@ func (m slr) Solve(ctx context.Context, p Problem) error {
 		floats.SubTo(violation, dsos.Values, tso.Values) // (39)
 		floats.Mul(violation, links.kind)
 		n := float64(k)
-		if norm = floats.Norm(violation, 2); norm > noViolation {
-			if first = cmp.Or(first, travel/norm); m.rule == "diminishing" {
+		norm = floats.Norm(violation, 2)
+		if norm > noViolation {
+			first = cmp.Or(first, travel/norm)
+			if m.rule == "diminishing" {
 				travel = first / n * norm
 			}
 			Log(p, "step", travel/norm)

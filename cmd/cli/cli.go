@@ -47,7 +47,8 @@ func Main() {
 	go func() {
 		<-ctx.Done()
 		stop() // a second Ctrl-C ends the program at once
-		if time.Sleep(interruptGrace); salvaging.Load() {
+		time.Sleep(interruptGrace)
+		if salvaging.Load() {
 			fmt.Fprintln(os.Stderr, "tdbench: checking the best plan so far; press Ctrl-C again to leave without it")
 			time.Sleep(harness.SalvageTime + interruptGrace)
 		}

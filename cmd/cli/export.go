@@ -44,7 +44,8 @@ func exportCommand() *cobra.Command {
 func (f *exportFlags) export(cmd *cobra.Command) error {
 	format := strings.ToLower(f.format)
 	if format == "" {
-		if format = strings.ToLower(strings.TrimPrefix(filepath.Ext(f.out), ".")); format != "mps" && format != "cbf" {
+		format = strings.ToLower(strings.TrimPrefix(filepath.Ext(f.out), "."))
+		if format != "mps" && format != "cbf" {
 			return errors.New("choose a format with --format csv, mps or cbf")
 		}
 	}

@@ -74,8 +74,8 @@ func writeExperiment(path string, c spec.Case, settings map[string]any, home str
 	return os.WriteFile(path, []byte(head+root.Document()), 0o666)
 }
 
-// publish moves an export to its place, and says how to use it. It replaces nothing. Only
-// the networks' folders must be free, as they were all that earlier releases wrote.
+// publish moves an export to its place, and says how to use it. It replaces nothing, and
+// if only the networks' folders are free, it moves those alone.
 func (f *exportFlags) publish(cmd *cobra.Command, stage string, built *grid.Case) error {
 	entries, err := os.ReadDir(stage)
 	if err != nil {

@@ -128,7 +128,7 @@ func settingsCommand() *cobra.Command {
 			if len(e.Cases) != 1 {
 				return fmt.Errorf("%s has %d cases, and not one", args[0], len(e.Cases))
 			}
-			return failed(printJSON(cmd.OutOrStdout(), e.Cases[0].Settings.Map()))
+			return printJSON(cmd.OutOrStdout(), e.Cases[0].Settings.Map())
 		},
 	}
 }

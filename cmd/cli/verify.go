@@ -177,7 +177,8 @@ func verifyPlan(ctx context.Context, path string, f *plan.File) (v verified, err
 	v.ac = c.Transmission.AC
 	v.Violated, v.Violations = len(v.found.Violations), first(v.found.Violations)
 	v.SystemCost, v.TSOCost, v.DGCost = v.found.Cost(), v.found.TSOCost, v.found.DGCost
-	if v.Passes = v.Violated == 0; !v.Passes {
+	v.Passes = v.Violated == 0
+	if !v.Passes {
 		return v, nil
 	}
 	v.RelaxationExact, v.Inexact, v.Cycling = new(len(v.found.Inexact) == 0), first(v.found.Inexact), first(v.found.Cycling)

@@ -68,7 +68,8 @@ func (f *verifyFlags) prove(ctx context.Context, v *verifiedPrices, file pricefi
 	if v.LowerBound, err = in.Recipe.Prove(ctx, c, solver, file); err != nil {
 		return err
 	}
-	if v.Solver = solver.Name; v.Draw == 0 {
+	v.Solver = solver.Name
+	if v.Draw == 0 {
 		v.DualBound, v.DualCeiling, v.Standing = in.DualBound, in.DualCeiling, in.CompareBound(v.LowerBound)
 	}
 	return nil

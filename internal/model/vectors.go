@@ -80,10 +80,13 @@ func (s *System) Fixed(values []float64) methods.Query {
 // firm is the penalty, in typical prices, that keeps a link at its value if that can be served.
 const firm = 1e3
 
-// near returns the query that has the TSO serve link values as nearly as it can, for a
-// system with rigid links. It moves one of those where that saves more than
-// its typical price, beyond the given prices, which may be nil.
-func (s *System) near(values, prices []float64) methods.Query {
+// Around returns the query that has the TSO serve link values: exactly, unless some are rigid. It
+// then moves one of those where that saves more than its typical price, beyond the given
+// prices, which may be nil.
+func (s *System) Around(values, prices []float64) methods.Query {
+	if !s.AnyRigid() {
+		return s.Fixed(values)
+	}
 	q := methods.Query{Target: s.Complete(values), Prices: make([]float64, len(s.Links)), Abs: make([]float64, len(s.Links))}
 	for _, i := range s.Priced {
 		q.Abs[i] = math.Abs(s.Links[i].TypicalPrice)
@@ -94,14 +97,6 @@ func (s *System) near(values, prices []float64) methods.Query {
 		}
 	}
 	return q
-}
-
-// Around returns the query that has the TSO serve link values: exactly, unless some are rigid.
-func (s *System) Around(values, prices []float64) methods.Query {
-	if s.AnyRigid() {
-		return s.near(values, prices)
-	}
-	return s.Fixed(values)
 }
 
 // CutTerms returns −Slope·z, given the term that is each priced link.

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tdbench/tdbench/cases/internal/draft"
+	"github.com/tdbench/tdbench/internal/data/jsonvalue"
 	"github.com/tdbench/tdbench/internal/data/suggest"
 )
 
@@ -103,29 +104,16 @@ func (v value) parts(open, what string) []value {
 		v.mustBe(what)
 		return nil
 	}
-	d := json.NewDecoder(strings.NewReader(v.text))
-	_, err := d.Token()
 	var parts []value
-	for err == nil && d.More() {
+	for key, part := range (jsonvalue.Value{Text: v.text, Offset: v.offset}).Parts() {
 		if len(parts) == draft.MaxBuses {
 			v.problemf("%s has more than the limit of %d entries", v.key, draft.MaxBuses)
 			return nil
 		}
-		part := value{doc: v.doc, owner: v.owner, key: fmt.Sprintf("entry %d of %s", len(parts)+1, v.key)}
-		if open == "{" {
-			var key json.Token
-			key, err = d.Token()
-			part.key = fmt.Sprint(key)
+		if open == "[" {
+			key = fmt.Sprintf("entry %d of %s", len(parts)+1, v.key)
 		}
-		var raw json.RawMessage
-		err = errors.Join(err, d.Decode(&raw))
-		start := int(d.InputOffset()) - len(raw)
-		part.text, part.offset = v.text[start:start+len(raw)], v.offset+start
-		parts = append(parts, part)
-	}
-	if err != nil {
-		v.problemf("%s cannot be read: %v", v.key, err)
-		return nil
+		parts = append(parts, value{v.doc, part.Text, part.Offset, key, v.owner})
 	}
 	return parts
 }

@@ -209,7 +209,8 @@ func (t *Table) checkTitle(title string, separator rune) {
 	for i, line := range strings.Split(title, "\n") {
 		numbers := 0 // less the cells of text
 		for cell := range strings.SplitSeq(line, string(separator)) {
-			if cell = strings.Trim(cell, `" `); looksNumeric.MatchString(cell) {
+			cell = strings.Trim(cell, `" `)
+			if looksNumeric.MatchString(cell) {
 				numbers++
 			} else if cell != "" {
 				numbers--

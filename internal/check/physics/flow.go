@@ -27,11 +27,7 @@ func (at feederStep) realised(s grid.FeederState) (grid.FeederState, error) {
 		op.OtherRoots = append(op.OtherRoots, cmplx.Rect(s.V[root.Bus], angle))
 	}
 	op.InjectMW, op.InjectMvar = Injections(at.Feeder, s)
-	for b := range at.Buses {
-		mw, mvar := at.c.FeederBusLoad(at.Feeder, b, at.Index)
-		op.InjectMW[b] -= mw
-		op.InjectMvar[b] -= mvar
-	}
+	op.Draw(at.c, at.Feeder, at.Index)
 	flow, err := powerflow.Solve(at.Feeder, op)
 	if err != nil {
 		return s, err

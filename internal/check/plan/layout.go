@@ -277,7 +277,8 @@ func zeros(n int) []float64 { return make([]float64, n) }
 // dropState leaves a feeder's flows and voltages to the power flow.
 func dropState(hours []grid.FeederState) {
 	for t := range hours {
-		if hours[t].FlowMW = nil; hours[t].Called != nil {
+		hours[t].FlowMW = nil
+		if hours[t].Called != nil {
 			hours[t].Called = new(*hours[t].Called) // the caller's may be shared
 			hours[t].Called.FlowMW = nil
 		}

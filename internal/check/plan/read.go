@@ -45,39 +45,39 @@ func Parse(path, text string) (f *File, err error) {
 }
 
 func (f *File) readHeader() error {
-	top := f.root.members()
-	if top["format"].isNull() || top["instance"].isNull() && top["case"].isNull() {
+	top := f.root.Members()
+	if top["format"].IsNull() || top["instance"].IsNull() && top["case"].IsNull() {
 		return fmt.Errorf(`%s is not a plan, which is a JSON object with "format" and either "instance" or "case"; `+"`tdbench solve --plan FILE` writes one", f.path)
 	}
 	// A later format may mean anything, so nothing else is worth reporting.
-	if n, _ := top["format"].number(); n != Format {
-		return f.errorf(top["format"].offset, "the format is %v, and this tdbench reads format %d", top["format"], Format)
+	if n, _ := top["format"].Number(); n != Format {
+		return f.errorf(top["format"].Offset, "the format is %v, and this tdbench reads format %d", top["format"], Format)
 	}
 	var problems []error
 	read := func(key, want string, take func(value) bool) {
-		if v := top[key]; !v.isNull() && !take(v) {
-			problems = append(problems, f.errorf(v.offset, "%s must be %s, not %v", key, want, v))
+		if v := top[key]; !v.IsNull() && !take(v) {
+			problems = append(problems, f.errorf(v.Offset, "%s must be %s, not %v", key, want, v))
 		}
 	}
 	text := func(to *string) func(value) bool {
-		return func(v value) (ok bool) { *to, ok = v.string(); return ok && *to != "" }
+		return func(v value) (ok bool) { *to, ok = v.Unquoted(); return ok && *to != "" }
 	}
 	read("instance", "a name", text(&f.Instance))
 	read("digest", "a SHA-256 hash", text(&f.Digest))
-	read("note", "text", func(v value) (ok bool) { f.Note, ok = v.string(); return ok })
-	read("case", "an object of settings", func(v value) bool { return json.Unmarshal([]byte(v.text), &f.Case) == nil })
+	read("note", "text", func(v value) (ok bool) { f.Note, ok = v.Unquoted(); return ok })
+	read("case", "an object of settings", func(v value) bool { return json.Unmarshal([]byte(v.Text), &f.Case) == nil })
 	read("system_cost", "a number", func(v value) bool {
-		cost, ok := v.number()
+		cost, ok := v.Number()
 		f.SystemCost = &cost
 		return ok
 	})
 	read("draw", "a whole number that is not negative", func(v value) bool {
-		n, ok := v.number()
+		n, ok := v.Number()
 		f.Draw = int(n)
 		return ok && n >= 0 && n <= math.MaxInt32 && n == math.Trunc(n)
 	})
 	if f.Case != nil && (f.Instance != "" || f.Draw != 0) {
-		problems = append(problems, f.errorf(top["case"].offset, "a plan is for an instance, with or without a draw, or for a case, but not for both"))
+		problems = append(problems, f.errorf(top["case"].Offset, "a plan is for an instance, with or without a draw, or for a case, but not for both"))
 	}
 	if !f.hasImbalance() && cmp.Or(f.Case["scenarios"], "none") == "none" {
 		// Earlier releases wrote this setting into every plan, and heeded it only under scenarios.
@@ -87,8 +87,8 @@ func (f *File) readHeader() error {
 }
 
 func (f *File) hasImbalance() bool {
-	for _, bus := range f.root.members()["buses"].members() {
-		if !bus.members()["imbalance_mw"].isNull() {
+	for _, bus := range f.root.Members()["buses"].Members() {
+		if !bus.Members()["imbalance_mw"].IsNull() {
 			return true
 		}
 	}
@@ -111,11 +111,12 @@ type reader struct {
 }
 
 func (r *reader) problemf(at value, path []string, format string, args ...any) {
-	if r.count++; r.count <= mostProblems {
+	r.count++
+	if r.count <= mostProblems {
 		if len(path) > 0 {
 			format, args = "%s: "+format, append([]any{strings.Join(path, "/")}, args...)
 		}
-		r.problems = append(r.problems, r.errorf(at.offset, format, args...))
+		r.problems = append(r.problems, r.errorf(at.Offset, format, args...))
 	}
 }
 
@@ -125,7 +126,7 @@ func (f *File) point(c *grid.Case, copies []float64) (grid.Point, []string, erro
 	root := layout(c, p)
 	r.object(root, f.root, nil)
 	if r.count == 0 {
-		dsos := f.root.members()["dsos"].members()
+		dsos := f.root.Members()["dsos"].Members()
 		for j, dso := range root.get("dsos").parts {
 			if !r.hasState(dso, dsos[dso.key]) {
 				dropState(p.Feeders[j])
@@ -163,21 +164,22 @@ func implyFlows(net *grid.Transmission, line grid.Line, steps []grid.Transmissio
 }
 
 func (r *reader) object(p *part, v value, path []string) {
-	if !v.isObject() {
+	if !v.IsObject() {
 		r.problemf(v, path, "this must be an object, not %v", v)
 		return
 	}
-	members, known := v.members(), map[string]bool{}
+	members, known := v.Members(), map[string]bool{}
 	var absent []string
 	for _, sub := range p.parts {
-		if known[sub.key] = true; members[sub.key].text == "" {
+		known[sub.key] = true
+		if members[sub.key].Text == "" {
 			absent = append(absent, sub.key)
 		}
 	}
 	if path == nil {
 		absent = append(absent, headerKeys...)
 	}
-	for key, member := range v.parts() {
+	for key, member := range v.Parts() {
 		switch {
 		case known[key] || path == nil && slices.Contains(headerKeys, key):
 		case len(absent) > 0 && r.count < mostProblems:
@@ -188,7 +190,7 @@ func (r *reader) object(p *part, v value, path []string) {
 	}
 	for _, sub := range p.parts {
 		switch member, below := members[sub.key], append(slices.Clip(path), sub.key); {
-		case member.isNull():
+		case member.IsNull():
 			needed := false
 			sub.each(nil, func(_ []string, s *part) { needed = needed || s.need == always })
 			if needed {
@@ -205,24 +207,24 @@ func (r *reader) object(p *part, v value, path []string) {
 func (r *reader) series(p *part, v value, path []string) {
 	p.given = true
 	var items []value
-	if v.isList() {
-		for _, item := range v.parts() {
+	if v.IsList() {
+		for _, item := range v.Parts() {
 			items = append(items, item)
 		}
 	}
 	switch {
-	case p.once || r.c.Steps() == 1 && !v.isList(): // as MATLAB writes a list of one
+	case p.once || r.c.Steps() == 1 && !v.IsList(): // as MATLAB writes a list of one
 		items = []value{v}
-	case !v.isList():
+	case !v.IsList():
 		r.problemf(v, path, "this must be a list with a value for each hour%s, not %v", r.ofEach(), v)
 	case len(items) != r.c.Steps():
 		r.problemf(v, path, "the list has %d values, and the case needs %d, one for each hour%s", len(items), r.c.Steps(), r.ofEach())
 		return
 	}
 	for t, item := range items {
-		n, ok := item.number()
-		if (item.text == "true" || item.text == "false") && p.status != nil {
-			*p.status(t) = item.text == "true"
+		n, ok := item.Number()
+		if (item.Text == "true" || item.Text == "false") && p.status != nil {
+			*p.status(t) = item.Text == "true"
 			continue
 		}
 		switch {
@@ -233,7 +235,8 @@ func (r *reader) series(p *part, v value, path []string) {
 			*p.number(t) = n
 		default:
 			// A solver's binaries are a little off. The point is judged as rounded.
-			if *p.status(t) = n > 0.5; min(math.Abs(n), math.Abs(n-1)) > 1e-5 {
+			*p.status(t) = n > 0.5
+			if min(math.Abs(n), math.Abs(n-1)) > 1e-5 {
 				r.broken = append(r.broken, fmt.Sprintf("%s: %s is %g, want 0 or 1", r.c.StepName(t), strings.Join(path, "/"), n))
 			}
 		}

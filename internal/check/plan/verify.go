@@ -43,7 +43,7 @@ func (v Verdict) Cost() float64 { return v.TSOCost + v.DGCost }
 // error means that the plan does not fit the case, or that OpenDSS could not be run.
 func (f *File) Verify(ctx context.Context, c *grid.Case, copies []float64) (Verdict, error) {
 	if f.Digest != "" && f.Digest != c.Digest() {
-		return Verdict{}, f.errorf(f.root.members()["digest"].offset,
+		return Verdict{}, f.errorf(f.root.Members()["digest"].Offset,
 			"the plan was made for other data than its case has here, so a file or a setting has changed; without the digest, it is checked against these")
 	}
 	p, broken, err := f.point(c, copies)

@@ -41,6 +41,15 @@ type Operation struct {
 	InjectMW, InjectMvar []float64
 }
 
+// Draw takes each bus's load in a step from its injection. It is for an operation without a LoadFactor.
+func (op Operation) Draw(c *grid.Case, f *grid.Feeder, step int) {
+	for b := range f.Buses {
+		mw, mvar := c.FeederBusLoad(f, b, step)
+		op.InjectMW[b] -= mw
+		op.InjectMvar[b] -= mvar
+	}
+}
+
 // Flow is the state of a feeder.
 type Flow struct {
 	ImportMW, ImportMvar float64 // over all roots

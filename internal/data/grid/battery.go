@@ -44,6 +44,9 @@ func (b *Battery) Range(int) Range {
 	return r
 }
 
+// Place implements Equipment.
+func (b *Battery) Place() (string, int) { return b.ID, b.Bus }
+
 // MoveTo implements Equipment.
 func (b *Battery) MoveTo(bus int) { b.Bus = bus }
 
@@ -84,14 +87,12 @@ func (b *Battery) mapSeries(Replace) {}
 func (b *Battery) dataSize() int { return 4 }
 
 func (d *digester) battery(b Battery) {
-	d.record(func() {
-		exact(d, "ID", b.ID)
-		exact(d, "Bus", b.Bus)
-		d.number("PowerMW", b.ChargeMW)
-		d.number("EnergyMWh", b.EnergyMWh)
-		d.number("Efficiency", b.Efficiency)
-		d.number("MoreDischargeMW", b.DischargeMW-b.ChargeMW)
-		optional(d, "StartMWh", b.StartMWh, func(mwh *float64) { d.float(*mwh) })
-		optional(d, "EndMWh", b.EndMWh, func(mwh *float64) { d.float(*mwh) })
-	})
+	exact(d, "ID", b.ID)
+	exact(d, "Bus", b.Bus)
+	d.number("PowerMW", b.ChargeMW)
+	d.number("EnergyMWh", b.EnergyMWh)
+	d.number("Efficiency", b.Efficiency)
+	d.number("MoreDischargeMW", b.DischargeMW-b.ChargeMW)
+	optional(d, "StartMWh", b.StartMWh, func(mwh *float64) { d.float(*mwh) })
+	optional(d, "EndMWh", b.EndMWh, func(mwh *float64) { d.float(*mwh) })
 }

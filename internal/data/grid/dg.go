@@ -42,10 +42,16 @@ func (g DG) PassiveMW() float64 {
 	return max(g.PMinMW, min(0, g.PMaxMW))
 }
 
+// IdleMvar returns the reactive output that is nearest to zero.
+func (g DG) IdleMvar() float64 { return max(g.QMinMvar, min(0, g.QMaxMvar)) }
+
 // Range implements Equipment.
 func (g *DG) Range(int) Range {
 	return Range{Bus: g.Bus, MinMW: g.PMinMW, MaxMW: g.PMaxMW, MinMvar: g.QMinMvar, MaxMvar: g.QMaxMvar, PassiveMW: g.PassiveMW()}
 }
+
+// Place implements Equipment.
+func (g *DG) Place() (string, int) { return g.ID, g.Bus }
 
 // MoveTo implements Equipment.
 func (g *DG) MoveTo(bus int) { g.Bus = bus }
@@ -75,24 +81,22 @@ func (g *DG) dataSize() int {
 }
 
 func (d *digester) dg(g DG) {
-	d.record(func() {
-		exact(d, "ID", g.ID)
-		exact(d, "Bus", g.Bus)
-		d.number("PMinMW", g.PMinMW)
-		d.number("PMaxMW", g.PMaxMW)
-		d.number("QMinMvar", g.QMinMvar)
-		d.number("QMaxMvar", g.QMaxMvar)
-		d.number("Price", g.Price)
-		d.number("QuadraticCost", g.QuadraticCost)
-		optional(d, "Commitment", g.Commitment, func(c *Commitment) {
-			d.number("MinOutput", c.MinOutput)
-			d.number("NoLoadCost", c.NoLoadCost)
-			d.number("StartupCost", c.StartupCost)
-			exact(d, "MinUpH", c.MinUpH)
-			exact(d, "MinDownH", c.MinDownH)
-		})
-		exact(d, "Load", g.Load)
+	exact(d, "ID", g.ID)
+	exact(d, "Bus", g.Bus)
+	d.number("PMinMW", g.PMinMW)
+	d.number("PMaxMW", g.PMaxMW)
+	d.number("QMinMvar", g.QMinMvar)
+	d.number("QMaxMvar", g.QMaxMvar)
+	d.number("Price", g.Price)
+	d.number("QuadraticCost", g.QuadraticCost)
+	optional(d, "Commitment", g.Commitment, func(c *Commitment) {
+		d.number("MinOutput", c.MinOutput)
+		d.number("NoLoadCost", c.NoLoadCost)
+		d.number("StartupCost", c.StartupCost)
+		exact(d, "MinUpH", c.MinUpH)
+		exact(d, "MinDownH", c.MinDownH)
 	})
+	exact(d, "Load", g.Load)
 }
 
 // Committed reports whether any of the feeder's DG units is on or off, which

@@ -18,22 +18,24 @@ import (
 // renamed or moved, and a new entry goes last in its record.
 func (c *Case) Digest() string {
 	var d digester
-	d.record(func() {
-		optional(&d, "Transmission", c.Transmission, d.transmission)
-		list(&d, "Curves", c.Curves, func(curve []CostPoint) { items(&d, curve, d.costPoint) })
-		list(&d, "DSOs", c.DSOs, d.dso)
-		d.numbers("Load", c.Load)
-		exact(&d, "AllOn", c.AllOn)
-		exact(&d, "NetCoupling", c.NetCoupling)
-		if c.Channel != (Channel{}) {
-			optional(&d, "Channel", &c.Channel, d.channel)
-		}
-		exact(&d, "DSOReserve", c.DSOReserve)
-		list(&d, "Scenarios", c.Scenarios, func(s Scenario) { d.float(s.Probability) })
-		d.number("ImbalancePrice", c.ImbalancePrice)
-	})
+	asRecord(&d, d.wholeCase)(c)
 	sum := sha256.Sum256(d.Bytes())
 	return hex.EncodeToString(sum[:])
+}
+
+func (d *digester) wholeCase(c *Case) {
+	optional(d, "Transmission", c.Transmission, d.transmission)
+	list(d, "Curves", c.Curves, func(curve []CostPoint) { items(d, curve, asRecord(d, d.costPoint)) })
+	records(d, "DSOs", c.DSOs, d.dso)
+	d.numbers("Load", c.Load)
+	exact(d, "AllOn", c.AllOn)
+	exact(d, "NetCoupling", c.NetCoupling)
+	if c.Channel != (Channel{}) {
+		optional(d, "Channel", &c.Channel, d.channel)
+	}
+	exact(d, "DSOReserve", c.DSOReserve)
+	list(d, "Scenarios", c.Scenarios, func(s Scenario) { d.float(s.Probability) })
+	d.number("ImbalancePrice", c.ImbalancePrice)
 }
 
 func (d *digester) channel(c *Channel) {
@@ -45,27 +47,25 @@ func (d *digester) channel(c *Channel) {
 
 func (d *digester) transmission(t *Transmission) {
 	d.number("BaseMVA", t.BaseMVA)
-	list(d, "Buses", t.Buses, d.bus)
-	list(d, "Lines", t.Lines, d.line)
-	list(d, "Units", t.Units, d.unit)
+	records(d, "Buses", t.Buses, d.bus)
+	records(d, "Lines", t.Lines, d.line)
+	records(d, "Units", t.Units, d.unit)
 	d.numbers("Profile", t.Profile)
-	list(d, "Renewables", t.Renewables, d.renewable)
+	records(d, "Renewables", t.Renewables, d.renewable)
 	d.numbers("ReserveMW", t.ReserveMW)
 	exact(d, "AC", t.AC)
 }
 
 func (d *digester) bus(b Bus) {
-	d.record(func() {
-		exact(d, "ID", b.ID)
-		d.number("LoadMW", b.LoadMW)
-		d.number("ShuntMW", b.ShuntMW)
-		exact(d, "Reference", b.Reference)
-		d.number("LoadMvar", b.LoadMvar)
-		d.number("ShuntMvar", b.ShuntMvar)
-		d.number("VMin", b.VMin)
-		d.number("VMax", b.VMax)
-		optional(d, "Series", b.Series, d.loadSeries)
-	})
+	exact(d, "ID", b.ID)
+	d.number("LoadMW", b.LoadMW)
+	d.number("ShuntMW", b.ShuntMW)
+	exact(d, "Reference", b.Reference)
+	d.number("LoadMvar", b.LoadMvar)
+	d.number("ShuntMvar", b.ShuntMvar)
+	d.number("VMin", b.VMin)
+	d.number("VMax", b.VMax)
+	optional(d, "Series", b.Series, d.loadSeries)
 }
 
 func (d *digester) loadSeries(s *LoadSeries) {
@@ -74,105 +74,93 @@ func (d *digester) loadSeries(s *LoadSeries) {
 }
 
 func (d *digester) line(l Line) {
-	d.record(func() {
-		exact(d, "From", l.From)
-		exact(d, "To", l.To)
-		d.number("X", l.X)
-		d.number("ShiftRad", l.ShiftRad)
-		d.number("LimitMW", l.LimitMW)
-		d.number("AngleMinRad", l.AngleMinRad)
-		d.number("AngleMaxRad", l.AngleMaxRad)
-		d.number("R", l.R)
-		d.number("SeriesX", l.SeriesX)
-		d.number("B", l.B)
-		d.number("Tap", l.Tap)
-		d.number("CurrentMVA", l.CurrentMVA)
-	})
+	exact(d, "From", l.From)
+	exact(d, "To", l.To)
+	d.number("X", l.X)
+	d.number("ShiftRad", l.ShiftRad)
+	d.number("LimitMW", l.LimitMW)
+	d.number("AngleMinRad", l.AngleMinRad)
+	d.number("AngleMaxRad", l.AngleMaxRad)
+	d.number("R", l.R)
+	d.number("SeriesX", l.SeriesX)
+	d.number("B", l.B)
+	d.number("Tap", l.Tap)
+	d.number("CurrentMVA", l.CurrentMVA)
 }
 
 func (d *digester) unit(u Unit) {
-	d.record(func() {
-		exact(d, "ID", u.ID)
-		exact(d, "Bus", u.Bus)
-		d.number("PMinMW", u.PMinMW)
-		d.number("PMaxMW", u.PMaxMW)
-		d.number("NoLoadCost", u.NoLoadCost)
-		d.number("Price", u.Price)
-		d.number("QuadraticCost", u.QuadraticCost)
-		list(d, "Points", u.Points, d.costPoint)
-		d.number("StartupCost", u.StartupCost)
-		d.number("ShutdownCost", u.ShutdownCost)
-		exact(d, "MinUpH", u.MinUpH)
-		exact(d, "MinDownH", u.MinDownH)
-		d.number("RampMW", u.RampMW)
-		optional(d, "Ramps", u.Ramps, func(r *Ramps) {
-			d.number("UpMW", r.UpMW)
-			d.number("DownMW", r.DownMW)
-			d.number("StartMW", r.StartMW)
-			d.number("StopMW", r.StopMW)
-		})
-		list(d, "ColdStarts", u.ColdStarts, func(s ColdStart) {
-			d.record(func() {
-				exact(d, "OffH", s.OffH)
-				d.number("Cost", s.Cost)
-			})
-		})
-		exact(d, "MustRun", u.MustRun)
-		optional(d, "Before", u.Before, func(s *UnitState) {
-			exact(d, "On", s.On)
-			exact(d, "Hours", s.Hours)
-			d.number("MW", s.MW)
-		})
-		exact(d, "SimpleReserve", u.SimpleReserve)
-		d.number("QMinMvar", u.QMinMvar)
-		d.number("QMaxMvar", u.QMaxMvar)
-		d.numbers("Prices", u.Prices)
+	exact(d, "ID", u.ID)
+	exact(d, "Bus", u.Bus)
+	d.number("PMinMW", u.PMinMW)
+	d.number("PMaxMW", u.PMaxMW)
+	d.number("NoLoadCost", u.NoLoadCost)
+	d.number("Price", u.Price)
+	d.number("QuadraticCost", u.QuadraticCost)
+	records(d, "Points", u.Points, d.costPoint)
+	d.number("StartupCost", u.StartupCost)
+	d.number("ShutdownCost", u.ShutdownCost)
+	exact(d, "MinUpH", u.MinUpH)
+	exact(d, "MinDownH", u.MinDownH)
+	d.number("RampMW", u.RampMW)
+	optional(d, "Ramps", u.Ramps, func(r *Ramps) {
+		d.number("UpMW", r.UpMW)
+		d.number("DownMW", r.DownMW)
+		d.number("StartMW", r.StartMW)
+		d.number("StopMW", r.StopMW)
 	})
+	records(d, "ColdStarts", u.ColdStarts, func(s ColdStart) {
+		exact(d, "OffH", s.OffH)
+		d.number("Cost", s.Cost)
+	})
+	exact(d, "MustRun", u.MustRun)
+	optional(d, "Before", u.Before, func(s *UnitState) {
+		exact(d, "On", s.On)
+		exact(d, "Hours", s.Hours)
+		d.number("MW", s.MW)
+	})
+	exact(d, "SimpleReserve", u.SimpleReserve)
+	d.number("QMinMvar", u.QMinMvar)
+	d.number("QMaxMvar", u.QMaxMvar)
+	d.numbers("Prices", u.Prices)
 }
 
 func (d *digester) costPoint(p CostPoint) {
-	d.record(func() {
-		d.number("MW", p.MW)
-		d.number("Cost", p.Cost)
-	})
+	d.number("MW", p.MW)
+	d.number("Cost", p.Cost)
 }
 
 func (d *digester) renewable(w Renewable) {
-	d.record(func() {
-		exact(d, "ID", w.ID)
-		exact(d, "Bus", w.Bus)
-		d.numbers("MinMW", w.MinMW)
-		d.numbers("MaxMW", w.MaxMW)
-	})
+	exact(d, "ID", w.ID)
+	exact(d, "Bus", w.Bus)
+	d.numbers("MinMW", w.MinMW)
+	d.numbers("MaxMW", w.MaxMW)
 }
 
 func (d *digester) dso(o DSO) {
-	d.record(func() {
-		exact(d, "Bus", o.Bus)
-		optional(d, "Feeder", o.Feeder, d.feeder)
-		d.number("ReplacedMW", o.ReplacedMW)
-		d.number("Copies", o.Copies)
-		list(d, "OtherBuses", o.OtherBuses, func(bus int) { d.record(func() { exact(d, "Bus", bus) }) })
-	})
+	exact(d, "Bus", o.Bus)
+	optional(d, "Feeder", o.Feeder, d.feeder)
+	d.number("ReplacedMW", o.ReplacedMW)
+	d.number("Copies", o.Copies)
+	records(d, "OtherBuses", o.OtherBuses, func(bus int) { exact(d, "Bus", bus) })
 }
 
 func (d *digester) feeder(f *Feeder) {
 	if f.Circuit == nil { // a circuit's base comes from a power flow
 		d.number("BaseMVA", f.BaseMVA)
 	}
-	list(d, "Buses", f.Buses, d.feederBus)
-	list(d, "Branches", f.Branches, d.branch)
-	list(d, "DG", f.DG, d.dg)
-	list(d, "Batteries", f.Batteries, d.battery)
-	list(d, "PV", f.PV, d.pv)
+	records(d, "Buses", f.Buses, d.feederBus)
+	records(d, "Branches", f.Branches, d.branch)
+	records(d, "DG", f.DG, d.dg)
+	records(d, "Batteries", f.Batteries, d.battery)
+	records(d, "PV", f.PV, d.pv)
 	d.number("InterfaceMW", f.InterfaceMW)
 	exact(d, "RootReactive", f.RootReactive)
 	optional(d, "Circuit", f.Circuit, func(c *Circuit) { optional(d, "Script", &c.Script, d.script) })
 	d.numbers("Load", f.Load)
 	exact(d, "NoWorse", f.NoWorse) // from which the base voltages follow
 	optional(d, "Substation", f.Substation, d.substation)
-	list(d, "Flexible", f.Flexible, d.flexible)
-	list(d, "OtherRoots", f.OtherRoots, d.root)
+	records(d, "Flexible", f.Flexible, d.flexible)
+	records(d, "OtherRoots", f.OtherRoots, d.root)
 	exact(d, "Linear", f.Linear)
 }
 
@@ -183,56 +171,57 @@ func (d *digester) substation(s *Substation) {
 }
 
 func (d *digester) root(r Root) {
-	d.record(func() {
-		exact(d, "Bus", r.Bus)
-		d.number("InterfaceMW", r.InterfaceMW)
-		optional(d, "Substation", r.Substation, d.substation)
-	})
+	exact(d, "Bus", r.Bus)
+	d.number("InterfaceMW", r.InterfaceMW)
+	optional(d, "Substation", r.Substation, d.substation)
 }
 
 func (d *digester) script(s *Script) {
-	list(d, "Commands", s.Commands, func(c Command) { d.record(func() { exact(d, "Text", c.Text) }) })
+	records(d, "Commands", s.Commands, func(c Command) { exact(d, "Text", c.Text) })
 	if len(s.Data) > 0 {
 		fmt.Fprintf(d, "Data:%#v,", s.Data) // which sorts the keys
 	}
 }
 
 func (d *digester) feederBus(b FeederBus) {
-	d.record(func() {
-		exact(d, "ID", b.ID)
-		d.number("BaseKV", b.BaseKV)
-		d.number("LoadMW", b.LoadMW)
-		d.number("LoadMvar", b.LoadMvar)
-		d.number("ShuntMW", b.ShuntMW)
-		d.number("ShuntMvar", b.ShuntMvar)
-		d.number("VMin", b.VMin)
-		d.number("VMax", b.VMax)
-		optional(d, "Series", b.Series, d.loadSeries)
-	})
+	exact(d, "ID", b.ID)
+	d.number("BaseKV", b.BaseKV)
+	d.number("LoadMW", b.LoadMW)
+	d.number("LoadMvar", b.LoadMvar)
+	d.number("ShuntMW", b.ShuntMW)
+	d.number("ShuntMvar", b.ShuntMvar)
+	d.number("VMin", b.VMin)
+	d.number("VMax", b.VMax)
+	optional(d, "Series", b.Series, d.loadSeries)
 }
 
 func (d *digester) branch(b Branch) {
-	d.record(func() {
-		exact(d, "From", b.From)
-		exact(d, "To", b.To)
-		d.number("R", b.R)
-		d.number("X", b.X)
-		d.number("B", b.B)
-		d.number("LimitMVA", b.LimitMVA)
-		d.number("RatioMin", b.RatioMin)
-		d.number("RatioMax", b.RatioMax)
-		d.number("CurrentMVA", b.CurrentMVA)
-	})
+	exact(d, "From", b.From)
+	exact(d, "To", b.To)
+	d.number("R", b.R)
+	d.number("X", b.X)
+	d.number("B", b.B)
+	d.number("LimitMVA", b.LimitMVA)
+	d.number("RatioMin", b.RatioMin)
+	d.number("RatioMax", b.RatioMax)
+	d.number("CurrentMVA", b.CurrentMVA)
 }
 
 // digester writes the text that is hashed. What takes a key writes nothing for a
 // value that is zero, nil or empty.
 type digester struct{ bytes.Buffer }
 
-func (d *digester) record(entries func()) {
-	d.WriteByte('{')
-	entries()
-	d.WriteByte('}')
+// asRecord returns entries between the braces of a record.
+func asRecord[T any](d *digester, entries func(T)) func(T) {
+	return func(v T) {
+		d.WriteByte('{')
+		entries(v)
+		d.WriteByte('}')
+	}
+}
+
+func records[T any](d *digester, key string, v []T, entries func(T)) {
+	list(d, key, v, asRecord(d, entries))
 }
 
 func (d *digester) number(key string, v float64) {
@@ -255,7 +244,7 @@ func exact[T int | uint64 | bool | string](d *digester, key string, v T) {
 func optional[T any](d *digester, key string, v *T, entries func(*T)) {
 	if v != nil {
 		d.WriteString(key + ":")
-		d.record(func() { entries(v) })
+		asRecord(d, entries)(v)
 	}
 }
 

@@ -8,6 +8,8 @@ type Equipment interface {
 	// hold in every step.
 	Range(step int) Range
 
+	// Place returns the unit's id and its bus.
+	Place() (id string, bus int)
 	// MoveTo puts the unit at another bus.
 	MoveTo(bus int)
 

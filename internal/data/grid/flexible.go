@@ -30,6 +30,9 @@ func (x *Flexible) Range(step int) Range {
 	return Range{Bus: x.Bus, MinMW: -min(peak(x.UpMW, step), width), MaxMW: min(peak(x.DownMW, step), width), Shifts: true}
 }
 
+// Place implements Equipment.
+func (x *Flexible) Place() (string, int) { return x.ID, x.Bus }
+
 // MoveTo implements Equipment.
 func (x *Flexible) MoveTo(bus int) { x.Bus = bus }
 
@@ -66,13 +69,11 @@ func (x *Flexible) mapSeries(replace Replace) { replace.apply(x.Limits()...) }
 func (x *Flexible) dataSize() int { return 2 + 4*len(x.UpMW) }
 
 func (d *digester) flexible(x Flexible) {
-	d.record(func() {
-		exact(d, "ID", x.ID)
-		exact(d, "Bus", x.Bus)
-		d.numbers("UpMW", x.UpMW)
-		d.numbers("DownMW", x.DownMW)
-		d.numbers("AheadMWh", x.AheadMWh)
-		d.numbers("BehindMWh", x.BehindMWh)
-		d.number("Price", x.Price)
-	})
+	exact(d, "ID", x.ID)
+	exact(d, "Bus", x.Bus)
+	d.numbers("UpMW", x.UpMW)
+	d.numbers("DownMW", x.DownMW)
+	d.numbers("AheadMWh", x.AheadMWh)
+	d.numbers("BehindMWh", x.BehindMWh)
+	d.number("Price", x.Price)
 }

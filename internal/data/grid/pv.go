@@ -17,6 +17,9 @@ func (p *PV) Range(step int) Range {
 	return Range{Bus: p.Bus, MaxMW: p.CapacityMW * peak(p.Availability, step)}
 }
 
+// Place implements Equipment.
+func (p *PV) Place() (string, int) { return p.ID, p.Bus }
+
 // MoveTo implements Equipment.
 func (p *PV) MoveTo(bus int) { p.Bus = bus }
 
@@ -32,10 +35,8 @@ func (p *PV) mapSeries(replace Replace) { replace.apply(&p.Availability) }
 func (p *PV) dataSize() int { return 2 + len(p.Availability) }
 
 func (d *digester) pv(p PV) {
-	d.record(func() {
-		exact(d, "ID", p.ID)
-		exact(d, "Bus", p.Bus)
-		d.number("CapacityMW", p.CapacityMW)
-		d.numbers("Availability", p.Availability)
-	})
+	exact(d, "ID", p.ID)
+	exact(d, "Bus", p.Bus)
+	d.number("CapacityMW", p.CapacityMW)
+	d.numbers("Availability", p.Availability)
 }

@@ -1,6 +1,9 @@
 package grid
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A Partition divides buses into connected parts. It is a union-find structure.
 type Partition []int
@@ -105,4 +108,21 @@ func (f *Feeder) SetRoot(root int, interfaceMW float64, s *Substation) {
 	}
 	f.OtherRoots = slices.Clone(f.OtherRoots) // which copies of the feeder share
 	f.OtherRoots[root-1].InterfaceMW, f.OtherRoots[root-1].Substation = interfaceMW, s
+}
+
+// Distances returns for each bus the least sum of |z|, in per unit, along a path to one of the given buses.
+func (f *Feeder) Distances(to ...int) []float64 {
+	z := slices.Repeat([]float64{math.Inf(1)}, len(f.Buses))
+	for _, bus := range to {
+		z[bus] = 0
+	}
+	for shortened := true; shortened; {
+		shortened = false
+		for _, br := range f.Branches {
+			via := min(z[br.From], z[br.To]) + math.Hypot(br.R, br.X)
+			shortened = shortened || via < max(z[br.From], z[br.To])
+			z[br.From], z[br.To] = min(z[br.From], via), min(z[br.To], via)
+		}
+	}
+	return z
 }

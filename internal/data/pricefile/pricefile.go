@@ -66,7 +66,8 @@ func Parse(path, text string) (f File, err error) {
 // Holds reports whether a text is meant to be a file of prices, be it sound or not. If
 // prices are expected, that is any text but a JSON object without them.
 func Holds(text string, expected bool) bool {
-	if text = strings.TrimSpace(text); strings.HasPrefix(text, "{") {
+	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "{") {
 		var keys struct {
 			Prices json.RawMessage `json:"prices"`
 			Best   json.RawMessage `json:"best_prices"`

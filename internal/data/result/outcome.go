@@ -230,8 +230,8 @@ type Step struct {
 	// prices to the settlement prices, over the priced links.
 	PriceError *float64 `json:"price_error"`
 
-	// Prices holds the priced links' prices, in $/MWh, if there are at most
-	// MaxTracedPrices of them.
+	// Prices holds the priced links' prices, in $/MWh, by DSO, scenario and hour, if there
+	// are at most MaxTracedPrices of them.
 	Prices []float64 `json:"prices,omitempty"`
 
 	// Log holds the method's own quantities in this iteration, by its names for them.

@@ -143,7 +143,8 @@ func (c *converter) convert(node ast.Node, depth int) (*Node, error) {
 	if depth > MaxDepth {
 		return nil, pos.Errorf("values are nested more than %d deep", MaxDepth)
 	}
-	if c.values++; c.values > MaxValues {
+	c.values++
+	if c.values > MaxValues {
 		return nil, pos.Errorf("the file has more than %d values once its aliases are expanded", MaxValues)
 	}
 	switch n := node.(type) {

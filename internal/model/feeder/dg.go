@@ -34,8 +34,7 @@ func (generators) addMvar(at site) {
 		case at.step.Mvar != nil:
 			lo, hi = at.step.Mvar[i], at.step.Mvar[i]
 		case at.cond.Passive && at.Circuit != nil: // as in the base state, where it is not there
-			lo = min(max(0, lo), hi)
-			hi = lo
+			lo, hi = g.IdleMvar(), g.IdleMvar()
 		}
 		at.op.mvar = append(at.op.mvar, Port{Term: term(at.addVar(dgMvar, lo, hi), 1), Bus: g.Bus})
 	}

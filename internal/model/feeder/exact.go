@@ -49,13 +49,13 @@ const visibleLoss = 1e-4
 func (fd *Model) Burns(p *solver.Program, x []float64) bool {
 	for t := range fd.Hours {
 		op := &fd.Hours[t].Operation
-		burnt := op.network.losses().ExcessLoss(p, x)
+		excess := op.network.losses().ExcessLoss(p, x)
 		for _, k := range kinds {
 			for _, pair := range k.exclusive(fd.site(p, op, t)) {
-				burnt += min(x[pair[0]], x[pair[1]])
+				excess += min(x[pair[0]], x[pair[1]])
 			}
 		}
-		if burnt > visibleLoss {
+		if excess > visibleLoss {
 			return true
 		}
 	}

@@ -236,7 +236,7 @@ func (fd *Model) State(x []float64) []grid.FeederState {
 
 func (fd *Model) state(op *Operation, x []float64) grid.FeederState {
 	s := grid.FeederState{Roots: make([]grid.RootState, len(fd.roots))}
-	for q := range quantities() {
+	for _, q := range quantities {
 		if len(op.vars[q]) > 0 && (!q.level || !op.called) {
 			*q.field(&s) = solver.Pick(x, op.vars[q], fd.Base)
 		}

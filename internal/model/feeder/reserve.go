@@ -36,7 +36,7 @@ func (fd *Model) addReserve(p *solver.Program, t int) {
 func AddCalled(p *solver.Program, f *grid.Feeder, step Step, s grid.FeederState) *Model {
 	fd := Add(p, f, Conditions{Steps: []Step{step}, CostScale: 1, Slice: true})
 	setting := Setting{On: s.DGOn, held: map[*quantity][]float64{}}
-	for q := range quantities() {
+	for _, q := range quantities {
 		for _, v := range *q.field(&s) {
 			setting.held[q] = append(setting.held[q], v/fd.Base)
 		}

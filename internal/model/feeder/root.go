@@ -2,7 +2,6 @@ package feeder
 
 import (
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
@@ -28,25 +27,10 @@ func Roots(f *grid.Feeder) []Root {
 	for r, root := range f.Roots() {
 		roots = append(roots, Root{Root: root})
 		if first := f.FirstRoot(r); first != r {
-			roots[r].AngleUnit = max(leastImpedance, pathImpedance(f, roots[first].Bus, root.Bus)*Base(f)/f.BaseMVA)
+			roots[r].AngleUnit = max(leastImpedance, f.Distances(roots[first].Bus)[root.Bus]*Base(f)/f.BaseMVA)
 		}
 	}
 	return roots
-}
-
-// pathImpedance returns the least sum of |z| along a path between two buses.
-func pathImpedance(f *grid.Feeder, from, to int) float64 {
-	z := slices.Repeat([]float64{inf}, len(f.Buses))
-	z[from] = 0
-	for shortened := true; shortened; {
-		shortened = false
-		for _, br := range f.Branches {
-			via := min(z[br.From], z[br.To]) + math.Hypot(br.R, br.X)
-			shortened = shortened || via < max(z[br.From], z[br.To])
-			z[br.From], z[br.To] = min(z[br.From], via), min(z[br.To], via)
-		}
-	}
-	return z[to]
 }
 
 // addLinkPort adds the port of a root's link. A called operation shares the potentials of the
@@ -113,6 +97,17 @@ func (at site) holdRoots(s grid.FeederState) {
 		}
 		if root.AngleUnit != 0 {
 			hold(at.op.port(methods.Angle, r), s.AngleRad[root.Bus]/root.AngleUnit)
+		}
+	}
+}
+
+// AlignRoots holds all roots at the same angle.
+func (fd *Model) AlignRoots(p *solver.Program) {
+	for _, h := range fd.Hours {
+		for _, port := range h.Ports {
+			if port.Kind == methods.Angle {
+				p.Lower[port.Var], p.Upper[port.Var] = 0, 0
+			}
 		}
 	}
 }

@@ -2,7 +2,6 @@ package feeder
 
 import (
 	"encoding/binary"
-	"iter"
 	"math"
 	"slices"
 
@@ -43,30 +42,23 @@ func (s Setting) Key() string {
 	for _, on := range s.On {
 		key = append(key, byte(solver.Bit(on)))
 	}
-	n := uint64(0)
-	for q := range quantities() {
+	for n, q := range quantities {
 		for i, v := range s.held[q] {
 			if v != 0 && !q.level {
-				key = binary.LittleEndian.AppendUint64(binary.AppendUvarint(key, n<<32+uint64(i)), math.Float64bits(v))
+				key = binary.LittleEndian.AppendUint64(binary.AppendUvarint(key, uint64(n)<<32+uint64(i)), math.Float64bits(v))
 			}
 		}
-		n++
 	}
 	return string(key)
 }
 
-// quantities yields those of all kinds.
-func quantities() iter.Seq[*quantity] {
-	return func(yield func(*quantity) bool) {
-		for _, k := range kinds {
-			for _, q := range k.quantities() {
-				if !yield(q) {
-					return
-				}
-			}
-		}
+// quantities holds those of all kinds.
+var quantities = func() (all []*quantity) {
+	for _, k := range kinds {
+		all = append(all, k.quantities()...)
 	}
-}
+	return all
+}()
 
 // Schedule reads the schedule at an integer point of a model with binaries.
 func (fd *Model) Schedule(x []float64) Schedule {

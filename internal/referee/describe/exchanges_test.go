@@ -16,5 +16,5 @@ func TestSeveralRoots(t *testing.T) {
 	own := []result.Connection{{ImportMW: []float64{5, 1, -2}}, {ImportMW: []float64{-3, 1, 7}}, {ImportMW: []float64{-9, -9, 9}}}
 	same(t, through(f, own), []float64{3, 0, 2})
 	same(t, total(own, func(c result.Connection) []float64 { return c.ImportMW }), []float64{-7, -7, 14})
-	same(t, distances(f), []float64{0, 0, 0, 2})
+	same(t, f.Distances(0, 1, 2), []float64{0, 0, 0, 2})
 }

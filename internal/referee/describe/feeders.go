@@ -3,7 +3,6 @@ package describe
 import (
 	"context"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/tdbench/tdbench/internal/check/physics"
@@ -34,7 +33,7 @@ func Feeders(ctx context.Context, c *grid.Case, p grid.Point, lmps [][]map[int]f
 
 // feederBuses takes voltages by period and then bus, or node in a circuit.
 func feederBuses(f *grid.Feeder, voltages [][]float64, lmps []map[int]float64) []result.FeederBus {
-	distance := distances(f)
+	distance := f.Distances(series(f.Roots(), func(r grid.Root) int { return r.Bus })...)
 	buses := make([]result.FeederBus, len(voltages[0]))
 	for k := range buses {
 		b, bus := &buses[k], k
@@ -56,25 +55,6 @@ func feederBuses(f *grid.Feeder, voltages [][]float64, lmps []map[int]float64) [
 		}
 	}
 	return buses
-}
-
-// distances returns the least sum of impedances from a root to each bus.
-func distances(f *grid.Feeder) []float64 {
-	distance := slices.Repeat([]float64{math.Inf(1)}, len(f.Buses))
-	for _, root := range f.Roots() {
-		distance[root.Bus] = 0
-	}
-	for shortened := true; shortened; {
-		shortened = false
-		for _, br := range f.Branches {
-			for _, ends := range [][2]int{{br.From, br.To}, {br.To, br.From}} {
-				if d := distance[ends[0]] + math.Hypot(br.R, br.X); d < distance[ends[1]] {
-					distance[ends[1]], shortened = d, true
-				}
-			}
-		}
-	}
-	return distance
 }
 
 func feederFlows(f *grid.Feeder, states []grid.FeederState) []result.FeederFlow {

@@ -10,7 +10,6 @@ import (
 	"github.com/tdbench/tdbench/internal/model/feeder"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
-	"github.com/tdbench/tdbench/methods"
 )
 
 // modelBoundary returns that of the feeder's convex model, with committed units on in part.
@@ -22,12 +21,7 @@ func modelBoundary(ctx context.Context, c *grid.Case, f *grid.Feeder, step int) 
 	if mvar[0] == solver.Absent {
 		return points, nil
 	}
-	for r := range mw {
-		if f.FirstRoot(r) != r {
-			angle := fd.Hours[0].Link(methods.Link{Kind: methods.Angle, Root: r}).Var
-			p.Lower[angle], p.Upper[angle] = 0, 0
-		}
-	}
+	fd.AlignRoots(&p)
 	m := conic.New(&p)
 	defer m.Close()
 	var failure error

@@ -124,7 +124,7 @@ func (n *network) idle() []float64 {
 	}
 	mw, mvar, _, _ := n.split(controls)
 	for i, g := range n.DG {
-		mw[i], mvar[i] = g.PassiveMW(), max(g.QMinMvar, min(0, g.QMaxMvar))
+		mw[i], mvar[i] = g.PassiveMW(), g.IdleMvar()
 	}
 	return controls
 }
@@ -155,11 +155,7 @@ func (n *network) balancedFlow(c *grid.Case, step int, s *state) error {
 		op.Ratio[l] = ratios[k]
 	}
 	op.InjectMW, op.InjectMvar = n.injections(s.controls)
-	for b := range n.Buses {
-		mw, mvar := c.FeederBusLoad(n.Feeder, b, step)
-		op.InjectMW[b] -= mw
-		op.InjectMvar[b] -= mvar
-	}
+	op.Draw(c, n.Feeder, step)
 	flow, err := powerflow.Solve(n.Feeder, op)
 	if errors.Is(err, powerflow.ErrDiverged) {
 		return errNoFlow

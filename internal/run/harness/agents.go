@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -179,24 +178,14 @@ func (s *session) openPost(ctx context.Context, dso int) error {
 
 // reply runs the agent, and abandons it if it outlasts ctx.
 func (p *post) reply(ctx context.Context, message []float64) ([]float64, error) {
-	type outcome struct {
-		numbers []float64
-		err     error
-	}
-	returned := make(chan outcome, 1)
-	go func() {
-		o := outcome{err: errors.New("it called runtime.Goexit")}
-		defer func() {
-			if r := recover(); r != nil {
-				o.err = fmt.Errorf("panic: %v%s", r, panicSite(debug.Stack()))
-			}
-			returned <- o
-		}()
-		o.numbers, o.err = p.agent.Reply(ctx, ownDSO{p}, message)
-	}()
+	var numbers []float64
+	returned := guarded("it", func() (err error) {
+		numbers, err = p.agent.Reply(ctx, ownDSO{p}, message)
+		return err
+	})
 	select {
-	case o := <-returned:
-		return o.numbers, o.err
+	case err := <-returned:
+		return numbers, err
 	case <-ctx.Done():
 	}
 	select {

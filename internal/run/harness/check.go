@@ -37,8 +37,7 @@ func (s *session) checkQuery(q methods.Query) error {
 	}
 	return errors.Join(checkGap(q.Gap),
 		checkVector(s.sys, "prices", q.Prices, -huge), checkVector(s.sys, "target", q.Target, -huge),
-		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0),
-		checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge))
+		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0), s.checkBounds(q.Lower, q.Upper))
 }
 
 func (s *session) checkCut(cut methods.Cut) error {
@@ -68,6 +67,10 @@ func checkVector(sys *model.System, name string, v []float64, least float64) err
 	return checkRange(name, v, least)
 }
 
+func (s *session) checkBounds(lower, upper []float64) error {
+	return errors.Join(checkVector(s.sys, "lower", lower, -huge), checkVector(s.sys, "upper", upper, -huge))
+}
+
 func checkRange(name string, v []float64, least float64) error {
 	for i, x := range v {
 		if math.IsNaN(x) || x < least || x > huge {
@@ -84,7 +87,7 @@ func (s *session) checkColumns(q methods.ColumnQuery) error {
 	case (q.Lower == nil) != (q.Upper == nil):
 		return errors.New("lower and upper must be given together")
 	}
-	if err := errors.Join(checkGap(q.Gap), checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil {
+	if err := errors.Join(checkGap(q.Gap), s.checkBounds(q.Lower, q.Upper)); err != nil {
 		return err
 	}
 	for _, i := range s.sys.Priced {

@@ -133,7 +133,8 @@ func (s *session) salvage(ctx context.Context) {
 	if out.Point == nil {
 		s.settlement.Describe(out)
 	}
-	if s.finishTrace(); err != nil {
+	s.finishTrace()
+	if err != nil {
 		out.SystemCost, out.Gap = nil, nil
 		out.Message = "stopped by the user; the best plan could not be checked: " + err.Error()
 	} else if out.Point == nil {

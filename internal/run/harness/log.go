@@ -36,27 +36,22 @@ func (l *logbook) enter(name string, value float64) error {
 		if len(l.names) == mostLogNames {
 			return fmt.Errorf("%q is one name too many: a run may log %d quantities", name, mostLogNames)
 		}
-		l.names = with(l.names, name, true)
+		l.names[name] = true
 	}
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		delete(l.values, name)
 	} else {
-		l.values = with(l.values, name, value)
+		l.values[name] = value
 	}
 	return nil
 }
 
 // take returns the values of the iteration that ends, or nil.
 func (l *logbook) take() map[string]float64 {
-	values := l.values
-	l.values = nil
-	return values
-}
-
-func with[V any](m map[string]V, key string, value V) map[string]V {
-	if m == nil {
-		m = map[string]V{}
+	if len(l.values) == 0 {
+		return nil
 	}
-	m[key] = value
-	return m
+	values := l.values
+	l.values = map[string]float64{}
+	return values
 }

@@ -76,7 +76,7 @@ func (s *session) checkMarket(q methods.MarketQuery) error {
 	if (q.Lower == nil) != (q.Upper == nil) {
 		return errors.New("lower and upper must be given together")
 	}
-	if err := errors.Join(checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil || q.Lower == nil {
+	if err := s.checkBounds(q.Lower, q.Upper); err != nil || q.Lower == nil {
 		return err
 	}
 	for _, e := range s.sys.Exchanges() {

@@ -112,7 +112,7 @@ func (s *session) countTSO() {
 // SolveMaster implements methods.Master.
 func (s *session) SolveMaster(ctx context.Context, q methods.MasterQuery) (plan methods.Plan, err error) {
 	err = s.call(ctx, "SolveMaster", func(ctx context.Context) error {
-		if err := errors.Join(checkGap(q.Gap), checkVector(s.sys, "lower", q.Lower, -huge), checkVector(s.sys, "upper", q.Upper, -huge)); err != nil {
+		if err := errors.Join(checkGap(q.Gap), s.checkBounds(q.Lower, q.Upper)); err != nil {
 			return err
 		}
 		s.see(result.AccessCuts)

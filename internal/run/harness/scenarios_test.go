@@ -190,3 +190,25 @@ func TestManyScenariosAgreeWithTheWholeProgram(t *testing.T) {
 		t.Error("no line is congested")
 	}
 }
+
+// Committed DG orders the links by hour, and reports read a trace's prices by scenario.
+func TestTracedPricesAreByScenarioAndHour(t *testing.T) {
+	c := fixture.Case(t, "ieee118-34", fixture.Settings{
+		"transmission": "synthetic-6", "feeder": "radial-4", "periods": 2,
+		"scenarios": map[string]any{"count": 2}, "dg_commitment": map[string]any{"min_output": 0.5},
+	})
+	b := harness.New(c, fixture.Engine(t, engine.Auto))
+	b.NoSettlement = true
+	o := run(t, b, methodFunc(func(ctx context.Context, p methods.Problem) error {
+		prices := make([]float64, len(p.Links()))
+		for i, l := range p.Links() {
+			if l.Priced {
+				prices[i] = l.Weight * float64(10*(l.Scenario+1)+l.Period)
+			}
+		}
+		return p.Report(ctx, prices, nil)
+	}), harness.Limits{Gap: 1e-2, Iterations: 1})
+	if got, want := o.Trace[0].Prices, []float64{10, 11, 20, 21}; !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("the traced prices are %v, want %v", got, want)
+	}
+}

@@ -1,11 +1,13 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -71,6 +73,7 @@ func newSession(sys *model.System, e engine.Engine, lim Limits, out *result.Outc
 	return &session{
 		sys: sys, engine: e, limits: lim, referee: bounds.New(sys, e, lim.goal()), progress: progress,
 		over: make(chan struct{}), out: out, tso: tso.New(sys, e), dsos: dso.New(sys, e), channel: newChannel(sys), plain: plainLengths(sys),
+		log: logbook{map[string]bool{}, map[string]float64{}},
 	}
 }
 
@@ -105,17 +108,7 @@ func (s *session) drive(ctx context.Context, m methods.Method) error {
 	s.ctx = ctx
 	s.agents.maker, _ = m.(methods.AgentMaker)
 	s.watch.start()
-	returned := make(chan error, 1)
-	go func() {
-		err := errors.New("the method called runtime.Goexit")
-		defer func() {
-			if r := recover(); r != nil {
-				err = fmt.Errorf("panic: %v%s", r, panicSite(debug.Stack()))
-			}
-			returned <- err
-		}()
-		err = m.Solve(ctx, s)
-	}()
+	returned := guarded("the method", func() error { return m.Solve(ctx, s) })
 
 	var err error
 	wait := func(limit <-chan time.Time, over, done <-chan struct{}) bool {
@@ -160,6 +153,22 @@ func (s *session) drive(ctx context.Context, m methods.Method) error {
 		s.end(err)
 	}
 	return s.reason
+}
+
+// guarded runs a user's code in a goroutine, and sends how it ended, also if it panics.
+func guarded(who string, run func() error) <-chan error {
+	returned := make(chan error, 1)
+	go func() {
+		err := errors.New(who + " called runtime.Goexit")
+		defer func() {
+			if r := recover(); r != nil {
+				err = fmt.Errorf("panic: %v%s", r, panicSite(debug.Stack()))
+			}
+			returned <- err
+		}()
+		err = run()
+	}()
+	return returned
 }
 
 // panicSite returns the function and line that panicked.
@@ -272,13 +281,17 @@ func (s *session) record(prices []float64) {
 		Log: s.log.take(),
 	}
 	step.LowerBound, step.FeasibleCost, step.Gap = s.bounds()
+	if prices != nil && len(s.sys.Priced) <= result.MaxTracedPrices {
+		// Committed DG puts a DSO's links in the order of the hours, which no record shows.
+		byStep := func(i, j int) int {
+			return cmp.Or(s.sys.Links[i].DSO-s.sys.Links[j].DSO, s.sys.StepOf(i)-s.sys.StepOf(j))
+		}
+		for _, i := range slices.SortedStableFunc(slices.Values(s.sys.Priced), byStep) {
+			step.Prices = append(step.Prices, prices[i]/s.sys.Links[i].Weight)
+		}
+	}
 	if prices != nil {
 		prices = solver.Pick(prices, s.sys.Priced, 1)
-	}
-	if len(prices) <= result.MaxTracedPrices {
-		for n, price := range prices {
-			step.Prices = append(step.Prices, price/s.sys.Links[s.sys.Priced[n]].Weight)
-		}
 	}
 	s.history, out.Trace = append(s.history, prices), append(out.Trace, step)
 	if s.progress != nil {

@@ -82,7 +82,7 @@ var objects = []object{
 		{"iteration lower_bound feasible_cost gap", "the best so far"},
 		{"rounds recovery_s total_s total_solves parallel_s residual_mw subproblem_solves numbers_exchanged round_trips numbers_disclosed wall_s", "as if the run had stopped here"},
 		{"price_error", "the Euclidean distance from the reported prices to the settlement prices"},
-		{"prices log", "the prices, if at most 8 links are priced; what the method logged"},
+		{"prices log", "the prices by DSO, scenario and hour, if at most 8 links are priced; what the method logged"},
 	}},
 	{result.OpenDSS{}, "opendss", []meaning{
 		{"gap_of within_tolerance", "always `convex_model`; whether the plan holds and the model is not in doubt"},

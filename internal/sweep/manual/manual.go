@@ -84,7 +84,8 @@ func table(rows [][]string) string {
 		for _, cell := range row {
 			fmt.Fprintf(&b, "| %s ", strings.ReplaceAll(cell, "|", `\|`))
 		}
-		if b.WriteString("|\n"); i == 0 {
+		b.WriteString("|\n")
+		if i == 0 {
 			b.WriteString(strings.Repeat("|---", len(row)) + "|\n")
 		}
 	}

@@ -46,7 +46,8 @@ func commands(s Source) (string, error) {
 		for _, other := range slices.Sorted(maps.Keys(shared)) {
 			fmt.Fprintf(&b, " As for `%s`: %s.", other, code(shared[other]...))
 		}
-		if b.WriteString("\n\n"); len(rows) > 1 {
+		b.WriteString("\n\n")
+		if len(rows) > 1 {
 			b.WriteString(table(rows) + "\n")
 		}
 	}

@@ -52,7 +52,8 @@ func table1(s Source) (string, error) {
 		"DSO saving (%) this run", "DSO saving (%) published", "System saving (%) this run")
 	var turned [][]string
 	for i, head := range []string{"Table I: DSOs", "TSO saving, %", "*as published*", "DSO saving, %", "*as published*", "System saving, %"} {
-		if turned = append(turned, seq.Map(rows, func(row []string) string { return row[i] })); err == nil {
+		turned = append(turned, seq.Map(rows, func(row []string) string { return row[i] }))
+		if err == nil {
 			turned[i][0] = head
 		}
 	}

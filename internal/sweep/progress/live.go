@@ -68,7 +68,8 @@ func (l *Live) Step(iteration int, bound, cost *float64) {
 func (l *Live) Search(bound, cost float64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.inner = ", search: " + bracket(bound, cost); l.score != "" {
+	l.inner = ", search: " + bracket(bound, cost)
+	if l.score != "" {
 		l.inner = fmt.Sprintf("; search at %.1e", relativeGap(bound, cost))
 	}
 	if l.score != "" && math.IsInf(cost-bound, 0) {

@@ -219,7 +219,8 @@ func (s *session) submit(ctx context.Context, runs []run, o slurm.Options) ([]*t
 // cutShort keeps the runs that Slurm refused from passing for lost ones.
 func (s *session) cutShort(b *batch, submitted int, refusal error) error {
 	planned := len(b.Runs)
-	if b.Runs = b.Runs[:submitted]; submitted == 0 {
+	b.Runs = b.Runs[:submitted]
+	if submitted == 0 {
 		s.windUp(b)
 		return refusal
 	}

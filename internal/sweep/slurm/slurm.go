@@ -67,7 +67,8 @@ func (o Options) Clusters() string {
 			}
 			_, value, _ = strings.Cut(arg, "=")
 		}
-		if clusters = value; value == "" && i+1 < len(o.Extra) {
+		clusters = value
+		if value == "" && i+1 < len(o.Extra) {
 			clusters = o.Extra[i+1]
 		}
 	}

@@ -21,8 +21,11 @@ func (d *decoder) resolved(e *Experiment, g design, entries []entry, stop harnes
 	}
 	if !g.selection.chosen() {
 		root.Put("case", d.baseNode(g, e.Cases))
-	} else if g.selection.put(root); len(g.base) > 0 {
-		root.Put("case", d.settingsNode(newMap(), g.base))
+	} else {
+		g.selection.put(root)
+		if len(g.base) > 0 {
+			root.Put("case", d.settingsNode(newMap(), g.base))
+		}
 	}
 	if len(g.sweep) > 0 {
 		root.Put("sweep", d.sweepNode(g.sweep))

@@ -24,10 +24,10 @@ def _flags(settings: list[str]) -> list[str]:
     return [f"--set={setting}" for setting in settings]
 
 
-def solve(binary: str, settings: list[str]) -> dict[str, Any]:
-    """Return the result of the central method, which must converge."""
+def solve(binary: str, settings: list[str], *flags: str) -> dict[str, Any]:
+    """Return the result of a run, which must converge."""
     result: dict[str, Any] = json.loads(
-        output(binary, "solve", "--method=central", "--json", *_flags(settings))
+        output(binary, "solve", "--json", *flags, *_flags(settings))
     )
     if result["status"] != "converged":
         sys.exit(f"tdbench solve ended with the status {result['status']}")

@@ -45,7 +45,9 @@ def unrotated(rows: list[cbf.Affine]) -> list[cbf.Affine]:
     return turned + rows[2:]
 
 
-def with_clarabel(problem: cbf.Problem) -> tuple[str, float, float]:
+def with_clarabel(
+    problem: cbf.Problem, tolerance: float = TOLERANCE
+) -> tuple[str, float, float]:
     """Return Clarabel's status, optimum and seconds."""
     kinds = {"L=": clarabel.ZeroConeT, "Q": clarabel.SecondOrderConeT}
     kinds |= {"QR": kinds["Q"], "L+": clarabel.NonnegativeConeT}
@@ -66,7 +68,7 @@ def with_clarabel(problem: cbf.Problem) -> tuple[str, float, float]:
     cost = np.array([problem.objective.terms.get(k, 0.0) for k in range(n)])
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_rel = settings.tol_feas = TOLERANCE
+    settings.tol_gap_rel = settings.tol_feas = tolerance
     start = time.process_time()
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix((n, n)), cost, a, np.array(constants), cones, settings

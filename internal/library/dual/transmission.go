@@ -27,7 +27,7 @@ func newTSOSide(sys *model.System, e engine.Engine) *tsoSide {
 		y := t.program.AddVar(sys.Links[i].Min, sys.Links[i].Max, 0)
 		t.link[y], values[i] = i, []solver.Term{{Var: y, Coef: 1}}
 	}
-	transmission.Add(t.program, sys, values, transmission.Searching(strategy.For(sys.Case).ScenariosApart))
+	transmission.Add(t.program, sys, values, transmission.Searching(strategy.For(sys.Case).ShiftFactors))
 	t.solver = e.New(t.program)
 	return t
 }

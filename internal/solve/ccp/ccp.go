@@ -29,6 +29,9 @@ const (
 
 	// The search ends after mostSteps, or after polishingSteps that gave a solution.
 	mostSteps, polishingSteps = 16, 6
+
+	// A rougher step leaves slack in the cones that passes for excess losses.
+	roughestStep = 1e-7
 )
 
 // Options are what a search needs beside its program.
@@ -38,6 +41,9 @@ type Options struct {
 
 	// Gain is the fall in cost below which a further step is not worth taking.
 	Gain float64
+
+	// Accuracy, if positive, is the relative gap that will do for a step.
+	Accuracy float64
 
 	// Accept reports whether a point keeps the equations well enough. If it is nil, every point
 	// without excess losses, or a miss of a phase as large, does.
@@ -56,16 +62,14 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 	best := solver.Solution{Objective: math.Inf(1)}
 	x, prices, accepted := p.Start, make([]float64, len(p.Networks)), 0
 	if opt.Accept == nil {
-		opt.Accept = func(x []float64) bool {
-			return !slices.ContainsFunc(p.Networks, func(l solver.Losses) bool { return l.ExcessLoss(&p.Program, x) > opt.Loss }) &&
-				!slices.ContainsFunc(p.Phases, func(phase solver.Phase) bool { return phase.Miss(x) > opt.Loss })
-		}
+		opt.Accept = func(x []float64) bool { return keepsEquations(p, x, opt.Loss) }
 	}
 	p.Separate(x)
 	partial := opt.Relaxed.X != nil && len(p.Phases) == 0
 	if partial {
 		m = split.Only(&p.Program, conic.New, opt.Relaxed, offenders(p, x, opt.Loss))
 	}
+	before := math.Inf(1) // the cost at which the tangents touch, if they all do
 	for step := 0; step < mostSteps && accepted < polishingSteps; step++ {
 		copy(p.Cost, own.Cost)
 		if !charge(p, x, prices, opt) && best.X == nil {
@@ -78,7 +82,7 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 			}
 			m = conic.New(&p.Program) // since a model's rows never change
 		}
-		sol, err := m.Solve(ctx, solver.Options{Relax: true})
+		sol, err := m.Solve(ctx, solver.Options{Relax: true, Accuracy: min(opt.Accuracy, roughestStep)})
 		err = solver.Check("a step toward the exact equations", sol, err)
 		if err != nil && best.X != nil {
 			break
@@ -89,6 +93,12 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 			return solver.Solution{}, fmt.Errorf("%w: %s", solver.ErrNoLocalSolution, err.Error())
 		}
 		x = slices.Clone(sol.X)
+		cost := own.Objective(x)
+		atRest := math.Abs(cost-before) < opt.Gain
+		before = math.Inf(1)
+		if keepsEquations(p, x, opt.Loss) {
+			before = cost
+		}
 		if p.Separate(x) {
 			continue
 		} else if !opt.Accept(x) {
@@ -98,13 +108,13 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 			continue
 		}
 		accepted++
-		cost, before := own.Objective(x), best.Objective
+		gain := best.Objective - cost
 		// Of two that cost alike, the later has the true duals: its tangents touch where it lies.
-		if cost < before+opt.Gain {
+		if gain > -opt.Gain {
 			best = sol.Clone()
 			best.Objective, best.Bound = cost, math.Inf(-1)
 		}
-		if cost > before-opt.Gain {
+		if atRest || gain < opt.Gain {
 			break
 		}
 	}
@@ -112,6 +122,12 @@ func Solve(ctx context.Context, p *solver.Nonconvex, opt Options) (solver.Soluti
 		return solver.Solution{}, fmt.Errorf("%w: the steps did not reach the exact equations", solver.ErrNoLocalSolution)
 	}
 	return best, nil
+}
+
+// keepsEquations reports whether x has no excess losses, and no miss of a phase as large.
+func keepsEquations(p *solver.Nonconvex, x []float64, tolerance float64) bool {
+	return !slices.ContainsFunc(p.Networks, func(l solver.Losses) bool { return l.ExcessLoss(&p.Program, x) > tolerance }) &&
+		!slices.ContainsFunc(p.Phases, func(phase solver.Phase) bool { return phase.Miss(x) > tolerance })
 }
 
 // offenders returns the variables that x has above their bounds, and one of each network in which

@@ -183,7 +183,7 @@ func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solut
 	if s.sys.Case.Transmission.AC {
 		return ipopt.Solve(ctx, s.joint.Nonconvex(s.relaxed.X))
 	}
-	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.scale())}
+	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.scale()), Accuracy: s.now.Accuracy}
 	if held {
 		defer s.joint.HoldApart(s.now.Commitment)()
 		opt.Accept, opt.Relaxed = s.accepts, s.relaxed

@@ -187,7 +187,8 @@ func (it *ipm) content(v verdict) bool { return v.outcome == solved && v.err <= 
 // patience returns how many iterations without progress end a run.
 func (it *ipm) patience(best verdict) int {
 	// Once the complementary products are negligible, the rest is rounding.
-	if it.sz < 1e-3*tolerance*it.size || best.outcome != solved && best.err <= looseTolerance {
+	loose := best.err <= looseTolerance
+	if it.sz < 1e-3*tolerance*it.size || loose && (best.outcome != solved || it.sz < tolerance*it.size) {
 		return 3
 	}
 	return 25

@@ -5,6 +5,8 @@ import (
 	"math"
 	"sync"
 	"time"
+
+	"github.com/tdbench/tdbench/internal/data/result"
 )
 
 // How often a Live run is shown on a terminal, and as a plain line.
@@ -51,16 +53,11 @@ func (d *Display) Live(name string, iterations int) *Live {
 
 // Step notes an iteration and the run's bound and cost, which may be nil.
 func (l *Live) Step(iteration int, bound, cost *float64) {
-	or := func(v *float64, none int) float64 {
-		if v == nil {
-			return math.Inf(none)
-		}
-		return *v
-	}
+	b := result.NewBounds(iteration, cost, bound)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.iteration, l.inner = iteration, ""
-	l.score = fmt.Sprintf(", iteration %d: %s", iteration, bracket(or(bound, -1), or(cost, 1)))
+	l.score = fmt.Sprintf(", iteration %d: %s", iteration, bracket(b.Lower, b.Cost))
 }
 
 // Search notes the bound and the cost of a search for a commitment. Unless the

@@ -88,6 +88,14 @@ func (q queue) idle(b *batch) bool {
 	return true
 }
 
+func (s *session) windUpIdle(batches []*batch, q queue) {
+	for _, b := range batches {
+		if q.idle(b) {
+			s.windUp(b)
+		}
+	}
+}
+
 // onSlurm has Slurm do the runs. Those that an earlier submission still has in
 // the queue are waited for, not submitted again.
 func (s *session) onSlurm(ctx context.Context, st stock, o slurm.Options, detach bool) error {
@@ -103,11 +111,7 @@ func (s *session) onSlurm(ctx context.Context, st stock, o slurm.Options, detach
 	if len(tickets) > 0 {
 		s.printf("%d of them are in the queue already", len(tickets))
 	}
-	for _, b := range batches {
-		if q.idle(b) {
-			s.windUp(b)
-		}
-	}
+	s.windUpIdle(batches, q)
 	if len(missing) > 0 {
 		fresh, err := s.submit(ctx, missing, o)
 		if err != nil {
@@ -260,11 +264,7 @@ func (s *session) await(ctx context.Context, tickets []*ticket) error {
 		}
 		tickets = open
 		if len(tickets) == 0 {
-			for _, b := range batches {
-				if q.idle(b) {
-					s.windUp(b)
-				}
-			}
+			s.windUpIdle(batches, q)
 		} else if now := queueStatus(tickets); now != status {
 			status = now
 			display.Status(status)

@@ -133,8 +133,9 @@ func plan(e *spec.Experiment, solver engine.Engine) ([]run, error) {
 func distinct(runs []run) []run {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(slices.Clone(runs), func(r run) bool {
-		defer func() { seen[r.Key] = true }()
-		return seen[r.Key]
+		repeated := seen[r.Key]
+		seen[r.Key] = true
+		return repeated
 	})
 }
 

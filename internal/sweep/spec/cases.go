@@ -72,8 +72,9 @@ func (c Case) BuildContext(ctx context.Context) (*grid.Case, error) {
 func (e *Experiment) build(ctx context.Context) (warnings []string, errs []error) {
 	seen := map[string]bool{}
 	fresh := func(s string) bool {
-		defer func() { seen[s] = true }()
-		return !seen[s]
+		was := seen[s]
+		seen[s] = true
+		return !was
 	}
 	for _, c := range e.Cases {
 		if ctx.Err() != nil {

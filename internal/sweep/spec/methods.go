@@ -253,7 +253,8 @@ func (d *decoder) method(e entry, choice []*yamltree.Node) (m Method, ok bool) {
 		return m, ok
 	}
 	var err error
-	if _, m.Params, err = e.def.New(m.Params); err == nil {
+	_, m.Params, err = e.def.New(m.Params)
+	if err == nil {
 		return m, true
 	}
 	// Try the parameters one at a time, to give each problem its own line.

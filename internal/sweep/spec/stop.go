@@ -32,7 +32,7 @@ func (d *decoder) stop(n *yamltree.Node, lim harness.Limits) harness.Limits {
 		case "rounds":
 			lim.Rounds = d.whole(f.Value, "rounds", 0, MaxIterations)
 		case "residual":
-			if v, ok := number(f.Value); ok && v >= 0 && !math.IsInf(v, 1) {
+			if v, ok := number(f.Value); ok && v >= 0 {
 				lim.Residual = v
 			} else {
 				d.errorf(f.Value.Pos, "residual must be a number of MW that is not negative, such as 0.1, not %s", brief(f.Value))

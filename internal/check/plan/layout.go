@@ -79,9 +79,28 @@ const sizeMW, sizeRad = 100, 0.01
 // sizeV is that of an AC network's voltages, whose lines can be a hundred times as stiff.
 const sizeV = 1e-3
 
+// angleSize is that of a network's angles, and of its voltages under AC. It is less
+// than usual where a line is so short that the usual one would drive more than sizeMW.
+func angleSize(net *grid.Transmission) float64 {
+	size := sizeRad
+	if net.AC {
+		size = sizeV
+	}
+	for _, line := range net.Lines {
+		impedance := math.Abs(line.X)
+		if net.AC {
+			impedance = math.Hypot(line.R, line.SeriesX)
+		}
+		if impedance > 0 {
+			size = min(size, impedance*sizeMW/net.BaseMVA)
+		}
+	}
+	return size
+}
+
 // layout returns the parts of a plan for c, whose values are those in p.
 func layout(c *grid.Case, p grid.Point) *part {
-	net, hours := c.Transmission, p.Transmission
+	net, hours, sizeAngle := c.Transmission, p.Transmission, angleSize(c.Transmission)
 	return &part{parts: []*part{
 		objects("generators", net.Units, func(u int, unit grid.Unit) (string, []*part) {
 			parts := []*part{
@@ -100,10 +119,9 @@ func layout(c *grid.Case, p grid.Point) *part {
 			return w.ID, []*part{numbers("mw", always, sizeMW, func(t int) *float64 { return &hours[t].RenewableMW[i] })}
 		}),
 		objects("buses", net.Buses, func(b int, bus grid.Bus) (string, []*part) {
-			parts := []*part{numbers("angle_rad", always, sizeRad, func(t int) *float64 { return &hours[t].AngleRad[b] })}
+			parts := []*part{numbers("angle_rad", always, sizeAngle, func(t int) *float64 { return &hours[t].AngleRad[b] })}
 			if net.AC {
-				parts[0].size = sizeV
-				parts = append(parts, numbers("v_pu", always, sizeV, func(t int) *float64 { return &hours[t].V[b] }))
+				parts = append(parts, numbers("v_pu", always, sizeAngle, func(t int) *float64 { return &hours[t].V[b] }))
 			}
 			if c.ImbalancePrice > 0 {
 				parts = append(parts, numbers("imbalance_mw", always, sizeMW, func(t int) *float64 { return &hours[t].ImbalanceMW[b] }))

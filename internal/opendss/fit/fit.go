@@ -116,7 +116,7 @@ type result struct {
 	err      error
 }
 
-// unit is one degree of freedom of a DG unit, a PV plant, a battery or a flexible load.
+// unit is one degree of freedom of a feeder's equipment.
 type unit struct {
 	injection int
 	kind      kind
@@ -129,7 +129,7 @@ type kind int
 const (
 	active kind = iota
 	reactive
-	storage // a battery or a flexible load
+	storage // what shifts energy between hours
 	source  // the squared voltage that a substation adds
 )
 
@@ -155,19 +155,14 @@ func unitsOf(f *grid.Feeder, t int, shifts bool) (injections []grid.Injection, u
 	for _, pv := range f.PV {
 		add(pv.Bus, active, 0, pv.CapacityMW*pv.Availability[t], 0)
 	}
-	for _, b := range f.Batteries {
-		lo, hi := -b.ChargeMW, b.DischargeMW
-		if !shifts && b.StartMWh == nil {
-			lo, hi = 0, 0
+	for _, e := range f.Equipment() {
+		switch r := e.Range(t); {
+		case !r.Shifts:
+		case shifts || r.Stated:
+			add(r.Bus, storage, r.MinMW, r.MaxMW, 0)
+		default:
+			add(r.Bus, storage, 0, 0, 0)
 		}
-		add(b.Bus, storage, lo, hi, 0)
-	}
-	for _, x := range f.Flexible {
-		lo, hi := -x.UpMW[t], x.DownMW[t]
-		if !shifts {
-			lo, hi = 0, 0
-		}
-		add(x.Bus, storage, lo, hi, 0)
 	}
 	if f.Substation != nil {
 		lo, hi := f.SourceRange()

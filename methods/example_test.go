@@ -65,5 +65,5 @@ func Example() {
 	fmt.Println("passed", passed, "checks")
 	// Output:
 	// method example: parameter move: -1 is outside the range 0 to 1000
-	// passed 12 checks
+	// passed 13 checks
 }

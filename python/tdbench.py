@@ -660,10 +660,20 @@ def _query(
         ]
         quad = None
     fields |= _vectors(links, prices=prices, target=target, abs=abs, quad=quad)
-    fields |= _vectors(links, lower=lower, upper=upper)
+    fields |= _bounds(links, "lower", lower, -math.inf)
+    fields |= _bounds(links, "upper", upper, math.inf)
     if given := [_row(row) for row in rows]:
         fields["rows"] = given
     return fields
+
+
+def _bounds(links: int, name: str, value: object, absent: float) -> dict[str, object]:
+    """Return the field, if it was given, with null where a link has no bound."""
+    if value is None:
+        return {}
+    entries = _vector(name, value, links)
+    checked = _vectors(links, **{name: [0.0 if x == absent else x for x in entries]})
+    return {name: [None if x == absent else y for x, y in zip(entries, checked[name])]}
 
 
 def _holds_matrices(value: Any) -> bool:

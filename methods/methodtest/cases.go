@@ -58,6 +58,15 @@ var storage = known{optimum: (600+100)*8 + 900*8 + (1200-900-81)*16, build: syst
 	feeders: []*grid.Feeder{withBattery(feeder(400), 100, 0.9)},
 }.build}
 
+// smooth is like storage, with 700 and 1400 MW. Its DG has a quadratic cost, so its DSO's answers
+// have a sensitivity even without a penalty. That DG makes 20 MW at $8, and 100 MW at $16.
+var smooth = known{optimum: (700+100-20)*8 + 900*8 + (1400-900-81-100)*16 + 6*(20+100) + 0.05*(20*20+100*100), build: system{
+	loads:   []float64{1000},
+	profile: []float64{0.5, 1},
+	units:   []grid.Unit{unit(0, 0, 900, 8), unit(0, 0, 900, 16)},
+	feeders: []*grid.Feeder{withBattery(feeder(400, quadratic(dg(150, 6), 0.05)), 100, 0.9)},
+}.build}
+
 // switched has DG that makes nothing or 100 MW and more, so its DSO is not convex.
 // At the price of $12, the $8 unit earns its no-load cost of $1 for each MW of its
 // size. The $10 unit does not earn its $3, and would run if that were overlooked.
@@ -127,6 +136,11 @@ func unit(bus int, minMW, maxMW, price float64) grid.Unit {
 
 func dg(maxMW, price float64) grid.DG {
 	return grid.DG{ID: fmt.Sprint("DG", price), Bus: 1, PMaxMW: maxMW, Price: price}
+}
+
+func quadratic(g grid.DG, cost float64) grid.DG {
+	g.QuadraticCost = cost
+	return g
 }
 
 func committed(g grid.DG, minMW, noLoadCost float64) grid.DG {

@@ -54,6 +54,7 @@ func (s *suite) checkAll(ctx context.Context) []Result {
 		{"one DSO", s.reaches(oneDSO, tolerance)},
 		{"congestion", s.reaches(congested, tolerance)},
 		{"several periods", s.reaches(storage, tolerance)},
+		{"smooth DSO", s.reaches(smooth, tolerance)},
 		{"committed DG", s.reaches(switched, tolerance)},
 		{"valid bounds", s.validBounds},
 		{"deterministic", s.deterministic},

@@ -105,6 +105,33 @@ type solveFunc func(context.Context, methods.Problem) error
 
 func (f solveFunc) Solve(ctx context.Context, p methods.Problem) error { return f(ctx, p) }
 
+// richer makes the richer queries once, after edit has changed them, and then ascends.
+func richer(edit func(*methods.Query, *methods.Cut)) solveFunc {
+	return func(ctx context.Context, p methods.Problem) error {
+		links := p.Links()
+		q := methods.Query{Prices: make([]float64, len(links)), Lower: make([]float64, len(links)), Sensitivity: true}
+		sizes := make([]int, links[len(links)-1].Block+1)
+		for i, l := range links {
+			q.Prices[i], q.Lower[i] = l.TypicalPrice, l.Min
+			sizes[l.Block]++
+		}
+		for _, n := range sizes {
+			q.QuadMatrix = append(q.QuadMatrix, slices.Repeat([][]float64{slices.Repeat([]float64{0.01}, n)}, n))
+		}
+		q.Rows = []methods.Row{{Links: methods.PricedLinks(links)[:1], Coefs: []float64{1}, Min: math.Inf(-1), Max: 0}}
+		cut := methods.Cut{Intercept: 1e6, Slope: make([]float64, sizes[0])} // which is false, and so must prove nothing
+		edit(&q, &cut)
+		if _, err := p.SolveDSOs(ctx, q); err != nil {
+			return err
+		}
+		master, _ := methods.As[methods.Master](p)
+		if _, err := master.SolveMaster(ctx, methods.MasterQuery{OwnCuts: []methods.Cut{cut}, Lossless: true, Relax: true}); err != nil {
+			return err
+		}
+		return ascent{step: 0.03}.Solve(ctx, p)
+	}
+}
+
 func tampered(tamper func(links []methods.Link, prices, violation []float64)) ascent {
 	return ascent{step: 0.03, tamper: tamper}
 }
@@ -121,7 +148,7 @@ func deafTo(reason error) ascent {
 
 func TestEachDefectFailsItsChecks(t *testing.T) {
 	var (
-		optima = []string{"illustrative case", "net coupling", "one DSO", "congestion", "several periods", "committed DG"}
+		optima = []string{"illustrative case", "net coupling", "one DSO", "congestion", "several periods", "smooth DSO", "committed DG"}
 		stops  = []string{"iteration limit", "time limit", "cancellation"}
 		all    = slices.Concat(optima, []string{"valid bounds", "deterministic"}, stops, []string{"infeasible case"})
 	)
@@ -136,6 +163,15 @@ func TestEachDefectFailsItsChecks(t *testing.T) {
 	}{
 		{"none, with a short step", ascent{step: 0.01}, nil, ""},
 		{"none, with a long step", ascent{step: 0.3}, nil, ""},
+		{"none, with richer queries", richer(func(*methods.Query, *methods.Cut) {}), nil, ""},
+		{
+			"a matrix for one hour", richer(func(q *methods.Query, _ *methods.Cut) {
+				q.QuadMatrix[0] = q.QuadMatrix[0][:min(3, len(q.QuadMatrix[0]))]
+			}),
+			[]string{"several periods", "smooth DSO"}, "must have 6 rows",
+		},
+		{"noise in a row", richer(func(q *methods.Query, _ *methods.Cut) { q.Rows[0].Max = rand.Float64() }), []string{"deterministic"}, "call 1 of SolveDSOs"},
+		{"noise in a cut", richer(func(_ *methods.Query, c *methods.Cut) { c.Intercept += rand.Float64() }), []string{"deterministic"}, "call 1 of SolveMaster"},
 		{"prices never move", ascent{}, optima, "its prices do not get there"},
 		{"wrong sign", ascent{step: -0.03}, optima, "the sign"},
 		{
@@ -159,7 +195,7 @@ func TestEachDefectFailsItsChecks(t *testing.T) {
 					panic("no neighbour")
 				}
 			}),
-			[]string{"one DSO", "several periods", "committed DG", "valid bounds", "infeasible case"}, "panic: no neighbour (at methodtest_test.go:",
+			[]string{"one DSO", "several periods", "smooth DSO", "committed DG", "valid bounds", "infeasible case"}, "panic: no neighbour (at methodtest_test.go:",
 		},
 		{
 			"knows one period", tampered(func(links []methods.Link, _, violation []float64) {
@@ -169,7 +205,7 @@ func TestEachDefectFailsItsChecks(t *testing.T) {
 					}
 				}
 			}),
-			[]string{"several periods"}, "optimum of $16304.00",
+			[]string{"several periods", "smooth DSO"}, "its prices do not get there",
 		},
 		{
 			"unseeded noise", tampered(func(_ []methods.Link, _, violation []float64) { violation[0] += 1e-9 * rand.Float64() }),
@@ -293,7 +329,7 @@ func TestCentralAgreesWithTheWorkedOptima(t *testing.T) {
 		m, _, err := def.New(nil)
 		return m, err
 	}}
-	for _, k := range []known{illustrative("paper"), oneDSO, congested, storage, lumpy} {
+	for _, k := range []known{illustrative("paper"), oneDSO, congested, storage, smooth, lumpy} {
 		o, err := s.run(t.Context(), k, harness.Limits{Gap: 1e-7, Iterations: 20}, new(spy))
 		if err != nil || o.Status != result.Converged || math.Abs(*o.SystemCost/k.optimum-1) > slack {
 			t.Errorf("optimum %g: got %+v, %v", k.optimum, o, err)

@@ -37,7 +37,18 @@ func (s *session) checkQuery(q methods.Query) error {
 	}
 	return errors.Join(checkGap(q.Gap),
 		checkVector(s.sys, "prices", q.Prices, -huge), checkVector(s.sys, "target", q.Target, -huge),
-		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0), s.checkBounds(q.Lower, q.Upper))
+		checkVector(s.sys, "abs", q.Abs, 0), checkVector(s.sys, "quad", q.Quad, 0), s.checkBounds(present(q.Lower, -1), present(q.Upper, 1)))
+}
+
+// present returns a query's bounds with zero for each infinity of the given sign, which is no bound.
+func present(bounds []float64, sign int) []float64 {
+	bounds = slices.Clone(bounds)
+	for i, x := range bounds {
+		if math.IsInf(x, sign) {
+			bounds[i] = 0
+		}
+	}
+	return bounds
 }
 
 func (s *session) checkCut(cut methods.Cut) error {

@@ -161,7 +161,7 @@ func (st Standard) MeasureNote() string {
 }
 
 // AccessNote explains the classes.
-const AccessNote = "Access is the most that a method saw: prices, cuts, data or joint, from least to most. Prices and cuts are ranked as one class."
+const AccessNote = "Access is the most that a method saw: prices, cuts, agents, data or joint, from least to most. Prices and cuts are ranked as one class."
 
 // Notes explains the measures, the classes and the marked methods, under a table.
 func (s *Study) Notes() []string {

@@ -10,6 +10,8 @@ protocols:
   # Here the rounds bound the work, and the time is only a safety net.
   core: {gap: 1e-3, rounds: 200, seconds: 600}
   core-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
+  coupled: {gap: 1e-3, rounds: 200, seconds: 600}
+  coupled-tuning: {gap: 1e-3, rounds: 200, seconds: 600}
   day: {gap: 1e-3, rounds: 200, seconds: 1800}
   ac: {gap: 1e-3, rounds: 200, seconds: 600}
   reserve: {gap: 1e-3, rounds: 200, seconds: 600}
@@ -475,7 +477,7 @@ instances:
            seed: 405, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
-# from t in core-tuning. New seeds go to the end of their list.
+# from t in that tier's -tuning. New seeds go to the end of their list.
 families:
   - name: pockets-21
     tier: core
@@ -546,4 +548,70 @@ families:
     tuning_seeds: [179]
     case: {feeder: radial-4, dsos: 91, load_scale: 3, line_limit_scale: 0.45,
            commitment: on, dg: {share: 1.6, prices: [18]},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: starts-6
+    tier: coupled
+    hard: Start-up costs and minimum times tie the on/off DG over four hours with two peaks.
+    recipe: *sure
+    seeds: [511, 512, 513]
+    tuning_seeds: [519]
+    case: {transmission: synthetic-8-1, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.35, commitment: on,
+           periods: 4, profile: [0.5, 1, 0.6, 0.9], dg: {share: 2, prices: [14, 24]},
+           dg_commitment: {min_output: 0.4, no_load_cost: 0.3, startup_cost: 1, min_up_h: 2, min_down_h: 2},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: shifts-6
+    tier: coupled
+    hard: Flexible loads move energy between three hours, and so change the hours in which it pays to run the DG.
+    recipe: *sure
+    seeds: [521, 522, 523]
+    tuning_seeds: [529]
+    case: {transmission: synthetic-8, feeder: radial-4, dsos: 6, load_scale: 3, line_limit_scale: 0.45, commitment: on,
+           periods: 3, profile: [0.6, 1, 0.7], dg: {share: 2, prices: [18]}, dg_commitment: {min_output: 0.25, no_load_cost: 0.3},
+           flexible: {share: 0.2, hours: 1, price: 1, count: 1},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: loops-4
+    tier: coupled
+    hard: Power flows through each DSO between its two roots, and flexible loads tie six hours, so it answers 18 prices at once.
+    recipe: *sure
+    seeds: [531, 532, 533]
+    tuning_seeds: [539]
+    case: {transmission: synthetic-8-1, feeder: joined-4, dsos: 4, placement: [[1, 2], [3, 4], [5, 6], [7, 8]],
+           load_scale: 3, line_limit_scale: 0.3, commitment: on, periods: 6, profile: [0.4, 0.7, 1, 0.5, 0.9, 0.6],
+           dg: {share: 2, prices: [8, 16, 32, 64]}, flexible: {share: 0.3, hours: 1, price: 2, count: 2},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: bridges-4
+    tier: coupled
+    hard: Each DSO joins two buses that no line joins, and its on/off DG moves the flow at both roots.
+    recipe: *sure
+    seeds: [541, 542, 543]
+    tuning_seeds: [549]
+    case: {transmission: synthetic-8-6, feeder: joined-4, dsos: 4, placement: [[1, 4], [3, 6], [5, 8], [7, 2]],
+           load_scale: 3, line_limit_scale: 0.35, commitment: on, periods: 2, profile: [0.6, 1],
+           dg: {share: 2, prices: [14, 22]}, dg_commitment: {min_output: 0.2, no_load_cost: 0.3, startup_cost: 1},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: sunset-5
+    tier: coupled
+    hard: Batteries carry the sun into the evening, in DSOs with two roots each.
+    recipe: *sure
+    seeds: [551, 553, 554] # curves is too quick on 552
+    tuning_seeds: [559]
+    case: {transmission: synthetic-10-2, feeder: joined-4-1, dsos: 5, placement: [[1, 2], [3, 6], [5, 4], [8, 9], [10, 7]],
+           load_scale: 3, line_limit_scale: 0.3, commitment: on, periods: 6, profile: [0.6, 0.5, 0.6, 0.8, 1, 0.9],
+           dg: {share: 2, prices: [12, 25, 45]}, pv: {share: 0.4, count: 1, availability: [0.4, 1, 0.8, 0.3, 0, 0]},
+           batteries: {share: 0.3, hours: 1, count: 1},
+           costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  - name: mvar-6
+    tier: coupled
+    hard: Mvar fill the lines of an AC network and cost about as much as MW, and on/off DG changes how many a feeder loses.
+    recipe: *sure
+    seeds: [561, 564, 566] # curves is too quick on 562, 563 and 565
+    tuning_seeds: [1569] # and on 569
+    case: {network: ac, transmission: synthetic-8-12, feeder: radial-4, dsos: 6, load_scale: 2.5, line_limit_scale: 0.47,
+           substation_tap: 0.03, commitment: on, dg: {share: 2, prices: [15, 22]}, dg_commitment: {min_output: 0.7, no_load_cost: 0.5},
            costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}

@@ -22,7 +22,7 @@ func (f family) instances() (all []*Instance) {
 	}
 	for n, seed := range f.TuningSeeds {
 		in := draw('t'+n, seed)
-		in.Tier, in.Tuning = coreTuning, true
+		in.Tier, in.Tuning = f.Tier+forTuning, true
 		all = append(all, in)
 	}
 	return all

@@ -23,16 +23,17 @@ const (
 	// MainTier is the one to rank a method on, which commands take if none is named.
 	MainTier = "core"
 
-	// coreTuning holds further draws of the families of core, which are never ranked.
-	coreTuning = "core-tuning"
+	// forTuning ends the name of a tier that holds further draws of another's families,
+	// which are never ranked.
+	forTuning = "-tuning"
 )
 
 // Tiers lists the tiers.
-var Tiers = []string{"quick", "standard", "challenge", MainTier, coreTuning, "day", "reserve", "uncertain", "ac"}
+var Tiers = []string{"quick", "standard", "challenge", MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "reserve", "uncertain", "ac"}
 
-// coordinatingTiers admit only instances on which blind methods fail. They share the
-// tuning instances of core, and so its tuned settings.
-var coordinatingTiers = []string{MainTier, coreTuning, "day", "uncertain", "ac"}
+// coordinatingTiers admit only instances on which blind methods fail. Those without
+// tuning instances of their own share those of core.
+var coordinatingTiers = []string{MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "uncertain", "ac"}
 
 // The names of the sets of instances that are neither a tier nor a family.
 const (
@@ -159,7 +160,7 @@ const defaultStart = "scale"
 
 // among reports whether a name stands for the instance.
 func (in *Instance) among(name string) bool {
-	if in.Tier == coreTuning { // these would spoil a ranking, and so must be asked for
+	if strings.HasSuffix(in.Tier, forTuning) { // these would spoil a ranking, and so must be asked for
 		return name == in.Name || name == in.Tier || name == all
 	}
 	return name == in.Name || name == in.Family || name == in.Tier || name == all || name == tuning && in.Tuning

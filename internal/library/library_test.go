@@ -55,6 +55,9 @@ var frozen = map[string]struct {
 	"ac":          {6, "64b6898d2ce183f2"},
 	"reserve":     {2, "4dc515c5845e584a"},
 	"uncertain":   {6, "42f70a8c59904ccf"},
+
+	"coupled":        {18, "cce4bbcc3864ae76"},
+	"coupled-tuning": {6, "da8276085eb35ed8"},
 }
 
 func TestNoInstanceIsFrozenAgain(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 
 func TestStoredPrices(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
-	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "day", "reserve", "uncertain", "ac")) {
+	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "coupled", "coupled-tuning", "day", "reserve", "uncertain", "ac")) {
 		r := in.Reference()
 		if !(0 < r.DualBound && r.DualBound <= r.BestBound && r.DualBound <= r.DualCeiling && r.DualCeiling <= r.BestCost) {
 			t.Errorf("%s has the values %+v", in.Name, r)
@@ -62,11 +62,19 @@ func TestFamilies(t *testing.T) {
 	if got := names("tuning"); !slices.Equal(got, []string{"paper-64", "congested-8", "congested-64", "committed-4"}) {
 		t.Errorf("the set tuning has changed to %v", got)
 	}
+	if got := names("loops-4"); !slices.Equal(got, []string{"loops-4a", "loops-4b", "loops-4c"}) {
+		t.Errorf("the family has %v", got)
+	}
+	for tier, want := range map[string]string{"coupled": "coupled-tuning", "coupled-tuning": "coupled-tuning", "day": "core-tuning", "quick": "tuning"} {
+		if got := library.TuningFor(tier); got != want {
+			t.Errorf("%s is tuned on %s", tier, got)
+		}
+	}
 	digests, families := map[string]bool{}, map[string]bool{}
-	for _, in := range fixture.Must(library.Select(library.TuningFor("core"))) {
+	for _, in := range fixture.Must(library.Select(library.TuningFor("core"), library.TuningFor("coupled"))) {
 		digests[in.Digest], families[in.Family] = true, in.Tuning
 	}
-	for _, in := range fixture.Must(library.Select("core")) {
+	for _, in := range fixture.Must(library.Select("core", "coupled")) {
 		if digests[in.Digest] || in.Tuning || !families[in.Family] {
 			t.Errorf("%s is not a draw of its own, or its family has none for tuning", in.Name)
 		}
@@ -98,6 +106,16 @@ func TestDrawReference(t *testing.T) {
 	}
 	if other := fixture.Must(in.DrawReference(t.Context(), 2, e, count)); other == first {
 		t.Error("draw 2 has the values of draw 1")
+	}
+}
+
+func TestSiblingsOfCoupledCanBeScored(t *testing.T) {
+	t.Setenv(library.DirVariable, t.TempDir())
+	for _, in := range fixture.Must(library.Select("bridges-4a", "mvar-6a")) {
+		r := fixture.Must(in.DrawReference(t.Context(), 1, fixture.Engine(t, engine.Auto), func() {}))
+		if !r.Supports(1e-5) || r.BestCost == in.BestCost {
+			t.Errorf("draw 1 of %s has the values %+v", in.Name, r)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/fixture"
 	"github.com/tdbench/tdbench/internal/library"
 	"github.com/tdbench/tdbench/internal/library/dual"
@@ -15,9 +16,16 @@ import (
 // The method bundle climbs the same function by another way, with planes for the TSO too.
 func TestAgreesWithBundle(t *testing.T) {
 	e := fixture.Engine(t, engine.Auto)
-	for _, name := range []string{"congested-8", "committed-4"} {
+	for name, c := range map[string]*grid.Case{
+		"the TSO's units": fixture.Must(fixture.Must(library.Lookup("congested-8")).Build(0)),
+		"committed DG":    fixture.Must(fixture.Must(library.Lookup("committed-4")).Build(0)),
+		"joined roots": fixture.Case(t, "ieee118-34", fixture.Settings{
+			"transmission": "synthetic-4", "feeder": "joined-4", "dsos": 2, "placement": []any{[]any{1, 4}, []any{2, 3}},
+			"load_scale": 3, "line_limit_scale": 0.35, "commitment": "on", "coupling": "net", "variety": 1,
+			"dg": map[string]any{"share": 2, "prices": []any{14, 22}}, "dg_commitment": map[string]any{"min_output": 0.5, "no_load_cost": 1},
+		}),
+	} {
 		t.Run(name, func(t *testing.T) {
-			c := fixture.Must(fixture.Must(library.Lookup(name)).Build(0))
 			bench := harness.New(c, e)
 			bench.NoSettlement = true
 			limits := harness.Limits{Gap: 1e-7, Iterations: 60}

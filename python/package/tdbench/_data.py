@@ -103,7 +103,7 @@ def instances(*names: str) -> pandas.DataFrame:
         if not groups.eq(name).any(axis=None):
             raise Error(f"the library has no instance, family or tier {name!r}")
     # Those for tuning would spoil a ranking, so their family does not bring them.
-    groups = groups.assign(family=table.family.mask(table.tier == "core-tuning"))
+    groups = groups.assign(family=table.family.mask(table.tier.str.endswith("-tuning")))
     chosen = table[groups.isin(names).any(axis=1)] if names else table
     return chosen.set_index("name")
 

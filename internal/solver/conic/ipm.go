@@ -80,8 +80,12 @@ const leastWarmMu = 1e-12
 // A form of largeForm variables has flows that are sums of many right-hand sides, and so far
 // above any one. A cold start then takes fewer steps with slacks that are largeSlack times wider.
 // Among so many pairs some one always cuts the predictor short, which says little about the
-// others. So a step aims at no more than largeCentring of the complementarity.
-const largeForm, largeSlack, largeCentring = 20_000, 10.0, 0.2
+// others. So a step aims at no more than largeCentring of the complementarity, and the cones are
+// recentred as the bounds are. A short step goes only largeReach of the way to the boundary, or
+// the same pair would cut the next one short too.
+const largeForm, largeSlack, largeCentring, largeReach = 8000, 10.0, 0.2, 0.9
+
+func (it *ipm) large() bool { return it.f.n >= largeForm }
 
 // start moves the guess in it.xy and it.z, which is zero unless warm, to a
 // point with equal complementary products.
@@ -93,7 +97,7 @@ func (it *ipm) start(warm bool) {
 	copy(it.s, f.h)
 	f.g.addMul(it.s, -1, it.xy)
 	mu := 1.0
-	if !warm && f.n >= largeForm {
+	if !warm && it.large() {
 		scaleTo(it.s, 1/largeSlack, it.s)
 		f.cones.Center(it.s, it.z, mu)
 		scaleTo(it.s, largeSlack, it.s)
@@ -209,7 +213,7 @@ func (it *ipm) direction(reg, tilt float64) float64 {
 		}
 		rest := 1 - min(1, it.longestStep())
 		sigma := max(rest*rest, 1e-6)
-		if it.f.n >= largeForm {
+		if it.large() {
 			sigma = clamp(rest*rest*rest, 1e-6, largeCentring)
 		}
 		it.correct(sigma)
@@ -237,14 +241,14 @@ func (it *ipm) longestStep() float64 {
 	return 1 / shrink
 }
 
-// A short step goes only leastReach of the way to the boundary, or the pair that has cut it short
-// would cut the next one short too.
-const leastReach = 0.9
-
 // advance takes the step and scales the cones at the new iterate. It reports
 // whether it could.
 func (it *ipm) advance(reach float64) bool {
-	alpha := min(1, it.longest*min(reach, leastReach+(1-leastReach)*it.longest))
+	share := clamp(it.longest, min(reach, 0.99), reach)
+	if it.large() {
+		share = min(reach, largeReach+(1-largeReach)*it.longest)
+	}
+	alpha := min(1, it.longest*share)
 	if !(alpha > 1e-8) {
 		return false
 	}

@@ -73,6 +73,9 @@ func (it *ipm) recenter(sigma float64) {
 		}
 		d, aim := &it.step, min(1, 1.5*it.longest+0.2)
 		it.f.cones.Recenter(it.g, it.s, it.z, d.s, d.z, d.theta, aim, sigma*it.mu)
+		if it.large() {
+			it.f.cones.RecenterCones(it.g, it.s, d.s, d.z, d.theta, aim, sigma*it.mu)
+		}
 		it.step, it.spare = it.spare, it.step
 		it.solve(1 - sigma)
 		longest := it.longestStep()

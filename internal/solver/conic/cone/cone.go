@@ -211,17 +211,33 @@ func (k *Product) Corrector(g, s, z, ds []float64, theta, mu float64) {
 	}
 }
 
-// Recenter changes g so that the complementary products, after a step of
+// Recenter changes g so that the products on the orthant, after a step of
 // length alpha along (ds + theta·s, dz + theta·z), move to within a factor of
-// ten of mu. Those of a cone are the two eigenvalues of a Jordan product.
+// ten of mu.
 func (k *Product) Recenter(g, s, z, ds, dz []float64, theta, alpha, mu float64) {
-	keep, lo, hi := 1+alpha*theta, mu/10, mu*10
-	move := func(v float64) float64 { return max(lo-v, 0) - min(max(v-hi, 0), hi) }
+	keep := 1 + alpha*theta
 	for i, si := range s[:k.linear] {
-		if v := (keep*si + alpha*ds[i]) * (keep*z[i] + alpha*dz[i]); v < lo || v > hi {
-			g[i] -= move(v) / si
+		if move := toward(mu, (keep*si+alpha*ds[i])*(keep*z[i]+alpha*dz[i])); move != 0 {
+			g[i] -= move / si
 		}
 	}
+}
+
+// toward returns the move that brings a product into the band around mu, or nearer to it.
+func toward(mu, product float64) float64 {
+	switch lo, hi := mu/10, mu*10; {
+	case product < lo:
+		return lo - product
+	case product > hi:
+		return -min(product-hi, hi)
+	}
+	return 0
+}
+
+// RecenterCones is Recenter for the second-order cones, whose products are the two eigenvalues of
+// a Jordan product.
+func (k *Product) RecenterCones(g, s, ds, dz []float64, theta, alpha, mu float64) {
+	keep := 1 + alpha*theta
 	for n := range k.blocks {
 		b := &k.blocks[n]
 		g, s, ds, dz := g[b.lo:b.hi], s[b.lo:b.hi], ds[b.lo:b.hi], dz[b.lo:b.hi]
@@ -247,7 +263,7 @@ func (k *Product) Recenter(g, s, z, ds, dz []float64, theta, alpha, mu float64) 
 		}
 		u[0], u[1] = (u[0]-u[1])/2, (u[1]-u[0])/2
 		across := math.Sqrt(dot(u, u))
-		up, down := move(along+across), move(along-across)
+		up, down := toward(mu, along+across), toward(mu, along-across)
 		if up == 0 && down == 0 {
 			continue
 		}

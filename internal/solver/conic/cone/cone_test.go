@@ -157,6 +157,7 @@ func TestRecenter(t *testing.T) {
 		n, power := len(s), powers(t, k, z)
 		ds, dz, g := normal(rng, n), normal(rng, n), make([]float64, n)
 		k.Recenter(g, s, z, ds, dz, theta, alpha, mu)
+		k.RecenterCones(g, s, ds, dz, theta, alpha, mu)
 
 		product := jordan(power(-1, along(s, alpha, along(ds, theta, s))), power(1, along(z, alpha, along(dz, theta, z))))
 		want := eigenvalues(product)

@@ -16,6 +16,8 @@ protocols:
   ac: {gap: 1e-3, rounds: 200, seconds: 600}
   reserve: {gap: 1e-3, rounds: 200, seconds: 600}
   uncertain: {gap: 1e-3, rounds: 200, seconds: 600}
+  # A round on a whole day takes seconds.
+  real: {gap: 1e-3, rounds: 30, seconds: 1800}
 
 # The public files that some instances need.
 files:
@@ -35,6 +37,34 @@ files:
     url: https://raw.githubusercontent.com/power-grid-lib/pglib-uc/a55e59cb836093c3dcecf459c8007f3af145089c/rts_gmlc/2020-07-06.json
     sha256: 97a9a4d8ae7e80f6251e47550a60565bb99f0253df4a76bd58b96ede17d1cec8
     credit: *pglib
+  # Case folders that are built from SimBench. Three days are the grid's windy, sunny and
+  # dark one: with the most wind energy, the most PV energy, and the least renewable energy.
+  sb-mixed:
+    simbench: {code: 1-HVMV-mixed-all-2-sw, day: [335, 148, 278], below_kv: 110}
+    sha256: f0abe202c062f7826d804c00d0dd9a11e6287c48f59f2f8cb4f92818f32498bd
+    url: &simbench https://pypi.org/project/simbench/1.6.3/
+    credit: &odbl SimBench, by Meinecke, Sarajlić, Drauz and others, ODbL 1.0
+  sb-urban:
+    simbench: {code: 1-HVMV-urban-all-2-sw, day: [335, 147, 278], below_kv: 110}
+    sha256: c54136f198a6a68ac47ab5afac4a1d075b06771dc832f39d542558c02dc45f70
+    url: *simbench
+    credit: *odbl
+  sb-ehv:
+    simbench: {code: 1-EHVHV-mixed-all-2-sw, day: [207, 147, 278], below_kv: 220}
+    sha256: 603aec102d18fae3914da815deb584f107ea5be4f113c693767c54c0f504ec5f
+    url: *simbench
+    credit: *odbl
+  # The dates of two days of PGLib-UC.
+  sb-feb:
+    simbench: {code: 1-HVMV-mixed-all-2-sw, day: [40], below_kv: 110}
+    sha256: 137710d602b019ac028aabee2f6e8ed95f68635bf494312a90c1a09a8465465d
+    url: *simbench
+    credit: *odbl
+  sb-july:
+    simbench: {code: 1-HVMV-mixed-all-2-sw, day: [188], below_kv: 110}
+    sha256: 263643ce8408f1bd5f7d6c4f3e66681b5a7c5d07d824e40970d53966b6607939
+    url: *simbench
+    credit: *odbl
 
 instances:
   - name: paper-64
@@ -475,6 +505,91 @@ instances:
     case: {network: ac, transmission: synthetic-10-2, feeder: radial-4, dsos: 7, load_scale: 2.5, line_limit_scale: 0.45,
            commitment: on, dg: {share: 1.7, prices: [15, 22]}, dg_commitment: {min_output: 0.3, no_load_cost: 0.5},
            seed: 405, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
+
+  # The sunny days of the 110 kV grids are whole. Any other instance has its day's three hours
+  # in a row with the most wind on a windy day, the most PV on a sunny one, and else the most load.
+  - name: mixed-windy-18
+    tier: real
+    hard: The mixed 110 kV grid with its medium-voltage grids, at the peak of its windiest day. Its exports are at their limit, so every price is zero.
+    recipe: &joint {methods: [central], gap: 1e-6, seconds: 600, dual_steps: 40, dual_commitments: 20, dual_from_joint: true}
+    case: {transmission: sb-mixed/transmission, dsos: 18,
+           feeder: &mixed [sb-mixed/dsos/bus379, sb-mixed/dsos/bus678, sb-mixed/dsos/bus977, sb-mixed/dsos/bus1276,
+             sb-mixed/dsos/bus1575, sb-mixed/dsos/bus1874, sb-mixed/dsos/bus2173, sb-mixed/dsos/bus2472,
+             sb-mixed/dsos/bus2771, sb-mixed/dsos/bus3137, sb-mixed/dsos/bus3503, sb-mixed/dsos/bus3869,
+             sb-mixed/dsos/bus3870, sb-mixed/dsos/bus4307, sb-mixed/dsos/bus4308, sb-mixed/dsos/bus4745,
+             sb-mixed/dsos/bus4746, sb-mixed/dsos/bus5183],
+           placement: &mixed-roots [379, 678, 977, 1276, 1575, 1874, 2173, 2472, 2771, 3137, 3503, 3869, 3870, 4307, 4308, 4745, 4746, 5183],
+           first_hour: 12, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: mixed-sunny-18
+    tier: real
+    hard: Its sunniest day, on which 1,541 batteries tie 432 prices together. Congestion parts them around noon.
+    recipe: *joint
+    case: {transmission: sb-mixed/transmission, feeder: *mixed, dsos: 18, placement: *mixed-roots,
+           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: mixed-dark-18
+    tier: real
+    hard: The peak of its darkest day. Nothing is congested, so the prices are the upstream market's.
+    recipe: *joint
+    case: {transmission: sb-mixed/transmission, feeder: *mixed, dsos: 18, placement: *mixed-roots,
+           first_hour: 60, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: urban-windy-15
+    tier: real
+    hard: The urban 110 kV grid at the peak of its windiest day, with every price at zero.
+    recipe: *joint
+    case: {transmission: sb-urban/transmission, dsos: 15,
+           feeder: &urban [sb-urban/dsos/bus428, sb-urban/dsos/bus727, sb-urban/dsos/bus1026, sb-urban/dsos/bus1325,
+             sb-urban/dsos/bus1624, sb-urban/dsos/bus1923, sb-urban/dsos/bus2289, sb-urban/dsos/bus2655,
+             sb-urban/dsos/bus3021, sb-urban/dsos/bus3022, sb-urban/dsos/bus3459, sb-urban/dsos/bus3460,
+             sb-urban/dsos/bus3897, sb-urban/dsos/bus4228, sb-urban/dsos/bus4559],
+           placement: &urban-roots [428, 727, 1026, 1325, 1624, 1923, 2289, 2655, 3021, 3022, 3459, 3460, 3897, 4228, 4559],
+           first_hour: 14, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: urban-sunny-15
+    tier: real
+    hard: Its sunniest day, on which 1,298 batteries follow the market's prices.
+    recipe: *joint
+    case: {transmission: sb-urban/transmission, feeder: *urban, dsos: 15, placement: *urban-roots,
+           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: urban-dark-15
+    tier: real
+    hard: The peak of its darkest day, at the market's prices.
+    recipe: *joint
+    case: {transmission: sb-urban/transmission, feeder: *urban, dsos: 15, placement: *urban-roots,
+           first_hour: 60, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: ehv-windy-2
+    tier: real
+    hard: The German 380 kV grid commits its plants, with both 110 kV grids as meshed DSOs. Power flows through the one with three roots.
+    recipe: *joint
+    case: {transmission: sb-ehv/transmission, feeder: [sb-ehv/dsos/bus3097, sb-ehv/dsos/bus3469], dsos: 2, placement: [[3097, 3099, 3107], 3469],
+           first_hour: 10, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: ehv-sunny-2
+    tier: real
+    hard: The same at the peak of the sunniest day.
+    recipe: *joint
+    case: {transmission: sb-ehv/transmission, feeder: [sb-ehv/dsos/bus3097, sb-ehv/dsos/bus3469], dsos: 2, placement: [[3097, 3099, 3107], 3469],
+           first_hour: 35, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: rts-mv-feb-15
+    tier: real
+    hard: A winter evening of PGLib-UC, whose 15 largest loads are medium-voltage grids. The commitment leaves a duality gap.
+    recipe: *joint
+    case: {transmission: RTS_GMLC.m, units: 2020-02-09.json, dsos: 15,
+           feeder: [sb-feb/dsos/bus379, sb-feb/dsos/bus2771, sb-feb/dsos/bus3869, sb-feb/dsos/bus3870, sb-feb/dsos/bus5183],
+           first_hour: 19, periods: 3, feeder_model: conic, coupling: net}
+
+  - name: rts-mv-july-15
+    tier: real
+    hard: A summer afternoon, on which the TSO can stop units if those grids curtail their PV.
+    recipe: *joint
+    case: {transmission: RTS_GMLC.m, units: 2020-07-06.json, dsos: 15,
+           feeder: [sb-july/dsos/bus379, sb-july/dsos/bus2771, sb-july/dsos/bus3869, sb-july/dsos/bus3870, sb-july/dsos/bus5183],
+           first_hour: 14, periods: 3, feeder_model: conic, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in that tier's -tuning. New seeds go to the end of their list.

@@ -21,7 +21,7 @@ import (
 func TestExportedInstancesAreTheSame(t *testing.T) {
 	t.Parallel()
 	seen := map[string]bool{}
-	for _, in := range library.All() {
+	for _, in := range fixture.Must(library.Select("all")) {
 		if seen[in.Family] || in.DSOs > 100 || strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
 			continue
 		}

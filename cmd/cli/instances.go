@@ -52,11 +52,12 @@ func publicFiles(instances []*library.Instance) (files []library.File) {
 // setupInstances installs the public files that are missing or damaged. One that
 // cannot be had does not keep the others from being installed.
 func setupInstances(cmd *cobra.Command, names []string, from string) error {
+	if len(names) == 0 {
+		names = []string{"all"}
+	}
 	instances, err := library.Select(names...)
 	if err != nil {
 		return err
-	} else if len(names) == 0 {
-		instances = library.All()
 	}
 	dir, err := library.Dir()
 	if err != nil {
@@ -64,19 +65,23 @@ func setupInstances(cmd *cobra.Command, names []string, from string) error {
 	}
 	files := publicFiles(instances)
 	var failures []error
+	advice := ""
 	for _, f := range files {
 		if f.Check(dir) == nil {
 			continue
 		}
 		if err := f.Install(cmd.Context(), dir, from); err != nil {
 			failures = append(failures, fmt.Errorf("cannot get %s: %w\n  its source is %s", f.Name, err, f.URL))
+			if f.SimBench == nil {
+				advice = "\nget what is missing by other means, and run `tdbench setup instances --from FOLDER`; the other instances need no files"
+			}
 		} else {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Installed %s (%s)\n", f.Name, f.Credit)
 		}
 	}
 	switch {
 	case failures != nil:
-		return failf("%w\nget what is missing by other means, and run `tdbench setup instances --from FOLDER`; the other instances need no files", errors.Join(failures...))
+		return failf("%w%s", errors.Join(failures...), advice)
 	case files == nil:
 		fmt.Fprintln(cmd.OutOrStdout(), "These instances need no public files.")
 	default:

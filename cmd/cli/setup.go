@@ -31,9 +31,11 @@ ipopt, do so for the solver that finds AC-feasible plans under network: ac. It l
 METIS 4.0, which is free only for non-profit education and research.
 
 With the argument instances, fetch the public files that some of the library's
-instances need, and check them. Names of instances or tiers narrow that down.`,
+instances need, and check them. Names of instances or tiers narrow that down. Those
+of the tier real must be named: they are built from SimBench by the Python package.`,
 		Example: `  tdbench setup
-  tdbench setup instances --from ~/pglib`,
+  tdbench setup instances --from ~/pglib
+  tdbench setup instances real`,
 		Args:      arguments(0, math.MaxInt),
 		ValidArgs: setupTargets,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,12 +18,35 @@ import (
 	"github.com/tdbench/tdbench/internal/data/textfile"
 )
 
-// File is a public file that an instance needs, and that tdbench does not ship.
+// File is a public file that an instance needs, and that tdbench does not ship. With
+// SimBench set, it is a case folder that is built on the user's machine.
 type File struct {
 	Name   string `json:"name"`
 	URL    string `json:"url"`
 	SHA256 string `json:"sha256"`
 	Credit string `json:"credit"` // its authors and terms
+
+	SimBench *SimBench `json:"simbench,omitempty"`
+}
+
+// filesOf returns the public files that some settings name, or name a folder in.
+func filesOf(settings map[string]any, public map[string]File) []File {
+	files := []File{}
+	for _, key := range []string{"transmission", "units", "feeder"} {
+		values, listed := settings[key].([]any)
+		if !listed {
+			values = []any{settings[key]}
+		}
+		for _, value := range values {
+			name, _, _ := strings.Cut(fmt.Sprint(value), "/")
+			f, ok := public[name]
+			f.Name = name
+			if ok && !slices.Contains(files, f) {
+				files = append(files, f)
+			}
+		}
+	}
+	return files
 }
 
 // DirVariable names the environment variable that overrides Dir.
@@ -49,9 +73,24 @@ func (f File) Check(dir string) error {
 	return err
 }
 
+// remedy tells a user how to get the file.
+func (f File) remedy() string {
+	if f.SimBench != nil {
+		return "`tdbench setup instances " + RealTier + "` builds it"
+	}
+	return "`tdbench setup instances` fetches it, or takes it --from a folder"
+}
+
 // read returns the file's text. A copy may have other line ends, as git gives it
 // on Windows, or be packed.
 func (f File) read(path string) ([]byte, error) {
+	if f.SimBench != nil {
+		tables, err := readTables(path)
+		if err != nil {
+			return nil, err
+		}
+		return tables, f.verify(path, tables)
+	}
 	text, err := textfile.Read(path)
 	if err != nil {
 		return nil, err
@@ -67,10 +106,16 @@ func (f File) verify(place string, data []byte) error {
 }
 
 // Install puts the file into dir. It takes it from its source if from is empty,
-// and else from that folder or a folder below it, or from that web address.
+// and else from that folder or a folder below it, or from that web address. A
+// folder from SimBench is always built.
 func (f File) Install(ctx context.Context, dir, from string) (err error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
 	var data []byte
 	switch {
+	case f.SimBench != nil:
+		return f.build(ctx, dir)
 	case from == "":
 		data, err = f.download(ctx, f.URL)
 	case strings.HasPrefix(from, "http://") || strings.HasPrefix(from, "https://"):
@@ -79,9 +124,6 @@ func (f File) Install(ctx context.Context, dir, from string) (err error) {
 		data, err = f.find(ctx, from)
 	}
 	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	return atomicfile.WriteBytes(filepath.Join(dir, f.Name), data)

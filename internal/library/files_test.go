@@ -2,11 +2,13 @@ package library
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -75,5 +77,35 @@ func TestLocalCopy(t *testing.T) {
 	wantInstall(t, f, filepath.Join(t.TempDir(), "absent"), "absent")
 	if err := f.Check(folder("case.m", content[1:])); err == nil {
 		t.Error("a damaged file passes the check")
+	}
+}
+
+func TestBuiltFolder(t *testing.T) {
+	// A script stands in for Python. Its third argument is the folder.
+	python := func(script string) {
+		path := filepath.Join(t.TempDir(), "python")
+		if err := os.WriteFile(path, []byte("#!/bin/sh\n"+script), 0o777); err != nil {
+			t.Fatal(err)
+		}
+		t.Setenv(PythonVariable, path)
+	}
+	if runtime.GOOS == "windows" {
+		t.Skip("this needs a shell")
+	}
+	f := File{Name: "grid", SimBench: &SimBench{}, SHA256: fmt.Sprintf("%x", sha256.Sum256([]byte("dsos/buses.csv 6\nbus\n1\n")))}
+	python(`echo Traceback; echo "No module named 'simbench'" >&2; exit 1`)
+	wantInstall(t, f, "", "No module named 'simbench'\n  it needs the Python package")
+	python(`mkdir -p $3/dsos; printf 'bus\n2\n' >$3/dsos/buses.csv`)
+	wantInstall(t, f, "", "its SHA-256 is")
+
+	python(`mkdir -p $3/dsos; printf 'bus\r\n1\r\n' >$3/dsos/buses.csv; echo name: grid >$3/experiment.yaml`)
+	dir := t.TempDir()
+	for range 2 {
+		if err := errors.Join(f.Install(t.Context(), dir, ""), f.Check(dir)); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(filepath.Join(dir, "grid", "dsos", "pv.csv"), []byte("id\n"), 0o666); err != nil || f.Check(dir) == nil {
+			t.Errorf("a folder with one more table passes the check: %v", err)
+		}
 	}
 }

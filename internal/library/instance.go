@@ -38,8 +38,9 @@ type Recipe struct {
 
 	// The limits of the search for the best prices, as in dual.Options. Without
 	// steps there is no search.
-	DualSteps       int `json:"dual_steps,omitempty"`
-	DualCommitments int `json:"dual_commitments,omitempty"`
+	DualSteps       int  `json:"dual_steps,omitempty"`
+	DualCommitments int  `json:"dual_commitments,omitempty"`
+	DualFromJoint   bool `json:"dual_from_joint,omitempty"`
 }
 
 // Values is what has been measured of an instance. Costs are in $.
@@ -99,7 +100,7 @@ func (in *Instance) Settings(draw int) (s cases.Settings, err error) {
 	}
 	for _, f := range in.Files {
 		if err := f.Check(dir); err != nil {
-			return s, fmt.Errorf("instance %s: %w; `tdbench setup instances` fetches it, or takes it --from a folder", in.Name, err)
+			return s, fmt.Errorf("instance %s: %w; %s", in.Name, err, f.remedy())
 		}
 	}
 	for key, value := range in.sibling(draw) {

@@ -23,13 +23,17 @@ const (
 	// MainTier is the one to rank a method on, which commands take if none is named.
 	MainTier = "core"
 
+	// RealTier holds the instances that are built from SimBench. That takes Python, so they
+	// are no part of the set all. Their plans would disclose its profiles, so none is shipped.
+	RealTier = "real"
+
 	// forTuning ends the name of a tier that holds further draws of another's families,
 	// which are never ranked.
 	forTuning = "-tuning"
 )
 
 // Tiers lists the tiers.
-var Tiers = []string{"quick", "standard", "challenge", MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "reserve", "uncertain", "ac"}
+var Tiers = []string{"quick", "standard", "challenge", MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "reserve", "uncertain", "ac", RealTier}
 
 // coordinatingTiers admit only instances on which blind methods fail. Those without
 // tuning instances of their own share those of core.
@@ -90,14 +94,7 @@ func read(files fs.FS) (c catalogue, err error) {
 	slices.SortStableFunc(c.Instances, func(a, b *Instance) int { return slices.Index(Tiers, a.Tier) - slices.Index(Tiers, b.Tier) })
 	for _, in := range c.Instances {
 		in.Family = cmp.Or(in.Family, in.Name)
-		in.Values, in.Files = values[in.Name], []File{}
-		for _, key := range []string{"transmission", "units", "feeder"} {
-			name, _ := in.Case[key].(string)
-			if f, ok := c.Files[name]; ok {
-				f.Name = name
-				in.Files = append(in.Files, f)
-			}
-		}
+		in.Values, in.Files = values[in.Name], filesOf(in.Case, c.Files)
 	}
 	return c, nil
 }
@@ -163,7 +160,7 @@ func (in *Instance) among(name string) bool {
 	if strings.HasSuffix(in.Tier, forTuning) { // these would spoil a ranking, and so must be asked for
 		return name == in.Name || name == in.Tier || name == all
 	}
-	return name == in.Name || name == in.Family || name == in.Tier || name == all || name == tuning && in.Tuning
+	return name == in.Name || name == in.Family || name == in.Tier || name == all && in.Tier != RealTier || name == tuning && in.Tuning
 }
 
 // Leaderboard returns the protocol of the instances' tier, with the runs that are

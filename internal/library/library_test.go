@@ -25,7 +25,7 @@ import (
 // skipped if its public files are not installed.
 func build(t *testing.T, in *library.Instance, draw int) *grid.Case {
 	t.Helper()
-	if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && os.Getenv(library.DirVariable) == "" {
+	if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && (os.Getenv(library.DirVariable) == "" || in.Tier == library.RealTier) {
 		public.Skip(t, "tdbench setup instances has not been run")
 	}
 	if strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
@@ -56,6 +56,7 @@ var frozen = map[string]struct {
 	"reserve":     {2, "4dc515c5845e584a"},
 	"uncertain":   {6, "42f70a8c59904ccf"},
 
+	"real":           {10, "e4c1ddfb64dd06af"},
 	"coupled":        {18, "cce4bbcc3864ae76"},
 	"coupled-tuning": {6, "da8276085eb35ed8"},
 }
@@ -81,11 +82,11 @@ func TestInstances(t *testing.T) {
 			if in.Hard == "" || in.BestCostHow == "" || in.BestBoundHow == "" || in.BestBound > in.BestCost {
 				t.Errorf("its description or values are wanting: %+v", in)
 			}
-			if in.FlatGap <= 1e-3 && !strings.HasPrefix(in.Name, "paper-") {
+			if in.FlatGap <= 1e-3 && !strings.HasPrefix(in.Name, "paper-") && in.Tier != library.RealTier {
 				t.Errorf("a flat price may certify %g", in.FlatGap)
 			}
-			if open := 1-in.BestBound/in.BestCost > 1e-4; open != (in.Tier == "challenge") {
-				t.Errorf("its gap of %g does not suit its tier", 1-in.BestBound/in.BestCost)
+			if gap := (in.BestCost - in.BestBound) / math.Abs(in.BestCost); gap > 1e-4 != (in.Tier == "challenge") {
+				t.Errorf("its gap of %g does not suit its tier", gap)
 			}
 			if in.Tier == "quick" && len(in.Files) > 0 {
 				t.Error("it needs public files")
@@ -100,6 +101,12 @@ func TestInstances(t *testing.T) {
 			}
 			checkSizes(t, in, c)
 			f, err := plan.Read(filepath.Join("../../library/plans", in.Name+".json.gz"))
+			if in.Tier == library.RealTier {
+				if err == nil {
+					t.Error("its plan is shipped, and with it SimBench's data")
+				}
+				return
+			}
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -120,6 +127,9 @@ func checkSizes(t *testing.T, in *library.Instance, c *grid.Case) {
 	t.Helper()
 	for j := max(0, len(c.DSOs)-3); j < len(c.DSOs); j++ {
 		d := c.DSOs[j]
+		if d.ReplacedMW == 0 {
+			continue
+		}
 		if got, want := in.Copies(c)[j], d.ReplacedMW/fixture.Must(dso.PassiveImport(t.Context(), d.Feeder)); math.Abs(got-want) > 1e-7*want {
 			t.Errorf("DSO %d has %v feeders, but the solver gives it %v", j+1, got, want)
 		}
@@ -209,6 +219,16 @@ func TestStoredRuns(t *testing.T) {
 			if count[name] != len(instances) {
 				t.Errorf("%s has %d stored runs on %s", name, count[name], tier)
 			}
+		}
+	}
+}
+
+func TestAllNeedsNoPython(t *testing.T) {
+	all := fixture.Must(library.Select("all"))
+	for _, in := range library.All() {
+		built := slices.ContainsFunc(in.Files, func(f library.File) bool { return f.SimBench != nil })
+		if built != (in.Tier == library.RealTier) || built == slices.Contains(all, in) {
+			t.Errorf("%s, of the tier %s, is built from SimBench: %v", in.Name, in.Tier, built)
 		}
 	}
 }

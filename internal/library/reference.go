@@ -61,7 +61,7 @@ func (r Recipe) Dual(ctx context.Context, c *grid.Case, e engine.Engine, cost fl
 	if err != nil {
 		return dual.Result{}, err
 	}
-	return dual.Maximise(ctx, sys, e, dual.Options{Cost: cost, Gap: max(r.Gap, leastDualGap), Steps: r.DualSteps, Commitments: r.DualCommitments})
+	return dual.Maximise(ctx, sys, e, dual.Options{Cost: cost, Gap: max(r.Gap, leastDualGap), Steps: r.DualSteps, Commitments: r.DualCommitments, FromJoint: r.DualFromJoint})
 }
 
 // Prove returns the lower bound that prices give c, to within the recipe's gap.

@@ -16,9 +16,9 @@ import (
 
 func TestStoredPrices(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
-	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "coupled", "coupled-tuning", "day", "reserve", "uncertain", "ac")) {
+	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "coupled", "coupled-tuning", "day", "reserve", "uncertain", "ac", "real")) {
 		r := in.Reference()
-		if !(0 < r.DualBound && r.DualBound <= r.BestBound && r.DualBound <= r.DualCeiling && r.DualCeiling <= r.BestCost) {
+		if !(r.DualBound != 0 && r.DualBound <= r.BestBound && r.DualBound <= r.DualCeiling && r.DualCeiling <= r.BestCost) {
 			t.Errorf("%s has the values %+v", in.Name, r)
 		}
 		if in.NeedsCoordinating() && (!r.Supports(1e-5) || min(*in.BlindError, *in.OtherBlindError) < library.LeastBlindError) {

@@ -119,3 +119,16 @@ def test_a_simbench_day_agrees_with_runpp():
         key: frame.groupby(np.arange(96) // 4).mean() for key, frame in quarters.items()
     }
     agrees_with_runpp(net, profiles, "real", 110, range(24))
+
+
+def test_the_library_builds_a_real_instance(monkeypatch, tmp_path):
+    monkeypatch.setenv("TDBENCH_DATA", str(tmp_path / "data"))
+    name = "urban-dark-15"
+    with pytest.raises(tdbench.Error, match="`tdbench setup instances real` builds it"):
+        tdbench.solve(instance=name)
+    command = [sys.executable, "-m", "tdbench", "setup", "instances", name]
+    subprocess.run(command, check=True)
+    tdbench.solve(instance=name, plan="plan.json.gz", no_settlement=True)
+    assert tdbench.verify("plan.json.gz", exact=True).standing == "equal"
+    prices = Path(__file__).parents[2] / "library" / "prices" / f"{name}.json"
+    assert tdbench.verify(prices).standing == "equal"

@@ -111,7 +111,7 @@ func adopt(ctx context.Context, path string) error {
 // offer makes the plan that write writes the best, if there is none or it costs
 // less by the relative margin. Its cost is that of the file as it reads back.
 func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float64, write func(path string) error) error {
-	path := planPath(in.Name)
+	path, shipped := planPath(in.Name), in.Tier != library.RealTier
 	trial := filepath.Join(filepath.Dir(path), "new-"+filepath.Base(path))
 	defer func() { _ = os.Remove(trial) }()
 	if err := write(trial); err != nil {
@@ -132,7 +132,8 @@ func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float
 			return fmt.Errorf("the plan costs $%.4f, which is below the bound $%.4f", found.Cost(), v.BestBound)
 		}
 		better := found.Cost()+found.Doubt <= v.BestCost-margin*math.Abs(v.BestCost) && (v.BestBoundHow == "" || found.Cost() >= v.BestBound)
-		if _, err := os.Stat(path); err == nil && v.BestCostHow != "" && !better {
+		_, missing := os.Stat(path)
+		if (missing == nil || !shipped) && v.BestCostHow != "" && !better {
 			fmt.Printf("%s: $%.4f is no better than $%.4f\n", in.Name, found.Cost(), v.BestCost)
 			return nil
 		}
@@ -141,6 +142,9 @@ func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float
 			v.DualCeiling = new(min(*v.DualCeiling, v.BestCost))
 		}
 		fmt.Printf("%s: the best cost is now $%.4f; exact: %v\n", in.Name, v.BestCost, v.Exact)
+		if !shipped {
+			return nil
+		}
 		return os.Rename(trial, path)
 	})
 }

@@ -91,7 +91,11 @@ func newAttack(in *library.Instance, c *grid.Case, r result.Reference) (*attack,
 
 // run returns a method's error to three digits, or 1 if that is less.
 func (a *attack) run(ctx context.Context, name string, m methods.Method) (float64, error) {
-	limits := harness.Limits{Gap: score.Finest, Iterations: score.Rounds, Error: score.Finest, Reference: &a.reference}
+	board, err := library.Leaderboard([]*library.Instance{a.in})
+	if err != nil {
+		return 0, err
+	}
+	limits := harness.Limits{Gap: score.Finest, Iterations: board.Rounds, Error: score.Finest, Reference: &a.reference}
 	out, err := a.bench.Run(ctx, m, limits, nil)
 	if err != nil {
 		return 0, err

@@ -40,12 +40,12 @@ func flat(ctx context.Context, in *library.Instance) error {
 	defer sides.tso.Close()
 	defer sides.dsos.Close()
 	price, ceiling, err := peak(func(price, ceiling float64) (line, error) {
-		return sides.line(ctx, price, max(1e-5*in.BestBound, (in.BestBound-ceiling)/10))
+		return sides.line(ctx, price, max(1e-5*math.Abs(in.BestBound), (in.BestBound-ceiling)/10))
 	}, in.BestBound)
 	if err != nil {
 		return err
 	}
-	gap := math.Floor(1e6*max(0, in.BestBound-ceiling)/in.BestBound) / 1e6
+	gap := math.Floor(1e6*max(0, in.BestBound-ceiling)/math.Abs(in.BestBound)) / 1e6
 	fmt.Printf("%s: no flat price certifies less than %.2g; the best is near $%.2f/MWh\n", in.Name, gap, price)
 	return update(in.Name, func(v *library.Values) error {
 		v.FlatGap = gap
@@ -67,7 +67,7 @@ func peak(above func(price, ceiling float64) (line, error), goal float64) (best,
 	ceiling = math.Inf(1)
 	price, step, reached := 20.0, 4.0, math.Inf(-1)
 	for range 40 {
-		l, err := above(price, min(ceiling, max(reached, 0.95*goal)))
+		l, err := above(price, min(ceiling, max(reached, goal-0.05*math.Abs(goal))))
 		if err != nil {
 			return 0, 0, err
 		}

@@ -38,7 +38,7 @@ func prices(ctx context.Context, in *library.Instance) error {
 		return err
 	}
 	fmt.Printf("%s: the best prices leave a duality gap of %.1e, sure to %.1e\n",
-		in.Name, 1-found.Bound/in.BestCost, (found.Ceiling-found.Bound)/in.BestCost)
+		in.Name, (in.BestCost-found.Bound)/math.Abs(in.BestCost), (found.Ceiling-found.Bound)/math.Abs(in.BestCost))
 	how := fmt.Sprintf("%d steps of the search for prices in tdbench %s with HiGHS %s", found.Steps, provenance.Version(), solver.Version)
 	return offerPrices(ctx, in, c, pricefile.File{Instance: in.Name, Note: how, Prices: found.Prices}, found.Ceiling)
 }

@@ -18,6 +18,7 @@ import (
 	"math"
 
 	"github.com/tdbench/tdbench/internal/model"
+	"github.com/tdbench/tdbench/internal/solve/central"
 	"github.com/tdbench/tdbench/internal/solve/dso"
 	"github.com/tdbench/tdbench/internal/solve/engine"
 	"github.com/tdbench/tdbench/methods"
@@ -34,6 +35,10 @@ type Options struct {
 	// Steps is the most prices to try with the units partly on, and then again with
 	// whole commitments. Commitments is the most of those that the model takes in.
 	Steps, Commitments int
+
+	// FromJoint takes the best prices with the units partly on from the joint relaxation.
+	// Planes are slow to find them where many batteries tie the hours together.
+	FromJoint bool
 }
 
 // Result says where the highest bound lies, in $.
@@ -57,16 +62,12 @@ const (
 // accuracy is the share of what is left to gain that the operators' searches may lose.
 const accuracy = 0.05
 
-// Maximise searches from the links' typical prices.
+// Maximise searches for the best prices.
 func Maximise(ctx context.Context, sys *model.System, e engine.Engine, opt Options) (Result, error) {
 	s := &search{sys: sys, engine: e, opt: opt, dsos: dso.New(sys, e), tso: newTSOSide(sys, e)}
 	defer s.dsos.Close()
 	defer s.tso.close()
-	start := make([]float64, len(sys.Links))
-	for i, l := range sys.Links {
-		start[i] = l.TypicalPrice
-	}
-	relaxed, err := s.ascend(ctx, start, firstWidth, true)
+	relaxed, err := s.relaxed(ctx)
 	if err != nil {
 		return Result{}, err
 	}
@@ -83,6 +84,21 @@ type search struct {
 	dsos    *dso.Operators
 	tso     *tsoSide
 	columns []methods.Column // that the relaxed model had use for
+}
+
+// relaxed returns the best prices with the units partly on.
+func (s *search) relaxed(ctx context.Context) (Result, error) {
+	if s.opt.FromJoint {
+		joint := central.New(s.sys, s.engine)
+		defer joint.Close()
+		prices, err := joint.Prices(ctx, nil, nil, 0)
+		return Result{Prices: prices.Links}, err
+	}
+	start := make([]float64, len(s.sys.Links))
+	for i, l := range s.sys.Links {
+		start[i] = l.TypicalPrice
+	}
+	return s.ascend(ctx, start, firstWidth, true)
 }
 
 // ascend maximises the dual function, which is that of the TSO's relaxation if relax is set.

@@ -28,7 +28,7 @@ func (b leaderboard) notes(all []*summary) (notes []string) {
 	if len(b.scored) > 0 {
 		notes = append(notes,
 			fmt.Sprintf("Score: 100 times the mean, over the instances and their targets for the error, of 1 − ln k / ln %d for a target first reached in round k, or 0 if none is in %d rounds. The interval is a bootstrap over families of instances.",
-				score.Horizon, score.Rounds),
+				score.Horizon, b.rules.Rounds),
 			fmt.Sprintf("Errors are final, of the cost and of the bound against the best known. They and the solves are shifted geometric means. MILPs are the solves in which the TSO chose its commitment anew. Agree: the median first round in which the two sides are within %g MW per DSO and hour, and on how many instances they get there.",
 				score.AgreementMW))
 	} else {

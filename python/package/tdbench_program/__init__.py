@@ -16,12 +16,16 @@ def path() -> str:
 
 
 def environment() -> dict[str, str]:
-    """Return an environment in which the program finds the libraries pip installed."""
+    """Return an environment in which the program finds what pip has installed."""
     # The working folder, which sys.path may hold, has users' data and no libraries.
     home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     sites = [p for p in sys.path if p.endswith(("site-packages", "dist-packages"))]
     folders = os.pathsep.join(dict.fromkeys([home, *sites]))
-    return {**os.environ, "TDBENCH_SITE_PACKAGES": folders}
+    return {
+        "TDBENCH_PYTHON": sys.executable,
+        **os.environ,
+        "TDBENCH_SITE_PACKAGES": folders,
+    }
 
 
 def main() -> None:

@@ -36,6 +36,10 @@ type Options struct {
 	// Solvers raise it to what their arithmetic can prove.
 	AbsGap float64
 
+	// RelGap, if positive, replaces AbsGap by this share of the relaxation's bound, if that is
+	// positive. Only package branch heeds it.
+	RelGap float64
+
 	// Start, if not nil, is a point whose integer values are tried first.
 	Start []float64
 

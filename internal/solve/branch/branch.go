@@ -2,7 +2,8 @@
 // branch-and-bound.
 //
 // The search dives from the open node with the least bound, picks variables by
-// pseudo-cost and fixes others by reduced cost. It has no cutting planes, so on
+// pseudo-cost and fixes others by reduced cost. In a large program its
+// points come mostly from neighbourhoods of the relaxed solutions. It has no cutting planes, so on
 // thousands of binaries it needs a tight relaxation, or counts to branch on.
 package branch
 
@@ -29,6 +30,14 @@ type Model struct {
 	// twice MaxNodes, and so on, as long as each doubling closes enough of the gap.
 	Large bool
 
+	// New, if not nil, returns a solver for the relaxations of a part of a linear program. The search
+	// then looks for good points in such parts, where most binaries are held.
+	New func(*solver.Program) solver.Model
+
+	// Interior, if not nil, is a solver of Program that is faster than Relaxation from a cold start.
+	// The first search begins with it, unless Relaxation is warm, and may need no other. It needs New.
+	Interior solver.Model
+
 	// Pseudo-costs outlive a solve: the next one differs in costs or bounds only.
 	down, up []pseudoCost
 }
@@ -39,14 +48,25 @@ func (m *Model) Close() {
 	if m.Fallback != nil {
 		m.Fallback.Close()
 	}
+	m.dropInterior()
+}
+
+func (m *Model) dropInterior() {
+	if m.Interior != nil {
+		m.Interior.Close()
+	}
+	m.Interior = nil
 }
 
 // Solve implements solver.Model.
 func (m *Model) Solve(ctx context.Context, opt solver.Options) (solver.Solution, error) {
 	if opt.Relax || !slices.Contains(m.Program.Integer, true) {
+		m.dropInterior()
 		return m.Relaxation.Solve(ctx, solver.Options{Relax: true})
 	}
-	sol, err := m.search(ctx, opt)
+	s := m.newSearch(opt)
+	sol, err := s.run(ctx)
+	opt = s.opt
 	switch {
 	case err != nil:
 		return sol, err

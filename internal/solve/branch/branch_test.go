@@ -69,7 +69,8 @@ func TestSearch(t *testing.T) {
 		plain := &Model{Program: p, Relaxation: conic.New(p)}
 		handover := &Model{Program: p, Relaxation: conic.New(p), Fallback: plain, MaxNodes: 2}
 		large := &Model{Program: p, Relaxation: conic.New(p), Fallback: plain, MaxNodes: 4, Large: true}
-		for name, m := range map[string]*Model{"plain": plain, "handover": handover, "large": large} {
+		near := &Model{Program: p, Relaxation: conic.New(p), Large: true, New: conic.New, Interior: conic.New(p)}
+		for name, m := range map[string]*Model{"plain": plain, "handover": handover, "large": large, "near": near} {
 			for _, gap := range []float64{0, 0.5} {
 				sol, err := m.Solve(t.Context(), solver.Options{AbsGap: gap})
 				if err != nil || sol.Status != solver.Optimal {

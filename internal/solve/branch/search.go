@@ -46,15 +46,18 @@ type search struct {
 	integers     []int
 	lower, upper []float64 // the integers' bounds at the root
 	open         queue
-	closed       float64 // least bound among the nodes that are done with
-	best         solver.Solution
+	closed       float64         // least bound among the nodes that are done with
+	best         solver.Solution // without a point, its objective is the one to beat
+	mostNodes    int             // if positive, the search stops there
 
 	checkAt int     // the number of nodes at which the search is next judged
 	excess  float64 // its gap beyond the one asked for, when it last was
+
+	// The number of nodes at which a neighbourhood is next searched, and how many came before.
+	neighbourhoodAt, wait int
 }
 
-// search returns the status Stopped without an error if it ran out of nodes.
-func (m *Model) search(ctx context.Context, opt solver.Options) (solver.Solution, error) {
+func (m *Model) newSearch(opt solver.Options) *search {
 	p := m.Program
 	s := &search{Model: m, opt: opt, closed: math.Inf(1), checkAt: m.MaxNodes / 2}
 	s.best.Objective = math.Inf(1)
@@ -64,37 +67,56 @@ func (m *Model) search(ctx context.Context, opt solver.Options) (solver.Solution
 			s.lower, s.upper = append(s.lower, p.Lower[j]), append(s.upper, p.Upper[j])
 		}
 	}
-	defer s.restore()
 	m.down = append(m.down, make([]pseudoCost, len(p.Cost)-len(m.down))...)
 	m.up = append(m.up, make([]pseudoCost, len(p.Cost)-len(m.up))...)
+	return s
+}
 
+// run returns the status Stopped without an error if it ran out of nodes.
+func (s *search) run(ctx context.Context) (solver.Solution, error) {
+	defer s.restore()
 	var err error
 	n := &node{bound: math.Inf(-1), branched: -1}
-	for n != nil && s.best.Status != solver.Unbounded {
+	if s.Interior != nil {
+		err = s.startInside(ctx, n)
+		n = s.next(n)
+	}
+	for err == nil && n != nil && s.best.Status != solver.Unbounded {
 		if n.parent != nil {
-			if m.Fallback != nil && opt.Nodes == 0 && s.givesUp(n) {
+			if s.givesUp(n) {
 				break
 			}
 			s.best.Nodes++
 		}
 		var child *node
-		if child, err = s.visit(ctx, n, opt.Start); err != nil {
+		if child, err = s.visit(ctx, n); err != nil {
 			break
 		}
 		n = s.next(child)
-		if m.Large {
+		if s.Large {
 			solver.ProgressOf(ctx)(s.result(n).Bound, s.best.Objective)
 		}
 	}
 	return s.result(n), err
 }
 
-// givesUp reports whether the fallback is to take over before node n.
-func (s *search) givesUp(n *node) bool {
-	if !s.Large {
-		return s.best.Nodes >= s.MaxNodes
+// setGap turns a relative gap into an absolute one, given the root's bound.
+func (s *search) setGap(bound float64) {
+	if s.opt.RelGap > 0 && bound > 0 {
+		s.opt.AbsGap, s.opt.RelGap = s.opt.RelGap*bound, 0
 	}
-	if s.best.Nodes < s.checkAt {
+}
+
+// givesUp reports whether the search is to stop before node n, for the fallback if there is one.
+func (s *search) givesUp(n *node) bool {
+	switch {
+	case s.mostNodes > 0:
+		return s.best.Nodes >= s.mostNodes
+	case s.Fallback == nil || s.opt.Nodes > 0:
+		return false
+	case !s.Large:
+		return s.best.Nodes >= s.MaxNodes
+	case s.best.Nodes < s.checkAt:
 		return false
 	}
 	before := s.excess
@@ -136,8 +158,8 @@ func (s *search) next(n *node) *node {
 // and if so counts that bound toward the final one.
 func (s *search) prune(bound float64) bool {
 	best := s.best.Objective
-	content := s.opt.Content(best) || s.opt.Nodes > 0 && s.best.Nodes >= s.opt.Nodes
-	if s.best.X == nil || bound < best-max(s.opt.AbsGap, provable*(1+math.Abs(best))) && !content {
+	content := s.best.X != nil && (s.opt.Content(best) || s.opt.Nodes > 0 && s.best.Nodes >= s.opt.Nodes)
+	if math.IsInf(best, 1) || bound < best-max(s.opt.AbsGap, provable*(1+math.Abs(best))) && !content {
 		return false
 	}
 	s.closed = min(s.closed, bound)
@@ -145,7 +167,7 @@ func (s *search) prune(bound float64) bool {
 }
 
 // visit solves a node and returns the child to dive into, if it has any.
-func (s *search) visit(ctx context.Context, n *node, start []float64) (*node, error) {
+func (s *search) visit(ctx context.Context, n *node) (*node, error) {
 	s.apply(n)
 	sol, err := s.relax(ctx, n.from)
 	n.from = nil
@@ -153,7 +175,7 @@ func (s *search) visit(ctx context.Context, n *node, start []float64) (*node, er
 		return nil, err
 	}
 	if sol.Status == solver.Infeasible {
-		if s.Large && s.best.X != nil {
+		if s.Large && !math.IsInf(s.best.Objective, 1) {
 			s.learn(n, s.best.Objective)
 		}
 		return nil, nil
@@ -164,6 +186,9 @@ func (s *search) visit(ctx context.Context, n *node, start []float64) (*node, er
 	}
 	s.learn(n, sol.Bound)
 	n.bound = max(n.bound, sol.Bound)
+	if n.parent == nil {
+		s.setGap(n.bound)
+	}
 
 	j := s.choose(sol.X)
 	if j < 0 {
@@ -177,7 +202,13 @@ func (s *search) visit(ctx context.Context, n *node, start []float64) (*node, er
 	}
 	if n.parent == nil {
 		sol.X, sol.VarDual = slices.Clone(sol.X), slices.Clone(sol.VarDual)
-		if err := s.guess(ctx, n, basis, sol.X, start); err != nil {
+		if err := s.guess(ctx, n, basis, sol.X); err != nil {
+			return nil, err
+		}
+		s.apply(n)
+	}
+	if s.New != nil && s.best.Nodes >= s.neighbourhoodAt && !s.prune(n.bound) {
+		if err := s.searchNeighbourhood(ctx, sol.X, s.result(n).Bound); err != nil {
 			return nil, err
 		}
 		s.apply(n)
@@ -216,8 +247,8 @@ func (s *search) binary(i int) bool { return s.upper[i]-s.lower[i] <= 1 }
 // guess looks for a first integer point by fixing the binaries: as the caller
 // says, then as the relaxed solution rounds to the nearest, then as it rounds up.
 // In a large program, whose nodes are slow, a point must end the search to end this.
-func (s *search) guess(ctx context.Context, root *node, from solver.Basis, relaxed, start []float64) error {
-	up := func(v float64) float64 { return math.Ceil(v - 1e-4) }
+func (s *search) guess(ctx context.Context, root *node, from solver.Basis, relaxed []float64) error {
+	up := func(v float64) float64 { return math.Ceil(v - whole) }
 	nearest := relaxed
 	if s.Large {
 		nearest = nil // it is seldom feasible, and slow to prove so
@@ -225,7 +256,7 @@ func (s *search) guess(ctx context.Context, root *node, from solver.Basis, relax
 	for _, g := range []struct {
 		x     []float64
 		round func(float64) float64
-	}{{start, math.Round}, {nearest, math.Round}, {relaxed, up}} {
+	}{{s.opt.Start, math.Round}, {nearest, math.Round}, {relaxed, up}} {
 		if g.x == nil {
 			continue
 		}
@@ -258,7 +289,7 @@ func (s *search) relax(ctx context.Context, from solver.Basis) (solver.Solution,
 		}
 	}
 	opt := solver.Options{Relax: true, From: from}
-	if s.Large && s.best.X != nil {
+	if s.Large && !math.IsInf(s.best.Objective, 1) {
 		opt.Cutoff = new(s.best.Objective)
 	}
 	sol, err := s.Relaxation.Solve(ctx, opt)

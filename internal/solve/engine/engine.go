@@ -90,8 +90,19 @@ func (e Engine) New(p *solver.Program) solver.Model {
 	// HiGHS spends tens of milliseconds preparing any MILP, in which time a
 	// small one is solved by branching over warm LPs. On a large one it spends
 	// many seconds on cuts, and does not branch on counts of like units.
-	h := lazy.New(p, highs.New)
-	return &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h, MaxNodes: nodes, Large: long}
+	h := newSimplex(p)
+	m := &branch.Model{Program: p, Relaxation: h, Fallback: h.Model, MaxNodes: nodes, Large: long}
+	if long {
+		m.New = func(part *solver.Program) solver.Model { return newSimplex(part) }
+	}
+	if strategy.InteriorRoot(p) {
+		m.Interior = conic.New(p)
+	}
+	return m
+}
+
+func newSimplex(p *solver.Program) *secondOpinion {
+	return &secondOpinion{Model: lazy.New(p, highs.New), p: p}
 }
 
 // secondOpinion hands an LP on which the simplex method has broken down to the

@@ -19,7 +19,7 @@ const (
 	manyScenarios = 2000
 
 	// From so many transmission buses the angles take most of the simplex method's time.
-	manyBuses = 5000
+	manyBuses = 2000
 
 	// From hugeTransmission one search can take minutes. hugeNodes are enough for a dive and a few others.
 	hugeTransmission, hugeNodes = 8000, 16
@@ -37,6 +37,9 @@ const (
 	// own search takes over, and a larger one at least largeNodes. With cones it gets conicNodes, or none.
 	smallRows                          = 2500
 	smallNodes, largeNodes, conicNodes = 400, 256, 1000
+
+	// From hugeRows the simplex method takes a minute from a cold start.
+	hugeRows = 150_000
 
 	// A DSO's MILP over at most so many steps is tiny, and there can be thousands.
 	tinySteps = 1
@@ -135,6 +138,10 @@ func Branching(p *solver.Program) (nodes int, long bool) {
 	}
 	return largeNodes, true
 }
+
+// InteriorRoot reports whether the search of a MILP is to begin with the interior-point method. That
+// gains nothing by shift factors, and is slow where networks or scenarios tie the units together.
+func InteriorRoot(p *solver.Program) bool { return len(p.Rows) >= hugeRows && p.Networks == nil }
 
 // Tiny reports whether a DSO's MILP over so many steps is best left to the embedded solver.
 func Tiny(steps int) bool { return steps <= tinySteps }

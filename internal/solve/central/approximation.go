@@ -18,6 +18,9 @@ type approximation struct {
 	*joint.Problem
 	feeders []*feeder.Outer // by DSO
 	milp    solver.Model
+
+	searches int
+	stale    bool // one of them has led to no better plan
 }
 
 // approximate returns the approximation, which it builds if it must.
@@ -54,7 +57,11 @@ func (c *Search) refine(ctx context.Context, gap float64) error {
 	if c.outer == nil || c.within(gap) {
 		return nil
 	}
-	return outer.Round(ctx, refinement{c, gap})
+	before := c.best.Cost
+	err := outer.Round(ctx, refinement{c, gap})
+	c.outer.searches++
+	c.outer.stale = c.outer.stale || c.best.Cost > before-gap
+	return err
 }
 
 // refinement is the search as an outer.Problem, for one round.
@@ -63,20 +70,24 @@ type refinement struct {
 	gap float64
 }
 
-// firstSearch is the share of the run's gap that the first search may use if links are rigid.
-// Such a search takes long, and is mostly the only one.
+// firstSearch is the share of the run's gap that the first search may use. It is mostly the only one.
 const firstSearch = 0.8
 
 func (r refinement) Propose(ctx context.Context) (solver.Solution, error) {
 	opt := solver.Options{AbsGap: r.gap, AllowDualityGap: r.AllowDualityGap, Start: r.outer.StartAll(r.best.Commitment, r.schedules)}
 	first := r.sys.AnyRigid() && r.best.Commitment == nil
-	if first {
-		// What it leaves at a duality gap may be within the run's gap already.
-		opt.AbsGap, opt.AllowDualityGap = max(r.gap, firstSearch*r.Target*r.best.Bound), true
+	if first || r.outer.searches == 0 {
+		opt.AbsGap = max(r.gap, firstSearch*r.Target*r.best.Bound)
+	}
+	if first { // what it leaves at a duality gap may be within the run's gap already
+		opt.AllowDualityGap = true
+	}
+	if !r.outer.stale && !r.sys.AnyRigid() { // a point is no plan until its search has ended
+		opt.Nodes = r.Strategy.FirstNodes
 	}
 	r.Effort.countMIP()
 	sol, err := r.outer.milp.Solve(ctx, opt)
-	r.short = r.AllowDualityGap && sol.Status == solver.Feasible
+	r.short = r.AllowDualityGap && opt.Nodes == 0 && sol.Status == solver.Feasible
 	if first && ctx.Err() != nil && sol.X != nil { // time is up, and this plan is the only one
 		err = errors.Join(err, solver.UnlessInfeasible(r.Try(context.WithoutCancel(ctx), sol.X)))
 	}

@@ -152,7 +152,7 @@ func (c *Search) plan() tso.Plan {
 func (c *Search) Converge(ctx context.Context, gap float64) (tso.Plan, error) {
 	c.Target = gap
 	plan := c.plan()
-	for final := false; !final && !c.within(gap*c.sys.Scale); {
+	for final := false; !final && !c.within(gap*max(c.sys.Scale, c.best.Bound)); {
 		var err error
 		if plan, err = c.Round(ctx, gap*c.sys.Scale/2); err != nil {
 			return plan, err

@@ -15,26 +15,19 @@ import (
 // onlySearch is the share of the run's gap that a search may use if no other is to follow.
 const onlySearch = 0.99
 
+// enough returns the cost below which a plan reaches the run's gap.
+func (c *Search) enough() float64 { return c.best.Bound + onlySearch*c.Target*max(0, c.best.Bound) }
+
 // tsoAlone is the only round of a case without DSOs, where the TSO's problem is the whole problem.
 func (c *Search) tsoAlone(ctx context.Context, gap float64) error {
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
 	c.Effort.TSO++
-	relaxed, err := operator.SolveRelaxed(ctx, methods.Query{})
-	if err != nil {
-		return err
+	if operator.Switched() {
+		c.Effort.MIPs++
 	}
-	c.best.Values, c.best.Bound = []float64{}, relaxed.Bound
-	if !operator.Switched() { // nothing is left to search for
-		c.best.Commitment, c.best.Cost, c.best.TSOCost = transmission.Commitment{}, relaxed.Cost, relaxed.Cost
-		return nil
-	}
-	if relaxed.Bound > 0 && c.Target > 0 {
-		gap = onlySearch * c.Target * relaxed.Bound
-	}
-	c.Effort.countMIP()
-	d, err := operator.Solve(ctx, methods.Query{}, nil, gap)
-	c.best.Bound = max(c.best.Bound, d.Bound)
+	d, err := operator.SolveToShare(ctx, methods.Query{}, onlySearch*c.Target, gap)
+	c.best.Values, c.best.Bound = []float64{}, d.Bound
 	if d.Commitment != nil {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost, d.Cost
 	}
@@ -62,7 +55,7 @@ func (c *Search) relaxationFirst(ctx context.Context, gap float64) error {
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
 	c.Effort.countMIP()
-	d, err := operator.Solve(ctx, c.sys.Fixed(c.best.Values), nil, gap)
+	d, err := operator.SolveToCutoff(ctx, c.sys.Fixed(c.best.Values), nil, gap, c.enough()-dsoCost)
 	if d.Commitment != nil {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+dsoCost, d.Cost
 	}

@@ -111,6 +111,12 @@ func (t *Operator) Solve(ctx context.Context, q methods.Query, start transmissio
 	return t.commit(ctx, q, start, solver.Options{AbsGap: gap})
 }
 
+// SolveToShare is Solve to within a share of the relaxation's objective, or to within gap dollars
+// unless both are positive.
+func (t *Operator) SolveToShare(ctx context.Context, q methods.Query, share, gap float64) (Dispatch, error) {
+	return t.commit(ctx, q, nil, solver.Options{AbsGap: gap, RelGap: share})
+}
+
 // SolveKeepingOn is Solve among the commitments in which at least the given units run.
 func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on transmission.Commitment, gap float64) (Dispatch, error) {
 	p := t.exact(q)
@@ -125,6 +131,16 @@ func (t *Operator) SolveKeepingOn(ctx context.Context, q methods.Query, on trans
 // a commitment.
 func (t *Operator) SolveNodeLimited(ctx context.Context, q methods.Query, start transmission.Commitment, gap float64) (Dispatch, error) {
 	return t.commit(ctx, q, start, solver.Options{AbsGap: gap, AllowDualityGap: true, Nodes: t.strategy.FirstNodes})
+}
+
+// SolveOpening is SolveNodeLimited for a search that only a solution below enough can make the last.
+// It stops at the first such, and if its relaxation is too dear already, within as much again.
+func (t *Operator) SolveOpening(ctx context.Context, q methods.Query, start transmission.Commitment, gap, enough float64) (Dispatch, error) {
+	relaxed, err := t.SolveRelaxed(ctx, q)
+	if err != nil {
+		return Dispatch{}, err
+	}
+	return t.commit(ctx, q, start, solver.Options{AbsGap: max(gap, relaxed.Bound-enough), Nodes: t.strategy.FirstNodes, Enough: &enough})
 }
 
 // SolveToCutoff is Solve, but stops at the first solution whose objective is below enough.

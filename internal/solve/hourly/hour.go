@@ -23,7 +23,6 @@ type hour struct {
 
 	points [][]float64     // that are feasible, in this solve
 	tried  solver.Patterns // feasible or not, likewise
-	last   []float64       // its answer to the last prices
 
 	found solver.Patterns // of its answers, also in earlier solves
 }
@@ -36,10 +35,9 @@ func (d *day) begin(x []float64) {
 			h.model = d.newModel(h.p)
 		}
 		h.Load(h.p, d.p)
-		h.points, h.tried, h.last = nil, nil, nil
+		h.points, h.tried = nil, nil
 		if x != nil {
-			h.last = solver.Pick(x, h.Vars, 1)
-			h.keep(h.last)
+			h.keep(solver.Pick(x, h.Vars, 1))
 		}
 	}
 }
@@ -52,43 +50,70 @@ func (h *hour) keep(x []float64) {
 	}
 }
 
-// price has every hour answer prices on the ties, all to within gap. It returns a bound on the
-// Lagrangian, and its value at those answers.
-func (d *day) price(ctx context.Context, prices []float64, gap float64) (bound, value float64, err error) {
-	p, paid := d.p, d.paid(prices)
-	bounds, values := make([]float64, len(d.hours)), make([]float64, len(d.hours))
+// search has every hour minimise its part of some costs, all to within gap or for so many nodes each.
+// It returns their answers as a point of the day, and a bound on what they cost.
+func (d *day) search(ctx context.Context, costs []float64, gap float64, nodes int) (x []float64, bound float64, err error) {
+	x, bounds := make([]float64, len(costs)), make([]float64, len(d.hours))
 	quiet := solver.Quiet(ctx)
 	err = cmp.Or(solver.Each(len(d.hours), func(t int) error {
 		h := d.hours[t]
-		for k, j := range h.Vars {
-			h.p.Cost[k] = p.Cost[j] - paid[j]
-		}
-		for _, x := range h.points {
-			if h.p.Objective(x) < h.p.Objective(h.last) {
-				h.last = x
-			}
-		}
-		sol, err := h.model.Solve(quiet, solver.Options{AbsGap: gap / float64(len(d.hours)), Start: h.last})
+		copy(h.p.Cost, solver.Pick(costs, h.Vars, 1))
+		start, _ := h.cheapest(h.p.Cost)
+		sol, err := h.model.Solve(quiet, solver.Options{AbsGap: gap / float64(len(d.hours)), Start: start, Nodes: nodes})
 		if err := solver.Check("an hour", sol, err); err != nil {
 			return err
 		}
-		bounds[t], values[t] = sol.Bound, sol.Objective
-		h.last = slices.Clone(sol.X)
+		bounds[t] = sol.Bound
+		for k, j := range h.Vars {
+			x[j] = sol.X[k]
+		}
 		h.found.Add(h.p.Pattern(h.inOrder(sol.X)))
 		h.keep(sol.X)
 		return nil
 	})...)
+	return x, floats.Sum(bounds), err
+}
 
-	rest := p.Offset
+// value returns the Lagrangian at some prices if the hours have only the points found so far.
+func (d *day) value(prices []float64) float64 {
+	costs := d.costsUnder(prices)
+	sum := d.rest(prices, costs)
+	for _, h := range d.hours {
+		_, cost := h.cheapest(solver.Pick(costs, h.Vars, 1))
+		sum += cost
+	}
+	return sum
+}
+
+// cheapest returns the best of the hour's points under some costs, if it has any.
+func (h *hour) cheapest(costs []float64) (best []float64, least float64) {
+	least = math.Inf(1)
+	for _, x := range h.points {
+		if cost := floats.Dot(costs, x); cost < least {
+			best, least = x, cost
+		}
+	}
+	return best, least
+}
+
+// costsUnder returns the variables' costs less what prices on the ties pay them.
+func (d *day) costsUnder(prices []float64) []float64 {
+	costs := d.paid(prices)
+	return floats.SubTo(costs, d.p.Cost, costs)
+}
+
+// rest returns the part of the Lagrangian that is no hour's.
+func (d *day) rest(prices, costs []float64) float64 {
+	p, sum := d.p, d.p.Offset
 	for _, j := range d.loose {
-		rest += min((p.Cost[j]-paid[j])*p.Lower[j], (p.Cost[j]-paid[j])*p.Upper[j])
+		sum += min(costs[j]*p.Lower[j], costs[j]*p.Upper[j])
 	}
 	for k, i := range d.ties {
 		if prices[k] != 0 {
-			rest += min(prices[k]*p.Rows[i].Lower, prices[k]*p.Rows[i].Upper)
+			sum += min(prices[k]*p.Rows[i].Lower, prices[k]*p.Rows[i].Upper)
 		}
 	}
-	return rest + floats.Sum(bounds), rest + floats.Sum(values), err
+	return sum
 }
 
 // inOrder returns x with the first of each group of twins on. Hours that chose among twins at

@@ -7,7 +7,7 @@
 // times, ramps and storage. The sum of the hours' bounds is a Lagrangian bound, which a
 // proximal bundle method raises. Each hour also tries the integers that its neighbours found.
 // A small MILP then chooses among those for the whole day, and the program is solved under its
-// choice. If a duality gap is left, another solver takes over from the best point.
+// choice. Now and then a feasibility pump adds integers that suit the ties. If a duality gap is left, another solver takes over from the best point.
 package hourly
 
 import (
@@ -26,6 +26,9 @@ const (
 	// The prices are given up on once they promise less than leastPromise of what the gap
 	// has yet to lose, in patience rounds in a row.
 	leastPromise, patience = 0.05, 3
+
+	// An hour's search ends after firstNodes nodes, and after twice as many for each idle round.
+	firstNodes = 100
 
 	// mostRounds ends a solve whose promises are never kept.
 	mostRounds = 60
@@ -106,32 +109,29 @@ func (s *search) run(ctx context.Context, size float64) error {
 	}
 	d.begin(s.best.X)
 	b := newBundle(d, solver.Pick(s.prices, d.ties, 1), size)
-	for round, idle := 0, 0; round < mostRounds && idle < patience; round++ {
+	for round, idle, pumpAt := 0, 0, 0; round < mostRounds && idle < patience; round++ {
 		// Once the prices gain little, a tighter search is what is left to raise the bound.
 		gap := searchShare * max(min(s.open(), b.scale), s.opt.AbsGap) / float64(1+idle*idle)
-		bound, value, err := d.price(ctx, b.trial, gap)
+		gap = max(searchShare*gap, min(gap, (s.open()-s.opt.AbsGap)/2))
+		costs := d.costsUnder(b.trial)
+		_, bound, err := d.search(ctx, costs, gap, firstNodes<<idle)
 		if err != nil {
 			return err
 		}
-		if b.step(value) {
-			for k, i := range d.ties {
-				s.prices[i] = b.centre[k]
-			}
-		}
-		s.best.Bound = max(s.best.Bound, bound)
+		s.best.Bound = max(s.best.Bound, bound+d.rest(b.trial, costs))
 		if s.closed() {
 			return nil
 		}
 		if err := d.share(ctx); err != nil {
 			return err
 		}
-		x, err := d.choose(ctx, b.centre, s.best.X, searchShare*s.opt.AbsGap)
-		if err := cmp.Or(err, s.solveFixedIntegers(ctx, x)); err != nil {
-			return err
+		if b.step() {
+			for k, i := range d.ties {
+				s.prices[i] = b.centre[k]
+			}
 		}
-		solver.ProgressOf(ctx)(s.best.Bound, s.best.Objective)
-		if s.closed() {
-			return nil
+		if err := s.choose(ctx, b.centre); err != nil || s.closed() {
+			return err
 		}
 		if err := b.propose(ctx); err != nil {
 			return err
@@ -140,8 +140,23 @@ func (s *search) run(ctx context.Context, size float64) error {
 		if b.promise > leastPromise*min(s.open()-s.opt.AbsGap, b.scale) {
 			idle = 0
 		}
+		if round < pumpAt || b.promise >= s.open()-s.opt.AbsGap { // the prices alone may yet close the gap
+			continue
+		}
+		pumpAt = 2*round + 1
+		if err := s.pump(ctx, b); err != nil || s.closed() {
+			return err
+		}
 	}
 	return nil
+}
+
+// choose solves the program under the best choice among the hours' points.
+func (s *search) choose(ctx context.Context, prices []float64) error {
+	x, err := s.day.choose(ctx, prices, s.best.X, searchShare*s.opt.AbsGap)
+	err = cmp.Or(err, s.solveFixedIntegers(ctx, x))
+	solver.ProgressOf(ctx)(s.best.Bound, s.best.Objective)
+	return err
 }
 
 // solveFixedIntegers solves the program with the integers as at x, unless that is nil or has been tried.

@@ -94,7 +94,18 @@ func (d *day) choose(ctx context.Context, prices, start []float64, gap float64) 
 		}
 	}
 	m := d.newMaster(func(j int) float64 { return p.Cost[j] - paid[j] })
-	opt := solver.Options{AbsGap: gap, Nodes: chooseNodes}
+	for j, integer := range p.Integer {
+		if integer && d.hourOf[j] != solver.Absent {
+			m.average(j)
+		}
+	}
+	return d.keepTies(ctx, m, paid, start, gap)
+}
+
+// keepTies solves a master with whole integers and all ties, in which the hours' variables have
+// the given costs. It returns the integers, or nil.
+func (d *day) keepTies(ctx context.Context, m *master, costs, start []float64, gap float64) ([]float64, error) {
+	p, opt := d.p, solver.Options{AbsGap: gap, Nodes: chooseNodes}
 	if start != nil {
 		opt.Start = make([]float64, len(m.Cost))
 	}
@@ -107,10 +118,7 @@ func (d *day) choose(ctx context.Context, prices, start []float64, gap float64) 
 			opt.Start[own] = start[j]
 		}
 		if d.hourOf[j] != solver.Absent {
-			m.Cost[own] = paid[j]
-			if p.Integer[j] {
-				m.average(j)
-			}
+			m.Cost[own] = costs[j]
 		}
 	}
 	for _, i := range d.ties {
@@ -137,8 +145,9 @@ type bundle struct {
 	scale float64 // what the prices are expected to be worth
 
 	centre, trial  []float64
-	value, promise float64 // the Lagrangian's at the centre, and what the trial is to add
-	stride         float64 // the cost, per unit missed, by which missing a tie in full moves its price
+	mix            []float64 // by variable of the day: the last master's average of the hours' points
+	value, promise float64   // the Lagrangian's at the centre, and what the trial is to add
+	stride         float64   // the cost, per unit missed, by which missing a tie in full moves its price
 }
 
 func newBundle(d *day, prices []float64, size float64) *bundle {
@@ -157,17 +166,20 @@ func (b *bundle) project() {
 	}
 }
 
-// step takes the Lagrangian's value at the trial prices, and reports whether they have become the centre.
-func (b *bundle) step(value float64) bool {
-	gain := value - b.value
-	switch {
-	case b.centre == nil:
-	case gain > b.promise/2:
-		b.stride *= growth
-	case gain < 0:
-		b.stride /= math.Sqrt(growth)
+// step reports whether the trial prices, which the hours have answered, become the centre. A search
+// that ended early overstates the Lagrangian, so the centre's is worked out anew from all points.
+func (b *bundle) step() bool {
+	value := b.d.value(b.trial)
+	if b.centre != nil {
+		b.value = b.d.value(b.centre)
+		switch gain := value - b.value; {
+		case gain > b.promise/2:
+			b.stride *= growth
+		case gain < 0:
+			b.stride /= math.Sqrt(growth)
+		}
 	}
-	if gain <= seriousShare*b.promise {
+	if value-b.value <= seriousShare*b.promise {
 		return false
 	}
 	b.centre, b.value = b.trial, value
@@ -205,7 +217,12 @@ func (b *bundle) propose(ctx context.Context) error {
 	for j, q := range m.Quad {
 		b.promise += q * sol.X[j] * sol.X[j] / 2
 	}
-	b.promise = max(0, b.promise)
+	b.promise, b.mix = max(0, b.promise), make([]float64, len(m.vars))
+	for j, own := range m.vars {
+		if own != solver.Absent {
+			b.mix[j] = sol.X[own]
+		}
+	}
 	b.project()
 	return nil
 }

@@ -67,6 +67,16 @@ func (tr *Part) KeepOn(on Commitment) {
 	}
 }
 
+// ChargeStarts adds a price for each hour in which a unit runs that is off in a commitment, until
+// release is called.
+func (tr *Part) ChargeStarts(on Commitment, price float64) (release func()) {
+	costs := slices.Clone(tr.p.Cost)
+	for i, j := range tr.binaries {
+		tr.p.Cost[j] += price * solver.Bit(!on[i])
+	}
+	return func() { copy(tr.p.Cost, costs) }
+}
+
 // Running returns, for each entry of a commitment, by how much its unit is on at x.
 func (tr *Part) Running(x []float64) []float64 { return solver.Pick(x, tr.binaries, 1) }
 

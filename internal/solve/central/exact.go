@@ -12,7 +12,6 @@ import (
 	"github.com/tdbench/tdbench/internal/model/joint"
 	"github.com/tdbench/tdbench/internal/model/transmission"
 	"github.com/tdbench/tdbench/internal/solve/ccp"
-	"github.com/tdbench/tdbench/internal/solve/tso"
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/ipopt"
 )
@@ -105,15 +104,15 @@ const (
 	farAbove, restartGain     = 1e-2, 1e-3
 )
 
-// startShares say which units are started, in each try for a commitment that has an exact
-// solution: those that are wanted by more than this share of the one that is wanted most.
-var startShares = []float64{0.9, 0.5, 0.2, 0.01}
-
 // exactSearch is the state of a call to Exact.
 type exactSearch struct {
 	*Search
 	now   Decisions
 	holds func(grid.Point) bool
+
+	// hasty says that a local solve may be given up soon, since startNeeded can tell far sooner
+	// that more units must run.
+	hasty bool
 
 	// The relaxation under the latest decisions.
 	relaxed    solver.Solution
@@ -128,7 +127,12 @@ type exactSearch struct {
 // if not even the relaxation has a solution under the given decisions.
 func (c *Search) Exact(ctx context.Context, from Decisions, holds func(grid.Point) bool) (Operation, error) {
 	s := exactSearch{Search: c, now: from, holds: holds, found: solver.Solution{Objective: inf}}
+	s.hasty = c.sys.Case.Transmission.AC && from.Recommit && !from.Pinned && slices.Contains(from.Commitment, false)
 	err := s.solveHeld(ctx)
+	if s.hasty && errors.Is(err, solver.ErrNoLocalSolution) {
+		err = s.startNeeded(ctx)
+	}
+	s.hasty = false
 	infeasible := errors.Is(err, solver.ErrInfeasible)
 	switch {
 	case !s.now.Recommit || len(s.now.Commitment) == 0:
@@ -181,7 +185,11 @@ func (s *exactSearch) accepts(x []float64) bool {
 // without one the result never depends on it.
 func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solution, error) {
 	if s.sys.Case.Transmission.AC {
-		return ipopt.Solve(ctx, s.joint.Nonconvex(s.relaxed.X))
+		iterations := ipopt.Patient
+		if s.hasty && held {
+			iterations = ipopt.Quick
+		}
+		return ipopt.Solve(ctx, s.joint.Nonconvex(s.relaxed.X), iterations)
 	}
 	opt := ccp.Options{Price: s.sys.PriceScale, Loss: feeder.LossTolerance, Gain: max(s.now.Tolerance/10, stepGain*s.scale()), Accuracy: s.now.Accuracy}
 	if held {
@@ -191,81 +199,9 @@ func (s *exactSearch) solveLocally(ctx context.Context, held bool) (solver.Solut
 	return ccp.Solve(ctx, s.joint.Nonconvex(s.relaxed.X), opt)
 }
 
-// recommit tries other commitments of the TSO for as long as that may pay. A try that fails changes nothing.
-func (s *exactSearch) recommit(ctx context.Context) {
-	if s.sys.Case.Transmission.AC {
-		for _, share := range startShares {
-			if s.excess() <= farAbove*s.scale() || !slices.Contains(s.now.Commitment, false) || !s.try(ctx, s.startMore(ctx, share)) {
-				break
-			}
-		}
-	} else if s.excess() > max(s.now.Tolerance, recommitGain*s.scale()) {
-		s.try(ctx, s.commitAround(ctx, s.found.X == nil))
-	}
-}
-
 // scale returns the size of the system's cost. Where some prices are below zero, the TSO's units
 // alone say little about it.
 func (s *exactSearch) scale() float64 { return max(s.sys.Scale, math.Abs(s.relaxed.Objective)) }
 
 // excess returns what the exact equations cost so far, which may be infinite.
 func (s *exactSearch) excess() float64 { return s.found.Objective - s.relaxed.Objective }
-
-// try solves under another commitment, and reports whether the search can go on from there.
-func (s *exactSearch) try(ctx context.Context, on transmission.Commitment) bool {
-	if on == nil || slices.Equal(on, s.now.Commitment) {
-		return false
-	}
-	s.now.Commitment = on
-	err := s.solveHeld(ctx)
-	return err == nil || errors.Is(err, solver.ErrNoLocalSolution)
-}
-
-// commitAround returns the TSO's best commitment for exchanges that the feeders can deliver, or
-// nil. The first was chosen for the model's exchanges, and may even depend on invented load. The
-// exchanges are those of the plan so far, or if anew is set those with units partly on.
-func (s *exactSearch) commitAround(ctx context.Context, anew bool) transmission.Commitment {
-	values, prices := s.plan.Values, s.plan.Prices.Links
-	if anew {
-		s.joint.HoldAll(nil, s.now.Schedules)
-		sol, err := s.solveLocally(ctx, false)
-		if err != nil {
-			return nil
-		}
-		values, prices = s.joint.Values(sol.X), s.joint.LinkPrices(sol)
-	}
-	gap := max(s.now.Tolerance, recommitGain*s.scale(), min(s.excess()/10, recommitGap*s.scale()))
-	operator := tso.New(s.sys, s.engine)
-	defer operator.Close()
-	d, _ := operator.Solve(ctx, s.sys.Around(values, prices), s.now.Commitment, gap) // the best so far will do
-	return d.Commitment
-}
-
-// startMore returns a commitment in which more units run. It finds which are wanted by solving
-// the exact problem with those that are off allowed partly on. It returns nil if even that does
-// not beat the plan so far.
-func (s *exactSearch) startMore(ctx context.Context, share float64) transmission.Commitment {
-	around := s.sys.Around(s.joint.Values(s.relaxed.X), s.linkPrices)
-	s.joint.KeepOn(s.now.Commitment)
-	sol, err := s.solveLocally(ctx, false)
-	if s.found.X != nil && (err != nil || sol.Objective > s.found.Objective-restartGain*s.scale()) {
-		return nil
-	}
-	more := slices.Repeat(transmission.Commitment{true}, len(s.now.Commitment))
-	if err == nil {
-		wanted, most := s.joint.Running(sol.X), 0.0
-		for i, on := range s.now.Commitment {
-			if !on {
-				most = max(most, wanted[i])
-			}
-		}
-		for i, on := range s.now.Commitment {
-			more[i] = on || wanted[i] >= share*most
-		}
-	}
-	// Minimum times may call for more still.
-	operator := tso.New(s.sys, s.engine)
-	defer operator.Close()
-	d, _ := operator.SolveKeepingOn(ctx, around, more, restartGain*s.scale()) // the best so far will do
-	return d.Commitment
-}

@@ -21,8 +21,12 @@ import (
 // breaks another does.
 const nearCone = 0.8
 
+// The iterations after which a solve is given up. The public cases take about half of Quick. Patient
+// ends the search for a point that does not exist.
+const Quick, Patient = 80, 400
+
 // Solve returns a local optimum with its duals. It has no bound, and may narrow the bounds of p.
-func Solve(ctx context.Context, p *solver.Nonconvex) (solver.Solution, error) {
+func Solve(ctx context.Context, p *solver.Nonconvex, iterations int) (solver.Solution, error) {
 	if _, err := Library.Load(); err != nil {
 		return solver.Solution{}, err
 	}
@@ -41,7 +45,7 @@ func Solve(ctx context.Context, p *solver.Nonconvex) (solver.Solution, error) {
 		if err != nil {
 			return solver.Solution{}, err
 		}
-		sol, err := f.solve(ctx)
+		sol, err := f.solve(ctx, iterations)
 		if err != nil {
 			return sol, err
 		}
@@ -65,7 +69,7 @@ var (
 // Ipopt's return codes.
 const solved, acceptable, locallyInfeasible, outOfIterations = 0, 1, 2, -1
 
-func (f *form) solve(ctx context.Context) (solver.Solution, error) {
+func (f *form) solve(ctx context.Context, iterations int) (solver.Solution, error) {
 	select {
 	case turn <- struct{}{}:
 		defer func() { <-turn }()
@@ -95,7 +99,7 @@ func (f *form) solve(ctx context.Context) (solver.Solution, error) {
 		return solver.Solution{}, errors.New("ipopt: the problem was refused")
 	}
 	defer c.free(h)
-	if err := configure(h); err != nil {
+	if err := configure(h, iterations); err != nil {
 		return solver.Solution{}, err
 	}
 	c.setCallback(h, call.iteration)
@@ -113,14 +117,10 @@ func (f *form) solve(ctx context.Context) (solver.Solution, error) {
 	return f.solution(x, lambda, lowerDual, upperDual), nil
 }
 
-// mostIterations is several times what the public cases take, and ends the search for
-// a point that does not exist.
-const mostIterations = 400
-
-func configure(h uintptr) error {
+func configure(h uintptr, iterations int) error {
 	ok := c.setInt(h, "print_level", 0) && c.setString(h, "sb", "yes") &&
 		c.setString(h, "option_file_name", "") && // or it reads ipopt.opt in the user's folder
-		c.setInt(h, "max_iter", mostIterations) &&
+		c.setInt(h, "max_iter", int32(iterations)) &&
 		// The cost need only be right to some digits, but the equations must hold.
 		c.setNumber(h, "tol", 1e-6) && c.setNumber(h, "constr_viol_tol", 1e-7) && c.setNumber(h, "acceptable_constr_viol_tol", 1e-6) &&
 		c.setNumber(h, "bound_relax_factor", 1e-9) && c.setString(h, "honor_original_bounds", "no") &&

@@ -34,7 +34,7 @@ func circle(limit float64) *solver.Nonconvex {
 func TestALocalOptimumAndItsDual(t *testing.T) {
 	fixture.NeedIpopt(t)
 	const limit = 0.9
-	sol := fixture.Must(ipopt.Solve(t.Context(), circle(limit)))
+	sol := fixture.Must(ipopt.Solve(t.Context(), circle(limit), ipopt.Patient))
 	x := 2 * math.Cos(limit)
 	for what, pair := range map[string][2]float64{
 		"objective": {sol.Objective, (x-1)*(x-1) - limit},
@@ -51,12 +51,12 @@ func TestNoSolution(t *testing.T) {
 	fixture.NeedIpopt(t)
 	p := circle(1)
 	p.Lower[0], p.Upper[0], p.Lower[1], p.Upper[1] = 0.5, 1, 0, 1 // inside the circle
-	if _, err := ipopt.Solve(t.Context(), p); !errors.Is(err, solver.ErrNoLocalSolution) {
+	if _, err := ipopt.Solve(t.Context(), p, ipopt.Patient); !errors.Is(err, solver.ErrNoLocalSolution) {
 		t.Errorf("got %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := ipopt.Solve(ctx, circle(1)); !errors.Is(err, context.Canceled) {
+	if _, err := ipopt.Solve(ctx, circle(1), ipopt.Patient); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -81,8 +81,11 @@ func (r *Referee) SawMaster(p tso.Plan) {
 }
 
 // SawJoint takes note of a round of the joint problem, finished or not, with the DSOs'
-// part of its plan.
-func (r *Referee) SawJoint(p tso.Plan, feeders [][]grid.FeederState, schedules model.Schedules) {
+// part of its plan. A search around the plan of a finished round would only repeat that round.
+func (r *Referee) SawJoint(p tso.Plan, finished bool, feeders [][]grid.FeederState, schedules model.Schedules) {
+	if finished {
+		p.Bound = p.Cost
+	}
 	r.SawMaster(p)
 	if p.Commitment != nil {
 		plan := Plan{Values: r.sys.Complete(p.Values), DGCost: p.Cost - p.TSOCost, Feeders: feeders, Schedules: schedules}

@@ -41,7 +41,7 @@ func (s *session) solveJoint(ctx context.Context, name string, opening strategy.
 		s.out.SubproblemSolves += effort.TSO + effort.DSOs
 		s.out.TSOSolves += effort.TSO
 		s.out.TSOMIPSolves += effort.MIPs
-		s.referee.SawJoint(p, s.central.Feeders(), s.central.Schedules())
+		s.referee.SawJoint(p, err == nil, s.central.Feeders(), s.central.Schedules())
 		plan = s.adopt(p)
 		if p.Values != nil {
 			s.ledger.dsos = s.ledger.tso

@@ -38,8 +38,7 @@ type Engine struct {
 	// then stay where they are.
 	Base Flow
 
-	p    *process
-	pool *Pool // or nil
+	p *process
 }
 
 // Start runs the circuit's script in a new engine, which ends with ctx and must
@@ -49,10 +48,6 @@ func Start(ctx context.Context, circuit *grid.Circuit, load float64) (*Engine, e
 	if err != nil {
 		return nil, err
 	}
-	return p.start(ctx, circuit, load, nil)
-}
-
-func (p *process) start(ctx context.Context, circuit *grid.Circuit, load float64, pool *Pool) (*Engine, error) {
 	req := start{*circuit, load}
 	req.Circuit.Hours = nil
 	r, err := p.call(ctx, request{Start: &req})
@@ -60,17 +55,11 @@ func (p *process) start(ctx context.Context, circuit *grid.Circuit, load float64
 		p.close()
 		return nil, err
 	}
-	return &Engine{r.Flow, p, pool}, nil
+	return &Engine{r.Flow, p}, nil
 }
 
-// Close ends the engine's process, or leaves it to its pool. It must be called only once.
-func (e *Engine) Close() {
-	if e.pool == nil {
-		e.p.close()
-	} else {
-		e.pool.keep(e.p)
-	}
-}
+// Close ends the engine's process.
+func (e *Engine) Close() { e.p.close() }
 
 // Solve returns the power flow with u, by injection, added to the base state.
 func (e *Engine) Solve(ctx context.Context, u []float64) (Flow, error) {

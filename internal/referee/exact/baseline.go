@@ -29,7 +29,7 @@ const (
 )
 
 // A saving is no surer than its run's gap, so the baseline need reach only a share of that. One hour
-// under DC is quick to solve, and gets a far smaller share.
+// under DC is quick to solve, and gets a far smaller share. Several under AC are slow, and get all of it.
 const shareOfGap, shareOfGapInOneHour = 0.5, 0.01
 
 // searchTime is the share of the time left that the search for a commitment may take. The rest is
@@ -41,7 +41,7 @@ const searchTime = 0.75
 func BaselineGap(c *grid.Case, runGap float64) float64 {
 	switch {
 	case c.Transmission.AC && c.Periods() > 1:
-		return max(acGapOverHours, shareOfGap*runGap)
+		return max(acGapOverHours, runGap)
 	case c.Transmission.AC:
 		return max(acGap, shareOfGap*runGap)
 	case c.Periods() > 1:
@@ -162,7 +162,7 @@ func serve(ctx context.Context, sys *model.System, e engine.Engine, values []flo
 	var d tso.Dispatch
 	var err error
 	if how.decisions == nil {
-		d, err = operator.Solve(early, sys.Fixed(values), nil, how.gap*sys.Scale)
+		d, err = operator.SolveToShare(early, sys.Fixed(values), how.gap, how.gap*sys.Scale)
 	} else {
 		d, err = operator.SolveFixedCommitment(ctx, sys.Fixed(values), operator.CommitmentOf(how.decisions))
 	}

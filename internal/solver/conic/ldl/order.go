@@ -64,7 +64,7 @@ func newQuotient(n int, edges []Edge) *quotient {
 		member: filled(n, none), touched: filled(n, none), outside: filled(n, 0), seen: make([]int, n),
 		order: make([]int32, 0, n),
 	}
-	limit := max(16, int(10*math.Sqrt(float64(n))))
+	limit := denseLimit(q.vars)
 	for i, adj := range q.vars {
 		if len(adj) > limit {
 			q.state[i] = gone
@@ -85,6 +85,25 @@ func newQuotient(n int, edges []Edge) *quotient {
 		}
 	}
 	return q
+}
+
+// A node of longList neighbours takes the search a million steps.
+const longList = 1000
+
+// denseLimit returns the most neighbours of a node that is not dense. Long lists count as dense too
+// if they are so few that even a full block of them would be a small part of the factor.
+func denseLimit(neighbours [][]int32) int {
+	root, long := math.Sqrt(float64(len(neighbours))), 0.0
+	for _, list := range neighbours {
+		if len(list) > longList {
+			long++
+		}
+	}
+	limit := max(16, int(10*root))
+	if long <= root/2 {
+		return min(limit, longList)
+	}
+	return limit
 }
 
 // adjacency returns each node's distinct neighbours.

@@ -20,7 +20,7 @@ import (
 const module = "github.com/tdbench/tdbench"
 
 // release is the version of a build from a clone.
-const release = "0.3.0"
+const release = "0.4.0"
 
 // A build may set commit with the linker's -X, where Go cannot stamp it itself.
 var commit string

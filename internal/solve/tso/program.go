@@ -96,10 +96,20 @@ func (p *program) solve(ctx context.Context, q methods.Query, on transmission.Co
 	return d, sol, err
 }
 
+// slackOf returns by how much fixed link i may be missed, in its own unit. A potential counts in its
+// feeder's per unit, since a radian drives many times the feeder's size through it.
+func (p *program) slackOf(i int, slack float64) float64 {
+	l := p.sys.Links[i]
+	if l.Potential {
+		return slack * min(l.Weight, p.sys.PerUnit(i))
+	}
+	return slack * l.Weight
+}
+
 // slackUsedUp reports whether some fixed link has moved about as far as it may.
 func (p *program) slackUsedUp(x []float64, slack float64) bool {
 	return slices.ContainsFunc(p.sys.Priced, func(i int) bool {
-		return math.Abs(p.moved(i, x)) > usedUp*p.sys.Links[i].Weight*slack
+		return math.Abs(p.moved(i, x)) > usedUp*p.slackOf(i, slack)
 	})
 }
 
@@ -158,7 +168,7 @@ func (p *program) pose(q methods.Query, slack float64) (values []float64, ok boo
 				return nil, false
 			}
 			values[i] = c.Target
-			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-l.Weight*slack, c.Target+l.Weight*slack
+			c.Abs, l.Min, l.Max = l.Weight*slackPrice, c.Target-p.slackOf(i, slack), c.Target+p.slackOf(i, slack)
 			if p.sys.Rigid(i) { // which may be worth far more than a MW
 				c.Abs = max(c.Abs, slackPrice*math.Abs(l.TypicalPrice)/p.sys.PriceScale)
 			}

@@ -39,8 +39,10 @@ func (s *search) searchNeighbourhood(ctx context.Context, relaxed []float64, bou
 			held++
 		}
 	}
+	if s.wait > 0 { // the first is followed at once by a wider one
+		defer func() { s.neighbourhoodAt = s.best.Nodes + s.wait }()
+	}
 	s.wait = max(firstWait, 2*s.wait)
-	defer func() { s.neighbourhoodAt = s.best.Nodes + s.wait }()
 	if free > held {
 		return nil
 	}

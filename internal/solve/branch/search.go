@@ -207,7 +207,7 @@ func (s *search) visit(ctx context.Context, n *node) (*node, error) {
 		}
 		s.apply(n)
 	}
-	if s.New != nil && s.best.Nodes >= s.neighbourhoodAt && !s.prune(n.bound) {
+	for s.New != nil && s.best.Nodes >= s.neighbourhoodAt && !s.prune(n.bound) {
 		if err := s.searchNeighbourhood(ctx, sol.X, s.result(n).Bound); err != nil {
 			return nil, err
 		}

@@ -70,32 +70,41 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	if round == byPrices {
-		// The Lagrangian at the LP's prices has the benefit of the new tangents, and is
-		// far cheaper than that LP again.
-		c.Effort.TSO++
-		d, err := operator.SolveRelaxed(ctx, q)
-		if err != nil {
-			return err
-		}
+	err = c.commitAround(ctx, operator, a, gap)
+	if solver.UnlessInfeasible(err) != nil {
+		return err
+	}
+	if round != byPrices || c.best.Cost <= c.enough() {
+		return nil
+	}
+	// The Lagrangian at the LP's prices has the benefit of the new tangents, and is
+	// far cheaper than that LP again.
+	c.Effort.TSO++
+	d, err := operator.SolveRelaxed(ctx, q)
+	if err == nil {
 		c.best.Bound = max(c.best.Bound, a.Bound+d.Bound)
 	}
+	return err
+}
+
+// commitAround commits the units around the DSOs' answer, and keeps that plan if it is the best.
+func (c *Search) commitAround(ctx context.Context, operator *tso.Operator, a methods.Answer, gap float64) error {
 	c.Effort.countMIP()
-	around := c.sys.Around(a.Values, q.Prices)
+	around := c.sys.Around(a.Values, c.relaxed.Prices)
 	if c.sys.AnyRigid() || c.sys.Band != nil {
 		d, err := operator.SolveNodeLimited(ctx, around, c.best.Commitment, gap)
 		if d.Commitment != nil {
 			// The TSO has served other values. If time is up, this may be the only plan.
 			err = cmp.Or(err, c.solveFixedIntegers(context.WithoutCancel(ctx), d.Commitment, c.dsos.Schedules()))
 		}
-		return solver.UnlessInfeasible(err)
+		return err
 	}
 	d, err := operator.SolveOpening(ctx, around, c.best.Commitment, gap, c.enough()-a.Cost)
 	if d.Commitment != nil && d.Cost+a.Cost < c.best.Cost {
 		c.best.Commitment, c.best.Cost, c.best.TSOCost = d.Commitment, d.Cost+a.Cost, d.Cost
 		c.best.Values, c.best.Prices, c.schedules = c.sys.Complete(a.Values), c.relaxed.Prices, c.dsos.Schedules()
 	}
-	return solver.UnlessInfeasible(err)
+	return err
 }
 
 // ask puts a query to the DSOs, and adds the tangents that they find on the way.

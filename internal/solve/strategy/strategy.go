@@ -94,12 +94,24 @@ func For(c *grid.Case) Strategy {
 	if size >= hugeTransmission {
 		s.FirstNodes = hugeNodes
 	}
+	// The conic relaxation is then slow, and would give no plan.
+	slowRelaxation := s.ScenariosApart && !c.AllOn || s.ShiftFactors && size >= hugeTransmission && hasMinimums(c)
 	if len(c.DSOs) == 0 {
 		s.Opening = TSOAlone
-	} else if !c.Convex() || s.ScenariosApart && !c.AllOn {
+	} else if !c.Convex() || slowRelaxation {
 		s.Opening = DSOsFirst
 	}
 	return s
+}
+
+// hasMinimums reports whether some unit that may be off has a least output.
+func hasMinimums(c *grid.Case) bool {
+	for u, unit := range c.Transmission.Units {
+		if !c.AllOn && !unit.MustRun && c.Curves[u][0].MW > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // linear reports whether no network of a case has cones.

@@ -16,8 +16,9 @@ protocols:
   ac: {gap: 1e-3, rounds: 200, seconds: 600}
   reserve: {gap: 1e-3, rounds: 200, seconds: 600}
   uncertain: {gap: 1e-3, rounds: 200, seconds: 600}
-  # A round on a whole day takes seconds.
+  # A round on these grids takes up to seconds.
   real: {gap: 1e-3, rounds: 30, seconds: 1800}
+  real-day: {gap: 1e-3, rounds: 30, seconds: 1800}
 
 # The public files that some instances need.
 files:
@@ -506,8 +507,8 @@ instances:
            commitment: on, dg: {share: 1.7, prices: [15, 22]}, dg_commitment: {min_output: 0.3, no_load_cost: 0.5},
            seed: 405, costs: full, cost_segments: 3, variety: 1, cost_variety: 1, coupling: net}
 
-  # The sunny days of the 110 kV grids are whole. Any other instance has its day's three hours
-  # in a row with the most wind on a windy day, the most PV on a sunny one, and else the most load.
+  # An instance of real has its day's three hours in a row with the most wind on a windy day,
+  # the most PV on a sunny one, and else the most load.
   - name: mixed-windy-18
     tier: real
     hard: The mixed 110 kV grid with its medium-voltage grids, at the peak of its windiest day. Its exports are at their limit, so every price is zero.
@@ -523,10 +524,10 @@ instances:
 
   - name: mixed-sunny-18
     tier: real
-    hard: Its sunniest day, on which 1,541 batteries tie 432 prices together. Congestion parts them around noon.
+    hard: Noon on its sunniest day, when congestion gives the DSOs different prices.
     recipe: *joint
     case: {transmission: sb-mixed/transmission, feeder: *mixed, dsos: 18, placement: *mixed-roots,
-           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+           first_hour: 36, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
 
   - name: mixed-dark-18
     tier: real
@@ -549,10 +550,10 @@ instances:
 
   - name: urban-sunny-15
     tier: real
-    hard: Its sunniest day, on which 1,298 batteries follow the market's prices.
+    hard: Noon on its sunniest day, at the market's prices.
     recipe: *joint
     case: {transmission: sb-urban/transmission, feeder: *urban, dsos: 15, placement: *urban-roots,
-           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+           first_hour: 36, periods: 3, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
 
   - name: urban-dark-15
     tier: real
@@ -590,6 +591,20 @@ instances:
     case: {transmission: RTS_GMLC.m, units: 2020-07-06.json, dsos: 15,
            feeder: [sb-july/dsos/bus379, sb-july/dsos/bus2771, sb-july/dsos/bus3869, sb-july/dsos/bus3870, sb-july/dsos/bus5183],
            first_hour: 14, periods: 3, feeder_model: conic, coupling: net}
+
+  - name: mixed-sunny-day-18
+    tier: real-day
+    hard: The mixed 110 kV grid's sunniest day, on which 1,541 batteries tie 432 prices together.
+    recipe: *joint
+    case: {transmission: sb-mixed/transmission, feeder: *mixed, dsos: 18, placement: *mixed-roots,
+           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
+
+  - name: urban-sunny-day-15
+    tier: real-day
+    hard: The urban grid's, on which 1,298 batteries follow the market's prices.
+    recipe: *joint
+    case: {transmission: sb-urban/transmission, feeder: *urban, dsos: 15, placement: *urban-roots,
+           first_hour: 25, periods: 24, feeder_model: conic, attachment: add, imbalance_price: 1000, coupling: net}
 
 # A family gives an instance for each seed, named by a letter: from a in its tier, and
 # from t in that tier's -tuning. New seeds go to the end of their list.

@@ -76,7 +76,7 @@ func (f File) Check(dir string) error {
 // remedy tells a user how to get the file.
 func (f File) remedy() string {
 	if f.SimBench != nil {
-		return "`tdbench setup instances " + RealTier + "` builds it"
+		return "`tdbench setup instances real` builds it"
 	}
 	return "`tdbench setup instances` fetches it, or takes it --from a folder"
 }

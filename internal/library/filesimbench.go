@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path"
 	"path/filepath"
+	"slices"
 
 	"github.com/tdbench/tdbench/internal/data/textfile"
 )
@@ -20,6 +21,12 @@ type SimBench struct {
 	Code    string  `json:"code"`
 	Day     []int   `json:"day"`
 	BelowKV float64 `json:"below_kv"`
+}
+
+// FromSimBench reports whether the instance needs such a folder. That takes Python, so it
+// is no part of the set all. Its plan would disclose SimBench's profiles, and is not shipped.
+func (in *Instance) FromSimBench() bool {
+	return slices.ContainsFunc(in.Files, func(f File) bool { return f.SimBench != nil })
 }
 
 // PythonVariable names the environment variable with the Python that builds such folders.

@@ -23,17 +23,13 @@ const (
 	// MainTier is the one to rank a method on, which commands take if none is named.
 	MainTier = "core"
 
-	// RealTier holds the instances that are built from SimBench. That takes Python, so they
-	// are no part of the set all. Their plans would disclose its profiles, so none is shipped.
-	RealTier = "real"
-
 	// forTuning ends the name of a tier that holds further draws of another's families,
 	// which are never ranked.
 	forTuning = "-tuning"
 )
 
 // Tiers lists the tiers.
-var Tiers = []string{"quick", "standard", "challenge", MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "reserve", "uncertain", "ac", RealTier}
+var Tiers = []string{"quick", "standard", "challenge", MainTier, MainTier + forTuning, "coupled", "coupled" + forTuning, "day", "reserve", "uncertain", "ac", "real", "real-day"}
 
 // coordinatingTiers admit only instances on which blind methods fail. Those without
 // tuning instances of their own share those of core.
@@ -160,7 +156,7 @@ func (in *Instance) among(name string) bool {
 	if strings.HasSuffix(in.Tier, forTuning) { // these would spoil a ranking, and so must be asked for
 		return name == in.Name || name == in.Tier || name == all
 	}
-	return name == in.Name || name == in.Family || name == in.Tier || name == all && in.Tier != RealTier || name == tuning && in.Tuning
+	return name == in.Name || name == in.Family || name == in.Tier || name == all && !in.FromSimBench() || name == tuning && in.Tuning
 }
 
 // Leaderboard returns the protocol of the instances' tier, with the runs that are

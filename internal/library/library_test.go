@@ -25,7 +25,7 @@ import (
 // skipped if its public files are not installed.
 func build(t *testing.T, in *library.Instance, draw int) *grid.Case {
 	t.Helper()
-	if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && (os.Getenv(library.DirVariable) == "" || in.Tier == library.RealTier) {
+	if _, err := in.Settings(0); err != nil && len(in.Files) > 0 && (os.Getenv(library.DirVariable) == "" || in.FromSimBench()) {
 		public.Skip(t, "tdbench setup instances has not been run")
 	}
 	if strings.Contains(fmt.Sprint(in.Case["feeder"]), "unbalanced") {
@@ -56,7 +56,8 @@ var frozen = map[string]struct {
 	"reserve":     {2, "4dc515c5845e584a"},
 	"uncertain":   {6, "42f70a8c59904ccf"},
 
-	"real":           {10, "e4c1ddfb64dd06af"},
+	"real":           {10, "070d84239a99adfc"},
+	"real-day":       {2, "2a575c98800261fd"},
 	"coupled":        {18, "cce4bbcc3864ae76"},
 	"coupled-tuning": {6, "da8276085eb35ed8"},
 }
@@ -82,7 +83,7 @@ func TestInstances(t *testing.T) {
 			if in.Hard == "" || in.BestCostHow == "" || in.BestBoundHow == "" || in.BestBound > in.BestCost {
 				t.Errorf("its description or values are wanting: %+v", in)
 			}
-			if in.FlatGap <= 1e-3 && !strings.HasPrefix(in.Name, "paper-") && in.Tier != library.RealTier {
+			if in.FlatGap <= 1e-3 && !strings.HasPrefix(in.Name, "paper-") && !in.FromSimBench() {
 				t.Errorf("a flat price may certify %g", in.FlatGap)
 			}
 			if gap := (in.BestCost - in.BestBound) / math.Abs(in.BestCost); gap > 1e-4 != (in.Tier == "challenge") {
@@ -101,7 +102,7 @@ func TestInstances(t *testing.T) {
 			}
 			checkSizes(t, in, c)
 			f, err := plan.Read(filepath.Join("../../library/plans", in.Name+".json.gz"))
-			if in.Tier == library.RealTier {
+			if in.FromSimBench() {
 				if err == nil {
 					t.Error("its plan is shipped, and with it SimBench's data")
 				}
@@ -195,7 +196,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"core", "day", "ac", "uncertain"} {
+	for _, tier := range []string{"core", "day", "ac", "uncertain", "real"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}
@@ -211,11 +212,15 @@ func TestStoredRuns(t *testing.T) {
 			if o.SystemCost != nil && in.Compare(*o.SystemCost, 0) != library.Worse && in.Compare(*o.SystemCost, 0) != library.Equal {
 				t.Errorf("%s on %s costs %v, below the best known", r.Label, in.Name, *o.SystemCost)
 			}
-			if o.LowerBound != nil && *o.LowerBound > in.BestBound*(1+library.Tie) {
+			if o.LowerBound != nil && *o.LowerBound > in.BestBound+library.Tie*math.Abs(in.BestBound) {
 				t.Errorf("%s on %s proves %v, above the best bound", r.Label, in.Name, *o.LowerBound)
 			}
 		}
-		for _, name := range study.RankedMethods() {
+		stored := study.RankedMethods()
+		if tier == "real" {
+			stored = []string{"central", "curves", "benders", "dantzig-wolfe", "admm", "slr", "blind"}
+		}
+		for _, name := range stored {
 			if count[name] != len(instances) {
 				t.Errorf("%s has %d stored runs on %s", name, count[name], tier)
 			}
@@ -226,8 +231,8 @@ func TestStoredRuns(t *testing.T) {
 func TestAllNeedsNoPython(t *testing.T) {
 	all := fixture.Must(library.Select("all"))
 	for _, in := range library.All() {
-		built := slices.ContainsFunc(in.Files, func(f library.File) bool { return f.SimBench != nil })
-		if built != (in.Tier == library.RealTier) || built == slices.Contains(all, in) {
+		built := in.FromSimBench()
+		if built != strings.HasPrefix(in.Tier, "real") || built == slices.Contains(all, in) {
 			t.Errorf("%s, of the tier %s, is built from SimBench: %v", in.Name, in.Tier, built)
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 func TestStoredPrices(t *testing.T) {
 	e := fixture.Engine(t, engine.HiGHS)
-	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "coupled", "coupled-tuning", "day", "reserve", "uncertain", "ac", "real")) {
+	for _, in := range fixture.Must(library.Select("quick", "standard", "core", "core-tuning", "coupled", "coupled-tuning", "day", "reserve", "uncertain", "ac", "real", "real-day")) {
 		r := in.Reference()
 		if !(r.DualBound != 0 && r.DualBound <= r.BestBound && r.DualBound <= r.DualCeiling && r.DualCeiling <= r.BestCost) {
 			t.Errorf("%s has the values %+v", in.Name, r)

@@ -111,7 +111,7 @@ func adopt(ctx context.Context, path string) error {
 // offer makes the plan that write writes the best, if there is none or it costs
 // less by the relative margin. Its cost is that of the file as it reads back.
 func offer(ctx context.Context, in *library.Instance, c *grid.Case, margin float64, write func(path string) error) error {
-	path, shipped := planPath(in.Name), in.Tier != library.RealTier
+	path, shipped := planPath(in.Name), !in.FromSimBench()
 	trial := filepath.Join(filepath.Dir(path), "new-"+filepath.Base(path))
 	defer func() { _ = os.Remove(trial) }()
 	if err := write(trial); err != nil {
@@ -158,7 +158,8 @@ func raiseBound(name string, bound *float64, how string) error {
 		if v.Compare(*bound, 0) == library.Worse {
 			return fmt.Errorf("the bound $%.4f of %s is above the best cost, $%.4f", *bound, how, v.BestCost)
 		}
-		if rounded := min(math.Floor(1e4**bound)/1e4, v.BestCost); v.BestBoundHow == "" || rounded > v.BestBound {
+		const noise = 1e-3 // or a bound that is rounded already could lose a digit
+		if rounded := min(math.Floor(1e4**bound+noise)/1e4, v.BestCost); v.BestBoundHow == "" || rounded > v.BestBound {
 			v.BestBound, v.BestBoundHow = rounded, how
 		}
 		return nil

@@ -74,12 +74,13 @@ func (b leaderboard) errorFigure(shown plottedMethods) plots.Figure {
 	bound := func(ref result.Reference, at result.Bounds) float64 {
 		return (ref.BestCost - at.Lower) / math.Abs(ref.BestCost)
 	}
+	rounds := float64(b.rules.Rounds)
 	panel := func(title string, measure errorOf, guide ...plots.Series) plots.Panel {
-		p := plots.Panel{Title: title, X: plots.Axis{Label: "Rounds", Log: true, Include: []float64{1, score.Rounds}}, Y: plots.Axis{Label: "Relative error", Log: true}, Series: guide}
+		p := plots.Panel{Title: title, X: plots.Axis{Label: "Rounds", Log: true, Include: []float64{1, rounds}}, Y: plots.Axis{Label: "Relative error", Log: true}, Series: guide}
 		for _, label := range shown.labels {
 			series := shown.series(b.Study, label)
 			curves := b.curves(label)
-			for k := 1; k <= score.Rounds; k++ {
+			for k := 1; k <= b.rules.Rounds; k++ {
 				chart.Add(&series, float64(k), b.meanError(measure, func(i int) result.Bounds { return score.By(curves[i], k) }), false)
 			}
 			p.Series = append(p.Series, series)
@@ -87,7 +88,7 @@ func (b leaderboard) errorFigure(shown plottedMethods) plots.Figure {
 		return p
 	}
 	floor := b.meanError(bound, func(i int) result.Bounds { return result.Bounds{Lower: b.reference(b.scored[i]).DualBound} })
-	gap, last := chart.Rule("duality gap", 1, floor, score.Rounds, floor), chart.Rule("last target", 1, score.Finest, score.Rounds, score.Finest)
+	gap, last := chart.Rule("duality gap", 1, floor, rounds, floor), chart.Rule("last target", 1, score.Finest, rounds, score.Finest)
 	gap.Bold, last.Dashes = true, []float64{2, 2}
 	panels := []plots.Panel{panel("Cost", cost), panel("Bound", bound, gap), panel("Error that is scored", score.Error, last)}
 	chart.ShareY(panels)

@@ -48,6 +48,11 @@ func serve(dir string) {
 		case req.Read != nil:
 			r.Source, err = read(*req.Read)
 		case req.Start != nil:
+			if s.circuit != nil {
+				// Clear would keep some of the last script's options.
+				c.dispose(c.setPrime(c.newContext()))
+				restrict()
+			}
 			s = solver{circuit: &req.Start.Circuit}
 			r.Flow, err = s.solveBase(req.Start.Load)
 		case req.Solve != nil:
@@ -84,10 +89,14 @@ func startEngine(dir string) error {
 	if c.start(0) == 0 {
 		return errors.New("the OpenDSS engine does not start")
 	}
+	restrict()
+	return lastError()
+}
+
+func restrict() {
 	for _, allow := range []func(uint16){c.allowForms, c.allowEditor, c.allowShell, c.allowChdir} {
 		allow(0)
 	}
-	return lastError()
 }
 
 // announce tells the parent where to lay the blame for a crash.

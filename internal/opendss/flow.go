@@ -38,7 +38,8 @@ type Engine struct {
 	// then stay where they are.
 	Base Flow
 
-	p *process
+	p    *process
+	pool *Pool // or nil
 }
 
 // Start runs the circuit's script in a new engine, which ends with ctx and must
@@ -48,6 +49,10 @@ func Start(ctx context.Context, circuit *grid.Circuit, load float64) (*Engine, e
 	if err != nil {
 		return nil, err
 	}
+	return p.start(ctx, circuit, load, nil)
+}
+
+func (p *process) start(ctx context.Context, circuit *grid.Circuit, load float64, pool *Pool) (*Engine, error) {
 	req := start{*circuit, load}
 	req.Circuit.Hours = nil
 	r, err := p.call(ctx, request{Start: &req})
@@ -55,11 +60,17 @@ func Start(ctx context.Context, circuit *grid.Circuit, load float64) (*Engine, e
 		p.close()
 		return nil, err
 	}
-	return &Engine{r.Flow, p}, nil
+	return &Engine{r.Flow, p, pool}, nil
 }
 
-// Close ends the engine's process.
-func (e *Engine) Close() { e.p.close() }
+// Close ends the engine's process, or leaves it to its pool. It must be called only once.
+func (e *Engine) Close() {
+	if e.pool == nil {
+		e.p.close()
+	} else {
+		e.pool.keep(e.p)
+	}
+}
 
 // Solve returns the power flow with u, by injection, added to the base state.
 func (e *Engine) Solve(ctx context.Context, u []float64) (Flow, error) {

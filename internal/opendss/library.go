@@ -17,7 +17,9 @@ var c struct {
 	start                                             func(int32) uint16
 	version                                           func() string
 	allowForms, allowEditor, allowShell, allowChdir   func(uint16)
-	prime                                             func() uintptr
+	prime, newContext                                 func() uintptr
+	setPrime                                          func(context uintptr) (before uintptr)
+	dispose                                           func(context uintptr)
 	schema                                            func(context uintptr, jsonSchema uint16) string
 	commandCount, optionCount                         func() int32
 	commandName, optionName                           func(int32) string
@@ -79,7 +81,8 @@ var Library = native.Library{
 		"DSS_Start": &c.start, "DSS_Get_Version": &c.version, "DSS_Get_NumCircuits": &c.circuits,
 		"DSS_Set_AllowForms": &c.allowForms, "DSS_Set_AllowEditor": &c.allowEditor,
 		"DSS_Set_AllowDOScmd": &c.allowShell, "DSS_Set_AllowChangeDir": &c.allowChdir,
-		"ctx_Get_Prime": &c.prime, "DSS_ExtractSchema": &c.schema,
+		"ctx_Get_Prime": &c.prime, "ctx_Set_Prime": &c.setPrime, "ctx_New": &c.newContext, "ctx_Dispose": &c.dispose,
+		"DSS_ExtractSchema":             &c.schema,
 		"DSS_Executive_Get_NumCommands": &c.commandCount, "DSS_Executive_Get_Command": &c.commandName,
 		"DSS_Executive_Get_NumOptions": &c.optionCount, "DSS_Executive_Get_Option": &c.optionName,
 		"Text_Set_Command": &c.command, "Text_Get_Result": &c.result,

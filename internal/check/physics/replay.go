@@ -68,6 +68,8 @@ func RunCircuits(ctx context.Context, c *grid.Case, p grid.Point) (*Replay, erro
 	parts, errs := make([]Replay, len(circuits)*c.Steps()), make([]error, len(circuits)*c.Steps())
 	counter := stage.Begin(ctx, "running the plan in OpenDSS", len(parts))
 	defer counter.End()
+	var pool opendss.Pool
+	defer pool.Close()
 	var g errgroup.Group
 	g.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range parts {
@@ -75,7 +77,7 @@ func RunCircuits(ctx context.Context, c *grid.Case, p grid.Point) (*Replay, erro
 			defer counter.Advance()
 			f, t := circuits[i/c.Steps()], i%c.Steps()
 			parts[i] = Replay{V: r.V, imports: r.imports}
-			if err := parts[i].run(ctx, f, t, c.StepName(t), c.FeederLoad(f)[t], owners[f], p); err != nil {
+			if err := parts[i].run(ctx, &pool, f, t, c.StepName(t), c.FeederLoad(f)[t], owners[f], p); err != nil {
 				errs[i] = fmt.Errorf("running feeder %s in OpenDSS, %s: %w", f.Name, c.StepName(t), err)
 			}
 			return nil
@@ -94,11 +96,11 @@ func RunCircuits(ctx context.Context, c *grid.Case, p grid.Point) (*Replay, erro
 	return r, nil
 }
 
-func (r *Replay) run(ctx context.Context, f *grid.Feeder, t int, when string, load float64, dsos []int, p grid.Point) error {
+func (r *Replay) run(ctx context.Context, pool *opendss.Pool, f *grid.Feeder, t int, when string, load float64, dsos []int, p grid.Point) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	engine, err := opendss.Start(ctx, f.Circuit, load)
+	engine, err := pool.Start(ctx, f.Circuit, load)
 	if err != nil {
 		return err
 	}

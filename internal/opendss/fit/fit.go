@@ -40,8 +40,10 @@ func Case(ctx context.Context, c *grid.Case) (warnings []string, err error) {
 	}
 	counter := stage.Begin(ctx, "fitting the circuits' models", len(unfitted)*c.Steps())
 	defer counter.End()
+	var pool opendss.Pool
+	defer pool.Close()
 	for _, f := range unfitted {
-		notes, err := model(ctx, c, f, counter)
+		notes, err := model(ctx, &pool, c, f, counter)
 		if err != nil {
 			return nil, fmt.Errorf("feeder %s: %w", f.Name, cmp.Or(context.Cause(ctx), err))
 		}
@@ -56,7 +58,7 @@ func Case(ctx context.Context, c *grid.Case) (warnings []string, err error) {
 // and lowers its interface limit to what that model can exchange. The feeder's
 // limits must be finite, and its PV must have one availability for each step.
 // The warnings do not name the feeder.
-func model(ctx context.Context, in *grid.Case, f *grid.Feeder, counter *stage.Counter) (warnings []string, err error) {
+func model(ctx context.Context, pool *opendss.Pool, in *grid.Case, f *grid.Feeder, counter *stage.Counter) (warnings []string, err error) {
 	c, load := new(*f.Circuit), in.FeederLoad(f)
 	f.Circuit, c.Hours = c, nil
 	units := make([][]unit, len(load))
@@ -81,7 +83,7 @@ func model(ctx context.Context, in *grid.Case, f *grid.Feeder, counter *stage.Co
 	for t := range load {
 		g.Go(func() error {
 			if first(t) == t {
-				results[t] = fitHour(ctx, f, units[t], load[t])
+				results[t] = fitHour(ctx, pool, f, units[t], load[t])
 			}
 			counter.Advance()
 			return nil
@@ -181,8 +183,8 @@ const (
 // goodEnough is the share of the tolerances at which the rounds end.
 const goodEnough = 0.25
 
-func fitHour(ctx context.Context, f *grid.Feeder, units []unit, load float64) result {
-	engine, err := opendss.Start(ctx, f.Circuit, load)
+func fitHour(ctx context.Context, pool *opendss.Pool, f *grid.Feeder, units []unit, load float64) result {
+	engine, err := pool.Start(ctx, f.Circuit, load)
 	if err != nil {
 		return result{err: err}
 	}

@@ -142,8 +142,15 @@ func (m *model) update() {
 			rows = append(rows, m.whole.Rows[i])
 		}
 	}
+	// The simplex method would look at each free variable in each pivot, although it is in no row.
+	lower, upper := append(m.part.Lower[:0], m.whole.Lower...), append(m.part.Upper[:0], m.whole.Upper...)
+	for _, n := range m.networks {
+		for _, j := range n.Vars {
+			lower[j], upper[j] = 0, 0
+		}
+	}
 	m.part = *m.whole
-	m.part.Rows, m.part.Networks = rows, nil
+	m.part.Rows, m.part.Networks, m.part.Lower, m.part.Upper = rows, nil, lower, upper
 }
 
 // complete returns a point of part as one of the whole program.

@@ -43,7 +43,8 @@ func (f *flows) solveBase(load float64) (restless bool, err error) {
 		c.setTolerance(max(loosest, c.tolerance()))
 		err = execute("solve")
 	}
-	if restless = is(err, outOfRounds); err != nil && !restless {
+	restless = is(err, outOfRounds)
+	if err != nil && !restless {
 		return false, err
 	}
 	if err := execute("set controlmode=off"); err != nil {
@@ -86,8 +87,6 @@ func sourceMVA() complex128 {
 	kVA := numbers(c.sourcePower, c.freeFloats)
 	return complex(-kVA[0]/1e3, -kVA[1]/1e3)
 }
-
-func importMW() float64 { return real(sourceMVA()) }
 
 // phasesPerPhase is 3 under CktModel=Positive, where one phase stands for three. The
 // engine then takes the powers of one phase, and reports those of all.

@@ -20,7 +20,7 @@ func (r *reader) describe() error {
 	if err := r.solveBase(); err != nil {
 		return err
 	}
-	r.ImportMW = importMW()
+	r.ImportMW = real(sourceMVA())
 	if c.firstSource() > 0 {
 		r.SourcePU = c.sourcePU()
 	}
@@ -56,7 +56,8 @@ func (r *reader) warnOfOverrides() {
 // supplyBases gives the buses their base voltages if the script gave none any.
 func (r *reader) supplyBases() error {
 	for b := range c.busCount() {
-		if c.selectBus(b); c.baseKV() > 0 {
+		c.selectBus(b)
+		if c.baseKV() > 0 {
 			return nil
 		}
 	}
@@ -131,7 +132,8 @@ func (r *reader) sumLoads(w wiring, loadMult float64) {
 		}
 		b, nominal, share := l.buses[0], complex(factor, 0)*l.mva, w.served(l)
 		r.Loads[b] += complex(share, 0) * nominal
-		if r.LoadMW += share * real(nominal); share < 1 {
+		r.LoadMW += share * real(nominal)
+		if share < 1 {
 			cut, cutMW = append(cut, l.name+" at bus "+w.buses[b]), cutMW+(1-share)*real(nominal)
 		}
 	}
@@ -174,7 +176,8 @@ func (r *reader) findNodes(w wiring) error {
 			baseless = append(baseless, bus.Name)
 		}
 	}
-	if r.Nodes = limited; limited == nil {
+	r.Nodes = limited
+	if limited == nil {
 		return errors.New("no live bus has a base voltage; end the script with Set VoltageBases=[...] and CalcVoltageBases")
 	}
 	engineBuses := slices.Clone(r.Buses)

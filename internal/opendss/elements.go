@@ -140,7 +140,8 @@ func activeElement(busIndex map[string]int) element {
 func activeSource(e element) winding {
 	w := winding{bus: e.buses[0], ends: slices.Concat(e.ends[0], e.ends[1]), kV: c.sourceKV()}
 	// One that is in series between two buses has no star point.
-	if w.wye = e.phases > 1 && !slices.ContainsFunc(e.ends[1], func(n node) bool { return n != w.last() }); w.wye {
+	w.wye = e.phases > 1 && !slices.ContainsFunc(e.ends[1], func(n node) bool { return n != w.last() })
+	if w.wye {
 		w.ends = w.ends[:e.phases+1]
 	}
 	return w
@@ -151,7 +152,8 @@ func activeWindings(e element) (windings []winding) {
 		c.selectWinding(int32(t + 1))
 		// The nodes of a single phase say how it is connected, whatever it is called.
 		w := winding{bus: e.buses[t], ends: ends, wye: e.phases > 1 && c.isDelta() == 0, kV: c.windingKV()}
-		if w.earthed = c.isDelta() == 0 && c.neutralOhms() >= 0; !w.wye && e.phases > 2 {
+		w.earthed = c.isDelta() == 0 && c.neutralOhms() >= 0
+		if !w.wye && e.phases > 2 {
 			w.ends = ends[:e.phases] // a delta leaves its last conductor unused
 		}
 		windings = append(windings, w)

@@ -70,7 +70,8 @@ func locate(dir, name string) (string, error) {
 		return "", fmt.Errorf("%s: no such file or folder; give its path from %s instead", name, dir)
 	}
 	slashed := strings.ReplaceAll(name, `\`, "/")
-	if path = dir; strings.HasPrefix(slashed, "/") {
+	path = dir
+	if strings.HasPrefix(slashed, "/") {
 		path = "/"
 	}
 	for part := range strings.SplitSeq(slashed, "/") {

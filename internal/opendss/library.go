@@ -29,7 +29,6 @@ var c struct {
 	freeFloats                                        func(**float64)
 	freeInts                                          func(**int32)
 	freeStrings                                       func(***byte, int32)
-	solve                                             func()
 	converged, isDelta                                func() uint16
 	loadMult, baseKV, loadKW, loadKvar                func() float64
 	maxIterations, maxControlIterations, controlMode  func() int32
@@ -89,7 +88,7 @@ var Library = native.Library{
 		"Parser_Set_CmdString": &c.parse, "Parser_Get_NextParam": &c.nextName, "Parser_Get_StrValue": &c.value,
 		"Error_Get_Number": &c.errorNumber, "Error_Get_Description": &c.errorText,
 		"DSS_Dispose_PDouble": &c.freeFloats, "DSS_Dispose_PInteger": &c.freeInts, "DSS_Dispose_PPAnsiChar": &c.freeStrings,
-		"Solution_Solve": &c.solve, "Solution_Get_Converged": &c.converged, "Solution_Get_LoadMult": &c.loadMult,
+		"Solution_Get_Converged": &c.converged, "Solution_Get_LoadMult": &c.loadMult,
 		"Solution_Get_MaxIterations": &c.maxIterations, "Solution_Get_MaxControlIterations": &c.maxControlIterations,
 		"Solution_Get_ControlMode": &c.controlMode, "YMatrix_Set_SolutionInitialized": &c.setInitialised,
 		"Circuit_Get_AllBusNames": &c.busNames, "Circuit_Get_AllNodeNames": &c.nodeNames,

@@ -73,7 +73,8 @@ func (r *reader) redirect(name string, stay bool) error {
 	if err := r.text(path, string(data)); err != nil {
 		return err
 	}
-	if r.open = r.open[:depth]; stay {
+	r.open = r.open[:depth]
+	if stay {
 		dir = filepath.Dir(path)
 	}
 	r.dir = dir
@@ -85,7 +86,8 @@ func (r *reader) text(path, text string) error {
 	number, comment := 0, false
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
-		if comment = comment || strings.HasPrefix(line, "/*"); comment {
+		comment = comment || strings.HasPrefix(line, "/*")
+		if comment {
 			comment = !strings.Contains(line, "*/")
 			continue
 		}
@@ -108,7 +110,8 @@ func (r *reader) load(name string, binary bool) (path string, data []byte, err e
 }
 
 func (r *reader) line(line string) error {
-	if r.lines++; r.lines > maxCommands {
+	r.lines++
+	if r.lines > maxCommands {
 		return fmt.Errorf("the script is longer than the limit of %d lines", maxCommands)
 	}
 	words := r.split(line)
@@ -223,7 +226,8 @@ func (r *reader) set(words []word) error {
 			r.changeDir(w.value)
 			continue
 		case w.name == "mode":
-			if r.snapshot = strings.HasPrefix(strings.ToLower(w.value), "s"); !r.snapshot {
+			r.snapshot = strings.HasPrefix(strings.ToLower(w.value), "s")
+			if !r.snapshot {
 				r.warnf("mode=%s is left out, with its solves: each period is a snapshot", w.value)
 				continue
 			}

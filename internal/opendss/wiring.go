@@ -60,7 +60,8 @@ func (s sets[T]) find(item T) T {
 }
 
 func (s sets[T]) join(a, b T) {
-	if a, b = s.find(a), s.find(b); a != b {
+	a, b = s.find(a), s.find(b)
+	if a != b {
 		s[a] = b
 	}
 }

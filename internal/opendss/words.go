@@ -23,7 +23,8 @@ func (engine) split(line string) []word {
 	c.parse(hideVariables.Replace(line))
 	for {
 		w := word{name: showVariables.Replace(c.nextName())}
-		if w.text = showVariables.Replace(c.value()); w.text == "" {
+		w.text = showVariables.Replace(c.value())
+		if w.text == "" {
 			return words
 		}
 		w.value = w.text
@@ -38,7 +39,8 @@ func (engine) split(line string) []word {
 func join(words []word) string {
 	parts := make([]string, len(words))
 	for i, w := range words {
-		if parts[i] = w.text; !w.bare {
+		parts[i] = w.text
+		if !w.bare {
 			parts[i] = quote(w.text)
 		}
 		if w.name != "" {
@@ -75,7 +77,8 @@ func (list names) find(name string) int {
 func (list names) spellOut(words []word) {
 	at := -1
 	for i, w := range words {
-		if at++; w.name != "" {
+		at++
+		if w.name != "" {
 			at = list.find(w.name)
 		}
 		if at >= 0 && at < len(list) {

@@ -12,14 +12,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/data/stage"
 	"github.com/tdbench/tdbench/internal/opendss"
+	"github.com/tdbench/tdbench/internal/solver"
 )
 
 // MaxInjections is the most that a model may have. Its curvature takes a power
@@ -78,26 +76,21 @@ func model(ctx context.Context, pool *opendss.Pool, in *grid.Case, f *grid.Feede
 		return t
 	}
 	results := make([]result, len(load))
-	var g errgroup.Group
-	g.SetLimit(runtime.GOMAXPROCS(0))
-	for t := range load {
-		g.Go(func() error {
-			if first(t) == t {
-				results[t] = fitHour(ctx, pool, f, units[t], load[t])
-			}
-			counter.Advance()
-			return nil
-		})
-	}
-	_ = g.Wait() // the results have the errors, in an order that no thread decides
+	errs := solver.Each(len(load), func(t int) (err error) {
+		defer counter.Advance()
+		if first(t) == t {
+			results[t], err = fitHour(ctx, pool, f, units[t], load[t])
+		}
+		return err
+	})
 	reach := 0.0
 	for t, r := range results {
 		when := ""
 		if len(load) > 1 {
 			when = fmt.Sprintf("in %s, at a load factor of %.4g, ", in.StepName(t), load[t])
 		}
-		if r.err != nil {
-			return nil, fmt.Errorf("%s%w", when, r.err)
+		if errs[t] != nil {
+			return nil, fmt.Errorf("%s%w", when, errs[t])
 		}
 		for _, w := range r.warnings {
 			warnings = append(warnings, when+w)
@@ -115,7 +108,6 @@ type result struct {
 	model    grid.CircuitHour
 	reachMW  float64 // the most that the model can import or export
 	warnings []string
-	err      error
 }
 
 // unit is one degree of freedom of a feeder's equipment.
@@ -144,7 +136,8 @@ func unitsOf(f *grid.Feeder, t int, shifts bool) (injections []grid.Injection, u
 		if !slices.Contains(injections, in) {
 			injections = append(injections, in)
 		}
-		if lo, hi = min(lo, 0), max(hi, 0); lo < hi {
+		lo, hi = min(lo, 0), max(hi, 0)
+		if lo < hi {
 			units = append(units, unit{slices.Index(injections, in), k, lo, hi, price})
 		}
 	}
@@ -183,23 +176,23 @@ const (
 // goodEnough is the share of the tolerances at which the rounds end.
 const goodEnough = 0.25
 
-func fitHour(ctx context.Context, pool *opendss.Pool, f *grid.Feeder, units []unit, load float64) result {
+func fitHour(ctx context.Context, pool *opendss.Pool, f *grid.Feeder, units []unit, load float64) (result, error) {
 	engine, err := pool.Start(ctx, f.Circuit, load)
 	if err != nil {
-		return result{err: err}
+		return result{}, err
 	}
 	defer engine.Close()
 	h := newHour(f, engine, units)
 	if err := h.refine(ctx); err != nil {
-		return result{err: err}
+		return result{}, err
 	}
 	m := h.model()
 	if m.Doubts, err = h.doubts(ctx); err != nil {
-		return result{err: err}
+		return result{}, err
 	}
 	rise := h.highest(plane{slope: h.imports.slope})
 	fall := h.highest(plane{slope: negative(h.imports.slope)})
-	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW, h.reachMvar(m)), append(h.warnings(), m.Doubts...), nil}
+	return result{m, max(m.ImportMW+rise*h.size+m.MaxLossMW, fall*h.size-m.ImportMW, h.reachMvar(m)), append(h.warnings(), m.Doubts...)}, nil
 }
 
 func (h *hour) refine(ctx context.Context) (err error) {
@@ -231,7 +224,8 @@ func (h *hour) improve(ctx context.Context) error {
 		// A model that is too careful has no error either, so the limits get
 		// their rounds before any version counts.
 		if fault := h.fault(); fault < least && (round >= fittingRounds || round > 0 && h.limitsHold()) {
-			if best, least = h.version, fault; fault < goodEnough {
+			best, least = h.version, fault
+			if fault < goodEnough {
 				break
 			}
 		}
@@ -276,7 +270,8 @@ func (h *hour) outside() (node, count int) {
 	for k, v := range h.base.v {
 		bus := h.feeder.Buses[h.feeder.Circuit.Nodes[k].Bus]
 		if excess := max(bus.VMin-v, v-bus.VMax); excess > 0 {
-			if count++; excess > most {
+			count++
+			if excess > most {
 				node, most = k, excess
 			}
 		}

@@ -172,7 +172,8 @@ func (h *hour) model() grid.CircuitHour {
 		if p.node != grid.NoNode {
 			bound = h.limit(p.node, p.side)
 		}
-		if l.Offset = bound + float64(p.side)*p.offset; p.side == upper {
+		l.Offset = bound + float64(p.side)*p.offset
+		if p.side == upper {
 			l.Max = bound
 		} else {
 			l.Min = bound

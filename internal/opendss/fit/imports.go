@@ -135,9 +135,8 @@ func (h *hour) fitImport() {
 
 // relevance is the share of its weight that a plan of an earlier round keeps.
 func (h *hour) relevance(s *sample) float64 {
-	_, over := h.worst(s, upper)
-	_, under := h.worst(s, lower)
-	return 0.05 / (1 + math.Pow(max(over, under, 0)/near, 2))
+	const withinLimits = 0.05
+	return withinLimits / (1 + math.Pow(max(h.beyond(s), 0)/near, 2))
 }
 
 // fitVoltages returns each node's voltage as a function of x and of the losses,

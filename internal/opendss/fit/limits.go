@@ -75,6 +75,13 @@ func (h *hour) worst(at *sample, s side) (node int, excess float64) {
 	return node, excess
 }
 
+// beyond returns the largest excess over any limit, which is negative inside them all.
+func (h *hour) beyond(at *sample) float64 {
+	_, over := h.worst(at, upper)
+	_, under := h.worst(at, lower)
+	return max(over, under)
+}
+
 func (h *hour) tangent(at *sample, slopes [][]float64, node int, s side) plane {
 	slope := floats.ScaleTo(make([]float64, len(at.x)), float64(s), slopes[node])
 	return plane{node, s, h.excess(at, node, s) - floats.Dot(slope, at.x), slope}

@@ -184,11 +184,7 @@ func (h *hour) addPlan(ctx context.Context, x []float64, weight float64) error {
 	return nil
 }
 
-func (h *hour) within(s *sample) bool {
-	_, over := h.worst(s, upper)
-	_, under := h.worst(s, lower)
-	return max(over, under) <= violation
-}
+func (h *hour) within(s *sample) bool { return h.beyond(s) <= violation }
 
 // planner optimises the hour's model as it stands.
 type planner struct {

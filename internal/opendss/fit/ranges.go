@@ -88,10 +88,8 @@ func (h *hour) checkRange(ctx context.Context, axis int, end float64) (doubt str
 	} else if err != nil {
 		return "", err
 	}
-	for _, side := range sides {
-		if _, excess := h.worst(s, side); excess > 0 {
-			return "", nil
-		}
+	if h.beyond(s) > 0 {
+		return "", nil
 	}
 	return fmt.Sprintf("%s for node %s, but the circuit takes %s within its voltage limits", held, h.feeder.Circuit.NodeName(by.node), amount(further)), nil
 }

@@ -3,6 +3,7 @@ package split
 import (
 	"slices"
 
+	"github.com/tdbench/tdbench/internal/data/grid"
 	"github.com/tdbench/tdbench/internal/solver"
 )
 
@@ -63,12 +64,19 @@ func takenOut(p *solver.Program, earlier *layout) []bool {
 }
 
 func newLayout(p *solver.Program, earlier *layout) *layout {
-	out, sets := takenOut(p, earlier), newForest(len(p.Cost))
-	// join puts the variables of some terms in one set with member, and returns one of the set.
+	out, sets := takenOut(p, earlier), grid.NewPartition(len(p.Cost))
+	// unite puts a variable in one set with member, unless that is absent, and returns it.
+	unite := func(member, j int) int {
+		if member != solver.Absent {
+			sets.Join(member, j)
+		}
+		return j
+	}
+	// join does so for the variables of some terms, and returns one of the set.
 	join := func(member int, terms []solver.Term) int {
 		for _, t := range terms {
 			if !out[t.Var] {
-				member = sets.join(member, t.Var)
+				member = unite(member, t.Var)
 			}
 		}
 		return member
@@ -84,8 +92,12 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 	}
 	for _, n := range p.Networks {
 		for i, j := range n.Vars {
-			ofRow[n.Rows[i]] = sets.join(ofRow[n.Rows[i]], sets.join(j, n.Vars[0]))
+			ofRow[n.Rows[i]] = unite(ofRow[n.Rows[i]], unite(n.Vars[0], j))
 		}
+	}
+	size := make([]int, len(p.Cost)) // by a set's root
+	for j := range size {
+		size[sets.Find(j)]++
 	}
 
 	l := &layout{extent: p.Extent(), place: slices.Repeat([]int{solver.Absent}, len(p.Cost))}
@@ -93,13 +105,13 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 	l.parts = append(l.parts, small)
 	partOf := make([]*part, len(p.Cost)) // by a set's root
 	for j := range p.Cost {
-		root := sets.root(j)
+		root := sets.Find(j)
 		switch {
 		case out[j]:
 			l.fixed = append(l.fixed, j)
 			continue
 		case partOf[root] != nil:
-		case sets.size[root] < leastVars:
+		case size[root] < leastVars:
 			partOf[root] = small
 		default:
 			partOf[root] = &part{Part: solver.Part{Place: l.place}}
@@ -111,7 +123,7 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 		if member == solver.Absent {
 			return small
 		}
-		return partOf[sets.root(member)]
+		return partOf[sets.Find(member)]
 	}
 	for i, member := range ofRow {
 		if member == solver.Absent {
@@ -130,36 +142,4 @@ func newLayout(p *solver.Program, earlier *layout) *layout {
 		l.parts = l.parts[1:]
 	}
 	return l
-}
-
-// forest is disjoint sets of variables.
-type forest struct{ parent, size []int }
-
-func newForest(n int) forest {
-	f := forest{make([]int, n), slices.Repeat([]int{1}, n)}
-	for j := range f.parent {
-		f.parent[j] = j
-	}
-	return f
-}
-
-func (f forest) root(j int) int {
-	for f.parent[j] != j {
-		f.parent[j] = f.parent[f.parent[j]]
-		j = f.parent[j]
-	}
-	return j
-}
-
-// join unites the sets of a, unless it is absent, and b. It returns their root.
-func (f forest) join(a, b int) int {
-	b = f.root(b)
-	if a == solver.Absent {
-		return b
-	}
-	a = f.root(a)
-	if a != b {
-		f.parent[b], f.size[a] = a, f.size[a]+f.size[b]
-	}
-	return a
 }

@@ -30,7 +30,7 @@ const mostPerNetwork = 4
 // New returns a model of p that solves with the model that newModel makes of a
 // part of p. No network may be appended to p once it has been solved.
 func New(p *solver.Program, newModel func(*solver.Program) solver.Model) solver.Model {
-	m := &model{whole: p}
+	m := &model{whole: p, owner: map[int]*network{}, equations: map[int]bool{}, networkOf: map[int]*network{}, substituted: map[int]*substituted{}}
 	m.Model = newModel(&m.part)
 	return m
 }
@@ -92,10 +92,7 @@ func (m *model) eliminate() {
 		if n == nil {
 			continue
 		}
-		if m.networks = append(m.networks, n); m.owner == nil {
-			m.owner, m.equations = map[int]*network{}, map[int]bool{}
-			m.networkOf, m.substituted = map[int]*network{}, map[int]*substituted{}
-		}
+		m.networks = append(m.networks, n)
 		for i, j := range n.Vars {
 			m.owner[j], m.equations[n.Rows[i]] = n, true
 		}

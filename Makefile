@@ -26,7 +26,7 @@ CASES     := 2000
 FUZZTIME  := 10m
 SEED      := 1
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret bench-interfaces crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret bench-real bench-interfaces crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -106,6 +106,9 @@ bench-scenarios: setup ## time days with many scenarios, and HiGHS on the same p
 bench-egret: setup $(VENV)/egret ## time the RTS-GMLC days in $TDBENCH_PGLIB_UC_DIR beside Egret
 	$(VENV)/bin/python scripts/compare_egret.py $(TDBENCH) "$${TDBENCH_PGLIB_UC_DIR:?}"/2020-*.json
 
+bench-real: setup $(VENV)/solvers ## time central beside HiGHS and Clarabel on the CASE folder, such as one from from_simbench
+	$(VENV)/bin/python scripts/compare_case.py $(TDBENCH) "$(CASE)/experiment.yaml"
+
 bench-interfaces: build wheel $(PYTEST)/requirements ## time each feature through the command, Python, the protocol and a sweep, on cases drawn from SEED
 	$(PYTEST)/bin/pip install --quiet dist/*.whl
 	$(PYTEST)/bin/python scripts/interfaces.py $(TDBENCH) --seed $(SEED)
@@ -129,7 +132,7 @@ leaderboards: setup setup-opendss ## run the built-in methods on the library's T
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
 	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
-		for file in .md .tex -instances.md -profile.png -errors.png; do from=results/stored-$$tier/leaderboard$$file; \
+		for file in .md .tex -instances.md -profile.png -errors.png -disclosure.png; do from=results/stored-$$tier/leaderboard$$file; \
 			[ ! -e $$from ] || cp $$from library/leaderboard/$$tier$$file || exit; done; \
 	done
 

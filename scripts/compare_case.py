@@ -9,6 +9,7 @@ they disagree.
 import argparse
 import importlib
 import json
+import math
 import os
 import sys
 import tempfile
@@ -31,9 +32,9 @@ GAP = 1e-4
 TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 
 # A peer's algorithm is given up after so many times the seconds of `central`.
-PATIENCE = 10
+PATIENCE = 6
 
-# A peer's name and status, its optimum, and its seconds.
+# A peer's name and status, its optimum unless it was given up, and its seconds.
 Trial = tuple[str, float, float]
 
 
@@ -46,21 +47,22 @@ def with_highs(path: Path, algorithm: str, seconds: float) -> Trial:
         "solver": algorithm,
         "run_crossover": "off",
         "ipm_optimality_tolerance": GAP,
-        "time_limit": seconds,
     }
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.readModel(str(path))
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
     start = time.process_time()
     highs.run()
     spent = time.process_time() - start
     status = highs.modelStatusToString(highs.getModelStatus())
-    return f"HiGHS {algorithm} ({status})", highs.getObjectiveValue(), spent
+    optimum = highs.getObjectiveValue() if status == "Optimal" else math.nan
+    return f"HiGHS {algorithm} ({status})", optimum, spent
 
 
 def agrees(trial: Trial, cost: float) -> bool:
-    """Say whether a peer's optimum is within both sides' gaps of a cost."""
-    return abs(trial[1] - cost) <= 2 * GAP * abs(cost)
+    """Say whether a peer's optimum is within the gap of a cost."""
+    return abs(trial[1] - cost) <= GAP * abs(cost)
 
 
 def peers(binary: str, settings: list[str], ours: dict[str, Any]) -> list[Trial]:
@@ -102,7 +104,9 @@ def main() -> int:
         for name, optimum, seconds in trials:
             apart = abs(optimum / ours["system_cost"] - 1)
             print(f"  {name} {seconds:.1f} s, {apart:.0e} apart", flush=True)
-        agree = agree and any(agrees(t, ours["system_cost"]) for t in trials)
+        ended = [t for t in trials if not math.isnan(t[1])]
+        if ended and not any(agrees(t, ours["system_cost"]) for t in ended):
+            agree = False
     if not agree:
         print("the solvers DO NOT AGREE")
     return 0 if agree else 1

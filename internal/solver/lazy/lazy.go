@@ -71,7 +71,7 @@ func (m *model) Solve(ctx context.Context, opt solver.Options) (solver.Solution,
 			if !opt.Relax && round >= searchRounds {
 				m.admit(func(i int) bool { return m.networkOf[i] == nil })
 			}
-			bound = sol.Bound
+			bound, opt.From = sol.Bound, nil // the next round goes on from this one's basis
 			continue
 		}
 		if again {

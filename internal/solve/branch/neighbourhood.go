@@ -67,14 +67,14 @@ func (s *search) searchNeighbourhood(ctx context.Context, relaxed []float64, bou
 	}
 	inner := m.newSearch(solver.Options{AbsGap: gap, Enough: &enough, Nodes: s.opt.Nodes})
 	inner.best.Objective, inner.mostNodes = s.best.Objective, spareNodes+free
-	sol, err := inner.run(solver.Quiet(ctx))
+	sol, _ := inner.run(solver.Quiet(ctx)) // a breakdown only ends this try
 	s.wait = max(s.wait, sol.Nodes*len(small.Cost)/len(p.Cost))
 	if sol.X != nil {
 		sol.X = r.expand(sol.X)
 		s.offer(sol)
 		s.wait = firstWait
 	}
-	return err
+	return ctx.Err()
 }
 
 // disputed marks the variables that are fractional in a relaxed solution, or have another value in

@@ -1,6 +1,8 @@
 package branch
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -105,5 +107,23 @@ func TestANeighbourhoodBeatsRounding(t *testing.T) {
 	inside := solve(Model{New: conic.New, Interior: conic.New(p)}, solver.Options{RelGap: gap})
 	if inside.Iterations > 0 || inside.Status != solver.Optimal || inside.Objective > (1+gap)*inside.Bound {
 		t.Errorf("from inside: %v from %v to %v, after %d iterations of the relaxation", inside.Status, inside.Bound, inside.Objective, inside.Iterations)
+	}
+}
+
+// broken is a solver that always breaks down.
+type broken struct{}
+
+func (broken) Close() {}
+
+func (broken) Solve(context.Context, solver.Options) (solver.Solution, error) {
+	return solver.Solution{}, errors.New("a breakdown")
+}
+
+func TestASearchOutlivesItsHeuristics(t *testing.T) {
+	p, want := knapsack(1)
+	m := &Model{Program: p, Relaxation: conic.New(p), Large: true, Interior: broken{}, New: func(*solver.Program) solver.Model { return broken{} }}
+	sol, err := m.Solve(t.Context(), solver.Options{})
+	if err != nil || sol.Status != solver.Optimal || math.Abs(sol.Objective-want) > 1e-6 {
+		t.Errorf("got %v at %v and %v, want %v", sol.Status, sol.Objective, err, want)
 	}
 }

@@ -91,9 +91,9 @@ func (e Engine) New(p *solver.Program) solver.Model {
 	// small one is solved by branching over warm LPs. On a large one it spends
 	// many seconds on cuts, and does not branch on counts of like units.
 	h := newSimplex(p)
-	m := &branch.Model{Program: p, Relaxation: h, Fallback: h.Model, MaxNodes: nodes, Large: long}
+	m := &branch.Model{Program: p, Relaxation: &secondOpinion{Model: h, p: p}, Fallback: h, MaxNodes: nodes, Large: long}
 	if long {
-		m.New = func(part *solver.Program) solver.Model { return newSimplex(part) }
+		m.New = newSimplex
 	}
 	if strategy.InteriorRoot(p) {
 		m.Interior = conic.New(p)
@@ -101,9 +101,7 @@ func (e Engine) New(p *solver.Program) solver.Model {
 	return m
 }
 
-func newSimplex(p *solver.Program) *secondOpinion {
-	return &secondOpinion{Model: lazy.New(p, highs.New), p: p}
-}
+func newSimplex(p *solver.Program) solver.Model { return lazy.New(p, highs.New) }
 
 // secondOpinion hands an LP on which the simplex method has broken down to the
 // interior-point method. Large LPs that are barely infeasible do that to it.

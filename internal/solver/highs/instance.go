@@ -29,6 +29,7 @@ const (
 	modelObjectiveBound        = 11
 	modelObjectiveTarget       = 12
 	modelTimeLimit             = 13
+	modelIterationLimit        = 14
 	modelInterrupted           = 17
 )
 
@@ -38,6 +39,10 @@ var ErrBreakdown = errors.New("highs: the solver broke down")
 // longLP is the number of rows from which an LP may take long enough to be
 // worth a callback per pivot.
 const longLP = 1500
+
+// mostPivots, for each row and variable, is more than a long LP takes unless it is going round in
+// circles, as nearly parallel tangents can make it.
+const mostPivots = 2
 
 // hugeLP is the number of rows from which an LP's presolve, which makes no callback,
 // may take seconds.
@@ -222,6 +227,10 @@ func (in *instance) run(w *watch) (int32, error) {
 		if in.mayOverrun() {
 			in.limitTime(ctx)
 		}
+		long := !in.integer && len(in.rowLower) >= longLP
+		if long {
+			in.check(c.setInt(in.handle, "simplex_iteration_limit", int32(mostPivots*(len(in.rowLower)+len(in.cost)))))
+		}
 		failed := c.run(in.handle) == callError
 		if status = c.status(in.handle); status == modelTimeLimit && ctx.Err() != nil {
 			status = modelInterrupted
@@ -234,6 +243,9 @@ func (in *instance) run(w *watch) (int32, error) {
 		// An ill-conditioned warm basis is the usual cause, so start cold.
 		// The other is a solution that misses a tolerance once presolve is undone.
 		in.restart()
+		if long && status == modelIterationLimit {
+			break
+		}
 	}
 	return 0, fmt.Errorf("%w (model status %d)", ErrBreakdown, status)
 }

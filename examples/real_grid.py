@@ -4,9 +4,10 @@
     python examples/real_grid.py
 
 It takes the 15th of each month in SimBench's three scenarios. The 110 kV grid is the TSO,
-and its medium-voltage grids are the DSOs. They plan with the linear model, since a conic
-feeder would burn power to deliver what a market has cleared. All figures are those of
-plans that hold in the exact equations. A run that is stopped resumes.
+and one rural medium-voltage grid is the DSO. With --grids all, which takes hours, all 15
+are. They plan with the linear model, since a conic feeder would burn power to deliver what
+a market has cleared. All figures are those of plans that hold in the exact equations.
+A run that is stopped resumes.
 
 results/real gets the usual report, the means over the days as real.md, and the most
 congested hour as congested.png.
@@ -104,7 +105,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Compare the schemes on SimBench.")
-    parser.add_argument("--grids", default="all", help="all, or one such as 2.102")
+    parser.add_argument("--grids", default="1.105", help="1.105, 2.102, 4.101 or all")
     choice: dict[str, Any] = {"type": int, "nargs": "+"}
     parser.add_argument("--scenarios", choices=SCENARIOS, default=SCENARIOS, **choice)
     parser.add_argument(

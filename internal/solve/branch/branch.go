@@ -2,9 +2,10 @@
 // branch-and-bound.
 //
 // The search dives from the open node with the least bound, picks variables by
-// pseudo-cost and fixes others by reduced cost. In a large program its
-// points come mostly from neighbourhoods of the relaxed solutions. It has no cutting planes, so on
-// thousands of binaries it needs a tight relaxation, or counts to branch on.
+// pseudo-cost and fixes others by reduced cost. In a large program its points
+// come mostly from neighbourhoods of the relaxed solutions. It has no cutting
+// planes, so on thousands of binaries it needs a tight relaxation, or counts to
+// branch on.
 package branch
 
 import (

@@ -29,6 +29,7 @@ func ExampleCheck() {
 	// one DSO: false
 	// congestion: false
 	// several periods: false
+	// smooth DSO: false
 	// committed DG: false
 	// valid bounds: true
 	// deterministic: true

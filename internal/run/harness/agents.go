@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -189,10 +190,11 @@ func (p *post) reply(ctx context.Context, message []float64) ([]float64, error) 
 	case <-ctx.Done():
 	}
 	select {
-	case <-returned:
+	case err := <-returned:
+		return nil, cmp.Or(ctx.Err(), err)
 	case <-time.After(grace / 2):
+		return nil, ctx.Err()
 	}
-	return nil, ctx.Err()
 }
 
 // dismiss ends the agents' processes, and releases their operators.

@@ -21,9 +21,11 @@ import (
 // breaks another does.
 const nearCone = 0.8
 
-// The iterations after which a solve is given up. The public cases take about half of Quick. Patient
-// ends the search for a point that does not exist.
-const Quick, Patient = 80, 400
+// The iterations after which a solve is given up.
+const (
+	Quick   = 80  // about twice what the public cases take
+	Patient = 400 // ends the search for a point that does not exist
+)
 
 // Solve returns a local optimum with its duals. It has no bound, and may narrow the bounds of p.
 func Solve(ctx context.Context, p *solver.Nonconvex, iterations int) (solver.Solution, error) {

@@ -196,7 +196,7 @@ func TestCompare(t *testing.T) {
 }
 
 func TestStoredRuns(t *testing.T) {
-	for _, tier := range []string{"core", "day", "ac", "uncertain", "real"} {
+	for _, tier := range []string{"core", "coupled", "day", "ac", "uncertain", "real"} {
 		instances := fixture.Must(library.Select(tier))
 		board := fixture.Must(library.Leaderboard(instances))
 		count := map[string]int{}

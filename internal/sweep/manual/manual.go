@@ -38,6 +38,8 @@ var parts = map[string]part{
 	"scores":      {write: scores},
 	"instances":   {write: instances},
 	"leaderboard": {write: leaderboard},
+	"tiers":       {write: tiers},
+	"real":        {write: realGrid, local: true},
 	"table1":      {write: table1, local: true},
 	"ablation":    {write: ablation, local: true},
 }

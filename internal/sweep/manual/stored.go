@@ -1,6 +1,7 @@
 package manual
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -89,6 +90,47 @@ func scores(s Source) (string, error) {
 	}
 	for _, class := range seq.GroupBy(stored[1:], classOf) {
 		rows = append(rows, []string{classOf(class[0]), strings.Join(seq.Map(class, func(row []string) string { return row[1] + " " + row[2] }), ", ")})
+	}
+	return table(rows), nil
+}
+
+// tiers has each method's score on the other tiers that are stored, where it was run.
+func tiers(s Source) (string, error) {
+	core, err := s.stored(coreTable, nil, "Method")
+	rows := seq.Map(core, slices.Clone)
+	for _, tier := range []string{"coupled", "day", "ac", "uncertain", "real"} {
+		stored, failure := s.stored("library/leaderboard/"+tier+".md", nil, "Method", "Score")
+		if err = errors.Join(err, failure); err != nil {
+			return "", err
+		}
+		score := map[string]string{"Method": fmt.Sprintf("[`%s`](../library/leaderboard/%[1]s.md)", tier)}
+		for _, row := range stored[1:] {
+			score[row[0]] = row[1]
+		}
+		for i, row := range rows {
+			rows[i] = append(row, score[row[0]])
+		}
+	}
+	return table(rows), nil
+}
+
+// realGrid has a row for each of SimBench's scenarios, with the common market's saving over each scheme.
+func realGrid(s Source) (string, error) {
+	stored, err := s.stored("results/real/real.md", nil, "Scenario", "Method", "Cost ($)", "Saving ($)", "Curtailed (MWh)")
+	if err != nil {
+		return "", err
+	}
+	rows := [][]string{{"Scenario", "Cost a day ($)", "Curtailed (MWh)"}}
+	for i, runs := range seq.GroupBy(stored[1:], func(row []string) string { return row[0] }) {
+		common := runs[0]
+		row := []string{common[0], common[2], common[4]}
+		for _, scheme := range runs[1:] {
+			row = append(row, scheme[3])
+			if i == 0 {
+				rows[0] = append(rows[0], "Saved over "+code(scheme[1])+" ($)")
+			}
+		}
+		rows = append(rows, row)
 	}
 	return table(rows), nil
 }

@@ -189,7 +189,8 @@ func tuningAxis(def methods.Definition, p spec.Override) (a tune.Axis, err error
 		return a, err
 	}
 	var ranged bool
-	if a.Low, a.High, ranged, err = tune.ParseRange(p.Value.Text); !ranged {
+	a.Low, a.High, ranged, err = tune.ParseRange(p.Value.Text)
+	if !ranged {
 		a.Values = []any{p.Value.Value()}
 	}
 	if i := slices.IndexFunc(def.Params, func(q methods.Param) bool { return q.Name == p.Key }); i >= 0 {

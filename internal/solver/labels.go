@@ -62,7 +62,8 @@ func (p *Program) RowNames() (rows, cones []string) {
 			for next < len(marks) && from(marks[next]) <= i {
 				next++
 			}
-			if names[i] = fmt.Sprint(prefix, i+1); next > 0 {
+			names[i] = fmt.Sprint(prefix, i+1)
+			if next > 0 {
 				names[i] = marks[next-1].name
 			}
 		}

@@ -125,7 +125,8 @@ func (m *model) solve(ctx context.Context) (solver.Status, error) {
 			m.ipm.scout = m.scout
 		}
 		out, err := m.optimize(ctx, false, 0)
-		switch m.ipm.scout = nil; {
+		m.ipm.scout = nil
+		switch {
 		case m.ipm.halted:
 		case err == nil && out == infeasible:
 			return solver.Infeasible, nil

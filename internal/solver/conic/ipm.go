@@ -156,7 +156,8 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 			return nil
 		}
 		// The errors rise for a while when the solution turns out to be far away.
-		if idle++; it.xNorm > 2*extent {
+		idle++
+		if it.xNorm > 2*extent {
 			idle, extent = 0, it.xNorm
 		}
 		errs := it.errors()
@@ -173,7 +174,8 @@ func (it *ipm) run(ctx context.Context, st strategy, best *verdict) error {
 			return nil
 		}
 		if !scouted && best.outcome == solved && best.err <= scoutError {
-			if scouted, it.halted = true, it.scout != nil && it.scout(); it.halted {
+			scouted, it.halted = true, it.scout != nil && it.scout()
+			if it.halted {
 				return nil
 			}
 		}

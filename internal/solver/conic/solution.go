@@ -113,7 +113,8 @@ func (a *answer) write(p *solver.Program, ps *presolve, f *form, v *point) {
 	for _, sp := range f.coneRows {
 		c, z := p.Cones[sp.cone], v.z[sp.lo:sp.hi]
 		copy(z, a.coneDual[sp.cone])
-		if z[0], z[1] = rotate(c, z[0], z[1]); c.Rotated {
+		z[0], z[1] = rotate(c, z[0], z[1])
+		if c.Rotated {
 			z[0], z[1] = 2*z[0], 2*z[1] // the rotation is then not its own inverse
 		}
 		scaleTo(z, 1/(f.gScale[sp.lo]*f.dualUnit), z)

@@ -99,7 +99,8 @@ func scaleTo(dst []float64, alpha float64, x []float64) {
 func normInf(x []float64) float64 {
 	norm := 0.0
 	for _, v := range x {
-		if v = math.Abs(v); v > norm {
+		v = math.Abs(v)
+		if v > norm {
 			norm = v
 		}
 	}

@@ -93,7 +93,8 @@ func (f *form) violation(residual, rhs, scale, terms []float64) float64 {
 	worst := 0.0
 	for i, r := range residual {
 		size := f.rowSize(scale[i], rhs[i]) + min(1e-4*terms[i], maxAllowance)
-		if r = math.Abs(r); r > worst*size {
+		r = math.Abs(r)
+		if r > worst*size {
 			worst = r / size
 		}
 	}

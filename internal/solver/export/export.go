@@ -117,7 +117,8 @@ func distinct(wanted []string) []string {
 	out, seen := make([]string, len(wanted)), map[string]int{}
 	for i, name := range wanted {
 		seen[name]++
-		if out[i] = name; seen[name] > 1 {
+		out[i] = name
+		if seen[name] > 1 {
 			out[i] += "_" + strconv.Itoa(seen[name])
 		}
 	}

@@ -25,7 +25,8 @@ func (in *instance) resume(b solver.Basis) {
 	n := len(in.cost)
 	status := make([]int32, n+len(in.rowLower))
 	for i := range status {
-		if status[i] = basic; i < len(b) {
+		status[i] = basic
+		if i < len(b) {
 			status[i] = int32(b[i])
 		}
 	}

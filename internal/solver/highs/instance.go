@@ -232,7 +232,8 @@ func (in *instance) run(w *watch) (int32, error) {
 			in.check(c.setInt(in.handle, "simplex_iteration_limit", int32(mostPivots*(len(in.rowLower)+len(in.cost)))))
 		}
 		failed := c.run(in.handle) == callError
-		if status = c.status(in.handle); status == modelTimeLimit && ctx.Err() != nil {
+		status = c.status(in.handle)
+		if status == modelTimeLimit && ctx.Err() != nil {
 			status = modelInterrupted
 		} else if status == modelObjectiveTarget {
 			status = modelOptimal

@@ -93,7 +93,8 @@ func (m *model) run(ctx context.Context, in *instance) (status int32, left *solv
 		status, err = in.run(&watch{ctx: ctx})
 		return status, nil, err
 	}
-	if status, left, err = in.search(ctx, m.p.Offset); left != nil && in.integer {
+	status, left, err = in.search(ctx, m.p.Offset)
+	if left != nil && in.integer {
 		m.mip = nil
 	} else if left != nil {
 		m.lp = nil
@@ -153,7 +154,8 @@ func (m *model) read(in *instance, status solver.Status) (solver.Solution, error
 	} else {
 		sol.VarDual, sol.RowDual, sol.Basis = m.varDual, m.rowDual, in.basis
 		var certified bool
-		if sol.Bound, certified = m.certify(sol.Objective); !certified {
+		sol.Bound, certified = m.certify(sol.Objective)
+		if !certified {
 			return solver.Solution{Bound: math.Inf(-1)}, fmt.Errorf("%w: the duals leave a gap of %g", ErrBreakdown, sol.Objective-sol.Bound)
 		}
 	}

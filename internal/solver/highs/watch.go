@@ -42,7 +42,8 @@ var callback = sync.OnceValue(func() uintptr {
 			return 0
 		}
 		w := v.(*watch)
-		if w.note(int32(kind), data); w.ctx.Err() != nil && int32(kind) != callbackImproved {
+		w.note(int32(kind), data)
+		if w.ctx.Err() != nil && int32(kind) != callbackImproved {
 			*stop = 1
 		}
 		return 0

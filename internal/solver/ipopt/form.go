@@ -66,7 +66,8 @@ func newForm(p *solver.Nonconvex, usedCones []bool) (*form, error) {
 
 func (f *form) addCone(k int, cone solver.Cone, tight bool) {
 	r, rest := row{lower: math.Inf(-1), ofRow: solver.Absent, ofCone: k}, cone.Exprs[1:]
-	if r.products = []product{{-1, cone.Exprs[0], cone.Exprs[0]}}; cone.Rotated {
+	r.products = []product{{-1, cone.Exprs[0], cone.Exprs[0]}}
+	if cone.Rotated {
 		r.products[0].b, rest = rest[0], rest[1:]
 	}
 	for _, e := range rest {
@@ -172,7 +173,8 @@ func (f *form) solution(x, lambda, lowerDual, upperDual []float64) solver.Soluti
 		for n, e := range cone.Exprs {
 			dual[n] = -2 * lambda[i] * e.At(x)
 		}
-		if dual[0] = -dual[0]; cone.Rotated {
+		dual[0] = -dual[0]
+		if cone.Rotated {
 			dual[0], dual[1] = -dual[1]/2, dual[0]/2
 		}
 	}

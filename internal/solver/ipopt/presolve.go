@@ -38,7 +38,8 @@ func absorb(r solver.Row, lower, upper []float64) (absorbed, feasible bool) {
 	var free []solver.Term
 	for _, t := range r.Terms {
 		a, b := t.Coef*lower[t.Var], t.Coef*upper[t.Var]
-		if least, most = least+min(a, b), most+max(a, b); a == b {
+		least, most = least+min(a, b), most+max(a, b)
+		if a == b {
 			fixed += a
 		} else {
 			free = append(free, t)

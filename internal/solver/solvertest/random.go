@@ -203,7 +203,8 @@ func Rescale(p *solver.Program, seed uint64, spread float64) float64 {
 	objective, unit := factor(), make([]float64, len(p.Cost))
 	p.Offset *= objective
 	for j := range unit {
-		if unit[j] = factor(); p.Integer[j] {
+		unit[j] = factor()
+		if p.Integer[j] {
 			unit[j] = 1
 		}
 		p.Cost[j] *= unit[j] * objective

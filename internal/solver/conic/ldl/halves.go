@@ -34,7 +34,8 @@ type run struct{ first, end, target int }
 func (f *Factor) divide() {
 	n := len(f.start) - 1
 	f.shareOf = zeroed(f.shareOf, n)
-	if f.halved = f.start[n] >= halvedSize; !f.halved {
+	f.halved = f.start[n] >= halvedSize
+	if !f.halved {
 		return
 	}
 	parent, open := f.tree.parent, &subtrees{work: make([]float64, n)}

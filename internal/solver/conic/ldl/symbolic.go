@@ -94,7 +94,8 @@ func (f *Factor) Analyze(order []int32, edges []Edge) {
 	f.divide()
 	f.Values, f.head = zeroed(f.Values, size+f.setApart()), zeroed(f.head, n)
 	for k := range int32(n) {
-		if f.head[k] = k; k > 0 && f.tree.parent[k-1] == k && f.start[k+1]-f.start[k] == f.start[k]-f.start[k-1]-1 {
+		f.head[k] = k
+		if k > 0 && f.tree.parent[k-1] == k && f.start[k+1]-f.start[k] == f.start[k]-f.start[k-1]-1 {
 			f.head[k] = f.head[k-1]
 		}
 	}
@@ -114,7 +115,8 @@ func (f *Factor) tabulate() {
 		}
 		s.runs[len(s.runs)-1].end = k + 1
 		below := f.start[k+1] - f.start[k] - 1
-		if longest = max(longest, below); below <= shortColumn {
+		longest = max(longest, below)
+		if below <= shortColumn {
 			targets += below * (below + 1) / 2
 		}
 	}

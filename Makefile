@@ -15,18 +15,18 @@ BUILD  := CGO_ENABLED=0 go build -ldflags "-X $(STAMP).commit=$(COMMIT)"
 
 # What an archive holds beside the program: the docs, and all that they link to.
 SHIPPED := README.md CHANGELOG.md CONTRIBUTING.md LICENSE CITATION.cff docs examples cases/data library/README.md $(wildcard library/submissions) library/*.yaml library/*.json library/plans library/prices library/leaderboard experiments/schema.json python/*.py \
-	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv
+	results/table1/table1.md results/ablation/ablation.png results/illustrative/*.png results/illustrative/dispatch.csv results/real/real.md results/real/congested.png
 
 INSTANCES := all
 TUNED     := slr subgradient slr-level admm atc hgd bundle dantzig-wolfe bids benders curves
 BUDGET    := 12
 TUNE_ON   := core
-TIERS     := core day ac uncertain
+TIERS     := core coupled day ac uncertain
 CASES     := 2000
 FUZZTIME  := 10m
 SEED      := 1
 
-.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret bench-real bench-interfaces crosscheck best-plans tuned leaderboards leaderboard-pages submission manual docs latex wheel dist clean
+.PHONY: help build setup setup-opendss setup-ipopt paper-results test test-python test-race test-slurm test-pglib-uc test-random fuzz lint bench bench-ac bench-scenarios bench-egret bench-real bench-interfaces crosscheck best-plans tuned leaderboards leaderboard-pages submission real-results readme-results manual docs latex wheel dist clean
 
 help: ## list the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' Makefile
@@ -131,7 +131,7 @@ leaderboards: setup setup-opendss ## run the built-in methods on the library's T
 	$(MAKE) --no-print-directory leaderboard-pages manual
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
-	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
+	for tier in $(TIERS) real; do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
 		for file in .md .tex -instances.md -profile.png -errors.png -disclosure.png; do from=results/stored-$$tier/leaderboard$$file; \
 			[ ! -e $$from ] || cp $$from library/leaderboard/$$tier$$file || exit; done; \
 	done
@@ -146,6 +146,12 @@ submission: setup ## run the outside method library/submissions/NAME, and add it
 	$(TDBENCH)$(if $(IN_GO),-$(NAME)) run $(SUBMITTED)/experiment.yaml --set name=submission-draw --draw random --set isolate_agents=true --threads 1 --force
 	go run ./scripts/library submit results/submission
 	$(MAKE) --no-print-directory leaderboard-pages manual
+
+real-results: build wheel $(PYTEST)/requirements ## run the schemes on SimBench's 110 kV grid, for results/real
+	$(PYTEST)/bin/pip install --quiet --force-reinstall --no-deps dist/*.whl
+	$(PYTEST)/bin/python examples/real_grid.py
+
+readme-results: paper-results real-results leaderboards ## measure all the README's figures again, and write them into it
 
 manual: ## write the manual's reference from the code, and its tables from the stored results
 	go test -count=1 -run ManualIsCurrent ./cmd/cli -update

@@ -74,8 +74,9 @@ func (it *ipm) resize(f *form) {
 	it.rz, it.scaledRz, it.g = zeroed(it.rz, rows), zeroed(it.scaledRz, rows), zeroed(it.g, rows)
 }
 
-// leastWarmMu keeps a warm start clear of the rounding at the boundary.
-const leastWarmMu = 1e-12
+// leastWarmMu keeps a warm start clear of the rounding at the boundary. A large form has
+// more orders of magnitude to go, since its gap is the sum of many more products.
+const leastWarmMu, largeWarmMu = 1e-12, 1e-10
 
 // A form of largeForm variables has flows that are sums of many right-hand sides, and so far
 // above any one. A cold start then takes fewer steps with slacks that are largeSlack times wider.
@@ -111,6 +112,9 @@ func (it *ipm) start(warm bool) {
 		it.residuals()
 		moved := max(it.primalNorm, it.dualNorm)
 		mu = clamp(moved*moved/10, leastWarmMu, 1e-2)
+		if it.large() {
+			mu = max(mu, largeWarmMu)
+		}
 	}
 	f.cones.Center(it.s, it.z, mu)
 	it.kappa = mu

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tdbench/tdbench/internal/solver"
 	"github.com/tdbench/tdbench/internal/solver/conic"
+	"github.com/tdbench/tdbench/internal/solver/lazy"
 )
 
 // commitment returns a day of units with least outputs and costly starts.
@@ -76,6 +77,21 @@ func TestAReductionKeepsTheOptimum(t *testing.T) {
 	}
 	if outcomes[solver.Optimal] < 10 || outcomes[solver.Infeasible] < 10 {
 		t.Errorf("the cases are too alike: %v", outcomes)
+	}
+}
+
+func TestAReductionKeepsTheLimitOfALineToTheReferenceBus(t *testing.T) {
+	// A cheap unit sends at most 4 MW to a load of 10 at the reference bus, which has a dear one.
+	p := &solver.Program{}
+	cheap, dear, angle := p.AddVar(0, 20, 1), p.AddVar(0, 20, 3), p.AddVar(math.Inf(-1), math.Inf(1), 0)
+	balance := p.AddRow(0, 0, solver.Term{Var: cheap, Coef: 1}, solver.Term{Var: angle, Coef: -2})
+	p.AddRow(10, 10, solver.Term{Var: dear, Coef: 1}, solver.Term{Var: angle, Coef: 2})
+	p.AddRow(-4, 4, solver.Term{Var: angle, Coef: 2})
+	p.Networks = []solver.Network{{Vars: []int{angle}, Rows: []int{balance}}}
+
+	sol, err := lazy.New(reduce(p).program(), conic.New).Solve(t.Context(), solver.Options{Relax: true})
+	if err != nil || math.Abs(sol.Objective-(4+3*6)) > 1e-6 {
+		t.Errorf("got %v and %v, want 22", sol.Objective, err)
 	}
 }
 

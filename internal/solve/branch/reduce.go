@@ -22,11 +22,12 @@ type reduction struct {
 func reduce(p *solver.Program) *reduction {
 	r := &reduction{Program: *p}
 	r.Lower, r.Upper = slices.Clone(p.Lower), slices.Clone(p.Upper)
-	equation := make([]bool, len(p.Rows))
+	// A network's variables must stay free, so a row that has any is left as it is.
+	ofNetwork := make([]bool, len(p.Cost))
 	for k, n := range p.Networks {
 		r.part.Networks = append(r.part.Networks, k)
-		for _, i := range n.Rows {
-			equation[i] = true
+		for _, j := range n.Vars {
+			ofNetwork[j] = true
 		}
 	}
 	for i := range p.Rows {
@@ -36,7 +37,7 @@ func reduce(p *solver.Program) *reduction {
 	for before := -1; feasible && before != len(r.part.Rows); {
 		before = len(r.part.Rows)
 		r.part.Rows = slices.DeleteFunc(r.part.Rows, func(i int) bool {
-			if equation[i] {
+			if slices.ContainsFunc(p.Rows[i].Terms, func(t solver.Term) bool { return ofNetwork[t.Var] }) {
 				return false
 			}
 			done, met := r.tighten(p.Rows[i])

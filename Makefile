@@ -131,7 +131,7 @@ leaderboards: setup setup-opendss ## run the built-in methods on the library's T
 	$(MAKE) --no-print-directory leaderboard-pages manual
 
 leaderboard-pages: build ## write the tables and figures in library/leaderboard from the stored results
-	for tier in $(TIERS) real; do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
+	for tier in $(TIERS); do $(TDBENCH) leaderboard $$tier --name stored-$$tier >/dev/null || exit; \
 		for file in .md .tex -instances.md -profile.png -errors.png -disclosure.png; do from=results/stored-$$tier/leaderboard$$file; \
 			[ ! -e $$from ] || cp $$from library/leaderboard/$$tier$$file || exit; done; \
 	done

@@ -29,19 +29,18 @@ type part struct {
 }
 
 var parts = map[string]part{
-	"commands":    {write: commands},
-	"settings":    {write: settings},
-	"keys":        {write: experimentKeys},
-	"parameters":  {write: parameters},
-	"fields":      {write: fields},
-	"columns":     {write: runColumns},
-	"scores":      {write: scores},
-	"instances":   {write: instances},
-	"leaderboard": {write: leaderboard},
-	"tiers":       {write: tiers},
-	"real":        {write: realGrid, local: true},
-	"table1":      {write: table1, local: true},
-	"ablation":    {write: ablation, local: true},
+	"commands":   {write: commands},
+	"settings":   {write: settings},
+	"keys":       {write: experimentKeys},
+	"parameters": {write: parameters},
+	"fields":     {write: fields},
+	"columns":    {write: runColumns},
+	"scores":     {write: scores},
+	"instances":  {write: instances},
+	"tiers":      {write: tiers},
+	"real":       {write: realGrid, local: true},
+	"table1":     {write: table1, local: true},
+	"ablation":   {write: ablation, local: true},
 }
 
 var marked = regexp.MustCompile(`(?s)<!-- begin (\S+) -->\n.*?<!-- end -->`)

@@ -70,11 +70,6 @@ func ablation(s Source) (string, error) {
 
 const coreTable = "library/leaderboard/core.md"
 
-func leaderboard(s Source) (string, error) {
-	rows, err := s.stored(coreTable, nil, "Access", "Rank", "Method", "Score", "95% interval", "Primal error", "Dual error")
-	return table(rows), err
-}
-
 // scores is the leaderboard in a row for each class of access.
 func scores(s Source) (string, error) {
 	stored, err := s.stored(coreTable, nil, "Access", "Method", "Score")
@@ -94,11 +89,11 @@ func scores(s Source) (string, error) {
 	return table(rows), nil
 }
 
-// tiers has each method's score on the other tiers that are stored, where it was run.
+// tiers has each method's score on the tiers that are stored, where it was run.
 func tiers(s Source) (string, error) {
 	core, err := s.stored(coreTable, nil, "Method")
 	rows := seq.Map(core, slices.Clone)
-	for _, tier := range []string{"coupled", "day", "ac", "uncertain", "real"} {
+	for _, tier := range []string{"core", "coupled", "day", "ac", "uncertain", "real"} {
 		stored, failure := s.stored("library/leaderboard/"+tier+".md", nil, "Method", "Score")
 		if err = errors.Join(err, failure); err != nil {
 			return "", err

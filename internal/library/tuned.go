@@ -21,7 +21,7 @@ func Tuned(tier string) (tuned map[string]tune.Result, err error) {
 	if slices.Contains(coordinatingTiers, tier) {
 		sources = slices.Insert(sources, 0, MainTier)
 	}
-	for _, source := range sources {
+	for _, source := range slices.Compact(sources) {
 		err := readJSON(data.Files, TunedFile(source), &tuned) // which replaces entries whole
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err

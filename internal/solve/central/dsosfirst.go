@@ -70,7 +70,7 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	}
 	operator := tso.New(c.sys, c.engine)
 	defer operator.Close()
-	err = c.commitAround(ctx, operator, a, gap)
+	err = c.serveAnswer(ctx, operator, a, gap)
 	if solver.UnlessInfeasible(err) != nil {
 		return err
 	}
@@ -87,8 +87,8 @@ func (c *Search) dsosFirst(ctx context.Context, gap float64) error {
 	return err
 }
 
-// commitAround commits the units around the DSOs' answer, and keeps that plan if it is the best.
-func (c *Search) commitAround(ctx context.Context, operator *tso.Operator, a methods.Answer, gap float64) error {
+// serveAnswer commits the units around the DSOs' answer, and keeps that plan if it is the best.
+func (c *Search) serveAnswer(ctx context.Context, operator *tso.Operator, a methods.Answer, gap float64) error {
 	c.Effort.countMIP()
 	around := c.sys.Around(a.Values, c.relaxed.Prices)
 	if c.sys.AnyRigid() || c.sys.Band != nil {

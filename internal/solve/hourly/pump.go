@@ -22,20 +22,20 @@ const (
 //
 // Hours that answer prices alone seldom run the same slow units for as long as those must run.
 func (s *search) pump(ctx context.Context, b *bundle) error {
-	d := s.day
+	d, binaries := s.day, s.day.binaries()
 	open := min(s.open(), b.scale)
 	x, pull, gap := b.mix, firstPull*open/float64(len(d.hours)), searchShare*open
 	for range pumpTurns {
 		free := func(int) float64 { return 0 }
-		tied, err := d.keepTies(ctx, d.newMaster(free), d.drawn(d.paid(b.centre), x, pull), s.best.X, searchShare*gap)
+		tied, err := d.keepTies(ctx, d.newMaster(free), d.drawn(d.paid(b.centre), binaries, x, pull), s.best.X, searchShare*gap)
 		if tied == nil {
 			return err
 		}
-		x, _, err = d.search(ctx, d.drawn(d.costsUnder(b.centre), tied, pull), gap, pumpNodes)
+		x, _, err = d.search(ctx, d.drawn(d.costsUnder(b.centre), binaries, tied, pull), gap, pumpNodes)
 		if err != nil {
 			return err
 		}
-		if floats.Distance(solver.Pick(x, d.binaries(), 1), solver.Pick(tied, d.binaries(), 1), 1) < 0.5 {
+		if floats.Distance(solver.Pick(x, binaries, 1), solver.Pick(tied, binaries, 1), 1) < 0.5 {
 			break
 		}
 		pull *= pullGrowth
@@ -44,8 +44,8 @@ func (s *search) pump(ctx context.Context, b *bundle) error {
 }
 
 // drawn adds to some costs a penalty on the distance of the binaries from a point.
-func (d *day) drawn(costs, to []float64, pull float64) []float64 {
-	for _, j := range d.binaries() {
+func (d *day) drawn(costs []float64, binaries []int, to []float64, pull float64) []float64 {
+	for _, j := range binaries {
 		costs[j] += pull * (1 - 2*(to[j]-d.p.Lower[j]))
 	}
 	return costs
